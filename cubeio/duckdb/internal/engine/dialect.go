@@ -1,0 +1,55 @@
+// Package engine runs SQL in an embedded DuckDB. It is the only code that needs cgo.
+package engine
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/formula"
+)
+
+// QuoteName returns a column's or table's name as SQL.
+func QuoteName(name string) string { return formula.QuoteName(name) }
+
+// QuoteString returns text as a SQL literal.
+func QuoteString(text string) string {
+	quoted := "'" + strings.ReplaceAll(text, "'", "''") + "'"
+	if strings.Contains(text, "\x00") { // the C API would end the statement there
+		return "(" + strings.ReplaceAll(quoted, "\x00", "' || chr(0) || '") + ")"
+	}
+	return quoted
+}
+
+// Dialect returns DuckDB's SQL.
+func (*DB) Dialect() sqlstage.Dialect {
+	return sqlstage.Dialect{
+		Name:        "DuckDB",
+		QuoteName:   QuoteName,
+		QuoteString: QuoteString,
+		Types: map[cube.Kind]string{
+			cube.KindBool: "BOOLEAN", cube.KindInt: "BIGINT", cube.KindFloat: "DOUBLE",
+			cube.KindText: "VARCHAR", cube.KindDate: "DATE", cube.KindTimestamp: "TIMESTAMP",
+		},
+		SumFloats: func(values string) string { return "fsum(" + values + " ORDER BY " + values + ")" },
+		Period:    period,
+	}
+}
+
+func period(value string, kind cube.Kind, grain, zone string) string {
+	withinDay := grain == "minute" || grain == "hour"
+	clock := "CAST(" + value + " AS TIMESTAMP)"
+	if kind == cube.KindTimestamp && zone != "" && zone != "UTC" {
+		instant := clock
+		clock = fmt.Sprintf("timezone(%s, timezone('UTC', %s))", QuoteString(zone), instant)
+		if withinDay { // subtracting keeps the two hours apart that share a name when clocks go back
+			return fmt.Sprintf("(%s - (%s - date_trunc('%s', %s)))", instant, clock, grain, clock)
+		}
+	}
+	start := fmt.Sprintf("date_trunc('%s', %s)", grain, clock)
+	if withinDay {
+		return start
+	}
+	return "CAST(" + start + " AS DATE)"
+}

@@ -1,0 +1,199 @@
+package sqlstage
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/formula"
+)
+
+// expression is SQL in the engine's dialect, with its kind.
+type expression struct {
+	sql  string
+	kind cube.Kind
+}
+
+// aggregate is one aggregate of a formula in the engine's dialect.
+type aggregate struct {
+	expression
+	// perRow is what each row brings to a mergeable aggregate, as a float; empty for any other.
+	perRow string
+}
+
+// resolved is a set of features in the engine's terms.
+type resolved struct {
+	attributes []expression
+	aggregates []aggregate
+	measures   *formula.Set
+	columns    []cube.Column
+	// written is the users' text that the features were made from.
+	written []string
+}
+
+func (r *resolved) mergeable() bool {
+	return !slices.ContainsFunc(r.aggregates, func(a aggregate) bool { return a.perRow == "" })
+}
+
+func (t *Table) resolve(ctx context.Context, features cube.Features) (*resolved, error) {
+	measures, err := formula.ParseSet(features.Measures, t.schema)
+	if err != nil {
+		return nil, err
+	}
+	r := &resolved{measures: measures}
+	for _, text := range features.Attributes {
+		attribute, name, err := t.attribute(ctx, text)
+		if err != nil {
+			return nil, err
+		}
+		r.attributes = append(r.attributes, attribute)
+		r.columns = append(r.columns, cube.Column{Name: name, Kind: attribute.kind})
+		if _, err := t.schema.Dimension(text); err == nil {
+			text = formula.QuoteName(name)
+		}
+		r.written = append(r.written, text)
+	}
+	kinds := make([]cube.Kind, len(measures.Aggregates))
+	for i, a := range measures.Aggregates {
+		translated, err := t.aggregate(ctx, a)
+		if err != nil {
+			return nil, t.explain(err, a.String())
+		}
+		r.aggregates, kinds[i] = append(r.aggregates, translated), translated.kind
+		if a.Op != formula.Stored {
+			r.written = append(r.written, a.String())
+		}
+	}
+	r.columns = append(r.columns, measures.Columns(features.Measures, kinds)...)
+	return r, nil
+}
+
+// dimension returns a column as a dimension, in the one type that stands for its kind.
+func (t *Table) dimension(column cube.Column) expression {
+	sql, labelled := t.asDimension[column.Name]
+	if !labelled {
+		sql = t.dialect.QuoteName(column.Name)
+	}
+	return t.canonical(sql, column.Kind)
+}
+
+func (t *Table) canonical(sql string, kind cube.Kind) expression {
+	sql = t.dialect.cast(sql, kind)
+	if kind == cube.KindFloat { // a Value is never NaN
+		sql = "NULLIF(" + sql + ", " + t.dialect.cast("'NaN'", kind) + ")"
+	}
+	return expression{sql, kind}
+}
+
+var periodCall = regexp.MustCompile(`(?is)^period\((.+),\s*'(\w+)',\s*'([^']*)'\)$`)
+
+var grains = []string{"minute", "hour", "day", "week", "month", "quarter", "year"}
+
+// attribute reads a column's name, period(column, 'grain', 'zone'), or any SQL expression.
+func (t *Table) attribute(ctx context.Context, text string) (expression, string, error) {
+	if column, err := t.schema.Dimension(text); err == nil {
+		return t.dimension(column), column.Name, nil
+	}
+	call := periodCall.FindStringSubmatch(text)
+	if call == nil {
+		sql, kind, err := t.typed(ctx, text)
+		return t.canonical(sql, kind), text, err
+	}
+	sql, kind, err := t.typed(ctx, call[1])
+	if err != nil {
+		return expression{}, "", err
+	}
+	if kind != cube.KindDate && kind != cube.KindTimestamp {
+		return expression{}, "", t.explain(fault.Inputf("%s holds %s values, not dates or times", call[1], kind), call[1])
+	}
+	grain, err := fault.Find("grain", call[2], grains)
+	if err != nil {
+		return expression{}, "", err
+	}
+	sql = t.dialect.Period(sql, kind, grains[grain], call[3])
+	kind, err = t.kindOf(ctx, sql)
+	return t.canonical(sql, kind), text, err
+}
+
+func (t *Table) aggregate(ctx context.Context, a formula.Aggregate) (aggregate, error) {
+	switch a.Op {
+	case formula.Stored:
+		i := slices.Index(t.schema.MeasureNames(), a.Arg)
+		return t.unmergeable("any_value("+t.dialect.QuoteName(a.Arg)+")", t.schema.Measures[i].Kind), nil
+	case formula.Other:
+		sql, kind, err := t.typed(ctx, a.String())
+		if err == nil {
+			err = t.checkAggregates(ctx, sql, a)
+		}
+		return t.unmergeable(sql, kind), err
+	}
+	value, kind, err := t.operand(ctx, a)
+	if err != nil {
+		return aggregate{}, err
+	}
+	float := t.dialect.cast(value, cube.KindFloat)
+	switch a.Op {
+	case formula.Sum:
+		return t.sum(a, value, kind)
+	case formula.Count:
+		return aggregate{
+			expression{"count(" + value + ")", cube.KindInt},
+			t.dialect.cast("CASE WHEN "+value+" IS NULL THEN 0 ELSE 1 END", cube.KindFloat),
+		}, nil
+	case formula.CountDistinct:
+		return t.unmergeable("count(DISTINCT "+value+")", cube.KindInt), nil
+	}
+	function := map[formula.Op]string{formula.Min: "min", formula.Max: "max"}[a.Op]
+	if !kind.Numeric() {
+		return t.unmergeable(function+"("+value+")", kind), nil
+	}
+	return aggregate{expression{function + "(" + float + ")", cube.KindFloat}, float}, nil
+}
+
+func (t *Table) unmergeable(sql string, kind cube.Kind) aggregate {
+	return aggregate{expression: t.canonical(sql, kind)}
+}
+
+// checkAggregates refuses a call such as round(x), which gives a value for each row.
+func (t *Table) checkAggregates(ctx context.Context, sql string, a formula.Aggregate) error {
+	none, err := t.engine.Query(ctx, fmt.Sprintf("SELECT %s AS x FROM (SELECT * FROM %s LIMIT 0)", sql, t.source.From))
+	if err == nil && len(none.Rows) != 1 {
+		return fault.Inputf("%s is not an aggregate; put one round it, as in sum(%s)", a, a)
+	}
+	return err
+}
+
+// operand returns what an aggregate takes from each row: NULL where its filter fails.
+func (t *Table) operand(ctx context.Context, a formula.Aggregate) (string, cube.Kind, error) {
+	value := a.Arg
+	if a.Op == formula.Count && value == "*" {
+		if a.Filter == "" {
+			return "1", cube.KindInt, nil
+		}
+		value = "1"
+	}
+	if a.Filter != "" {
+		value = "CASE WHEN (" + a.Filter + ") THEN (" + value + ") END"
+	}
+	return t.typed(ctx, value)
+}
+
+// sum is 0 where there is nothing to add, so that a slice that vanished has a value.
+func (t *Table) sum(a formula.Aggregate, value string, kind cube.Kind) (aggregate, error) {
+	switch kind {
+	case cube.KindDate, cube.KindTimestamp:
+		return aggregate{}, fault.Inputf("%s holds times, which cannot be added up", strings.TrimSpace(a.Arg))
+	case cube.KindBool:
+		value = t.dialect.cast(value, cube.KindInt)
+	}
+	float := t.dialect.cast(value, cube.KindFloat)
+	total := "sum(" + float + ")"
+	if kind != cube.KindInt && kind != cube.KindBool && t.dialect.SumFloats != nil {
+		total = t.dialect.SumFloats(float)
+	}
+	return aggregate{expression{"coalesce(" + total + ", 0e0)", cube.KindFloat}, "coalesce(" + float + ", 0e0)"}, nil
+}

@@ -1,0 +1,234 @@
+package sqlstage
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/formula"
+)
+
+// Source is a relation of an engine.
+type Source struct {
+	// From is the relation as it stands after FROM: a table's name or a query in parentheses.
+	From string
+	// Name says where the rows came from, for manifests and reports.
+	Name string
+	// AnyColumns makes the relation a cellset. It gives, for each dimension's column, the boolean
+	// column that is true where the dimension is generic. The other columns are stored measures.
+	AnyColumns map[string]string
+	// Remarks explain a column's type, and are added to an error that its use causes.
+	Remarks map[string]string
+	// Notes tell how the rows were read; Warnings tell of doubts about them.
+	Notes, Warnings []string
+}
+
+// Table is a cube that a SQL engine computes: the paper's BaseTableGroupByCube, or a cellset
+// that lies in a relation.
+type Table struct {
+	engine  Engine
+	dialect Dialect
+	source  Source
+	columns []cube.Column
+	schema  cube.Schema
+	// asDimension holds the SQL that stands for a column where it is a dimension.
+	asDimension map[string]string
+	// filtered are the dimensions of a cellset that a condition has named.
+	filtered []string
+}
+
+// New returns the cube of a relation. Closing it, or any table defined from it, closes the engine.
+func New(ctx context.Context, engine Engine, source Source) (*Table, error) {
+	empty, err := engine.Query(ctx, "SELECT * FROM "+source.From+" LIMIT 0")
+	if err != nil {
+		return nil, err
+	}
+	t := &Table{engine: engine, dialect: engine.Dialect(), source: source, columns: empty.Columns}
+	flags := map[string]bool{}
+	for _, flag := range source.AnyColumns {
+		flags[flag] = true
+	}
+	for _, column := range t.columns {
+		if _, isDimension := source.AnyColumns[column.Name]; isDimension || !t.isCellset() {
+			t.schema.Dimensions = append(t.schema.Dimensions, column)
+		} else if !flags[column.Name] {
+			t.schema.Measures = append(t.schema.Measures, cube.Measure{Name: column.Name, Kind: column.Kind})
+		}
+	}
+	return t, nil
+}
+
+// Schema lists the columns as dimensions, and the defined or stored measures.
+func (t *Table) Schema() cube.Schema { return t.schema }
+
+// Source returns the relation, with all that was defined on it.
+func (t *Table) Source() Source { return t.source }
+
+// Engine returns the engine that holds the relation.
+func (t *Table) Engine() Engine { return t.engine }
+
+// Close closes the engine.
+func (t *Table) Close() error { return t.engine.Close() }
+
+func (t *Table) isCellset() bool { return t.source.AnyColumns != nil }
+
+// Derived is a column that a SQL expression computes.
+type Derived struct{ Name, SQL string }
+
+// Definition refines a table.
+type Definition struct {
+	// Columns are added in order, so that each can use those before it.
+	Columns []Derived
+	// Where keeps the rows that meet this SQL condition. It can use the new columns.
+	Where string
+	// Measures are named formulas over aggregates; their kinds need not be set.
+	Measures []cube.Measure
+	// Labels replace existing columns where they serve as dimensions, as bins do. Conditions and
+	// formulas still see the column itself.
+	Labels []Derived
+}
+
+// Define returns the table with the definition applied. The two share one engine.
+func (t *Table) Define(ctx context.Context, d Definition) (*Table, error) {
+	next := *t
+	next.columns, next.filtered = slices.Clone(t.columns), slices.Clone(t.filtered)
+	next.schema = cube.Schema{Dimensions: slices.Clone(t.schema.Dimensions), Measures: slices.Clone(t.schema.Measures)}
+	next.asDimension = map[string]string{}
+	maps.Copy(next.asDimension, t.asDimension)
+	for _, column := range d.Columns {
+		if err := next.addColumn(ctx, column); err != nil {
+			return nil, fmt.Errorf("column %q: %w", column.Name, err)
+		}
+	}
+	if d.Where != "" {
+		if err := next.filter(ctx, d.Where); err != nil {
+			return nil, err
+		}
+	}
+	for _, label := range d.Labels {
+		if err := next.addLabel(ctx, label); err != nil {
+			return nil, err
+		}
+	}
+	if err := next.addMeasures(ctx, d.Measures); err != nil {
+		return nil, err
+	}
+	return &next, nil
+}
+
+func (t *Table) addColumn(ctx context.Context, derived Derived) error {
+	if slices.ContainsFunc(t.columns, func(c cube.Column) bool { return strings.EqualFold(c.Name, derived.Name) }) {
+		return fault.Inputf("the table has such a column already; choose another name")
+	}
+	sql, kind, err := t.typed(ctx, derived.SQL)
+	if err != nil {
+		return err
+	}
+	column := cube.Column{Name: derived.Name, Kind: kind}
+	t.source.From = "(SELECT *, " + sql + " AS " + t.dialect.QuoteName(derived.Name) + " FROM " + t.source.From + ")"
+	t.columns = append(t.columns, column)
+	if t.isCellset() {
+		t.schema.Measures = append(t.schema.Measures, cube.Measure{Name: column.Name, Kind: kind})
+	} else {
+		t.schema.Dimensions = append(t.schema.Dimensions, column)
+	}
+	return nil
+}
+
+func (t *Table) filter(ctx context.Context, condition string) error {
+	sql, _, err := t.typed(ctx, condition)
+	if err != nil {
+		return err
+	}
+	t.source.From = "(SELECT * FROM " + t.source.From + " WHERE " + sql + ")"
+	t.filtered = append(t.filtered, t.dimensionsIn(condition)...)
+	return nil
+}
+
+func (t *Table) addLabel(ctx context.Context, label Derived) error {
+	column, err := t.schema.Dimension(label.Name)
+	if err != nil {
+		return err
+	}
+	sql, kind, err := t.typed(ctx, label.SQL)
+	if err != nil {
+		return err
+	}
+	t.asDimension[column.Name] = sql
+	t.schema.Dimensions[slices.Index(t.schema.Dimensions, column)].Kind = kind
+	return nil
+}
+
+func (t *Table) addMeasures(ctx context.Context, measures []cube.Measure) error {
+	for _, m := range measures {
+		if slices.Contains(t.schema.MeasureNames(), m.Name) || m.Formula == "" {
+			return fault.Inputf("measure %q needs a formula and a name of its own", m.Name)
+		}
+		t.schema.Measures = append(t.schema.Measures, m)
+	}
+	for i := len(t.schema.Measures) - len(measures); i < len(t.schema.Measures); i++ {
+		m := &t.schema.Measures[i]
+		resolved, err := t.resolve(ctx, cube.Features{Measures: []string{m.Name}})
+		if err != nil {
+			return fmt.Errorf("measure %q: %w", m.Name, err)
+		}
+		m.Kind = resolved.columns[0].Kind
+	}
+	return nil
+}
+
+// typed translates a user's expression and asks the engine for its kind.
+func (t *Table) typed(ctx context.Context, expression string) (string, cube.Kind, error) {
+	sql, err := t.dialect.expression(expression)
+	if err != nil {
+		return "", 0, err
+	}
+	kind, err := t.kindOf(ctx, sql)
+	return sql, kind, t.explain(err, expression)
+}
+
+func (t *Table) kindOf(ctx context.Context, sql string) (cube.Kind, error) {
+	empty, err := t.engine.Query(ctx, "SELECT "+sql+" AS x FROM "+t.source.From+" LIMIT 0")
+	if err != nil {
+		return 0, err
+	}
+	return empty.Columns[0].Kind, nil
+}
+
+// dimensionsIn returns the dimensions that a user's SQL names.
+func (t *Table) dimensionsIn(sql string) []string {
+	names, _ := formula.Names(sql) // text that does not split is reported where it is translated
+	var dimensions []string
+	for _, d := range t.schema.Dimensions {
+		if slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, d.Name) }) {
+			dimensions = append(dimensions, d.Name)
+		}
+	}
+	return dimensions
+}
+
+// explain adds to an engine's error what the table knows of the user's expressions in the query.
+func (t *Table) explain(err error, expressions ...string) error {
+	if unknown, ok := errors.AsType[*UnknownColumnError](err); ok {
+		names := append(t.schema.DimensionNames(), t.schema.MeasureNames()...)
+		err = fault.Unknown("column", unknown.Name, names)
+		if _, near := fault.Nearest(unknown.Name, names); !near {
+			return fmt.Errorf("%w (text goes in single quotes, as in 'abc')", err)
+		}
+		return err
+	}
+	if !errors.Is(err, cube.ErrInput) {
+		return err
+	}
+	for _, column := range t.dimensionsIn(strings.Join(expressions, " ")) {
+		if remark := t.source.Remarks[column]; remark != "" {
+			err = fmt.Errorf("%w\n%s", err, remark)
+		}
+	}
+	return err
+}

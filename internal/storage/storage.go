@@ -1,0 +1,134 @@
+// Package storage reads and writes whole files by path. A file appears complete or not at all.
+package storage
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// IsRemote reports whether the path is a URL of object storage.
+func IsRemote(path string) bool { return strings.Contains(path, "://") }
+
+// Join joins a folder and names below it.
+func Join(folder string, names ...string) string {
+	if IsRemote(folder) {
+		return strings.TrimRight(folder, "/") + "/" + strings.Join(names, "/")
+	}
+	return filepath.Join(append([]string{folder}, names...)...)
+}
+
+// File is an open file that can be read at any position, by several goroutines at once.
+type File interface {
+	io.ReaderAt
+	io.Seeker
+	io.Closer
+}
+
+// Open opens a file. A missing one gives an error that matches [fs.ErrNotExist].
+func Open(_ context.Context, path string) (File, error) { return os.Open(path) }
+
+// ReadFile returns the contents of a file.
+func ReadFile(_ context.Context, path string) ([]byte, error) { return os.ReadFile(path) }
+
+// Durability says whether a write must outlive a loss of power.
+type Durability bool
+
+// Work files are Scratch; what users keep is Durable.
+const (
+	Scratch Durability = false
+	Durable Durability = true
+)
+
+// TemporarySuffix ends the names of local files that are still being written.
+const TemporarySuffix = ".partial"
+
+// Write creates or replaces a file, and its folders, with what fill writes. If fill fails, the
+// path keeps what it had. Two writers of one path do not mix.
+func Write(_ context.Context, path string, durability Durability, fill func(io.Writer) error) (err error) {
+	folder := filepath.Dir(path)
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return err
+	}
+	file, err := os.CreateTemp(folder, filepath.Base(path)+".*"+TemporarySuffix)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			_ = file.Close()
+			_ = os.Remove(file.Name())
+		}
+	}()
+	if err := errors.Join(file.Chmod(0o644), fill(struct{ io.Writer }{file})); err != nil {
+		return err
+	}
+	if durability == Durable {
+		if err := file.Sync(); err != nil {
+			return err
+		}
+	}
+	if err := file.Close(); err != nil {
+		return err
+	}
+	if err := os.Rename(file.Name(), path); err != nil {
+		return err
+	}
+	if durability == Durable {
+		syncFolder(folder)
+	}
+	return nil
+}
+
+// syncFolder does what it can: not every system can sync a folder.
+func syncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
+		_ = folder.Sync()
+		_ = folder.Close()
+	}
+}
+
+// WriteFile is [Write] for contents that are at hand.
+func WriteFile(ctx context.Context, path string, durability Durability, contents []byte) error {
+	return Write(ctx, path, durability, func(w io.Writer) error {
+		_, err := w.Write(contents)
+		return err
+	})
+}
+
+// List returns the sorted names of the files and folders in a folder; none if it is missing.
+func List(_ context.Context, folder string) ([]string, error) {
+	entries, err := os.ReadDir(folder)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	names := make([]string, len(entries))
+	for i, entry := range entries {
+		names[i] = entry.Name()
+	}
+	return names, err
+}
+
+// RemoveAll removes a file, or a folder with all that it holds.
+func RemoveAll(_ context.Context, path string) error { return os.RemoveAll(path) }
+
+// Copy copies a file.
+func Copy(ctx context.Context, from, to string, durability Durability) error {
+	source, err := Open(ctx, from)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = source.Close() }()
+	size, err := source.Seek(0, io.SeekEnd)
+	if err != nil {
+		return err
+	}
+	return Write(ctx, to, durability, func(w io.Writer) error {
+		_, err := io.CopyBuffer(w, io.NewSectionReader(source, 0, size), make([]byte, 8<<20))
+		return err
+	})
+}
