@@ -1,0 +1,89 @@
+// Package sides splits rows into test and control, for the models that compare the two.
+package sides
+
+import (
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/ram"
+)
+
+// Side is test or control. It indexes pairs such as [2]float64.
+type Side int
+
+// The two sides.
+const (
+	Test Side = iota
+	Control
+)
+
+// Both lists the sides.
+var Both = [2]Side{Test, Control}
+
+// Holds reports whether a row with this value of [Split.Attribute] is on the side. A row can be
+// on both sides, or on neither.
+func (s Side) Holds(attribute cube.Value) bool { return attribute.Int()>>s&1 == 1 }
+
+// Split is a pair of SQL conditions. Without Control, control is every row that is not test.
+type Split struct{ Test, Control string }
+
+// Validate checks that there is a test condition.
+func (s Split) Validate() error {
+	if strings.TrimSpace(s.Test) == "" {
+		return fault.Inputf("say which rows are the test side, with a SQL condition such as \"day = '2025-01-31'\"")
+	}
+	return nil
+}
+
+// Attribute returns the feature that tells the sides apart: one bit for each.
+func (s Split) Attribute() string {
+	if s.Control == "" {
+		return "CASE WHEN (" + s.Test + ") THEN 1 ELSE 2 END"
+	}
+	return "CASE WHEN (" + s.Test + ") THEN 1 ELSE 0 END + CASE WHEN (" + s.Control + ") THEN 2 ELSE 0 END"
+}
+
+// Scope returns the condition for [ram.Plan.Scope].
+func (s Split) Scope() string {
+	if s.Control == "" {
+		return ""
+	}
+	return "(" + s.Test + ") OR (" + s.Control + ")"
+}
+
+// Check looks at the population, whose first column is the attribute. It says why if a side is
+// empty, and reports whether the sides overlap.
+func (s Split) Check(population *cube.Table) (overlap bool, err error) {
+	var seen [2]bool
+	for _, row := range population.Rows {
+		test, control := Test.Holds(row[0]), Control.Holds(row[0])
+		seen[Test], seen[Control], overlap = seen[Test] || test, seen[Control] || control, overlap || (test && control)
+	}
+	switch {
+	case !seen[Test]:
+		return false, fault.Inputf("the test side is empty: no row meets %s", s.Test)
+	case !seen[Control] && s.Control == "":
+		return false, fault.Inputf("the control side is empty: every row meets the test condition %s", s.Test)
+	case !seen[Control]:
+		return false, fault.Inputf("the control side is empty: no row meets %s", s.Control)
+	}
+	return overlap, nil
+}
+
+// OverlapWarning is for the model to give when [Split.Check] reports an overlap.
+const OverlapWarning = "some rows meet both the test and the control condition, and count on both sides"
+
+func (s Split) share(measure string, bits int64) ram.Term {
+	return ram.Term{Measure: measure, Rows: cube.Region{{Dimension: s.Attribute(), Value: cube.Int(bits)}}, Share: true}
+}
+
+// Shares returns pushdown terms that bound a region's share of a measure on one side. Rows on
+// both sides get a term of their own: a share of a union never exceeds the largest of its parts'.
+func (s Split) Shares(measure string, side Side) []ram.Term {
+	terms := []ram.Term{s.share(measure, 1<<side)}
+	if s.Control != "" {
+		terms = append(terms, s.share(measure, 1<<Test|1<<Control))
+	}
+	return terms
+}
