@@ -1,4 +1,5 @@
-// Package storage reads and writes whole files by path. A file appears complete or not at all.
+// Package storage reads and writes whole files by path, on a local disk or at gs:// and s3://
+// URLs. A file appears complete or not at all.
 package storage
 
 import (
@@ -30,10 +31,20 @@ type File interface {
 }
 
 // Open opens a file. A missing one gives an error that matches [fs.ErrNotExist].
-func Open(_ context.Context, path string) (File, error) { return os.Open(path) }
+func Open(ctx context.Context, path string) (File, error) {
+	if IsRemote(path) {
+		return openObject(ctx, path)
+	}
+	return os.Open(path)
+}
 
 // ReadFile returns the contents of a file.
-func ReadFile(_ context.Context, path string) ([]byte, error) { return os.ReadFile(path) }
+func ReadFile(ctx context.Context, path string) ([]byte, error) {
+	if IsRemote(path) {
+		return readObject(ctx, path)
+	}
+	return os.ReadFile(path)
+}
 
 // Durability says whether a write must outlive a loss of power.
 type Durability bool
@@ -49,7 +60,10 @@ const TemporarySuffix = ".partial"
 
 // Write creates or replaces a file, and its folders, with what fill writes. If fill fails, the
 // path keeps what it had. Two writers of one path do not mix.
-func Write(_ context.Context, path string, durability Durability, fill func(io.Writer) error) (err error) {
+func Write(ctx context.Context, path string, durability Durability, fill func(io.Writer) error) (err error) {
+	if IsRemote(path) {
+		return writeObject(ctx, path, fill)
+	}
 	folder := filepath.Dir(path)
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
@@ -101,7 +115,10 @@ func WriteFile(ctx context.Context, path string, durability Durability, contents
 }
 
 // List returns the sorted names of the files and folders in a folder; none if it is missing.
-func List(_ context.Context, folder string) ([]string, error) {
+func List(ctx context.Context, folder string) ([]string, error) {
+	if IsRemote(folder) {
+		return listObjects(ctx, folder)
+	}
 	entries, err := os.ReadDir(folder)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
@@ -114,7 +131,12 @@ func List(_ context.Context, folder string) ([]string, error) {
 }
 
 // RemoveAll removes a file, or a folder with all that it holds.
-func RemoveAll(_ context.Context, path string) error { return os.RemoveAll(path) }
+func RemoveAll(ctx context.Context, path string) error {
+	if IsRemote(path) {
+		return removeObjects(ctx, path)
+	}
+	return os.RemoveAll(path)
+}
 
 // Copy copies a file.
 func Copy(ctx context.Context, from, to string, durability Durability) error {
