@@ -1,0 +1,66 @@
+package bigquery
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+)
+
+// Dialect returns GoogleSQL.
+func (*engine) Dialect() sqlstage.Dialect {
+	return sqlstage.Dialect{
+		Name:        "BigQuery",
+		QuoteName:   quoteName,
+		QuoteString: quoteString,
+		Types:       typeNames,
+		Period:      period,
+		// Far below the limit of 4,096, which would not fit the megabyte that a query's text may take.
+		GroupingSetsPerQuery: 256,
+	}
+}
+
+var typeNames = map[cube.Kind]string{
+	cube.KindBool: "BOOL", cube.KindInt: "INT64", cube.KindFloat: "FLOAT64",
+	cube.KindText: "STRING", cube.KindDate: "DATE", cube.KindTimestamp: "TIMESTAMP",
+}
+
+func quoteName(name string) string   { return quote(name, '`') }
+func quoteString(text string) string { return quote(text, '\'') }
+
+func quote(text string, mark rune) string {
+	var quoted strings.Builder
+	quoted.WriteRune(mark)
+	for _, r := range text {
+		switch {
+		case r == mark || r == '\\':
+			quoted.WriteString(`\` + string(r))
+		case r == '\n':
+			quoted.WriteString(`\n`)
+		case r < ' ':
+			fmt.Fprintf(&quoted, `\x%02x`, r)
+		default:
+			quoted.WriteRune(r)
+		}
+	}
+	quoted.WriteRune(mark)
+	return quoted.String()
+}
+
+func period(value string, kind cube.Kind, grain, zone string) string {
+	instant, inZone := "CAST("+value+" AS TIMESTAMP)", "" // the cast takes a DATETIME for UTC
+	if kind == cube.KindTimestamp && zone != "" && zone != "UTC" {
+		inZone = ", " + quoteString(zone)
+	}
+	day := "DATE(" + instant + inZone + ")"
+	switch grain {
+	case "minute", "hour":
+		return "TIMESTAMP_TRUNC(" + instant + ", " + strings.ToUpper(grain) + inZone + ")"
+	case "day":
+		return day
+	case "week":
+		grain = "isoweek" // WEEK starts on Sunday
+	}
+	return "DATE_TRUNC(" + day + ", " + strings.ToUpper(grain) + ")"
+}

@@ -1,0 +1,4 @@
+package storage
+
+// TakeLease lets tests choose a short term.
+var TakeLease = takeLease
