@@ -23,6 +23,8 @@ type aggregate struct {
 	expression
 	// perRow is what each row brings to a mergeable aggregate, as a float; empty for any other.
 	perRow string
+	// distinct is the value of a distinct count.
+	distinct string
 }
 
 // resolved is a set of features in the engine's terms.
@@ -141,17 +143,17 @@ func (t *Table) aggregate(ctx context.Context, a formula.Aggregate) (aggregate, 
 		return t.sum(a, value, kind)
 	case formula.Count:
 		return aggregate{
-			expression{"count(" + value + ")", cube.KindInt},
-			t.dialect.cast("CASE WHEN "+value+" IS NULL THEN 0 ELSE 1 END", cube.KindFloat),
+			expression: expression{"count(" + value + ")", cube.KindInt},
+			perRow:     t.dialect.cast("CASE WHEN "+value+" IS NULL THEN 0 ELSE 1 END", cube.KindFloat),
 		}, nil
 	case formula.CountDistinct:
-		return t.unmergeable("count(DISTINCT "+value+")", cube.KindInt), nil
+		return aggregate{expression: expression{"count(DISTINCT " + value + ")", cube.KindInt}, distinct: value}, nil
 	}
 	function := map[formula.Op]string{formula.Min: "min", formula.Max: "max"}[a.Op]
 	if !kind.Numeric() {
 		return t.unmergeable(function+"("+value+")", kind), nil
 	}
-	return aggregate{expression{function + "(" + float + ")", cube.KindFloat}, float}, nil
+	return aggregate{expression: expression{function + "(" + float + ")", cube.KindFloat}, perRow: float}, nil
 }
 
 func (t *Table) unmergeable(sql string, kind cube.Kind) aggregate {
@@ -195,5 +197,5 @@ func (t *Table) sum(a formula.Aggregate, value string, kind cube.Kind) (aggregat
 	if kind != cube.KindInt && kind != cube.KindBool && t.dialect.SumFloats != nil {
 		total = t.dialect.SumFloats(float)
 	}
-	return aggregate{expression{"coalesce(" + total + ", 0e0)", cube.KindFloat}, "coalesce(" + float + ", 0e0)"}, nil
+	return aggregate{expression: expression{"coalesce(" + total + ", 0e0)", cube.KindFloat}, perRow: "coalesce(" + float + ", 0e0)"}, nil
 }

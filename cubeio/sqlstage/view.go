@@ -3,12 +3,10 @@ package sqlstage
 import (
 	"context"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/formula"
+	"github.com/hocabeam/hocabeam/internal/slicing"
 )
 
 // View filters by the region, groups by the attributes and computes the measures. An attribute
@@ -32,20 +30,26 @@ func (t *Table) View(ctx context.Context, region cube.Region, features cube.Feat
 		conditions = append(conditions, t.dialect.equals(t.dimension(column).sql, b.Value))
 		fixed = append(fixed, column.Name)
 	}
-	conditions = append(conditions, t.cellConditions(append(fixed, t.splitBy(r)...), nil)...)
-	selected := append(aliased("a", r.attributes), aliased("m", r.aggregateExpressions())...)
-	sql := "SELECT " + strings.Join(append(selected, "count(*) AS _hn"), ", ") + " FROM " + t.source.From + where(conditions)
-	if len(r.attributes) > 0 {
-		sql += " GROUP BY " + positions(len(r.attributes))
-	}
-	result, err := t.engine.Query(ctx, sql)
+	result, err := t.engine.Query(ctx, t.viewSQL(r, fixed, conditions))
 	if err != nil {
 		return nil, t.explain(err, r.written...)
 	}
+	return r.view(result)
+}
+
+// viewSQL selects the attributes, the aggregates and the number of rows.
+func (t *Table) viewSQL(r *resolved, fixed, conditions []string) string {
+	conditions = append(conditions, t.cellConditions(append(fixed, t.splitBy(r)...), nil)...)
+	selected := append(aliased(slicing.AttributeColumns, r.attributes), r.aliasedAggregates()...)
+	return "SELECT " + list(selected) + " FROM " + t.source.From + where(conditions) + groupByFirst(len(r.attributes))
+}
+
+// view computes the measures from the result of [Table.viewSQL].
+func (r *resolved) view(result *cube.Table) (*cube.Table, error) {
 	view, width := &cube.Table{Columns: r.columns}, len(r.attributes)
 	for _, row := range result.Rows {
 		cells := row[len(row)-1].Int()
-		if err := r.checkCells(cells); err != nil {
+		if err := r.measures.CheckCells(cells); err != nil {
 			return nil, err
 		}
 		if cells > 0 {
@@ -54,17 +58,6 @@ func (t *Table) View(ctx context.Context, region cube.Region, features cube.Feat
 	}
 	view.Sort(width)
 	return view, nil
-}
-
-// checkCells refuses to pick one of several cells for a stored measure.
-func (r *resolved) checkCells(cells int64) error {
-	for _, a := range r.measures.Aggregates {
-		if a.Op == formula.Stored && cells > 1 {
-			return fault.Inputf("%d stored cells fall into one row, and a stored measure is never aggregated by itself; "+
-				"narrow the conditions, or say how to combine them, as in sum(%s)", cells, a)
-		}
-	}
-	return nil
 }
 
 // splitBy returns the dimensions of a cellset that must be specific for these features.
@@ -90,36 +83,11 @@ func (t *Table) cellConditions(specific, free []string) []string {
 	return conditions
 }
 
-func (r *resolved) aggregateExpressions() []expression {
-	expressions := make([]expression, len(r.aggregates))
+// aliasedAggregates ends with the number of rows.
+func (r *resolved) aliasedAggregates() []string {
+	var selected []string
 	for i, a := range r.aggregates {
-		expressions[i] = a.expression
+		selected = append(selected, a.sql+" AS "+slicing.Column(slicing.AggregateColumns, i))
 	}
-	return expressions
-}
-
-// alias names generated columns. The prefix keeps them apart from users' columns.
-func alias(family string, i int) string { return "_h" + family + strconv.Itoa(i) }
-
-func aliased(family string, expressions []expression) []string {
-	selected := make([]string, len(expressions))
-	for i, e := range expressions {
-		selected[i] = e.sql + " AS " + alias(family, i)
-	}
-	return selected
-}
-
-func positions(n int) string {
-	numbers := make([]string, n)
-	for i := range numbers {
-		numbers[i] = strconv.Itoa(i + 1)
-	}
-	return strings.Join(numbers, ", ")
-}
-
-func where(conditions []string) string {
-	if len(conditions) == 0 {
-		return ""
-	}
-	return " WHERE " + strings.Join(conditions, " AND ")
+	return append(selected, "count(*) AS "+slicing.RowsColumn)
 }

@@ -4,6 +4,7 @@ package formula
 
 import (
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/num/dual"
 )
@@ -45,10 +46,13 @@ func (a Aggregate) Mergeable() bool { return a.Op <= Max }
 // Magnitude returns the aggregate over absolute values, for an additive aggregate.
 func (a Aggregate) Magnitude() Aggregate {
 	if a.Op == Sum {
-		a.Arg = "abs(CAST((" + a.Arg + ") AS " + FloatType + "))"
+		a.Arg = magnitudeStart + a.Arg + magnitudeEnd
 	}
 	return a
 }
+
+// The cast lets abs take booleans, and the smallest integer.
+const magnitudeStart, magnitudeEnd = "abs(CAST((", ") AS " + FloatType + "))"
 
 // FloatType stands for the engine's 64-bit floating-point type in generated SQL.
 const FloatType = "HOCABEAM_FLOAT"
@@ -76,6 +80,14 @@ func (a Aggregate) String() string {
 		call += " FILTER (WHERE " + a.Filter + ")"
 	}
 	return call
+}
+
+// Readable returns the aggregate for messages: a magnitude as the sum that it was made from.
+func (a Aggregate) Readable() string {
+	if inner, ok := strings.CutSuffix(a.Arg, magnitudeEnd); ok {
+		a.Arg = strings.TrimPrefix(inner, magnitudeStart)
+	}
+	return a.String()
 }
 
 // Formula is a parsed formula.

@@ -67,3 +67,19 @@ func (s *Set) Append(row, aggregates []cube.Value) []cube.Value {
 	}
 	return row
 }
+
+// Only returns the position of the aggregate that a measure consists of, if it is just one.
+func (s *Set) Only(measure int) (int, bool) {
+	return s.operands[measure][0], s.formulas[measure].Single()
+}
+
+// CheckCells refuses to pick one of several cells as the value of a stored measure.
+func (s *Set) CheckCells(cells int64) error {
+	for _, a := range s.Aggregates {
+		if a.Op == Stored && cells > 1 {
+			return fault.Inputf("%d stored cells fall into one row, and a stored measure is never aggregated by itself; "+
+				"narrow the conditions, or say how to combine them, as in sum(%s)", cells, a)
+		}
+	}
+	return nil
+}

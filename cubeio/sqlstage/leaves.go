@@ -1,0 +1,176 @@
+package sqlstage
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/formula"
+	"github.com/hocabeam/hocabeam/internal/leaves"
+	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/storage"
+)
+
+// scanner is an engine that can show its rows as vectors, so that they are coded in one pass.
+type scanner interface {
+	Scan(ctx context.Context, sql string, kinds []cube.Kind, use func(rows int, columns []leaves.Vector) error) error
+}
+
+// leafColumns is what the leaves hold: each expression once, however many models use it.
+type leafColumns struct {
+	// coded are the dimensions, then the attributes.
+	coded []expression
+	// perRow and measures go together. The first is the row count.
+	perRow   []string
+	measures []leaves.Measure
+}
+
+var merges = map[formula.Op]leaves.Merge{formula.Min: leaves.Least, formula.Max: leaves.Greatest}
+
+// assignLeaves puts the feeds on leaves whose measures merge. It returns nil if none does.
+func (s *stage) assignLeaves() *leafColumns {
+	if s.isCellset() || s.request.RegionSlices || !slices.ContainsFunc(s.features, (*resolved).mergeable) {
+		return nil
+	}
+	c := &leafColumns{coded: slices.Clone(s.dimensions), perRow: []string{"1"}, measures: []leaves.Measure{leaves.RowCount()}}
+	known := map[string]int{"count(1)": 0}
+	for i, r := range s.features {
+		if !r.mergeable() {
+			continue
+		}
+		columns := &leaves.Columns{}
+		for _, attribute := range r.attributes {
+			if !slices.Contains(c.coded[len(s.dimensions):], attribute) {
+				c.coded = append(c.coded, attribute)
+			}
+			columns.Codes = append(columns.Codes, len(s.dimensions)+slices.Index(c.coded[len(s.dimensions):], attribute))
+		}
+		for j, a := range r.aggregates {
+			if _, ok := known[a.sql]; !ok {
+				written := r.measures.Aggregates[j]
+				known[a.sql] = len(c.measures)
+				c.perRow = append(c.perRow, a.perRow)
+				c.measures = append(c.measures, leaves.Measure{Name: written.Readable(), Merge: merges[written.Op], SameAs: len(c.measures)})
+			}
+			columns.Measures = append(columns.Measures, known[a.sql])
+		}
+		s.out.Feeds[i].OnLeaves = columns
+	}
+	return c
+}
+
+func (c *leafColumns) selectCoded(from int) []string {
+	var selected []string
+	for i := from; i < len(c.coded); i++ {
+		selected = append(selected, c.coded[i].sql+" AS "+leaves.CodeColumn(i))
+	}
+	return selected
+}
+
+// scanLeaves reads the table once, and then folds the values that fail a gate.
+func (s *stage) scanLeaves(ctx context.Context, engine scanner, c *leafColumns) error {
+	selected := c.selectCoded(0)
+	var kinds []cube.Kind
+	for _, e := range c.coded {
+		kinds = append(kinds, e.kind)
+	}
+	packing := leaves.NewPacking(s.request.Folder, len(s.dimensions), slices.Clone(kinds), c.measures)
+	for m := 1; m < len(c.perRow); m++ {
+		selected, kinds = append(selected, c.perRow[m]+" AS "+leaves.MeasureColumn(m)), append(kinds, cube.KindFloat)
+	}
+	if selected == nil {
+		selected = []string{"1 AS " + slicing.RowsColumn}
+	}
+	sql := "SELECT " + list(selected) + " FROM " + s.source.From
+	if !s.note(ctx, "leaf slices, coded as they are read", sql) {
+		return nil
+	}
+	err := engine.Scan(ctx, sql, kinds, func(rows int, columns []leaves.Vector) error {
+		return packing.Add(ctx, &leaves.Chunk{Rows: rows, Codes: columns[:len(c.coded)], Measures: columns[len(c.coded):]})
+	})
+	if err != nil {
+		return err
+	}
+	if s.out.Leaves, err = packing.Finish(ctx); err != nil {
+		return err
+	}
+	passing, err := s.out.Fold(ctx, s.gates)
+	if err != nil {
+		return err
+	}
+	s.out.Dictionary = slicing.NewDictionary(s.request.Tree.Dimensions(), passing)
+	s.out.Leaves.Recode(s.out.Dictionary.Number)
+	return nil
+}
+
+// exportLeaves has the engine group the rows, so that none passes through the launcher.
+func (s *stage) exportLeaves(ctx context.Context, c *leafColumns) error {
+	values, err := s.queryDictionary(ctx)
+	if err != nil {
+		return err
+	}
+	attributes, err := s.queryValues(ctx, "the attributes' values", c.coded[len(s.dimensions):], "")
+	if err != nil {
+		return err
+	}
+	rows, err := s.queryRanges(ctx, c)
+	if err != nil {
+		return err
+	}
+	grouped := func(from int) string {
+		selected := append(c.selectCoded(from), "count(*) AS "+leaves.MeasureColumn(0))
+		for m := 1; m < len(c.perRow); m++ {
+			function := map[leaves.Merge]string{leaves.Add: "sum", leaves.Least: "min", leaves.Greatest: "max"}[c.measures[m].Merge]
+			selected = append(selected, function+"("+c.perRow[m]+") AS "+leaves.MeasureColumn(m))
+		}
+		return "SELECT " + list(selected) + " FROM " + s.source.From + groupByFirst(len(c.coded)-from) + " HAVING count(*) > 0"
+	}
+	files, err := s.export(ctx, "leaf slices", grouped(0))
+	if err != nil {
+		return err
+	}
+	totals, err := s.export(ctx, "the population's leaves", grouped(len(s.dimensions)))
+	if err != nil || s.request.Explain {
+		return err
+	}
+	s.out.Leaves = leaves.NewPlainSet(files, totals, rows, len(s.dimensions), append(values, attributes...), c.measures)
+	s.out.Leaves.Recode(s.out.Dictionary.Number)
+	return s.out.Populate(ctx)
+}
+
+func (s *stage) export(ctx context.Context, purpose, sql string) ([]string, error) {
+	if !s.note(ctx, purpose, sql) {
+		return nil, nil
+	}
+	return s.engine.Export(ctx, sql, storage.Join(s.request.Folder, fmt.Sprintf("export-%d", len(s.out.Statements))))
+}
+
+// queryRanges finds what a scan observes of each sum, and returns the number of rows.
+func (s *stage) queryRanges(ctx context.Context, c *leafColumns) (int64, error) {
+	inner, outer := []string{"1 AS " + leaves.MeasureColumn(0)}, []string{"count(*)"}
+	for m := 1; m < len(c.perRow); m++ {
+		x, decimals := leaves.MeasureColumn(m), "CASE"
+		for places := range leaves.MostDecimals + 1 {
+			decimals += fmt.Sprintf(" WHEN round(%[1]s * 1e%[2]d) / 1e%[2]d = %[1]s THEN %[2]d", x, places)
+		}
+		inner = append(inner, c.perRow[m]+" AS "+x)
+		outer = append(outer, "max(abs("+x+"))", "min(NULLIF(abs("+x+"), 0))", fmt.Sprintf("max(%s ELSE %d END)", decimals, leaves.MostDecimals+1))
+	}
+	result, err := s.query(ctx, "the measures' ranges", "SELECT "+list(outer)+" FROM (SELECT "+list(inner)+" FROM "+s.source.From+")")
+	if result == nil || result.Rows[0][0].Int() == 0 {
+		return 0, err
+	}
+	row := result.Rows[0]
+	for m := 1; m < len(c.perRow); m++ {
+		measure := &c.measures[m]
+		measure.Largest, measure.Decimals = row[3*m-2].Float(), int(row[3*m].Int())
+		if smallest := row[3*m-1]; !smallest.IsNull() {
+			measure.Smallest = smallest.Float()
+		}
+		if err := measure.CheckFinite(); err != nil {
+			return 0, err
+		}
+	}
+	return row[0].Int(), nil
+}

@@ -1,0 +1,146 @@
+// Package slicing is what the planner asks of a crawl's first stage, and what that stage leaves
+// behind for the workers: the features of regions, as leaf slices or as region slices.
+package slicing
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/formula"
+	"github.com/hocabeam/hocabeam/internal/leaves"
+	"github.com/hocabeam/hocabeam/regiontree"
+)
+
+// Slicer is a cube that has a first stage of its own. Any other is sliced view by view.
+type Slicer interface {
+	Slice(ctx context.Context, request Request) (*Slices, error)
+}
+
+// Request asks for slices.
+type Request struct {
+	Tree *regiontree.Tree
+	// Features has an entry for each model.
+	Features []cube.Features
+	// Gates may be applied: no region that fails one is needed.
+	Gates []Gate
+	// RegionSlices forbids the leaf layout.
+	RegionSlices bool
+	// Folder takes the files.
+	Folder string
+	// Explain asks for the statements only. Nothing is read or written.
+	Explain bool
+}
+
+// Gate is a lower bound that a region meets if one of the terms reaches it.
+type Gate struct {
+	// Text is the threshold as the user wrote it.
+	Text string
+	// Feed is the position of the features that the terms refer to.
+	Feed  int
+	Terms []Term
+	Least float64
+}
+
+// Term is a total of a measure over the rows with some attribute values, or its share of the
+// population's.
+type Term struct {
+	Measure int
+	// Where maps positions of attributes to their values.
+	Where map[int]cube.Value
+	Share bool
+}
+
+// Floor returns the total that a region needs in this term, and false if none can pass by it.
+// It errs on the low side by more than any engine's rounding; the model has the last word.
+func (g Gate) Floor(term Term, population *cube.Table, attributes int) (float64, bool) {
+	const slack = 1 - 1e-7
+	if !term.Share {
+		return g.Least * slack, true
+	}
+	total := 0.0
+rows:
+	for _, row := range population.Rows {
+		for attribute, value := range term.Where {
+			if row[attribute] != value {
+				continue rows
+			}
+		}
+		total += row[attributes+term.Measure].Float()
+	}
+	return g.Least * total * slack, total > 0
+}
+
+// Slices is what a first stage made.
+type Slices struct {
+	Dictionary *Dictionary
+	Feeds      []Feed
+	// Leaves is set if a feed uses them.
+	Leaves *leaves.Set
+	// Sparse says that a region can exist without its parents, as in a cellset.
+	Sparse bool
+	// MaxDegree is a degree above which there is no region.
+	MaxDegree int
+	// Statements are the SQL that ran, or would run.
+	Statements []Statement
+	// Pushed are the texts of the gates that were applied.
+	Pushed   []string
+	Warnings []string
+}
+
+// Statement is a query, with the reason for it.
+type Statement struct{ Purpose, SQL string }
+
+// Feed is the slices of one model's features.
+type Feed struct {
+	// Columns are those of the feature table: the attributes, then the measures.
+	Columns    []cube.Column
+	Attributes int
+	Population *cube.Table
+	// Formulas, read against Schema, turn the aggregates in the slices into the measures. Without
+	// them the slices hold the measures themselves.
+	Formulas []string
+	Schema   cube.Schema
+	// Kinds are those of the aggregates.
+	Kinds []cube.Kind
+
+	// OnLeaves says which columns of the leaves hold the attributes and the aggregates.
+	OnLeaves *leaves.Columns
+	// Levels lists otherwise the files of region slices, by degree.
+	Levels [][]string
+
+	// Joined holds the measures that a cube join brings in from its right side.
+	Joined *Joined
+}
+
+// Joined is the right side of a feed whose regions come from the left.
+type Joined struct {
+	Feed
+	// Full keeps the rows that only the right side has.
+	Full bool
+	// Order gives the position of each of the model's measures among the left's and then the right's.
+	Order []int
+}
+
+// Measures returns what turns aggregates into measures, or nil if there is no need.
+func (f *Feed) Measures() (*formula.Set, error) {
+	if f.Formulas == nil {
+		return nil, nil
+	}
+	return formula.ParseSet(f.Formulas, f.Schema)
+}
+
+// The columns of a file of region slices. It has a row for each region and combination of
+// attribute values, and may lack the dimensions that none of its regions fixes.
+const (
+	DimensionColumns = "d"
+	// OpenColumns are 1 or true where the region leaves the dimension open.
+	OpenColumns      = "o"
+	AttributeColumns = "a"
+	AggregateColumns = "m"
+	// RowsColumn counts the source's rows.
+	RowsColumn = "_hn"
+)
+
+// Column names a generated column. The prefix keeps it apart from users' columns.
+func Column(family string, i int) string { return "_h" + family + strconv.Itoa(i) }
