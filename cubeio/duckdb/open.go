@@ -5,16 +5,30 @@ package duckdb
 import (
 	"context"
 	"errors"
-	"strings"
+	"io"
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 )
 
-// Options settle what a file leaves ambiguous. The zero value detects everything.
-type Options struct{}
+// Options settle what a file leaves ambiguous. The zero value detects everything. Messages name
+// an option by its flag: --date-order for DateOrder, whose key in a job file is date_order.
+type Options struct {
+	Encoding   string            `json:"encoding,omitempty" doc:"encoding of text files, such as windows-1251 or shift_jis (default: UTF-8, UTF-16 or Windows-1252, as detected)"`
+	Separator  string            `json:"separator,omitempty" doc:"what separates values: comma, semicolon, tab, pipe, space or one character (default: detected)"`
+	HeaderLine int               `json:"header_line,omitempty" doc:"line of the header, counted from 1; the lines above it are skipped (default: detected)"`
+	NoHeader   bool              `json:"no_header,omitempty" doc:"the first row is data, and the columns are column1, column2 and so on"`
+	Sheet      string            `json:"sheet,omitempty" doc:"sheet of an xlsx workbook (default: the first that is visible and not empty)"`
+	Decimal    string            `json:"decimal,omitempty" doc:"decimal mark where 1,234 or 1.234 leaves it open: point or comma"`
+	DateOrder  string            `json:"date_order,omitempty" doc:"order of dates such as 01/02/2024: dmy, mdy or ymd"`
+	Missing    []string          `json:"missing,omitempty" doc:"cells that stand for no value, in any column"`
+	Types      map[string]string `json:"types,omitempty" doc:"columns to read as text, number or date, such as zip=text"`
+	// Stdin is what the path - reads. Nil is the process's standard input.
+	Stdin io.Reader `json:"-"`
+}
 
-// Open returns the base table that a CSV, JSON Lines or Parquet file holds. The caller closes it.
+// Open returns the base table that a file, a glob, a folder or - holds: CSV, TSV, JSON, Parquet or
+// xlsx, with or without gzip or zstd, on disk or in object storage. The caller closes it.
 func Open(ctx context.Context, path string, options Options) (*sqlstage.Table, error) {
 	db, err := engine.Open(ctx)
 	if err != nil {
@@ -29,14 +43,4 @@ func Open(ctx context.Context, path string, options Options) (*sqlstage.Table, e
 		return nil, errors.Join(err, db.Close())
 	}
 	return table, nil
-}
-
-// load makes the rows at a path a relation of the database, under a name that it does not have yet.
-func load(ctx context.Context, db *engine.DB, name, path string, _ Options) (sqlstage.Source, error) {
-	kind := "TABLE"
-	if strings.HasSuffix(path, ".parquet") {
-		kind = "VIEW"
-	}
-	err := db.Exec(ctx, "CREATE "+kind+" "+engine.QuoteName(name)+" AS FROM "+engine.QuoteString(path))
-	return sqlstage.Source{From: engine.QuoteName(name), Name: path}, err
 }

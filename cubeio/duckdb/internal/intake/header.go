@@ -1,0 +1,160 @@
+package intake
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// maxTitleRows is how far down a header is looked for.
+const maxTitleRows = 50
+
+// sample is the first rows of a file that are not empty, with their cells trimmed.
+type sample []record
+
+func filled(cells []string) (n int) {
+	for _, cell := range cells {
+		if cell != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// extent is the number of cells up to the last one that is filled.
+func extent(cells []string) int {
+	n := len(cells)
+	for n > 0 && cells[n-1] == "" {
+		n--
+	}
+	return n
+}
+
+// isData reports whether a cell is a number or a date, which a column's name seldom is.
+func isData(cell string) bool {
+	if n, ok := scanNumber(cell); ok {
+		return n.shape != nonFinite
+	}
+	return scanDate(cell).orders != 0
+}
+
+func isWordy(r record) bool { return !slices.ContainsFunc(r.cells, isData) }
+
+// width is the usual extent of the rows. The later half has no titles among them.
+func (s sample) width() int {
+	var extents []int
+	for _, r := range s[len(s)/2:] {
+		if extent(r.cells) > 1 {
+			extents = append(extents, extent(r.cells))
+		}
+	}
+	width, _ := commonest(extents)
+	return width
+}
+
+// header returns the position of the row that names the columns, or of the first row of data.
+func (s sample) header() int {
+	at, width := 0, s.width()
+	for next := 1; next < min(len(s), maxTitleRows); next++ {
+		if s.displaces(next, at, width) {
+			at = next
+		} else if s.endsSearch(next, width) {
+			break
+		}
+	}
+	return at
+}
+
+// endsSearch reports whether a row is as full as the table's, and the one below follows at once.
+func (s sample) endsSearch(i, width int) bool {
+	return filled(s[i].cells) >= width && !s.gapBelow(i)
+}
+
+func (s sample) gapBelow(i int) bool { return i+1 < len(s) && s[i+1].line > s[i].line+1 }
+
+// displaces reports whether row i is so much more like a header that the row above it is a title.
+// In doubt it is not: a title taken for a header shows at once, and a lost row of data does not.
+func (s sample) displaces(i, above, width int) bool {
+	have, had := filled(s[i].cells), filled(s[above].cells)
+	if 2*have <= width || have < had || have < 2 || s.lacksHeader(i) {
+		return false
+	}
+	if had == 1 && s[above].cells[0] != "" {
+		return true
+	}
+	dataBelow := slices.ContainsFunc(s[i+1:], func(r record) bool { return !isWordy(r) })
+	if have == had {
+		return isWordy(s[i]) && dataBelow && s.gapBelow(i-1) && !s.gapBelow(i) && !slices.ContainsFunc(s[i].cells, isMissing)
+	}
+	return isWordy(s[i]) && (dataBelow || 2*had <= width && len(s[above].cells) < width || s.gapBelow(i-1) && !s.gapBelow(i))
+}
+
+// lacksHeader reports whether row i is data like the row below it. Names such as 2019, 2020 or
+// 0, 1, 2 count up, and dates above numbers are names too.
+func (s sample) lacksHeader(i int) bool {
+	if isWordy(s[i]) {
+		return false
+	}
+	if i+1 == len(s) {
+		return true
+	}
+	var numbers []float64
+	for column, cell := range s[i].cells[:min(len(s[i].cells), len(s[i+1].cells))] {
+		below := s[i+1].cells[column]
+		if cell == "" || isMissing(cell) || !isData(below) {
+			continue
+		}
+		n, isNumber := scanNumber(cell)
+		if _, aboveNumber := scanNumber(below); !isData(cell) || isNumber != aboveNumber {
+			return false
+		}
+		if isNumber {
+			numbers = append(numbers, n.value('.'))
+		}
+	}
+	return !countsUp(numbers)
+}
+
+func countsUp(numbers []float64) bool {
+	for i := 1; i < len(numbers); i++ {
+		if numbers[i] != numbers[i-1]+1 {
+			return false
+		}
+	}
+	return len(numbers) > 2 || len(numbers) == 2 && numbers[0] >= 1900 && numbers[0] < 2100
+}
+
+// columnNames makes up the names that are missing, and numbers those that repeat. Case does not
+// tell names apart, as it does not in SQL.
+func columnNames(header []string) (names, renamed []string) {
+	given, taken, repeats := map[string]bool{}, map[string]bool{}, map[string]int{}
+	names = make([]string, len(header))
+	for i, name := range header {
+		names[i] = tidyName(name)
+		given[strings.ToLower(names[i])] = true
+	}
+	for i, base := range names {
+		if base == "" {
+			base = "column" + strconv.Itoa(i+1)
+		}
+		name := base
+		for taken[strings.ToLower(name)] || name != names[i] && given[strings.ToLower(name)] {
+			repeats[base]++
+			name = base + "_" + strconv.Itoa(repeats[base]+1)
+		}
+		if names[i] != "" && name != base {
+			renamed = append(renamed, name)
+		}
+		names[i], taken[strings.ToLower(name)] = name, true
+	}
+	return names, renamed
+}
+
+// tidyName puts one space for the line breaks and control characters of a wrapped heading.
+func tidyName(name string) string {
+	parts := strings.FieldsFunc(name, func(r rune) bool { return r < ' ' || r == '\u00a0' })
+	for i := range parts {
+		parts[i] = trim(parts[i])
+	}
+	return strings.Clone(strings.Join(parts, " "))
+}

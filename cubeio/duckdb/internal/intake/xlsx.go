@@ -1,0 +1,92 @@
+package intake
+
+import (
+	"archive/zip"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/hocabeam/hocabeam/internal/fault"
+)
+
+// maxWorkbookInMemory bounds the parts that the library does not stream.
+const maxWorkbookInMemory = 256 << 20
+
+// streamedPart is the size from which sheets and shared strings are streamed from disk.
+const streamedPart = 16 << 20
+
+func (t *table) readWorkbook(f *file, path string) (err error) {
+	if err := checkArchive(f.name, path); err != nil {
+		return err
+	}
+	book, err := excelize.OpenFile(path, excelize.Options{UnzipSizeLimit: MaxWorkbook, UnzipXMLSizeLimit: streamedPart, TmpDir: t.scratch})
+	if err != nil {
+		return damagedWorkbook(f.name, err)
+	}
+	defer func() { err = errors.Join(err, book.Close()) }()
+	if err := plainFormats(book); err != nil {
+		return damagedWorkbook(f.name, err)
+	}
+	sheets, err := t.sheetsToTry(f, book)
+	if err != nil {
+		return err
+	}
+	for _, name := range sheets {
+		s := &sheet{table: t, book: book, name: name, file: f.name}
+		err = t.readGrid(f, s.next)
+		s.close()
+		if err == nil && len(sheets) > 1 {
+			t.notef("%s: the sheet %q is read; --sheet chooses among %s", f.name, name, list(sheets))
+		}
+		if !errors.Is(err, errEmpty) {
+			return err
+		}
+	}
+	return errEmpty
+}
+
+func damagedWorkbook(name string, err error) error {
+	return fault.Inputf("%s cannot be read as an xlsx workbook (%s); save it again, or as CSV", name, err.Error())
+}
+
+// checkArchive goes by the declared sizes, beyond which archive/zip does not read.
+func checkArchive(name, path string) error {
+	archive, err := zip.OpenReader(path)
+	if err != nil {
+		return damagedWorkbook(name, err)
+	}
+	defer func() { _ = archive.Close() }()
+	var total, inMemory float64
+	for _, part := range archive.File {
+		size, lower := float64(part.UncompressedSize64), strings.ToLower(part.Name)
+		if total += size; size <= streamedPart || !strings.HasPrefix(lower, "xl/worksheets/sheet") && lower != "xl/sharedstrings.xml" {
+			inMemory += size
+		}
+	}
+	if total > MaxWorkbook || inMemory > maxWorkbookInMemory {
+		return fault.Inputf("%s unpacks to %.0f MiB; the limit is %d MiB, of which %d MiB outside large sheets; save the sheet as CSV",
+			name, total/(1<<20), MaxWorkbook>>20, maxWorkbookInMemory>>20)
+	}
+	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.HasSuffix(part.Name, "workbook.xml") }) {
+		return fault.Inputf("%s is a zip archive but not an xlsx workbook; unpack it, or save the table as xlsx or CSV", name)
+	}
+	return nil
+}
+
+// sheetsToTry returns the chosen sheet, or else the visible ones.
+func (t *table) sheetsToTry(f *file, book *excelize.File) ([]string, error) {
+	sheets := book.GetSheetList()
+	if t.options.Sheet == "" {
+		return slices.DeleteFunc(sheets, func(name string) bool {
+			visible, err := book.GetSheetVisible(name)
+			return err == nil && !visible
+		}), nil
+	}
+	i, err := fault.Find("sheet", t.options.Sheet, sheets)
+	if err != nil {
+		return nil, fault.Inputf("%s: %w", f.name, err)
+	}
+	return sheets[i : i+1], nil
+}

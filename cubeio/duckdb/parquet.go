@@ -1,0 +1,103 @@
+package duckdb
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/intake"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/fault"
+)
+
+// loadParquet makes a view. It reads only the files' footers, unless numbers are to become times.
+func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, files []string, options intake.Options) error {
+	keys := intake.PartitionKeys(files[0])
+	quoted := make([]string, len(files))
+	for i, file := range files {
+		if quoted[i] = quotePath(file); !slices.Equal(intake.PartitionKeys(file), keys) {
+			return fault.Inputf("%s and %s lie in folders of different partition keys; choose one layout with a glob", files[0], file)
+		}
+	}
+	list := "[" + strings.Join(quoted, ", ") + "]"
+	from := fmt.Sprintf("read_parquet(%s, union_by_name = %t, hive_partitioning = %t)", list, len(files) > 1, len(keys) > 0 && files[0] != source.Name)
+	empty, err := db.Query(ctx, "FROM "+from+" LIMIT 0")
+	if err != nil && ctx.Err() == nil {
+		return fault.Inputf("%s cannot be read as Parquet; it may be damaged or cut short: %w", source.Name, err)
+	}
+	if err != nil {
+		return err
+	}
+	if len(files) > 1 {
+		if err := warnOfPartialColumns(ctx, db, source, list, len(files)); err != nil {
+			return err
+		}
+	}
+	selected, err := retyped(ctx, db, source, from, empty.Columns, options)
+	if err != nil {
+		return err
+	}
+	return db.Exec(ctx, "CREATE VIEW "+source.From+" AS SELECT "+strings.Join(selected, ", ")+" FROM "+from)
+}
+
+func warnOfPartialColumns(ctx context.Context, db *engine.DB, source *sqlstage.Source, list string, files int) error {
+	partial, err := db.Query(ctx, fmt.Sprintf("SELECT min(name) FROM parquet_schema(%s) WHERE coalesce(num_children, 0) = 0 "+
+		"GROUP BY lower(name) HAVING count(DISTINCT file_name) < %d ORDER BY 1", list, files))
+	if err != nil || len(partial.Rows) == 0 {
+		return err
+	}
+	names := make([]string, len(partial.Rows))
+	for i, row := range partial.Rows {
+		names[i] = row[0].String()
+	}
+	source.Warnings = append(source.Warnings, intake.PartialColumns(names))
+	return nil
+}
+
+// retyped returns the columns with the options applied that make sense where a file has types.
+func retyped(ctx context.Context, db *engine.DB, source *sqlstage.Source, from string, columns []cube.Column, options intake.Options) ([]string, error) {
+	asked, err := options.TypesOf(cube.Schema{Dimensions: columns}.DimensionNames())
+	if err != nil {
+		return nil, err
+	}
+	selected := make([]string, len(columns))
+	for i, column := range columns {
+		name := engine.QuoteName(column.Name)
+		value := withoutMissing(name, column.Kind, options.Missing)
+		switch {
+		case asked[i] == intake.AsText:
+			value += "::VARCHAR"
+		case asked[i] == intake.AsNumber && !column.Kind.Numeric():
+			value += "::DOUBLE"
+		case asked[i] == intake.AsDate && column.Kind == cube.KindText:
+			value += "::TIMESTAMPTZ::TIMESTAMP"
+		case asked[i] == intake.AsDate && column.Kind.Numeric():
+			if value, err = numberedTime(ctx, db, from, value, column); err != nil {
+				return nil, err
+			}
+		case column.Kind == cube.KindText, column.Kind == cube.KindInt:
+			source.Remarks[column.Name] = fmt.Sprintf("column %q is stored as %s; --types reads a column as text, number or date", column.Name, column.Kind)
+		case column.Kind == cube.KindFloat:
+			source.Remarks[column.Name] = fmt.Sprintf("if column %q holds NaN or infinity, --missing NaN,inf,-inf reads them as no value", column.Name)
+		}
+		selected[i] = value + " AS " + name
+	}
+	return selected, nil
+}
+
+func withoutMissing(value string, kind cube.Kind, missing []string) string {
+	if len(missing) == 0 {
+		return value
+	}
+	compared := value + "::VARCHAR"
+	tests := make([]string, len(missing))
+	for i, text := range missing {
+		if tests[i] = compared + " = " + engine.QuoteString(text); kind.Numeric() {
+			tests[i] = value + " = TRY_CAST(" + engine.QuoteString(text) + " AS DOUBLE)"
+		}
+	}
+	return "(CASE WHEN " + strings.Join(tests, " OR ") + " THEN NULL ELSE " + value + " END)"
+}
