@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 	"sync"
 	"testing"
@@ -13,12 +12,15 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
 	"github.com/hocabeam/hocabeam/internal/testenv"
 )
 
 func TestMain(m *testing.M) {
 	testenv.Offline()
-	os.Exit(m.Run())
+	gcs := storagetest.ServeGCS()
+	defer gcs.Close()
+	m.Run()
 }
 
 func init() {
