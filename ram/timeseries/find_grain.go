@@ -1,0 +1,81 @@
+package timeseries
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/hocabeam/hocabeam/cube"
+)
+
+// findGrain returns the spacing of times that come at regular intervals. For the times of single
+// events it returns the longest of day, hour and minute of which there are enough.
+func (s Series) findGrain(ctx context.Context, source cube.Cube) (string, error) {
+	c, err := newCalendar(s, source.Schema())
+	if err != nil || c.unit == stepGrain {
+		return stepGrain, err
+	}
+	days, _, err := c.survey(ctx, source)
+	if err != nil {
+		return "", err
+	}
+	namesNoHour := s.At != "" && len(s.At) <= len(time.DateOnly)
+	if namesNoHour || !slices.ContainsFunc(days, activity.spread) {
+		return grainOfDays(days), nil
+	}
+	c.grain = grains[0]
+	minutes, _, err := c.survey(ctx, source)
+	if err != nil {
+		return "", err
+	}
+	const enough = 2 * minWindow
+	step, span := spacing(minutes)
+	regular := !slices.ContainsFunc(minutes, activity.spread) && step > 0 && int64(len(minutes)) > span/step/2
+	switch {
+	case regular && step == 60:
+		return "hour", nil
+	case regular && step > 1 && 60%step == 0:
+		return fmt.Sprintf("%d minutes", step), nil
+	case regular && step == 1, span*minute < enough*hour:
+		return "minute", nil
+	case span*minute < enough*day:
+		return "hour", nil
+	}
+	return "day", nil
+}
+
+// spread reports whether the period's rows have more than one time.
+func (a activity) spread() bool { return a.earliest != a.latest }
+
+// spacing returns the greatest common divisor of the gaps between periods, and their sum.
+func spacing(periods []activity) (step, span int64) {
+	for i := 1; i < len(periods); i++ {
+		gap := periods[i].period - periods[i-1].period
+		for span += gap; gap != 0; {
+			step, gap = gap, step%gap
+		}
+	}
+	return step, span
+}
+
+func grainOfDays(days []activity) string {
+	if len(days) < 2 {
+		return "day"
+	}
+	shortest := days[1].period - days[0].period
+	for i := 1; i < len(days); i++ {
+		shortest = min(shortest, days[i].period-days[i-1].period)
+	}
+	switch step, _ := spacing(days); {
+	case shortest >= 365:
+		return "year"
+	case shortest >= 89:
+		return "quarter"
+	case shortest >= 28 && step != 28:
+		return "month"
+	case step%7 == 0:
+		return "week"
+	}
+	return "day"
+}

@@ -1,0 +1,127 @@
+package timeseries
+
+import (
+	"math"
+
+	"github.com/hocabeam/hocabeam/internal/formula"
+)
+
+// The measures that hold earlier results: raw_p_value and expected, as they were then.
+const (
+	pastPValue   = "past_p_value"
+	pastExpected = "past_expected"
+)
+
+const (
+	// calibrationPeriods is how far back p-values are used, if the window is not longer.
+	calibrationPeriods = 90
+	fewestPValues      = 20
+	// anomalous is the raw p-value below which a past point is an anomaly.
+	anomalous = 1e-4
+	// lasting is how many anomalies in a row, all to one side, make a new normal.
+	lasting = 3
+)
+
+func (l *layout) addHistory() {
+	l.lookback = max(l.window, calibrationPeriods)
+	l.addMeasure(pastPValue, formula.Stored)
+	l.addMeasure(pastExpected, formula.Stored)
+}
+
+func (f *frame) pastResult(t int) (pValue, expected float64) {
+	row := f.row(f.cells, t)
+	return row[len(row)-2], row[len(row)-1]
+}
+
+// side returns +1 or -1 for a past anomaly above or below its prediction, and 0 for any other point.
+func (f *frame) side(t int) float64 {
+	if pValue, expected := f.pastResult(t); pValue < anomalous && !math.IsNaN(f.Y[t]-expected) {
+		return math.Copysign(1, f.Y[t]-expected)
+	}
+	return 0
+}
+
+// leaveOutAnomalies makes transient anomalies unknown, so that the filter's own estimate stands in
+// for them, and restarts the level where a shift has lasted.
+func (e *impact) leaveOutAnomalies() {
+	transient := 0
+	for t := 0; t < e.window; {
+		side, end := e.side(t), t+1
+		for side != 0 && end < e.window && e.side(end) == side {
+			end++
+		}
+		if e.Restart[t] = end-t >= lasting; side != 0 && !e.Restart[t] {
+			for ; t < end; t++ {
+				e.Y[t] = math.NaN()
+				transient++
+			}
+		}
+		t = end
+	}
+	if transient > e.window/5 { // the series has become noisier, which the model must get to see
+		copy(e.Y, e.observed)
+	}
+}
+
+// tail describes how often a region's raw p-values are small. Below tailStart their surprise,
+// ln(tailStart/p), is exponential, with mean 1 if the model is right. Its rate gets a gamma prior,
+// so the calibrated tail is a Lomax distribution with this shape and scale.
+type tail struct{ share, shape, scale float64 }
+
+const (
+	tailStart = 0.1
+	// The prior is worth this many small p-values with this mean surprise: real tails are rarely light.
+	tailPrior, priorSurprise = 1, 4
+	// Any one event counts for mostSurprise at most, and the largest may always count for someSurprise.
+	mostSurprise, someSurprise = 40, 4
+)
+
+var uncalibrated tail
+
+// fitTail takes a run of anomalies for one event, and the most surprising event for a true anomaly,
+// which counts no more than the next one down.
+func (f *frame) fitTail() tail {
+	var seen, small, total, second, first float64
+	previous := 1.0
+	for t := f.window - f.lookback; t < f.window; t++ {
+		pValue, _ := f.pastResult(t)
+		continues := previous < anomalous && pValue < anomalous
+		if previous = pValue; continues || math.IsNaN(pValue) {
+			continue
+		}
+		if seen++; pValue < tailStart {
+			surprise := min(math.Log(tailStart/pValue), mostSurprise)
+			small, total = small+1, total+surprise
+			second, first = max(second, min(first, surprise)), max(first, surprise)
+		}
+	}
+	if seen < fewestPValues {
+		return uncalibrated
+	}
+	total -= max(0, first-max(second, someSurprise))
+	spared := max(0, tailStart*seen-small) // else the calmest regions would have the least certain, and so the heaviest, tails
+	return tail{
+		share: (small + tailPrior) / (seen + tailPrior/tailStart),
+		shape: small + spared + tailPrior,
+		scale: total + spared + tailPrior*priorSurprise,
+	}
+}
+
+// calibrated returns the probability of a raw p-value this small. It never makes one smaller.
+func (t tail) calibrated(raw float64) float64 {
+	switch {
+	case t == uncalibrated:
+		return raw
+	case raw >= tailStart:
+		return max(raw, t.share+(1-t.share)*(raw-tailStart)/(1-tailStart))
+	}
+	return max(raw, t.share*math.Pow(1+math.Log(tailStart/raw)/t.scale, -t.shape))
+}
+
+// raw is the inverse of calibrated, below tailStart.
+func (t tail) raw(calibrated float64) float64 {
+	if t == uncalibrated {
+		return calibrated
+	}
+	return min(calibrated, tailStart*math.Exp(t.scale*(1-math.Pow(calibrated/t.share, -1/t.shape))))
+}

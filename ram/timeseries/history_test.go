@@ -1,0 +1,123 @@
+package timeseries_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/ram/timeseries"
+)
+
+// monitor tests each day from the 31st on, and returns every day's signals for each series.
+// With history it feeds each day's results to the days after it.
+func monitor(t *testing.T, history bool, series ...[]float64) [][]signals {
+	days := len(series[0])
+	results, tables := make([][]signals, len(series)), make([]*cube.Table, len(series))
+	none := slices.Repeat([]float64{nan}, days)
+	for i, y := range series {
+		results[i], tables[i] = make([]signals, days), daily(y, none, none)
+	}
+	for day := 30; day < days; day++ {
+		model := timeseries.CausalImpact{Series: sums, History: history}
+		model.At = date(day).String()
+		s := prepare(t, planOf(t, model, schema), tables[0])
+		for i, table := range tables {
+			found := s.score(table)
+			results[i][day], table.Rows[day][2], table.Rows[day][3] = found, found["raw_p_value"], found["expected"]
+		}
+	}
+	return results
+}
+
+func alarmRate(results [][]signals, signal string, from, to int) float64 {
+	alarms := 0.0
+	for _, days := range results {
+		for _, found := range days[from:to] {
+			if found.of(signal) < 0.01 {
+				alarms++
+			}
+		}
+	}
+	return alarms / float64(len(results)*(to-from))
+}
+
+func TestCalibrationTamesHeavyTails(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	for _, noise := range []struct {
+		name  string
+		draw  func() float64
+		heavy bool
+		limit float64
+	}{
+		{"normal", r.NormFloat64, false, 0.01},
+		{"t(3)", distuv.StudentsT{Sigma: 1, Nu: 3, Src: r}.Rand, true, 0.02},
+		{"t(2)", distuv.StudentsT{Sigma: 1, Nu: 2, Src: r}.Rand, true, 0.02},
+		{"log-normal", distuv.LogNormal{Sigma: 1, Src: r}.Rand, true, 0.025}, // about 1% of its days break the record
+	} {
+		series := make([][]float64, 100)
+		for i := range series {
+			series[i] = generate(150, func(int) float64 { return 1000 + 10*noise.draw() })
+		}
+		plain, calibrated := monitor(t, false, series...), monitor(t, true, series...)
+		without, with := alarmRate(plain, "p_value", 60, 150), alarmRate(calibrated, "p_value", 60, 150)
+		t.Logf("%-10s without history %.2f%%, raw %.2f%%, calibrated %.2f%% (in the second month %.2f%%)", noise.name, 100*without,
+			100*alarmRate(calibrated, "raw_p_value", 60, 150), 100*with, 100*alarmRate(calibrated, "p_value", 60, 90))
+		if with > noise.limit || with < 0.002 || (noise.heavy && without < 0.02) {
+			t.Errorf("%s: %.4f of p-values are below 0.01 with history, and %.4f without", noise.name, with, without)
+		}
+	}
+}
+
+func noisy(days int, bump func(t int) float64) []float64 {
+	r := rand.New(rand.NewPCG(5, 6))
+	return generate(days, func(t int) float64 { return 1000 + 10*r.NormFloat64() + bump(t) })
+}
+
+func TestSpikeDoesNotHideTheNext(t *testing.T) {
+	y := noisy(80, func(t int) float64 { return map[int]float64{70: 1000, 75: 120}[t] })
+	if p := monitor(t, false, y)[0][75].of("p_value"); p < 0.05 {
+		t.Errorf("without history the second spike has p = %g, so this test shows nothing", p)
+	}
+	days := monitor(t, true, y)[0]
+	t.Logf("the second spike has p = %.2g", days[75].of("p_value"))
+	if days[70].of("p_value") > 0.001 || days[75].of("p_value") > 0.001 || math.Abs(days[71].of("expected")-1000) > 15 {
+		t.Errorf("first spike %v, day after %v, second spike %v", days[70], days[71], days[75])
+	}
+}
+
+func TestLastingShiftBecomesTheNewNormal(t *testing.T) {
+	days := monitor(t, true, noisy(90, func(t int) float64 {
+		return 300*float64(min(1, t/70)) + map[int]float64{80: -150}[t]
+	}))[0]
+	for day := 70; day < 90; day++ {
+		found := days[day]
+		if want := day < 73 || day == 80; (found.of("p_value") < 0.01) != want {
+			t.Errorf("day %d: %v", day, found)
+		}
+		if outside := found.of("actual") < found.of("lower") || found.of("actual") > found.of("upper"); outside != (found.of("p_value") < 0.05) {
+			t.Errorf("day %d: the interval and the calibrated p-value disagree: %v", day, found)
+		}
+	}
+}
+
+func TestLastingNoiseIsLearnt(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 8))
+	results := monitor(t, true, noisy(150, func(t int) float64 { return float64(min(1, t/60)) * 150 * r.NormFloat64() }))
+	if rate := alarmRate(results, "raw_p_value", 90, 150); rate > 0.1 {
+		t.Errorf("a month after the noise grew, %.2f of the days are still anomalies", rate)
+	}
+}
+
+func TestResultOfTheTestedDayIsIgnored(t *testing.T) {
+	y, past := noisy(31, func(int) float64 { return 0 }), slices.Repeat([]float64{0.5}, 31)
+	model := timeseries.CausalImpact{Series: sums, History: true}
+	first := score(t, model, daily(y, past, y))
+	past[30] = 1e-9
+	if again := score(t, model, daily(y, past, y)); again["p_value"] != first["p_value"] {
+		t.Errorf("%v became %v", first, again)
+	}
+}

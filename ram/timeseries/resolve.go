@@ -1,0 +1,112 @@
+package timeseries
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/fault"
+)
+
+// activity is the population's rows in one period.
+type activity struct {
+	period           int64
+	rows             float64
+	earliest, latest cube.Value
+}
+
+func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, error) {
+	var err error
+	if s.Grain == "" {
+		if s.Grain, err = s.findGrain(ctx, c); err != nil {
+			return s, nil, err
+		}
+	}
+	l, err := s.layout(c.Schema())
+	if err != nil {
+		return s, nil, err
+	}
+	periods, timeless, err := l.survey(ctx, c)
+	if err != nil {
+		return s, nil, err
+	}
+	var warnings []string
+	if timeless > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s is empty in %.0f of the rows, which are left out", l.column, timeless))
+	}
+	newest := periods[len(periods)-1].period
+	if s.At == "" {
+		l.last = newest
+	}
+	s.At = l.format(l.last)
+	switch {
+	case l.last < periods[0].period || l.last > newest:
+		return s, nil, fault.Inputf("there are no rows at %s; the data runs from %s to %s", s.At, l.format(periods[0].period), l.format(newest))
+	case l.last-periods[0].period < minWindow:
+		warnings = append(warnings, fmt.Sprintf("a series needs %d periods before %s, and the data has %d; add earlier rows or use a finer grain",
+			minWindow, s.At, l.last-periods[0].period))
+	case l.last == newest:
+		if doubt := l.doubtNewest(periods); doubt != "" {
+			warnings = append(warnings, fmt.Sprintf("the newest period, %s, looks incomplete: %s; if it is, test at %s instead",
+				s.At, doubt, l.format(periods[len(periods)-2].period)))
+		}
+	}
+	return s, warnings, nil
+}
+
+// survey returns the periods that have rows, in order, and the number of rows without a time.
+func (c calendar) survey(ctx context.Context, source cube.Cube) (periods []activity, timeless float64, err error) {
+	view, err := source.View(ctx, nil, cube.Features{
+		Attributes: []string{c.attribute()},
+		Measures:   []string{rowCount, "min(" + c.column + ")", "max(" + c.column + ")"},
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	for _, row := range view.Rows {
+		switch last := len(periods) - 1; {
+		case row[0].IsNull():
+			timeless = row[1].Float()
+		case last >= 0 && periods[last].period == c.number(row[0]):
+			periods[last].rows += row[1].Float()
+			periods[last].latest = row[3]
+		default:
+			periods = append(periods, activity{c.number(row[0]), row[1].Float(), row[2], row[3]})
+		}
+	}
+	if len(periods) == 0 {
+		return nil, 0, fault.Inputf("no row has a time in %s", c.column)
+	}
+	return periods, timeless, nil
+}
+
+// doubtNewest says why the last of the periods looks unfinished, if it does: it stops earlier, or
+// has far fewer rows, than nine in ten of the window's periods.
+func (l *layout) doubtNewest(periods []activity) string {
+	newest := periods[len(periods)-1]
+	unused := func(a activity) float64 { // the share of the period after its last row
+		end := l.boundary(a.period + 1).Time()
+		return float64(end.Sub(a.latest.Time())) / float64(end.Sub(l.boundary(a.period).Time()))
+	}
+	var rows, tails []float64
+	for _, a := range periods[max(0, len(periods)-1-l.window) : len(periods)-1] {
+		rows, tails = append(rows, a.rows), append(tails, unused(a))
+	}
+	slices.Sort(rows)
+	slices.Sort(tails)
+	tenth := len(rows) / 10
+	const margin, fewer = 0.05, 0.7
+	switch {
+	case l.unit != stepGrain && unused(newest) > tails[len(tails)-1-tenth]+margin:
+		latest := newest.latest.String()
+		if l.kind == cube.KindTimestamp {
+			latest = newest.latest.Time().In(l.zone).Format(time.DateTime)
+		}
+		return "its last row is at " + latest
+	case newest.rows < fewer*rows[tenth]:
+		return fmt.Sprintf("it has %.0f rows where %.0f are usual", newest.rows, rows[len(rows)/2])
+	}
+	return ""
+}
