@@ -10,21 +10,11 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
+	"github.com/hocabeam/hocabeam/internal/modeltest"
 	"github.com/hocabeam/hocabeam/internal/testenv"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/timeseries"
 )
-
-func open(t *testing.T, path string) cube.Cube {
-	t.Helper()
-	table, err := duckdb.Open(t.Context(), path, duckdb.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = table.Close() })
-	return table
-}
 
 func view(t *testing.T, c cube.Cube, features cube.Features) *cube.Table {
 	t.Helper()
@@ -73,7 +63,7 @@ func TestAgreesWithR(t *testing.T) {
 	} {
 		got := scorePopulation(t, timeseries.CausalImpact{
 			Series: timeseries.Series{Metric: c.metric, Time: c.time, Window: c.window}, From: c.from, Controls: c.controls,
-		}, open(t, c.path))
+		}, modeltest.Open(t, c.path))
 		t.Logf("%s: expected %.0f [%.0f, %.0f], p %.2g", c.metric, got.of("expected"), got.of("lower"), got.of("upper"), got.of("p_value"))
 		agrees := math.Abs(got.of("actual")-c.actual) <= 0.5 && math.Abs(got.of("expected")-c.expected) <= c.deviation &&
 			got.of("effect")*(c.actual-c.expected) > 0 && got.of("lower") < c.upper && got.of("upper") > c.lower
@@ -88,7 +78,7 @@ func TestFindsTheTaxiWindows(t *testing.T) {
 		{"2014-10-30", "2014-11-03"}, {"2014-11-25", "2014-11-29"}, {"2014-12-23", "2014-12-27"},
 		{"2014-12-29", "2015-01-03"}, {"2015-01-24", "2015-01-29"},
 	}
-	taxi := open(t, testenv.Shared(t, "data", "nab", "nyc_taxi.csv"))
+	taxi := modeltest.Open(t, testenv.Shared(t, "data", "nab", "nyc_taxi.csv"))
 	model := timeseries.CausalImpact{Series: timeseries.Series{Metric: "sum(value)", Time: "timestamp"}}
 	days := view(t, taxi, planOf(t, model, taxi.Schema()).Features)
 	found, outside := map[int]bool{}, 0

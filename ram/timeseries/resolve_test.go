@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/modeltest"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/ramtest"
 	"github.com/hocabeam/hocabeam/ram/timeseries"
@@ -24,7 +24,7 @@ func events(t *testing.T, n int, at func(i int) string) cube.Cube {
 	for i := range n {
 		fmt.Fprintf(&text, "%s,1,%d,%d,%.2f\n", at(i), r.IntN(3), r.IntN(2), 5+10*r.NormFloat64())
 	}
-	return open(t, testenv.File(t, "events.csv", text.String()))
+	return modeltest.CSV(t, text.String())
 }
 
 var march = time.Date(2024, 3, 1, 0, 0, 0, 0, time.UTC)
