@@ -102,6 +102,10 @@ func (g *grid) readHeader(top sample) (sample, error) {
 	} else {
 		g.header, top = header, top[1:]
 	}
+	if !headless && g.options.HeaderLine == 0 && top.startsWithUnits() {
+		g.warnf("%s looks like units, and is left out: %s; --header-line %d keeps it", place{g.file, top[0].line}, show(joined(top[0].cells)), first.line)
+		top = top[1:]
+	}
 	g.width = extent(first.cells)
 	if g.file.separator == 0 { // a sheet's rows end at their last value
 		for _, r := range top {

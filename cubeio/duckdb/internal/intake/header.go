@@ -2,7 +2,6 @@ package intake
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -115,6 +114,27 @@ func (s sample) lacksHeader(i int) bool {
 	return !countsUp(numbers)
 }
 
+// startsWithUnits reports whether the first row has words only above numbers, and is otherwise bare.
+func (s sample) startsWithUnits() bool {
+	if len(s) < 2 || !isWordy(s[0]) || isWordy(s[1]) {
+		return false
+	}
+	units, bare := 0, 0
+	for i, below := range s[1].cells {
+		switch {
+		case i >= len(s[0].cells) || s[0].cells[i] == "" || s[0].cells[i] == "-":
+			if below != "" {
+				bare++
+			}
+		case !isData(below) || isMissing(s[0].cells[i]) || strings.HasPrefix(s[0].cells[i], "#"):
+			return false
+		default:
+			units++
+		}
+	}
+	return units > 0 && units+bare > 1 && !slices.ContainsFunc(s[1:], isWordy)
+}
+
 func countsUp(numbers []float64) bool {
 	for i := 1; i < len(numbers); i++ {
 		if numbers[i] != numbers[i-1]+1 {
@@ -122,39 +142,4 @@ func countsUp(numbers []float64) bool {
 		}
 	}
 	return len(numbers) > 2 || len(numbers) == 2 && numbers[0] >= 1900 && numbers[0] < 2100
-}
-
-// columnNames makes up the names that are missing, and numbers those that repeat. Case does not
-// tell names apart, as it does not in SQL.
-func columnNames(header []string) (names, renamed []string) {
-	given, taken, repeats := map[string]bool{}, map[string]bool{}, map[string]int{}
-	names = make([]string, len(header))
-	for i, name := range header {
-		names[i] = tidyName(name)
-		given[strings.ToLower(names[i])] = true
-	}
-	for i, base := range names {
-		if base == "" {
-			base = "column" + strconv.Itoa(i+1)
-		}
-		name := base
-		for taken[strings.ToLower(name)] || name != names[i] && given[strings.ToLower(name)] {
-			repeats[base]++
-			name = base + "_" + strconv.Itoa(repeats[base]+1)
-		}
-		if names[i] != "" && name != base {
-			renamed = append(renamed, name)
-		}
-		names[i], taken[strings.ToLower(name)] = name, true
-	}
-	return names, renamed
-}
-
-// tidyName puts one space for the line breaks and control characters of a wrapped heading.
-func tidyName(name string) string {
-	parts := strings.FieldsFunc(name, func(r rune) bool { return r < ' ' || r == '\u00a0' })
-	for i := range parts {
-		parts[i] = trim(parts[i])
-	}
-	return strings.Clone(strings.Join(parts, " "))
 }

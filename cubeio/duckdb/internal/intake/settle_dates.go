@@ -101,6 +101,8 @@ func orderFlags(orders order) string {
 
 var (
 	timeName  = regexp.MustCompile(`(?i)(^|[^a-z])(date|datetime|time|timestamp|ts|dt|epoch|unix|unixtime|day|created|updated)($|[^a-z])|_at$|timestamp`)
+	dateName  = regexp.MustCompile(`(?i)(^|[^a-z])date$`)
+	toDate    = regexp.MustCompile(`(?i)(to|per).?(date|day)$`) // revenue_to_date
 	camelCase = regexp.MustCompile(`([a-z])([A-Z])`)
 )
 
@@ -116,6 +118,9 @@ func (t *table) isNumberedTime(c *column, asked string) bool {
 	if asked != "" || c.allBut(whole).count > 0 || c.dressed {
 		return asked == AsDate
 	}
+	if toDate.MatchString(c.name) {
+		return false
+	}
 	what := ""
 	for perSecond := 1.0; perSecond <= 1e9; perSecond *= 1000 {
 		if c.least >= earliestUnixTime*perSecond && c.most < latestUnixTime*perSecond {
@@ -125,11 +130,15 @@ func (t *table) isNumberedTime(c *column, asked string) bool {
 	if !c.notCompactDate {
 		what = "dates such as 20240131"
 	}
-	named := timeName.MatchString(camelCase.ReplaceAllString(c.name, "${1}_$2"))
+	name := camelCase.ReplaceAllString(c.name, "${1}_$2")
+	named, serial := timeName.MatchString(name), c.least >= earliestSerial && c.most < latestSerial
+	if serial && dateName.MatchString(name) {
+		what = "a spreadsheet's day numbers"
+	}
 	if named && what != "" {
 		t.Remarks[c.name] = fmt.Sprintf("column %q is read as %s; for plain numbers, add --types %s", c.name, what, typeFlag(c.name, AsNumber))
 		t.Notes = append(t.Notes, t.Remarks[c.name])
-	} else if what != "" || named && c.least >= earliestSerial && c.most < latestSerial {
+	} else if what != "" || named && serial {
 		t.Remarks[c.name] = fmt.Sprintf("column %q holds numbers; if they are Unix times, spreadsheet dates or dates such as 20240131, add --types %s",
 			c.name, typeFlag(c.name, AsDate))
 	}

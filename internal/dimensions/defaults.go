@@ -1,0 +1,117 @@
+package dimensions
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/fault"
+)
+
+// sampleRows is how many rows, from the start of a table, decide on its default dimensions.
+const sampleRows = 100_000
+
+// verdict is why a column is left out, if it is.
+type verdict int
+
+const (
+	categorical verdict = iota
+	idLike
+	quantity
+	constant
+)
+
+// spread is what the sample shows of a column.
+type spread struct{ rows, filled, distinct int64 }
+
+func (c *Choice) pick(ctx context.Context, columns []cube.Column) error {
+	groups := map[verdict][]string{}
+	spreads, err := c.sample(ctx, columns)
+	if err != nil {
+		return err
+	}
+	for _, column := range columns {
+		v := categorical
+		if !isCellset(c.Table) {
+			v = judge(column, spreads[column.Name])
+		}
+		groups[v] = append(groups[v], column.Name)
+	}
+	if len(groups[categorical]) == 0 && len(groups[idLike]) == 1 { // a table with one row for each store
+		groups[categorical], groups[idLike] = groups[idLike], nil
+	}
+	if c.Names = groups[categorical]; len(c.Names) == 0 {
+		others := slices.Concat(groups[quantity], groups[idLike], groups[constant])
+		if len(others) == 0 {
+			return fault.Inputf("no column is left to slice by; name the dimensions with --dims")
+		}
+		return fault.Inputf("no column looks categorical; name the dimensions with --dims, from %s", list(others))
+	}
+	note := "dimensions: " + list(c.Names)
+	for v, reason := range []string{idLike: "like ids", quantity: "numbers or times", constant: "constant"} {
+		if names := groups[verdict(v)]; reason != "" && len(names) > 0 {
+			note += "; left out as " + reason + ": " + list(names)
+		}
+	}
+	c.notef("%s (--dims chooses others)", note)
+	return nil
+}
+
+func mayBeCategorical(column cube.Column) bool {
+	return column.Kind == cube.KindText || column.Kind == cube.KindBool || column.Kind == cube.KindInt && !namedLikeQuantity(column.Name)
+}
+
+func judge(column cube.Column, s spread) verdict {
+	const fewNumbers, few, many, tooMany = 12, 20, 100, 10_000
+	share := float64(s.distinct) / float64(max(s.filled, 1))
+	switch {
+	case !mayBeCategorical(column):
+		return quantity
+	case s.rows > 1 && s.rows < sampleRows && (s.filled == 0 || s.distinct == 1 && s.filled == s.rows):
+		return constant
+	case column.Kind == cube.KindInt && !namedLikeCode(column.Name) && (s.distinct > fewNumbers || share > 0.5):
+		return quantity
+	case s.distinct > few && share > 0.9, s.distinct > many && share > 0.5, s.distinct > tooMany,
+		namedLikeID(column.Name) && (s.distinct > many && share > 0.1 || s.distinct == s.rows):
+		return idLike
+	}
+	return categorical
+}
+
+func (c *Choice) sample(ctx context.Context, columns []cube.Column) (map[string]spread, error) {
+	columns = slices.DeleteFunc(slices.Clone(columns), func(column cube.Column) bool { return !mayBeCategorical(column) })
+	spreads := map[string]spread{}
+	if isCellset(c.Table) {
+		return spreads, nil
+	}
+	const perQuery = 50 // each count keeps a hash table
+	engine := c.Table.Engine()
+	dialect := engine.Dialect()
+	for batch := range slices.Chunk(columns, perQuery) {
+		selected, counts := make([]string, len(batch)), []string{"count(*) AS n"}
+		for i, column := range batch {
+			selected[i] = fmt.Sprintf("CAST(%s AS %s) AS c%d", dialect.QuoteName(column.Name), dialect.Types[column.Kind], i)
+			counts = append(counts, fmt.Sprintf("count(c%[1]d) AS f%[1]d, count(DISTINCT c%[1]d) AS d%[1]d", i))
+		}
+		result, err := engine.Query(ctx, fmt.Sprintf("SELECT %s FROM (SELECT %s FROM %s LIMIT %d)",
+			strings.Join(counts, ", "), strings.Join(selected, ", "), c.Table.Source().From, sampleRows))
+		if err != nil {
+			return nil, err
+		}
+		for i, column := range batch {
+			row := result.Rows[0]
+			spreads[column.Name] = spread{row[0].Int(), row[1+2*i].Int(), row[2+2*i].Int()}
+		}
+	}
+	return spreads, nil
+}
+
+func list(names []string) string {
+	const most = 40
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
