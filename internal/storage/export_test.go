@@ -1,4 +1,8 @@
 package storage
 
-// TakeLease lets tests choose a short term.
+import "time"
+
+func init() { leaseTerm = 6 * time.Second }
+
+// TakeLease lets tests choose the term.
 var TakeLease = takeLease

@@ -19,9 +19,11 @@ import (
 
 // A lease is an object that its holder rewrites several times a term, each time on condition that
 // nobody else has. One that stays the same for a whole term is abandoned. No two clocks are compared.
+var leaseTerm = 30 * time.Second
+
 const (
-	leaseTerm       = 30 * time.Second
 	renewalsPerTerm = 6
+	leaseTimeout    = 20 * time.Second // of one renewal or release
 )
 
 var errLeaseLost = errors.New("this run stalled and another took the folder over; check its contents, and run again")
@@ -66,7 +68,7 @@ func takeLease(ctx context.Context, path string, term time.Duration) (func() err
 	return sync.OnceValue(func() error {
 		stop()
 		renewer.Wait()
-		ctx, cancel := context.WithTimeout(ctx, leaseTerm)
+		ctx, cancel := context.WithTimeout(ctx, leaseTimeout)
 		defer cancel()
 		return l.release(ctx)
 	}), nil
@@ -103,7 +105,7 @@ func pause(ctx context.Context, d time.Duration) bool {
 func (l lease) renew(ctx context.Context, term time.Duration) {
 	for pause(ctx, term/renewalsPerTerm) {
 		// A write that is under way finishes, so that it cannot land after the release.
-		turn, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaseTerm/3)
+		turn, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaseTimeout)
 		if now, err := l.read(turn); err == nil && l.holds(now) {
 			_ = l.replace(turn, now)
 		}

@@ -109,6 +109,9 @@ func lock(t *testing.T, folder string) {
 	if rivals.Wait(); len(won) != 1 {
 		t.Fatalf("%d writers have the folder", len(won))
 	}
+	if _, err := storage.Lock(t.Context(), folder); !errors.Is(err, storage.ErrLocked) {
+		t.Errorf("a latecomer got %v", err)
+	}
 	must(t, (<-won)())
 	unlock, err := storage.Lock(t.Context(), folder)
 	must(t, err)
