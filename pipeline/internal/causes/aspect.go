@@ -1,0 +1,160 @@
+package causes
+
+import (
+	"math"
+	"slices"
+)
+
+// aspect is one way in which the leaves can change: the gains or the losses of a sum, their
+// rates in a ratio, or the volume of its denominator. It gives each leaf a pair of amounts that
+// are not negative. If only the whole changed, the test side has the same share of every pair.
+type aspect struct {
+	*Data // the leaves that have an amount
+	kind  aspectKind
+	pairs []tally   // by leaf
+	class []uint8   // by leaf: the leaves of one class are about equal in size
+	sizes []float64 // the mean size of each class
+	total tally
+	still float64 // the test side's share if nothing changed at all
+	whole bool    // the amounts are whole numbers, and so may be counts
+	worth float64 // what one more unit on the test side adds to the metric, except for a volume
+	// assumed, if set, takes the place of the noise that a fit would measure.
+	assumed *noise
+}
+
+type aspectKind int
+
+const (
+	amount aspectKind = iota
+	rate
+	volume
+)
+
+// tally adds up pairs. It is all that the likelihood needs to know of them.
+type tally struct{ leaves, test, control, saturated float64 }
+
+func newTally(test, control float64) tally {
+	size := test + control
+	return tally{1, test, control, xlogy(test, test/size) + xlogy(control, control/size)}
+}
+
+func (t *tally) add(other tally) {
+	t.leaves += other.leaves
+	t.test += other.test
+	t.control += other.control
+	t.saturated += other.saturated
+}
+
+func (t tally) size() float64 { return t.test + t.control }
+
+// excess is how much more the test side holds than a share of the size.
+func (t tally) excess(share float64) float64 { return t.test - share*t.size() }
+
+func xlogy(x, y float64) float64 {
+	if x == 0 {
+		return 0
+	}
+	return x * math.Log(y)
+}
+
+// pair gives an amount of a leaf, by side.
+type pair func(Leaf) [2]float64
+
+func gains(l Leaf) [2]float64 {
+	return [2]float64{l.Numerator[Test].Gains, l.Numerator[Control].Gains}
+}
+
+func losses(l Leaf) [2]float64 {
+	return [2]float64{l.Numerator[Test].Losses, l.Numerator[Control].Losses}
+}
+
+func volumes(l Leaf) [2]float64 {
+	return [2]float64{l.Denominator[Test].Gross(), l.Denominator[Control].Gross()}
+}
+
+func misses(l Leaf) [2]float64 {
+	return [2]float64{volumes(l)[Test] - gains(l)[Test], volumes(l)[Control] - gains(l)[Control]}
+}
+
+// aspects returns those that the data has.
+func (d *Data) aspects() []*aspect {
+	var all []*aspect
+	switch total := d.total(); {
+	case !d.Ratio:
+		all = []*aspect{d.aspect(amount, 1, gains), d.aspect(amount, -1, losses)}
+	case d.proportion() && gains(total)[Control] > misses(total)[Control]:
+		// Of a proportion it is the rarer outcome that varies like a count.
+		all = []*aspect{d.rates(-1, misses), d.aspect(volume, 0, volumes)}
+	default:
+		all = []*aspect{d.rates(1, gains), d.rates(-1, losses), d.aspect(volume, 0, volumes)}
+	}
+	return slices.DeleteFunc(all, func(a *aspect) bool { return len(a.pairs) == 0 })
+}
+
+func (d *Data) proportion() bool {
+	return !slices.ContainsFunc(d.Leaves, func(l Leaf) bool {
+		return losses(l) != [2]float64{} || min(misses(l)[Test], misses(l)[Control]) < 0
+	})
+}
+
+func (d *Data) whole(amounts pair) bool {
+	return !slices.ContainsFunc(d.Leaves, func(l Leaf) bool {
+		p := amounts(l)
+		return p != [2]float64{math.Round(p[Test]), math.Round(p[Control])}
+	})
+}
+
+func (d *Data) aspect(kind aspectKind, worth float64, amounts pair) *aspect {
+	a := &aspect{kind: kind, still: 0.5, whole: d.whole(amounts), worth: worth}
+	var kept []int
+	for i, leaf := range d.Leaves {
+		if p := amounts(leaf); p[Test]+p[Control] > 0 {
+			kept, a.pairs = append(kept, i), append(a.pairs, newTally(p[Test], p[Control]))
+		}
+	}
+	a.Data = d.subset(kept)
+	a.classify()
+	return a
+}
+
+// rates applies each leaf's two rates to volumes that are split between the sides as the
+// population's are, and that leave the variance of the difference of the rates as it is.
+// These are Mantel and Haenszel's weights. They take a change of mix out of the pairs.
+func (d *Data) rates(sign float64, amounts pair) *aspect {
+	testShare := func(l Leaf) float64 { return volumes(l)[Test] / (volumes(l)[Test] + volumes(l)[Control]) }
+	total := d.total()
+	still := testShare(total)
+	a := d.aspect(rate, sign/total.Denominator[Test].Net(), func(l Leaf) [2]float64 {
+		if share := testShare(l); share > 0 && share < 1 {
+			return [2]float64{amounts(l)[Test] * (1 - share) / (1 - still), amounts(l)[Control] * share / still}
+		}
+		return [2]float64{}
+	})
+	a.still, a.whole = still, d.whole(amounts)
+	return a
+}
+
+// classify puts the leaves into classes whose sizes differ by a factor of three, so that a fit
+// takes the same time for any number of leaves.
+func (a *aspect) classify() {
+	const classes = 24
+	largest := 0.0
+	for _, pair := range a.pairs {
+		largest = max(largest, pair.size())
+		a.total.add(pair)
+	}
+	var totals [classes]tally
+	a.class = make([]uint8, len(a.pairs))
+	for i, pair := range a.pairs {
+		a.class[i] = uint8(min(classes-1, math.Log(largest/pair.size())/math.Log(3)))
+		totals[a.class[i]].add(pair)
+	}
+	for class, total := range totals {
+		if total.leaves > 0 {
+			a.sizes = append(a.sizes, make([]float64, class+1-len(a.sizes))...)
+			a.sizes[class] = total.size() / total.leaves
+		}
+	}
+}
+
+func (a *aspect) meanSize() float64 { return a.total.size() / a.total.leaves }

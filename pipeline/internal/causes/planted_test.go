@@ -1,0 +1,82 @@
+package causes
+
+import (
+	"flag"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+var trials = flag.Int("trials", 12, "tables to draw of each kind; docs/causes.md quotes 300")
+
+// Each bound lies about three standard errors of the default number of trials below the score
+// of a long run. A planted cause can be too small to find, so none is 1.
+var worlds = []world{
+	{name: "counts", widths: []int{8, 5, 4, 3}, events: 50, measure: counts, leastF1: 0.75},
+	{name: "counts that all rose", widths: []int{8, 5, 4}, events: 200, trend: 1.3, measure: counts, leastF1: 0.8},
+	{name: "overdispersed counts", widths: []int{8, 5, 4}, events: 1000, scatter: 0.15, measure: counts, leastF1: 0.75},
+	{name: "revenue", widths: []int{8, 5, 4}, events: 60, measure: revenue, leastF1: 0.7},
+	{name: "revenue, a week against four", widths: []int{8, 5, 4}, events: 40, periods: 4, measure: revenue, leastF1: 0.65},
+	{name: "profit around zero", widths: []int{8, 5, 4}, events: 100, measure: profit, leastF1: 0.8},
+	{name: "actual against plan", widths: []int{8, 5, 4}, events: 1e5, scatter: 0.05, measure: smooth, leastF1: 0.9},
+	{name: "error rate, a day against four", widths: []int{8, 5, 4, 3}, events: 400, periods: 4, measure: failures, ratio: true, leastF1: 0.65},
+	{name: "success rate", widths: []int{8, 5, 4}, events: 1000, scatter: 0.1, measure: successes, ratio: true, leastF1: 0.7},
+	{name: "mean price", widths: []int{8, 5, 4}, events: 10, periods: 2, measure: price, ratio: true, leastF1: 0.75},
+	{name: "counts in 12 leaves", widths: []int{4, 3}, events: 500, scatter: 0.03, measure: counts, leastF1: 0.75},
+	{name: "revenue in 12 leaves", widths: []int{4, 3}, events: 100, measure: revenue, leastF1: 0.3},
+	{name: "counts in 6 leaves", widths: []int{3, 2}, events: 300, scatter: 0.03, measure: counts, leastF1: 0.6},
+	{name: "revenue in 6 leaves", widths: []int{3, 2}, events: 100, measure: revenue, leastF1: 0.3},
+	{name: "revenue, one order a leaf", widths: []int{12, 8, 6}, events: 1, periods: 7, measure: revenue, leastF1: 0.1},
+}
+
+func scan(t testing.TB, d *Data) ([]Cause, Finding) {
+	t.Helper()
+	causes, finding, err := Scan(t.Context(), d)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return causes, finding
+}
+
+func TestPlantedCauses(t *testing.T) {
+	for _, w := range worlds {
+		r := rand.New(rand.NewPCG(2024, 1))
+		hits, total := 0, 0
+		for trial := range *trials {
+			planted, lifts := w.plant(r, 1+trial%min(3, len(w.widths)))
+			found, _ := scan(t, w.table(r, planted, lifts))
+			total += len(planted) + len(found)
+			for _, f := range found {
+				if slices.ContainsFunc(planted, func(p Region) bool { return slices.Equal(p, f.Region) }) {
+					hits++
+				}
+			}
+		}
+		f1 := 2 * float64(hits) / float64(total)
+		t.Logf("%s: F1 %.2f", w.name, f1)
+		if f1 < w.leastF1 {
+			t.Errorf("%s: want an F1 of at least %.2f", w.name, w.leastF1)
+		}
+	}
+}
+
+func TestNothingPlanted(t *testing.T) {
+	wrong := 0
+	for _, w := range worlds {
+		r := rand.New(rand.NewPCG(2024, 2))
+		want := Noise
+		if w.trend != 0 || w.periods != 0 && !w.ratio {
+			want = Spread
+		}
+		findings := map[Finding]int{}
+		for range *trials {
+			_, finding := scan(t, w.table(r, nil, nil))
+			findings[finding]++
+		}
+		t.Logf("%s: want %s, got %v", w.name, want, findings)
+		wrong += *trials - findings[want]
+	}
+	if all := *trials * len(worlds); wrong > all/20 {
+		t.Errorf("%d of %d tables without a cause got a wrong finding; want at most 5%%", wrong, all)
+	}
+}

@@ -1,0 +1,110 @@
+package causes
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// candidate is a region that may be a cause.
+type candidate struct {
+	region Region
+	leaves []int32
+	price  float64 // the log of the odds against it, before the data is seen
+}
+
+// shortlisted is how many regions of each degree a screening passes on to a full fit.
+const shortlisted = 8
+
+// screen ranks every region by a score test of its leaves in the remainder against the rest
+// of the remainder, and returns the best of each degree with their ancestors.
+func (s *search) screen(from *state) []*candidate {
+	type sums struct{ residual, weight float64 }
+	remainder := &from.groups[0]
+	byLeaf := make([]sums, len(s.pairs))
+	for leaf, pair := range s.pairs {
+		if from.groupOf[leaf] == 0 {
+			weight := 1 / remainder.dispersion(from.noise, s.sizes[s.class[leaf]])
+			byLeaf[leaf] = sums{weight * pair.excess(remainder.share), weight * pair.size()}
+		}
+	}
+	type entry struct {
+		region Region
+		score  float64
+	}
+	best := make([][]entry, len(s.Codes)+1)
+	var byRegion []sums
+	for set, p := range s.partitions() {
+		byRegion = append(byRegion[:0], make([]sums, len(p.first))...)
+		for leaf, region := range p.of {
+			byRegion[region].residual += byLeaf[leaf].residual
+			byRegion[region].weight += byLeaf[leaf].weight
+		}
+		price := s.price(set, len(p.first))
+		s.prices[fmt.Sprint(set)] = price
+		list := best[len(set)]
+		for i, r := range byRegion {
+			outside := 1 - r.weight/remainder.weight
+			if r.weight == 0 || outside < 1e-9 {
+				continue
+			}
+			variance := r.weight * outside * max(remainder.share*(1-remainder.share), 1e-12)
+			score := r.residual*r.residual/variance/2 - price
+			if len(list) == shortlisted && score <= list[shortlisted-1].score {
+				continue
+			}
+			list = append(list, entry{s.regionOf(set, int(p.first[i])), score})
+			slices.SortStableFunc(list, func(a, b entry) int { return cmp.Compare(b.score, a.score) })
+			list = list[:min(len(list), shortlisted)]
+		}
+		best[len(set)] = list
+	}
+	var candidates []*candidate
+	for _, e := range slices.Concat(best...) {
+		candidates = s.withAncestors(candidates, e.region)
+	}
+	slices.SortFunc(candidates, func(a, b *candidate) int { return a.region.compare(b.region) })
+	return candidates
+}
+
+// oddsAgainst are the prior odds against there being one more cause of a given degree.
+const oddsAgainst = 50
+
+// price spreads the prior odds evenly over the grouping sets of a degree, and over the regions
+// of a set. So it corrects for the number of regions tried, and favors short descriptions.
+func (s *search) price(set []int, regions int) float64 {
+	return math.Log(oddsAgainst * float64(regions) * float64(s.setsOfDegree[len(set)]))
+}
+
+func (s *search) withAncestors(candidates []*candidate, region Region) []*candidate {
+	c := s.candidate(region)
+	if c == nil || slices.Contains(candidates, c) {
+		return candidates
+	}
+	candidates = append(candidates, c)
+	for i := range region {
+		candidates = s.withAncestors(candidates, region.without(i))
+	}
+	return candidates
+}
+
+// candidate returns the one candidate for a region, or nil if its grouping set is not allowed.
+func (s *search) candidate(region Region) *candidate {
+	key := fmt.Sprint(region)
+	if c, ok := s.known[key]; ok {
+		return c
+	}
+	price, ok := s.prices[fmt.Sprint(region.set())]
+	if !ok {
+		return nil
+	}
+	c := &candidate{region: region, price: price}
+	for leaf := range s.pairs {
+		if s.holds(region, leaf) {
+			c.leaves = append(c.leaves, int32(leaf))
+		}
+	}
+	s.known[key] = c
+	return c
+}

@@ -1,0 +1,154 @@
+package causes
+
+import (
+	"context"
+	"maps"
+	"math"
+	"slices"
+)
+
+// MostCauses is the most causes that the scan names.
+const MostCauses = 10
+
+// patience is how many causes the search adds beyond the best list so far. Causes that are not
+// yet found pass for noise, so that the first of several may not pay for itself alone.
+const patience = 2
+
+// search looks for the most probable list of causes in one aspect.
+type search struct {
+	*aspect
+	setsOfDegree map[int]int
+	prices       map[string]float64    // by grouping set
+	known        map[string]*candidate // by region
+}
+
+func newSearch(a *aspect) *search {
+	s := &search{a, map[int]int{}, map[string]float64{}, map[string]*candidate{}}
+	maps.Copy(s.setsOfDegree, a.Passed)
+	for _, set := range a.Sets {
+		s.setsOfDegree[len(set)]++
+	}
+	return s
+}
+
+func (s *search) run(ctx context.Context) *state {
+	best := s.grow(ctx, s.state(nil), nil)
+	// An early pick was made while the others passed for noise: try to do without each.
+	tried := map[*candidate]bool{}
+	for len(tried) < 2*MostCauses {
+		i := slices.IndexFunc(best.causes, func(c *candidate) bool { return !tried[c] })
+		if i < 0 {
+			break
+		}
+		tried[best.causes[i]] = true
+		if other := s.grow(ctx, s.without(best, i), best.causes[i]); other.score > best.score {
+			best = other
+		}
+	}
+	return s.prune(s.widen(best))
+}
+
+// grow adds the best cause again and again, and returns the best list on the way.
+func (s *search) grow(ctx context.Context, from *state, banned *candidate) *state {
+	best, idle := from, 0
+	for range 2 * MostCauses {
+		if idle > patience || len(from.causes) == MostCauses || ctx.Err() != nil {
+			break
+		}
+		next := list{score: math.Inf(-1)}
+		for _, c := range s.screen(from) {
+			if c == banned || slices.Contains(from.causes, c) {
+				continue
+			}
+			if l := s.with(from, c); l.score > next.score {
+				next = l
+			}
+		}
+		if next.causes == nil {
+			break
+		}
+		from = s.state(next.causes)
+		if idle++; from.score > best.score {
+			best, idle = from, 0
+		}
+	}
+	return best
+}
+
+// widen puts a region in the place of several causes within it, if they all moved one way and
+// so did whatever is left of it. Its parts may differ in strength, but it is where things changed.
+func (s *search) widen(from *state) *state {
+	var ancestors []*candidate
+	for _, c := range from.causes {
+		ancestors = s.withAncestors(ancestors, c.region)
+	}
+	for _, wide := range ancestors {
+		rose, fell := 0, 0
+		for i, c := range from.causes {
+			switch {
+			case !c.region.within(wide.region):
+			case from.own(i).shift > 0:
+				rose++
+			default:
+				fell++
+			}
+		}
+		if rose+fell < 2 || rose*fell > 0 {
+			continue
+		}
+		wider := s.with(from, wide)
+		if math.IsInf(wider.score, -1) {
+			continue
+		}
+		parts := s.fit(s.split(from, wide))
+		if left := parts.own(len(from.causes)); left == nil || left.z() >= clearly && (left.shift > 0) == (rose > 0) {
+			return s.widen(s.state(wider.causes))
+		}
+	}
+	return from
+}
+
+// prune drops the causes whose shift alone does not pay their price. The bar rises with the
+// kurtosis of the remainder, because a few large rows among small ones look like a cause.
+func (s *search) prune(from *state) *state {
+	remainder, fourth := &from.groups[0], 0.0
+	for leaf, t := range s.pairs {
+		if excess := t.excess(remainder.share); from.groupOf[leaf] == 0 && excess != 0 {
+			variance := t.size() * remainder.share * (1 - remainder.share) * remainder.dispersion(from.noise, s.sizes[s.class[leaf]])
+			fourth += math.Pow(excess*excess/variance, 2)
+		}
+	}
+	const normalKurtosis = 3
+	tails := math.Sqrt(max(1, fourth/remainder.total().leaves/normalKurtosis))
+	for i, c := range from.causes {
+		even := *from.own(i)
+		even.unevenness = 0
+		s.center(&from.model, &even, make([]float64, len(s.sizes)))
+		if even.shift*even.shift/(1/even.weight+1/remainder.weight)/2 < c.price*tails {
+			return s.prune(s.without(from, i))
+		}
+	}
+	return from
+}
+
+// counterweight returns the remainder as one more cause, if it is a single region that moved
+// against the causes by a like amount. Otherwise two halves that cancel would show as one cause.
+func (s *search) counterweight(from *state) *candidate {
+	remainder, others := &from.groups[0], 0.0
+	for _, g := range from.groups[1:] {
+		others += g.total().excess(s.still)
+	}
+	own := remainder.total().excess(s.still)
+	if own*others >= 0 || math.Abs(own) < math.Abs(others)/2 {
+		return nil
+	}
+	leaf := slices.Index(from.groupOf, 0)
+	for _, cause := range from.causes {
+		c := s.candidate(s.regionOf(cause.region.set(), leaf))
+		if float64(len(c.leaves)) == remainder.total().leaves && remainder.z()*remainder.z()/2 >= c.price &&
+			!slices.ContainsFunc(c.leaves, func(leaf int32) bool { return from.groupOf[leaf] != 0 }) {
+			return c
+		}
+	}
+	return nil
+}
