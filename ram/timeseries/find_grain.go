@@ -10,7 +10,8 @@ import (
 )
 
 // findGrain returns the spacing of times that come at regular intervals. For the times of single
-// events it returns the longest of day, hour and minute of which there are enough.
+// events it returns the longest of day, hour and minute of which there are enough. It is never
+// finer than the way in which the tested time is written.
 func (s Series) findGrain(ctx context.Context, source cube.Cube) (string, error) {
 	c, err := newCalendar(s, source.Schema())
 	if err != nil || c.unit == stepGrain {
@@ -20,9 +21,13 @@ func (s Series) findGrain(ctx context.Context, source cube.Cube) (string, error)
 	if err != nil {
 		return "", err
 	}
-	namesNoHour := s.At != "" && len(s.At) <= len(time.DateOnly)
-	if namesNoHour || !slices.ContainsFunc(days, activity.spread) {
-		return grainOfDays(days), nil
+	switch found := grainOfDays(days); {
+	case len(s.At) == len("2006"):
+		return "year", nil
+	case len(s.At) == len("2006-01") && (found == "day" || found == "week"):
+		return "month", nil
+	case s.At != "" && len(s.At) <= len(time.DateOnly), !slices.ContainsFunc(days, activity.spread):
+		return found, nil
 	}
 	c.grain = grains[0]
 	minutes, _, err := c.survey(ctx, source)

@@ -59,6 +59,7 @@ func TestResolveFindsGrainAndTime(t *testing.T) {
 		{600, every(time.Minute), timeseries.Series{Grain: "5min"}, "5min", "2024-03-01 09:55:00", 5, ""},
 		{120, every(20 * second), timeseries.Series{}, "minute", "2024-03-01 00:39:00", 3, ""},
 		{480, every(time.Hour), timeseries.Series{At: "2024-03-15"}, "day", "2024-03-15", 24, ""},
+		{300, dates(0, 1), timeseries.Series{At: "2024-11"}, "month", "2024-11-01", 30, ""},
 		{2000, every(1000 * second), timeseries.Series{}, "day", "2024-03-24", 12, "its last row is at 2024-03-24 03:16:40; if it is, test at 2024-03-23"},
 		{300, dates(0, 1), timeseries.Series{Grain: "month"}, "month", "2024-12-01", 24, "looks incomplete"},
 		{203, func(i int) string { return dates(0, 1)(i / 10) }, timeseries.Series{}, "day", "2024-03-20", 3, "3 rows where 10 are usual"},

@@ -21,7 +21,7 @@ func TestTrendChangeFindsMostBleeds(t *testing.T) {
 		}
 		return share
 	}
-	for slope, least := range map[float64]float64{2.5: 0.1, 5: 0.6, 10: 0.95} {
+	for slope, least := range map[float64]float64{2.5: 0.4, 5: 0.95} {
 		trend, day := found(timeseries.TrendChange{Series: sums}, slope), found(timeseries.CausalImpact{Series: sums}, slope)
 		t.Logf("a loss of %.2f standard deviations a day: trend change %.0f%%, causal impact %.0f%%", slope/10, 100*trend, 100*day)
 		if trend < least || trend < day {

@@ -56,7 +56,7 @@ func (m *Model) collapse(offset float64) Distribution {
 		second += c.weight * (away + variance)
 		fourth += c.weight * (away*away + 6*away*variance + 3*variance*variance*(m.freedom-2)/(m.freedom-4))
 	}
-	if math.IsNaN(second) || math.IsInf(second, 0) {
+	if math.IsNaN(second) || math.IsInf(m.unit*math.Sqrt(second), 0) {
 		return student(math.NaN(), math.NaN(), m.freedom)
 	}
 	freedom := m.freedom
