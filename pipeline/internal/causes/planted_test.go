@@ -9,8 +9,8 @@ import (
 
 var trials = flag.Int("trials", 12, "tables to draw of each kind; docs/causes.md quotes 300")
 
-// Each bound lies about three standard errors of the default number of trials below the score
-// of a long run. A planted cause can be too small to find, so none is 1.
+// The bounds lie below the scores of a long run by what a dozen trials can vary. A planted
+// cause can be too small to find, so none is 1.
 var worlds = []world{
 	{name: "counts", widths: []int{8, 5, 4, 3}, events: 50, measure: counts, leastF1: 0.75},
 	{name: "counts that all rose", widths: []int{8, 5, 4}, events: 200, trend: 1.3, measure: counts, leastF1: 0.8},

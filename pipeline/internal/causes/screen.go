@@ -83,13 +83,14 @@ func (s *search) withAncestors(candidates []*candidate, region Region) []*candid
 		return candidates
 	}
 	candidates = append(candidates, c)
-	for i := range region {
-		candidates = s.withAncestors(candidates, region.without(i))
+	for i := range c.region {
+		candidates = s.withAncestors(candidates, c.region.without(i))
 	}
 	return candidates
 }
 
 // candidate returns the one candidate for a region, or nil if its grouping set is not allowed.
+// A region that has the same leaves as a parent stands for that parent.
 func (s *search) candidate(region Region) *candidate {
 	key := fmt.Sprint(region)
 	if c, ok := s.known[key]; ok {
@@ -103,6 +104,12 @@ func (s *search) candidate(region Region) *candidate {
 	for leaf := range s.pairs {
 		if s.holds(region, leaf) {
 			c.leaves = append(c.leaves, int32(leaf))
+		}
+	}
+	for i := range region {
+		if parent := s.candidate(region.without(i)); parent != nil && len(parent.leaves) == len(c.leaves) {
+			c = parent
+			break
 		}
 	}
 	s.known[key] = c
