@@ -113,6 +113,10 @@ func (s *stage) queryPopulation(ctx context.Context, feed int) error {
 	if result == nil {
 		return err
 	}
+	s.out.Rows = 0
+	for _, row := range result.Rows {
+		s.out.Rows += row[len(row)-1].Int()
+	}
 	s.out.Feeds[feed].Population, err = r.view(result)
 	return err
 }

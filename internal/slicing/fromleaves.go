@@ -53,6 +53,7 @@ func (r *LeafRows) Append(row []cube.Value, group uint64, words []uint64) []cube
 // Populate computes the population of each feed on leaves. It uses the same arithmetic as the
 // regions get, so that the parts of a whole add up to it exactly.
 func (s *Slices) Populate(ctx context.Context) error {
+	s.Rows = s.Leaves.Rows
 	for i := range s.Feeds {
 		feed := &s.Feeds[i]
 		if feed.OnLeaves == nil {

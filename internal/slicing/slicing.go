@@ -79,6 +79,8 @@ type Slices struct {
 	Leaves *leaves.Set
 	// Sparse says that a region can exist without its parents, as in a cellset.
 	Sparse bool
+	// Rows is the number of rows in a base table.
+	Rows int64
 	// MaxDegree is a degree above which there is no region.
 	MaxDegree int
 	// Statements are the SQL that ran, or would run.
@@ -111,15 +113,6 @@ type Feed struct {
 
 	// Joined holds the measures that a cube join brings in from its right side.
 	Joined *Joined
-}
-
-// Joined is the right side of a feed whose regions come from the left.
-type Joined struct {
-	Feed
-	// Full keeps the rows that only the right side has.
-	Full bool
-	// Order gives the position of each of the model's measures among the left's and then the right's.
-	Order []int
 }
 
 // Measures returns what turns aggregates into measures, or nil if there is no need.

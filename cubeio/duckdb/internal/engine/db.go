@@ -57,6 +57,9 @@ func Open(ctx context.Context) (*DB, error) {
 // Scratch returns a folder that is removed when the database is closed.
 func (db *DB) Scratch() string { return db.scratch }
 
+// NewFolder makes a folder of its own below [DB.Scratch].
+func (db *DB) NewFolder() (string, error) { return os.MkdirTemp(db.scratch, "files-") }
+
 // Close ends the database and removes its files.
 func (db *DB) Close() error { return errors.Join(db.pool.Close(), os.RemoveAll(db.scratch)) }
 
@@ -79,7 +82,7 @@ func (db *DB) Query(ctx context.Context, query string) (*cube.Table, error) {
 
 // Export writes a result as Parquet files.
 func (db *DB) Export(ctx context.Context, query, folder string) ([]string, error) {
-	local, err := os.MkdirTemp(db.scratch, "export-")
+	local, err := db.NewFolder()
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 var errNoCgo = fault.Inputf("this binary was built with CGO_ENABLED=0 and has no DuckDB; it serves as a worker, " +
-	"and reads BigQuery and stored cubes. To read files, build with CGO_ENABLED=1")
+	"reads BigQuery and views stored cubes. For anything else, build with CGO_ENABLED=1")
 
 // DB stands in for the database in a build without cgo, where none can be opened.
 type DB struct{}
@@ -20,6 +20,7 @@ func Open(context.Context) (*DB, error) { return nil, errNoCgo }
 
 // Scratch is never reached, as Open fails; nor are the other methods.
 func (*DB) Scratch() string                                          { return "" }
+func (*DB) NewFolder() (string, error)                               { return "", errNoCgo }
 func (*DB) Close() error                                             { return nil }
 func (*DB) Exec(context.Context, string) error                       { return errNoCgo }
 func (*DB) Query(context.Context, string) (*cube.Table, error)       { return nil, errNoCgo }

@@ -1,0 +1,148 @@
+// Package cubeio stores cubes on a local disk or on object storage, as Parquet files and a
+// manifest. Its subpackages open files and BigQuery tables as cubes.
+package cubeio
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"iter"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/cubefiles"
+	"github.com/hocabeam/hocabeam/internal/fault"
+)
+
+// About says how a cube was made, and how to read it.
+type About struct {
+	// Operator is crawl, join, causes, monitor or sql.
+	Operator string `json:"operator,omitempty"`
+	// Source says where the rows came from.
+	Source string `json:"source,omitempty"`
+	// Parameters are the operator's, as JSON.
+	Parameters json.RawMessage `json:"parameters,omitempty"`
+	// RankBy is the measure by which [Cube.Regions] sorts, largest first unless Ascending.
+	RankBy    string `json:"rank_by,omitempty"`
+	Ascending bool   `json:"ascending,omitempty"`
+	// PopulationFirst puts the population before the ranking.
+	PopulationFirst bool `json:"population_first,omitempty"`
+	// Details are the dimensions that only the rows of a region's own table fix.
+	Details []string `json:"details,omitempty"`
+	// Totals are figures of the whole result, by name.
+	Totals map[string]float64 `json:"totals,omitempty"`
+	// Notes say in words what was found, or why nothing was.
+	Notes    []string `json:"notes,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+	Levels   []Level  `json:"levels,omitempty"`
+}
+
+// Level counts the regions of one degree that a crawl evaluated, and those among them below
+// which it did not have to look.
+type Level struct {
+	Degree    int   `json:"degree"`
+	Evaluated int64 `json:"evaluated"`
+	Pruned    int64 `json:"pruned"`
+}
+
+// Cube is a cellset with its [About], in a folder or in memory. Operators return one.
+type Cube struct {
+	schema cube.Schema
+	about  About
+	cells  []cube.Cell
+
+	folder   string
+	manifest *cubefiles.Manifest
+}
+
+// New returns a cube in memory. The cells must fit the schema and have distinct regions;
+// [cube.NewCellset] checks that.
+func New(schema cube.Schema, cells []cube.Cell, about About) *Cube {
+	return &Cube{schema: schema, cells: cells, about: about}
+}
+
+// ErrNoCube is matched by the error of [Open] for a path that holds something else, or nothing.
+var ErrNoCube = cubefiles.ErrNoCube
+
+// Open opens the cube in a folder. It reads the manifest, and cells only when they are asked for.
+func Open(ctx context.Context, folder string) (*Cube, error) {
+	manifest, err := cubefiles.ReadManifest(ctx, folder)
+	if err != nil {
+		return nil, err
+	}
+	c := &Cube{schema: manifest.Schema(), folder: folder, manifest: manifest}
+	if len(manifest.About) > 0 {
+		if err := json.Unmarshal(manifest.About, &c.about); err != nil {
+			return nil, fault.Inputf("the manifest of the cube %s is damaged: %w", folder, err)
+		}
+	}
+	return c, manifest.CheckFiles(ctx, folder)
+}
+
+// Write stores a cellset in a folder, in place of the cube that is there. See [NewDraft].
+func Write(ctx context.Context, folder string, cells cube.Cellset, about About) (written *Cube, err error) {
+	draft, err := NewDraft(ctx, folder, cells.Schema())
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, draft.Close()) }()
+	return draft.CommitCells(ctx, cells, about)
+}
+
+// Schema lists the dimensions and the stored measures.
+func (c *Cube) Schema() cube.Schema { return c.schema }
+
+// About says how the cube was made.
+func (c *Cube) About() About { return c.about }
+
+// Folder returns where the cube is stored, or "" if it is in memory.
+func (c *Cube) Folder() string { return c.folder }
+
+// View looks cells up; see [cube.LookUp].
+func (c *Cube) View(ctx context.Context, region cube.Region, features cube.Features) (*cube.Table, error) {
+	return cube.LookUp(ctx, c, region, features)
+}
+
+// Cells yields every cell once, and stops after an error.
+func (c *Cube) Cells(ctx context.Context) iter.Seq2[cube.Cell, error] {
+	if c.manifest != nil {
+		return c.manifest.Cells(ctx, c.folder, c.manifest.Files)
+	}
+	return func(yield func(cube.Cell, error) bool) {
+		for _, cell := range c.cells {
+			if !yield(cell, nil) {
+				return
+			}
+		}
+	}
+}
+
+// Regions returns the cells in the order of their ranking, without the rows of regions' own tables.
+func (c *Cube) Regions(ctx context.Context) ([]cube.Cell, error) {
+	regions := make([]cube.Cell, 0, len(c.cells))
+	isDetail := func(b cube.Binding) bool { return slices.Contains(c.about.Details, b.Dimension) }
+	for cell, err := range c.Cells(ctx) {
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(cell.Region, isDetail) {
+			regions = append(regions, cell)
+		}
+	}
+	rank := slices.Index(c.schema.MeasureNames(), c.about.RankBy)
+	sign := 1.0
+	if c.about.Ascending {
+		sign = -1
+	}
+	slices.SortFunc(regions, func(a, b cube.Cell) int {
+		if rank >= 0 && (!c.about.PopulationFirst || min(len(a.Region), len(b.Region)) > 0) {
+			// NULL reads as NaN, which compares below every number whatever its sign.
+			if order := cmp.Compare(sign*b.Measures[rank].Float(), sign*a.Measures[rank].Float()); order != 0 {
+				return order
+			}
+		}
+		return a.Region.Compare(b.Region)
+	})
+	return regions, nil
+}

@@ -1,0 +1,12 @@
+// Package crashpoint lets tests kill a run between any two of its writes.
+package crashpoint
+
+// Hook is nil outside tests. A test binary sets it before any work starts.
+var Hook func(name string)
+
+// Pass marks a point at which the process may die without harm to what is stored.
+func Pass(name string) {
+	if Hook != nil {
+		Hook(name)
+	}
+}

@@ -1,0 +1,169 @@
+package pipeline
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/wire"
+	"github.com/hocabeam/hocabeam/pipeline/internal/runner"
+	"github.com/hocabeam/hocabeam/pipeline/internal/spool"
+	"github.com/hocabeam/hocabeam/transforms"
+)
+
+// run is one operator's work folder and output.
+type run struct {
+	options Options
+	schema  cube.Schema
+	work    string
+	// draft is nil if the result stays in memory.
+	draft *cubeio.Draft
+}
+
+// startRun claims the output first, so that a refusal comes before any work.
+func startRun(ctx context.Context, options Options, schema cube.Schema) (r *run, err error) {
+	r = &run{schema: schema}
+	if r.options, err = options.settled(); err != nil {
+		return nil, err
+	}
+	if r.work, err = newWorkFolder(options.WorkFolder); err != nil {
+		return nil, err
+	}
+	if options.Output != "" {
+		output, err := absolute(options.Output)
+		if err == nil {
+			r.draft, err = cubeio.NewDraft(ctx, output, schema)
+		}
+		if err != nil {
+			return nil, errors.Join(err, r.close(ctx))
+		}
+	}
+	return r, nil
+}
+
+// absolute lets workers with another working folder find a path.
+func absolute(path string) (string, error) {
+	if storage.IsRemote(path) {
+		return path, nil
+	}
+	return filepath.Abs(path)
+}
+
+func newWorkFolder(parent string) (string, error) {
+	private := parent == ""
+	if private {
+		parent = os.TempDir()
+	}
+	work, err := absolute(storage.Join(parent, "hocabeam-work-"+strings.ToLower(rand.Text())))
+	if err == nil && private { // the slices hold the user's data
+		err = os.Mkdir(work, 0o700)
+	}
+	return work, err
+}
+
+func (r *run) close(ctx context.Context) error {
+	err := storage.RemoveAll(context.WithoutCancel(ctx), r.work)
+	if r.draft != nil {
+		err = errors.Join(err, r.draft.Close())
+	}
+	return err
+}
+
+// execute runs the graph that build makes, and returns its cells as a cube.
+func (r *run) execute(ctx context.Context, about cubeio.About, build func(beam.Scope) (cells, reports beam.PCollection, err error)) (*cubeio.Cube, error) {
+	p, s := beam.NewPipelineWithRoot()
+	cells, reports, err := build(s)
+	if err != nil {
+		return nil, err
+	}
+	if r.draft != nil {
+		err = transforms.WriteCells(s, cells, transforms.WriteParams{Draft: r.draft, Files: r.options.Shards})
+	} else {
+		reports = beam.Flatten(s, reports, spool.Cells(s, cells, r.work))
+	}
+	if err != nil {
+		return nil, err
+	}
+	spool.Reports(s, reports, r.work)
+	if _, err := runner.Run(ctx, p, r.options.Runner); err != nil {
+		return nil, err
+	}
+	messages, err := spool.ReadReports(ctx, r.work)
+	if err != nil {
+		return nil, err
+	}
+	spooled, err := addReports(&about, messages)
+	if err != nil {
+		return nil, err
+	}
+	if r.draft != nil {
+		return r.draft.Commit(ctx, about)
+	}
+	batches := make([][]byte, len(spooled))
+	for i, path := range spooled {
+		if batches[i], err = storage.ReadFile(ctx, path); err != nil {
+			return nil, err
+		}
+	}
+	return r.inMemory(batches, about)
+}
+
+func (r *run) finishInProcess(ctx context.Context, batches, reports [][]byte, about cubeio.About) (*cubeio.Cube, error) {
+	if _, err := addReports(&about, reports); err != nil {
+		return nil, err
+	}
+	result, err := r.inMemory(batches, about)
+	if err != nil || r.draft == nil {
+		return result, err
+	}
+	return r.draft.CommitCells(ctx, result, about)
+}
+
+func (r *run) inMemory(batches [][]byte, about cubeio.About) (*cubeio.Cube, error) {
+	var cells []cube.Cell
+	for i, batch := range batches {
+		var err error
+		if cells, err = wire.ReadCells(cells, batch); err != nil {
+			return nil, err
+		}
+		batches[i] = nil
+	}
+	return cubeio.New(r.schema, cells, about), nil
+}
+
+// addReports adds up what the tasks reported, and returns the files that they spooled.
+func addReports(about *cubeio.About, messages [][]byte) (spooled []string, err error) {
+	const mostWarnings = 20
+	var warnings []string
+	for _, message := range messages {
+		var report crawlplan.Report
+		if err := json.Unmarshal(message, &report); err != nil {
+			return nil, fmt.Errorf("reading a task's report: %w", err)
+		}
+		if warnings = append(warnings, report.Warnings...); report.Spooled != "" {
+			spooled = append(spooled, report.Spooled)
+		}
+		if report.Evaluated+report.Pruned > 0 {
+			for len(about.Levels) <= report.Degree {
+				about.Levels = append(about.Levels, cubeio.Level{Degree: len(about.Levels)})
+			}
+			about.Levels[report.Degree].Evaluated += report.Evaluated
+			about.Levels[report.Degree].Pruned += report.Pruned
+		}
+	}
+	warnings = slices.Compact(slices.Sorted(slices.Values(warnings)))
+	about.Warnings = slices.Compact(append(about.Warnings, warnings[:min(len(warnings), mostWarnings)]...))
+	return slices.Compact(slices.Sorted(slices.Values(spooled))), nil
+}

@@ -1,0 +1,131 @@
+package crawl
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/wire"
+)
+
+func listedOf(candidates []candidate) []*candidate {
+	var listed []*candidate
+	for i := range candidates {
+		if candidates[i].listed() {
+			listed = append(listed, &candidates[i])
+		}
+	}
+	return listed
+}
+
+// score is larger for a better region. It is NaN, which sorts below all numbers, for NULL.
+func (c *Crawl) score(region *candidate) float64 {
+	switch {
+	case c.Rank < 0:
+		return 0
+	case c.Top.Ascending:
+		return -region.signals[c.Rank].Float()
+	}
+	return region.signals[c.Rank].Float()
+}
+
+func (c *Crawl) scores(listed []*candidate) []float64 {
+	var scores []float64
+	for _, region := range listed {
+		if region.state&pinned == 0 {
+			scores = append(scores, c.score(region))
+		}
+	}
+	return scores
+}
+
+// trim sorts regions by rank, and returns the top N after the pinned population.
+func (c *Crawl) trim(listed []*candidate) []*candidate {
+	var x, y cube.Region
+	slices.SortFunc(listed, func(a, b *candidate) int {
+		if order := cmp.Or(cmp.Compare(b.state&pinned, a.state&pinned), cmp.Compare(c.score(b), c.score(a))); order != 0 {
+			return order
+		}
+		x, y = c.slices.Dictionary.Region(x, a.items), c.slices.Dictionary.Region(y, b.items)
+		return x.Compare(y)
+	})
+	if len(listed) > 0 && listed[0].state&pinned != 0 {
+		return listed[:1+min(len(listed)-1, c.Top.N)]
+	}
+	return listed[:min(len(listed), c.Top.N)]
+}
+
+// deliver sends on listed regions that have the given number of q-values.
+func (t *task) deliver(listed []*candidate, corrected int) {
+	to := t.afterCorrections(corrected)
+	key := func(*candidate) int { return 0 }
+	if to.Kind == adjustStep {
+		key = func(c *candidate) int { return t.bucket(c.signals[t.Corrections[corrected].P].Float()) }
+	} else {
+		listed = slices.DeleteFunc(listed, func(c *candidate) bool {
+			fails := func(check crawlplan.Check) bool { return !check.Holds(c.signals[check.Signal].Float()) }
+			return c.state&pinned == 0 && slices.ContainsFunc(t.Late, fails)
+		})
+	}
+	switch to {
+	case Cells:
+		t.sendCells(listed)
+		return
+	case Step{Kind: topStep}:
+		listed = t.trim(listed)
+	}
+	out := t.outbox(candidateTopic, to)
+	for _, c := range listed {
+		c.features = nil
+		c.write(out.to(key(c)))
+	}
+	out.flush()
+}
+
+// top picks the best of the best of each shard and level.
+func (t *task) top(context.Context) error {
+	t.sendCells(t.trim(listedOf(t.readCandidates())))
+	return nil
+}
+
+// sendCells sends a cell for each region, and one for each row of its details.
+func (t *task) sendCells(listed []*candidate) {
+	var (
+		batch    wire.Cells
+		region   cube.Region
+		measures []cube.Value
+	)
+	add := func(region cube.Region, first int, signals []cube.Value) {
+		measures = measures[:0]
+		for number := range t.Signals {
+			switch {
+			case t.Signals[number].Hidden:
+			case number >= first && number-first < len(signals):
+				measures = append(measures, signals[number-first])
+			default:
+				measures = append(measures, cube.Value{})
+			}
+		}
+		if batch.Add(cube.Cell{Region: region, Measures: measures}); len(batch.Buffer) >= wire.BatchSize {
+			t.send(Cells, 0, batch.Buffer)
+			batch = wire.Cells{}
+		}
+	}
+	keys := t.Details()
+	for _, c := range listed {
+		region = t.slices.Dictionary.Region(region, c.items)
+		add(region, 0, c.signals)
+		for _, row := range c.details {
+			finer := region
+			for i, key := range keys {
+				finer = finer.With(key.Name, row[i])
+			}
+			add(finer, t.Models[t.Detailed].First, row[len(keys):])
+		}
+	}
+	if len(batch.Buffer) > 0 {
+		t.send(Cells, 0, batch.Buffer)
+	}
+}

@@ -1,0 +1,132 @@
+package crawl
+
+import (
+	"context"
+
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/progress"
+	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/wire"
+	"github.com/hocabeam/hocabeam/transforms/internal/rollup"
+)
+
+// familyOutbox sends families to this shard's row of the grid. It is nil for region slices.
+func (t *task) familyOutbox(to Step) *outbox {
+	if t.slices.Feeds[to.Index].OnLeaves == nil || to.Degree == 0 {
+		return nil
+	}
+	rows, columns := t.grid()
+	return &outbox{familyTopic, make([]wire.Buffer, 1), func(_ int, message []byte) {
+		for column := range columns {
+			t.send(to, t.key%rows*columns+column, message)
+		}
+	}}
+}
+
+func writeFamily(b *wire.Buffer, parent []uint32, rows uint64, children []uint32) {
+	b.Items(parent)
+	b.Uint(rows)
+	b.Int(len(children))
+	b.Items(children)
+}
+
+// rollUp sums one column of the grid's leaves for one row of its families.
+func (t *task) rollUp(ctx context.Context) error {
+	rows, err := slicing.NewLeafRows(t.slices.Leaves, &t.slices.Feeds[t.step.Index])
+	if err != nil {
+		return err
+	}
+	job := &rollup.Job{Leaves: t.slices.Leaves, Items: t.slices.Dictionary.Items, Grouping: rows.Grouping, Layout: rows.Layout}
+	if t.readFamilies(job); len(job.Families) == 0 {
+		return nil
+	}
+	_, columns := t.grid()
+	for i := t.key % columns; i < len(job.Leaves.Files); i += columns {
+		job.Files = append(job.Files, job.Leaves.Files[i])
+	}
+	if err := t.checkSize(job.Estimate()); err != nil {
+		return err
+	}
+	progress.Report(ctx, "degree %d: adding up the children of %d regions", t.step.Degree, len(job.Families))
+	partials := partialWriter{task: t, out: t.outbox(featureTopic, t.consumer(t.step))}
+	var current *rollup.Family
+	err = job.Run(ctx, func(family *rollup.Family, item uint32, group uint64, words []uint64) {
+		if family != current || item != partials.region[len(family.Parent)] {
+			partials.finish()
+			current, partials.region = family, append(append(partials.region[:0], family.Parent...), item)
+		}
+		partials.rows += rows.Layout.Rows(words)
+		partials.features.Uint(group)
+		for _, word := range words {
+			partials.features.Word(word)
+		}
+	})
+	partials.finish()
+	partials.out.flush()
+	return err
+}
+
+func (t *task) readFamilies(job *rollup.Job) {
+	live := make([]bool, len(job.Items))
+	for r := range t.inbox.records(liveTopic) {
+		live[r.Int()] = true
+	}
+	var items wire.Arena[uint32]
+	readItems := func(r *wire.Reader, n int) []uint32 {
+		list := items.Take(n)
+		r.Items(list)
+		for _, item := range list {
+			live[item] = true
+		}
+		return list
+	}
+	for r := range t.inbox.records(familyTopic) {
+		family := rollup.Family{Parent: readItems(r, t.step.Degree-1), Rows: int64(r.Uint())}
+		if n := r.Count(); n > 0 {
+			family.Children = readItems(r, n)
+		}
+		job.Families = append(job.Families, family)
+	}
+	for item, isLive := range live {
+		if isLive || (t.step.Degree == 1 && t.step.Index == 0) {
+			job.Live = append(job.Live, uint32(item))
+		}
+	}
+}
+
+func (t *task) checkSize(estimate float64) error {
+	if estimate <= float64(t.maxCandidates) {
+		return nil
+	}
+	return fault.Inputf("degree %d could have %.3g candidates (regions times their feature rows), and the limit for one task is %d; "+
+		"raise the minimum support or weight, lower the maximum degree, use fewer dimensions, or with enough memory raise --max-candidates",
+		t.step.Degree, estimate, t.maxCandidates)
+}
+
+// partialWriter sends the feature rows that one task has of a region to the region's shard.
+type partialWriter struct {
+	*task
+	out      *outbox
+	region   []uint32
+	rows     int64
+	features wire.Buffer
+	set      []int
+}
+
+func (w *partialWriter) finish() {
+	if w.rows > 0 && w.reaches() {
+		b := w.out.to(w.shardOf(w.region))
+		b.Items(w.region)
+		b.Uint(uint64(w.rows))
+		b.Bytes(w.features)
+	}
+	w.rows, w.features = 0, w.features[:0]
+}
+
+func (w *partialWriter) reaches() bool {
+	if w.Tree.Full() {
+		return true
+	}
+	w.set = w.slices.Dictionary.Set(w.set, w.region)
+	return w.Tree.Reaches(w.set)
+}

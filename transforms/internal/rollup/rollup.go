@@ -1,0 +1,137 @@
+// Package rollup is the kernel that rolls leaves up to the children of many parent regions at
+// once. It takes the leaves in tiles that fit the cache, selects a parent's rows by intersecting
+// bitmaps, and adds each selected row to a histogram of the items that may follow the parent's.
+package rollup
+
+import (
+	"context"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/hocabeam/hocabeam/internal/leaves"
+	"github.com/hocabeam/hocabeam/internal/parallel"
+	"github.com/hocabeam/hocabeam/internal/slicing"
+)
+
+// Family is the regions that add one item to a parent.
+type Family struct {
+	// Parent is a region, as ascending items. All the parents of a job have the same degree.
+	Parent []uint32
+	// Rows is the number of rows in the parent, or in the listed children together.
+	Rows int64
+	// Children lists the items to add, in ascending order. Nil stands for every live item after
+	// the parent's last.
+	Children []uint32
+}
+
+// Job is a roll-up of some leaves.
+type Job struct {
+	Leaves   *leaves.Set
+	Files    []leaves.File
+	Items    []slicing.Item
+	Grouping leaves.Grouping
+	Layout   *leaves.Layout
+	// Live are the items of the families' parents and children, in ascending order.
+	Live     []uint32
+	Families []Family
+}
+
+// Emit receives the merged words of a child in one group. It is not called for what holds no
+// rows, may be called more than once for the same, and is never called concurrently.
+type Emit func(family *Family, item uint32, group uint64, words []uint64)
+
+const (
+	// wordsPerPass bounds each thread's accumulators; more families take another pass.
+	wordsPerPass = 12 << 20
+	// mostDenseGroups is the number of groups up to which accumulators are arrays.
+	mostDenseGroups = 4096
+)
+
+// Estimate returns a number of children and groups that the result does not exceed.
+func (j *Job) Estimate() float64 {
+	space, total := newSlotSpace(j), 0.0
+	for i := range j.Families {
+		p := space.place(&j.Families[i])
+		total += min(float64(p.cells)*float64(j.Grouping.Size), p.reach)
+	}
+	return total
+}
+
+// Run rolls the leaves up.
+func (j *Job) Run(ctx context.Context, emit Emit) error {
+	slices.SortFunc(j.Families, func(a, b Family) int { return slices.Compare(a.Parent, b.Parent) })
+	space := newSlotSpace(j)
+	if len(space.items) <= math.MaxUint16 {
+		return run[uint16](ctx, j, space, emit)
+	}
+	return run[uint32](ctx, j, space, emit)
+}
+
+func run[S slot](ctx context.Context, j *Job, space *slotSpace, emit Emit) error {
+	var emitting sync.Mutex
+	runPass := func(p *pass, threads int) error {
+		workers := make([]*worker[S], threads)
+		for w := range workers {
+			workers[w] = newWorker[S](j, space, p)
+		}
+		read := func(w, file int) error { return workers[w].reader.Read(ctx, j.Files[file], workers[w].addBlock) }
+		if err := parallel.For(ctx, len(j.Files), read); err != nil {
+			return err
+		}
+		emitting.Lock()
+		defer emitting.Unlock()
+		for _, w := range workers[1:] {
+			workers[0].sums.absorb(w.sums)
+			w.sums.emitSparse(emit)
+		}
+		workers[0].sums.emitDense(emit)
+		workers[0].sums.emitSparse(emit)
+		return nil
+	}
+	if len(j.Files) == 1 { // the cores share the families instead of the files
+		passes := planPasses(j, space, 4*runtime.GOMAXPROCS(0))
+		return parallel.For(ctx, len(passes), func(_, i int) error { return runPass(passes[i], 1) })
+	}
+	for _, p := range planPasses(j, space, 1) {
+		if err := runPass(p, parallel.Workers(len(j.Files))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// pass is the families that are rolled up in one reading of the leaves.
+type pass struct {
+	families []placed
+	// cells is the number of dense accumulators for each group and word.
+	cells int
+}
+
+// planPasses splits the families into about as many passes as asked, or more to bound memory.
+func planPasses(j *Job, space *slotSpace, parts int) []*pass {
+	const fewFamilies = 256
+	var passes []*pass
+	groups, words := float64(j.Grouping.Size), len(j.Layout.Greatest)
+	most := max(fewFamilies, (len(j.Families)+parts-1)/parts)
+	for i := range j.Families {
+		p := space.place(&j.Families[i])
+		if p.cells == 0 {
+			continue
+		}
+		// An array pays where a fair part of it is likely to be used.
+		size := float64(p.cells) * groups
+		p.dense = groups <= mostDenseGroups && size <= 16*p.reach+64 && size*float64(words) <= wordsPerPass
+		if len(passes) == 0 || len(passes[len(passes)-1].families) == most ||
+			(p.dense && (float64(passes[len(passes)-1].cells)*groups+size)*float64(words) > wordsPerPass) {
+			passes = append(passes, &pass{families: make([]placed, 0, min(most, len(j.Families)-i))})
+		}
+		last := passes[len(passes)-1]
+		if p.dense {
+			p.base, last.cells = last.cells, last.cells+p.cells
+		}
+		last.families = append(last.families, p)
+	}
+	return passes
+}
