@@ -30,6 +30,8 @@ type About struct {
 	PopulationFirst bool `json:"population_first,omitempty"`
 	// Details are the dimensions that only the rows of a region's own table fix.
 	Details []string `json:"details,omitempty"`
+	// Docs say what each measure is.
+	Docs map[string]string `json:"docs,omitempty"`
 	// Totals are figures of the whole result, by name.
 	Totals map[string]float64 `json:"totals,omitempty"`
 	// Notes say in words what was found, or why nothing was.

@@ -2,15 +2,12 @@ package cubeio
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/crashpoint"
@@ -34,8 +31,6 @@ type Draft struct {
 	published bool
 }
 
-var generationName = regexp.MustCompile(`^cells-[a-z2-7]{26}$`)
-
 // NewDraft starts a cube in a folder that is missing, empty or holds a cube; any other is
 // refused. It keeps other writers out until it is closed.
 func NewDraft(ctx context.Context, folder string, schema cube.Schema) (*Draft, error) {
@@ -48,16 +43,10 @@ func NewDraft(ctx context.Context, folder string, schema cube.Schema) (*Draft, e
 		return nil, err
 	}
 	return &Draft{
-		folder: folder, generation: "cells-" + strings.ToLower(rand.Text()), manifest: cubefiles.NewManifest(schema), unlock: unlock,
+		folder: folder, generation: cubefiles.NewGeneration(), manifest: cubefiles.NewManifest(schema), unlock: unlock,
 		cleanup: func() context.Context { return context.WithoutCancel(ctx) },
 		fresh:   !storage.IsRemote(folder) && errors.Is(statErr, fs.ErrNotExist),
 	}, nil
-}
-
-// isLeftover reports whether a name in a cube's folder is one that a draft makes.
-func isLeftover(name string) bool {
-	return generationName.MatchString(name) ||
-		(strings.HasPrefix(name, cubefiles.ManifestName+".") && strings.HasSuffix(name, storage.TemporarySuffix))
 }
 
 func checkReplaceable(ctx context.Context, folder string) error {
@@ -72,7 +61,7 @@ func checkReplaceable(ctx context.Context, folder string) error {
 		return err
 	}
 	for _, name := range names {
-		if !isLeftover(name) && name != storage.LockName {
+		if !cubefiles.IsDraftName(name) && name != storage.LockName {
 			return fault.Inputf("the output %s holds %q and is not a cube, so it is left alone; name a new or empty folder", folder, name)
 		}
 	}
@@ -136,7 +125,7 @@ func (d *Draft) commit(ctx context.Context, files []cubefiles.File, about About)
 		return nil, err
 	}
 	crashpoint.Pass("manifest written")
-	if err := removeAllBut(d.cleanup(), d.folder, func(name string) bool { return name == d.generation || !isLeftover(name) }); err != nil {
+	if err := removeAllBut(d.cleanup(), d.folder, func(name string) bool { return name == d.generation || !cubefiles.IsDraftName(name) }); err != nil {
 		about.Warnings = append(about.Warnings, "the earlier cube's files could not be removed: "+err.Error())
 	}
 	return &Cube{schema: d.Schema(), about: about, folder: d.folder, manifest: d.manifest}, nil

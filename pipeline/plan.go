@@ -28,7 +28,7 @@ type Statement struct {
 
 // PlanCrawl checks a crawl and says what it would do. It reads no rows.
 func PlanCrawl(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (*Plan, error) {
-	resolved, err := params.resolve(in.Schema())
+	resolved, _, err := params.resolve(ctx, in)
 	if err != nil {
 		return nil, err
 	}

@@ -30,7 +30,7 @@ type Staged struct {
 // Stage runs the SQL stage of a crawl and writes its plan into the options' work folder. Close
 // the result once your job has ended.
 func Stage(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (*Staged, error) {
-	resolved, err := params.resolve(in.Schema())
+	resolved, about, err := params.resolve(ctx, in)
 	if err != nil {
 		return nil, err
 	}
@@ -43,6 +43,7 @@ func Stage(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 	if err != nil {
 		return nil, errors.Join(err, staged.Close(ctx))
 	}
+	staged.Warnings = append(about.Warnings, staged.Warnings...)
 	return staged, nil
 }
 

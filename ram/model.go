@@ -3,7 +3,11 @@
 // the layout that fed it.
 package ram
 
-import "github.com/hocabeam/hocabeam/cube"
+import (
+	"context"
+
+	"github.com/hocabeam/hocabeam/cube"
+)
 
 // Model is a Region Analysis Model. Its value is its settings: a struct whose exported fields
 // travel to the workers as JSON. The tags `json:"name"` and `doc:"..."` name and describe each
@@ -12,6 +16,12 @@ type Model interface {
 	// Plan checks the settings and says what the model needs and gives on a cube with this
 	// schema. It is called on the launcher and on every worker, and must give the same answer.
 	Plan(schema cube.Schema) (Plan, error)
+}
+
+// Resolver is a model with settings that default to something in the data, such as the newest
+// date. A crawl calls Resolve once, on the launcher, and goes on with the model that it returns.
+type Resolver interface {
+	Resolve(ctx context.Context, c cube.Cube) (resolved Model, warnings []string, err error)
 }
 
 // Plan is what a model needs and gives.

@@ -144,7 +144,3 @@ func (m *Manifest) yieldBatch(batch *parquetrows.Batch, yield func(cube.Cell, er
 	}
 	return nil
 }
-
-// ReceiptName is the file in which a job lists the files that it wrote for a draft. Only a job
-// that ran to its end leaves one.
-const ReceiptName = "receipt.json"

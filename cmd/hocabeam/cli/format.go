@@ -1,0 +1,57 @@
+package cli
+
+import (
+	"bufio"
+
+	"github.com/spf13/pflag"
+
+	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/fault"
+)
+
+// formatFlags say how results are printed.
+type formatFlags struct{ name string }
+
+var formats = []string{"table", "csv", "json"}
+
+func (f *formatFlags) add(flags *pflag.FlagSet) {
+	flags.StringVar(&f.name, "format", "table", "table, csv or json")
+}
+
+func (f *formatFlags) check() error {
+	i, err := fault.Find("format", f.name, formats)
+	if err == nil {
+		f.name = formats[i]
+	}
+	return err
+}
+
+// print buffers what write writes. The buffer keeps the first error, so write need not check.
+func (a *app) print(write func(*bufio.Writer)) error {
+	a.clearProgress()
+	a.printing = true
+	w := bufio.NewWriterSize(a.stdout, 64<<10)
+	write(w)
+	return w.Flush()
+}
+
+func (f *formatFlags) showListing(a *app, listing render.Listing) error {
+	write := map[string]func(*bufio.Writer){"table": listing.Text, "csv": listing.CSV, "json": listing.JSON}[f.name]
+	if err := a.print(write); err != nil {
+		return err
+	}
+	if f.name != "table" {
+		a.note(listing.About.Notes...)
+	}
+	a.warn(listing.About.Warnings...)
+	return nil
+}
+
+// showTable prints a plain table.
+func (f *formatFlags) showTable(a *app, table *cube.Table, warnings []string) error {
+	plain := render.Table{Table: table, Warnings: warnings}
+	write := map[string]func(*bufio.Writer){"table": plain.Text, "csv": plain.CSV, "json": plain.JSON}[f.name]
+	defer a.warn(warnings...)
+	return a.print(write)
+}

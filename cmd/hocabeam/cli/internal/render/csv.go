@@ -1,0 +1,63 @@
+package render
+
+import (
+	"bufio"
+	"encoding/csv"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+)
+
+// mostCSVDimensions is the number of dimensions up to which each gets a column. Baskets have
+// thousands.
+const mostCSVDimensions = 200
+
+// CSV writes a row for each region: the region as text, which tells NULL from "NULL" and an open
+// dimension from an empty value; a column for each dimension; and the signals.
+func (l Listing) CSV(w *bufio.Writer) {
+	dimensions := slices.DeleteFunc(l.Schema.DimensionNames(), func(name string) bool { return slices.Contains(l.About.Details, name) })
+	if len(dimensions) > mostCSVDimensions {
+		dimensions = nil
+	}
+	// The name gives way to a dimension's or a signal's own.
+	headings := slices.Concat([]string{"region"}, dimensions, l.Schema.MeasureNames())
+	for slices.Contains(headings[1:], headings[0]) {
+		headings[0] = "_" + headings[0]
+	}
+	out := csv.NewWriter(w)
+	_ = out.Write(headings)
+	row := make([]string, 0, len(headings))
+	for _, cell := range l.Regions {
+		row = append(row[:0], cell.Region.String())
+		for _, name := range dimensions {
+			text := ""
+			if value, fixed := cell.Region.Get(name); fixed {
+				text = value.String()
+			}
+			row = append(row, text)
+		}
+		_ = out.Write(appendCells(row, cell.Measures))
+	}
+	out.Flush()
+}
+
+// CSV writes the table, with NULL as an empty cell.
+func (t Table) CSV(w *bufio.Writer) {
+	out := csv.NewWriter(w)
+	_ = out.Write(t.names())
+	for _, row := range t.Rows {
+		_ = out.Write(appendCells(nil, row))
+	}
+	out.Flush()
+}
+
+func appendCells(row []string, values []cube.Value) []string {
+	for _, value := range values {
+		text := ""
+		if !value.IsNull() {
+			text = value.String()
+		}
+		row = append(row, text)
+	}
+	return row
+}

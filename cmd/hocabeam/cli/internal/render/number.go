@@ -1,0 +1,68 @@
+package render
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+)
+
+// Style is how a table writes a number.
+type Style int
+
+// The styles.
+const (
+	Plain Style = iota
+	Signed
+	Percent
+	SignedPercent
+)
+
+// undefined stands for NULL among numbers.
+const undefined = "-"
+
+// Format writes a number, rounded for reading.
+func (s Style) Format(x float64) string {
+	text := Number(x)
+	if (s == Percent || s == SignedPercent) && !math.IsNaN(x) && !math.IsInf(x, 0) {
+		if text = grouped(x*100, 1) + "%"; x != 0 && math.Abs(x) < 0.001 {
+			text = strconv.FormatFloat(x*100, 'g', 2, 64) + "%"
+		}
+	}
+	if (s == Signed || s == SignedPercent) && x > 0 {
+		return "+" + text
+	}
+	return text
+}
+
+// Number rounds to four significant digits, but never into the whole part.
+func Number(x float64) string {
+	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return undefined
+	case math.IsInf(x, 0):
+		return cube.Float(x).String()
+	case x == 0:
+		return "0"
+	case size < 1e-4 || size >= 1e18:
+		return strconv.FormatFloat(x, 'g', 3, 64)
+	case size >= 1000 || x == math.Trunc(x):
+		return grouped(x, 0)
+	default:
+		return strings.TrimSuffix(strings.TrimRight(grouped(x, 3-int(math.Floor(math.Log10(size)))), "0"), ".")
+	}
+}
+
+// grouped puts commas between the thousands.
+func grouped(x float64, decimals int) string {
+	text := strconv.FormatFloat(math.Abs(x), 'f', decimals, 64)
+	whole, _, _ := strings.Cut(text, ".")
+	for at := len(whole) - 3; at > 0; at -= 3 {
+		text = text[:at] + "," + text[at:]
+	}
+	if x < 0 {
+		return "-" + text
+	}
+	return text
+}

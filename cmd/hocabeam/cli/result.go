@@ -1,0 +1,142 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/crawlplan"
+	"github.com/hocabeam/hocabeam/pipeline"
+)
+
+// resultFlags are the flags of every command that runs an operator.
+type resultFlags struct {
+	output string
+	plan   bool
+	format formatFlags
+	report reportFlags
+	input  inputFlags
+	runner runnerFlags
+}
+
+func (f *resultFlags) add(flags *pflag.FlagSet) {
+	f.format.add(flags)
+	flags.StringVar(&f.output, "output", "", "store the result as a cube in this `folder`")
+	f.report.add(flags)
+	flags.BoolVar(&f.plan, "plan", false, "show the plan and the SQL, and run nothing")
+	f.input.add(flags)
+	f.runner.add(flags)
+}
+
+// check refuses before any work what would fail after it.
+func (f *resultFlags) check() error {
+	if err := f.format.check(); err != nil {
+		return err
+	}
+	return f.report.check()
+}
+
+// operator runs a cube operator with the options that the flags give.
+type operator func(pipeline.Options) (*cubeio.Cube, error)
+
+// presentation is how a command shows its result to people. CSV and JSON have every signal.
+type presentation struct {
+	// headline, if set, says the finding in a sentence. The regions are in their ranking.
+	headline func(result *cubeio.Cube, regions []cube.Cell) string
+	// columns are the signals in the table, where the result has them; nil shows all.
+	columns []render.Column
+}
+
+// deliver runs an operator, and stores, shows and reports its result as the flags ask.
+func (f *resultFlags) deliver(ctx context.Context, a *app, look presentation, run operator) error {
+	options := f.runner.options(a)
+	options.Output = f.output
+	return f.input.bigQuery.produce(ctx, a, options, run, func(result *cubeio.Cube) error {
+		if err := f.report.write(ctx, a, result); err != nil {
+			return err
+		}
+		if err := f.format.show(ctx, a, result, look); err != nil {
+			return err
+		}
+		if f.output != "" {
+			a.note("The cube is stored in " + f.output + ".")
+		}
+		a.note(describeLevels(result.About().Levels)...)
+		return nil
+	})
+}
+
+// show prints a result's regions, and its warnings.
+func (f *formatFlags) show(ctx context.Context, a *app, result *cubeio.Cube, look presentation) error {
+	regions, err := result.Regions(ctx)
+	if err != nil {
+		return err
+	}
+	listing := render.Listing{Schema: result.Schema(), About: result.About(), Regions: regions, Columns: look.columns}
+	if look.headline != nil {
+		listing.Headline = look.headline(result, regions)
+	}
+	if !slices.ContainsFunc(regions, func(c cube.Cell) bool { return len(c.Region) > 0 }) && len(listing.About.Notes) == 0 {
+		listing.About.Notes = whyEmpty(listing.About)
+	}
+	return f.showListing(a, listing)
+}
+
+// whyEmpty explains a crawl that lists no region beside the population.
+func whyEmpty(about cubeio.About) []string {
+	var crawl crawlplan.Record
+	if about.Operator != "crawl" || json.Unmarshal(about.Parameters, &crawl) != nil {
+		return []string{"No region is listed."}
+	}
+	var thresholds []string
+	for _, threshold := range crawl.Thresholds {
+		thresholds = append(thresholds, threshold.String())
+	}
+	switch {
+	case thresholds != nil:
+		return []string{"No region is listed: none meets " + strings.Join(thresholds, " and ") + ". Loosen that to see more."}
+	case len(about.Levels) > 1:
+		return []string{"No region is listed: each has the same rows as the whole. --keep-redundant lists them."}
+	}
+	return []string{"No region is listed: there is nothing to slice by. Name dimensions with --dims."}
+}
+
+func describeLevels(levels []cubeio.Level) (lines []string) {
+	for _, level := range levels {
+		if level.Degree > 0 {
+			lines = append(lines, fmt.Sprintf("degree %d: %s regions evaluated, %s pruned",
+				level.Degree, render.Number(float64(level.Evaluated)), render.Number(float64(level.Pruned))))
+		}
+	}
+	return lines
+}
+
+func (f *resultFlags) showPlan(a *app, plan *pipeline.Plan) error {
+	a.clearProgress()
+	a.printing = true
+	if f.format.name == "json" {
+		return json.NewEncoder(a.stdout).Encode(plan)
+	}
+	text := strings.Join(plan.Steps, "\n") + "\n"
+	for _, statement := range plan.Statements {
+		text += "\n-- " + statement.Purpose + "\n" + statement.SQL + ";\n"
+	}
+	_, err := fmt.Fprint(a.stdout, render.Lines(text))
+	return err
+}
+
+// signalOf returns a signal of a cell as a number: NaN if it is NULL or the result lacks it.
+func signalOf(result cube.Cube, cell cube.Cell, name string) float64 {
+	var value cube.Value
+	if i := slices.Index(result.Schema().MeasureNames(), name); i >= 0 {
+		value = cell.Measures[i]
+	}
+	return value.Float()
+}

@@ -1,0 +1,98 @@
+//go:build cgo
+
+package cli_test
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
+	"github.com/hocabeam/hocabeam/internal/crashpoint"
+	"github.com/hocabeam/hocabeam/internal/testenv"
+)
+
+func TestMain(m *testing.M) {
+	testenv.Offline()
+	testscript.Main(m, map[string]func(){"hocabeam": func() {
+		dieAtCrashPoint()
+		cli.Main()
+	}})
+}
+
+// dieAtCrashPoint kills the process at the write whose number is in CRASH_AT, if that is set.
+func dieAtCrashPoint() {
+	remaining, err := strconv.Atoi(os.Getenv("CRASH_AT"))
+	if err != nil {
+		return
+	}
+	crashpoint.Hook = func(string) {
+		if remaining--; remaining == 0 {
+			self, _ := os.FindProcess(os.Getpid())
+			_ = self.Kill()
+			select {}
+		}
+	}
+}
+
+// TestScripts runs testdata/script/*.txtar. Beside testscript's own commands, a script has
+//
+//	status N ARGS...  run hocabeam, and expect the exit status N
+//	shared            skip the script unless the reference data is in $SHARED
+//
+// and $ROOT is the root of the repository.
+func TestScripts(t *testing.T) {
+	root := testenv.Root(t)
+	testscript.Run(t, testscript.Params{
+		Dir: filepath.Join("testdata", "script"),
+		Setup: func(env *testscript.Env) error {
+			env.Values[testKey{}] = env.T()
+			env.Setenv("ROOT", root)
+			env.Setenv("SHARED", filepath.Join(root, "..", "shared", "data"))
+			for _, name := range []string{"GOOGLE_APPLICATION_CREDENTIALS", "GCE_METADATA_HOST", "STORAGE_EMULATOR_HOST", "AWS_EC2_METADATA_DISABLED", "AWS_ENDPOINT_URL", "AWS_REGION"} {
+				env.Setenv(name, os.Getenv(name))
+			}
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": expectStatus, "shared": needShared},
+	})
+}
+
+func expectStatus(ts *testscript.TestScript, _ bool, args []string) {
+	status, err := 0, ts.Exec("hocabeam", args[1:]...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		status = exit.ExitCode()
+	} else {
+		ts.Check(err)
+	}
+	if strconv.Itoa(status) != args[0] {
+		ts.Fatalf("the exit status is %d, not %s", status, args[0])
+	}
+}
+
+func needShared(ts *testscript.TestScript, _ bool, _ []string) {
+	if _, err := os.Stat(ts.Getenv("SHARED")); err != nil {
+		if t, ok := ts.Value(testKey{}).(testing.TB); ok {
+			testenv.Missing(t, "the reference data is not beside the repository: %v", err)
+		}
+		ts.Fatalf("%v", err)
+	}
+}
+
+type testKey struct{}
+
+// run runs a command line in this process, and returns its standard output if it succeeds.
+func run(t *testing.T, args ...string) []byte {
+	t.Helper()
+	var stdout, stderr bytes.Buffer
+	if status := cli.Run(t.Context(), args, nil, &stdout, &stderr); status != 0 {
+		t.Fatalf("hocabeam %q: exit status %d: %s", args, status, &stderr)
+	}
+	return stdout.Bytes()
+}

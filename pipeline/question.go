@@ -1,0 +1,66 @@
+package pipeline
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/ram"
+)
+
+// resolve checks the parameters against a cube, and starts the description of the result.
+func (p CrawlParams) resolve(ctx context.Context, in cube.Cube) (_ *crawlplan.Resolved, about cubeio.About, err error) {
+	switch p.Population {
+	case "", PopulationRanked, PopulationAlways, PopulationNever:
+	default:
+		return nil, about, fault.Inputf("the population cannot be listed as %q; choose from ranked, always and never", p.Population)
+	}
+	about = aboutSource(in)
+	question := crawlplan.Question{
+		Schema: in.Schema(), Space: p.Space, Thresholds: p.Thresholds, Top: p.Top, KeepRedundant: p.KeepRedundant,
+		AlwaysPopulation: p.Population == PopulationAlways, NeverPopulation: p.Population == PopulationNever,
+	}
+	for _, model := range p.Models {
+		model, warnings, err := resolveModel(ctx, model, in)
+		if err != nil {
+			return nil, about, err
+		}
+		config, err := ram.ConfigOf(model)
+		if err != nil {
+			return nil, about, err
+		}
+		question.Models, about.Warnings = append(question.Models, config), append(about.Warnings, warnings...)
+	}
+	resolved, err := question.Resolve()
+	if err != nil {
+		return nil, about, err
+	}
+	about.Operator, about.RankBy, about.Ascending = "crawl", resolved.Top.By, resolved.Top.Ascending
+	about.PopulationFirst, about.Docs = resolved.AlwaysPopulation, map[string]string{}
+	for _, column := range resolved.Details() {
+		about.Details = append(about.Details, column.Name)
+	}
+	for _, signal := range resolved.Signals {
+		if !signal.Hidden && signal.Doc != "" {
+			about.Docs[signal.Name] = signal.Doc
+		}
+	}
+	about.Parameters, err = json.Marshal(crawlplan.Record{
+		Space: p.Space, Models: question.Models, Thresholds: p.Thresholds, Top: p.Top, KeepRedundant: p.KeepRedundant, Population: string(p.Population),
+	})
+	return resolved, about, err
+}
+
+func resolveModel(ctx context.Context, model ram.Model, in cube.Cube) (_ ram.Model, warnings []string, err error) {
+	switch m := model.(type) {
+	case ram.Prefixed:
+		m.Model, warnings, err = resolveModel(ctx, m.Model, in)
+		return m, warnings, err
+	case ram.Resolver:
+		return m.Resolve(ctx, in)
+	}
+	return model, nil, nil
+}
