@@ -74,7 +74,7 @@ func (a Aggregate) String() string {
 	case Other:
 		call = a.Arg
 	case Stored:
-		call = QuoteName(a.Arg)
+		call = a.Arg // a measure's name needs no quotes where it stands alone
 	}
 	if a.Filter != "" {
 		call += " FILTER (WHERE " + a.Filter + ")"

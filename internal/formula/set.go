@@ -78,7 +78,7 @@ func (s *Set) CheckCells(cells int64) error {
 	for _, a := range s.Aggregates {
 		if a.Op == Stored && cells > 1 {
 			return fault.Inputf("%d stored cells fall into one row, and a stored measure is never aggregated by itself; "+
-				"narrow the conditions, or say how to combine them, as in sum(%s)", cells, a)
+				"narrow the conditions, or say how to combine them, as in sum(%s)", cells, QuoteName(a.Arg))
 		}
 	}
 	return nil
