@@ -170,3 +170,16 @@ func TestInputQueryRunsOnceIntoATableThatExpires(t *testing.T) {
 		t.Errorf("closing gave %v and dropped %v", err, f.dropped)
 	}
 }
+
+func TestEstimateAddsUpDryRuns(t *testing.T) {
+	f, o := serve(t, inTurn(one))
+	table, err := Open(t.Context(), "bq://shop.sales.orders", o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	opening := len(f.jobs)
+	// The fake's estimate is the length of the text.
+	if bytes, err := Estimate(t.Context(), table, []string{"123", "12345"}); err != nil || bytes != 8 || len(f.jobs) != opening {
+		t.Errorf("got %d, %v, and ran %d jobs", bytes, err, len(f.jobs)-opening)
+	}
+}

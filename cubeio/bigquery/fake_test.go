@@ -53,6 +53,7 @@ func serve(t *testing.T, decide func(job *api.Job) outcome) (*fake, Options) {
 		"GET /projects/shop/queries/{id}":                 f.results,
 		"POST /projects/shop/jobs/{id}/cancel":            f.cancel,
 		"/projects/shop/datasets/{dataset}/tables/{name}": f.tables,
+		"GET /projects/shop/datasets/{dataset}":           f.dataset,
 	} {
 		routes.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			f.Lock()
@@ -77,6 +78,12 @@ func (f *fake) insert(r *http.Request) (any, int) {
 	job := &api.Job{}
 	_ = json.NewDecoder(r.Body).Decode(job)
 	id := job.JobReference.JobId
+	if job.Configuration.DryRun {
+		return api.Job{
+			JobReference: reference(id), Status: &api.JobStatus{State: "DONE"},
+			Statistics: &api.JobStatistics{TotalBytesProcessed: int64(len(job.Configuration.Query.Query))},
+		}, http.StatusOK
+	}
 	if _, known := f.outcomes[id]; known {
 		return api.ErrorProto{Reason: "duplicate"}, http.StatusConflict
 	}
@@ -128,6 +135,10 @@ func (f *fake) results(r *http.Request) (any, int) {
 func (f *fake) cancel(r *http.Request) (any, int) {
 	f.cancelled = append(f.cancelled, r.PathValue("id"))
 	return api.JobCancelResponse{}, http.StatusOK
+}
+
+func (f *fake) dataset(*http.Request) (any, int) {
+	return api.Dataset{Location: location}, http.StatusOK
 }
 
 func (f *fake) tables(r *http.Request) (any, int) {

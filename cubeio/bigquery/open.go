@@ -74,7 +74,7 @@ func (a address) in(client *bq.Client) *bq.Table {
 }
 
 // Open returns the cube of bq://project.dataset.table, or of a query in GoogleSQL written as
-// bq://project/SELECT ... A table that [Load] wrote is a cellset; any other is a base table.
+// bq://project/SELECT ... A table that [Destination.Load] wrote is a cellset; any other is a base table.
 // A crawl over it needs a work folder in Cloud Storage. The caller closes it.
 func Open(ctx context.Context, path string, options Options) (*sqlstage.Table, error) {
 	a, err := parsePath(path)
@@ -103,6 +103,7 @@ func (e *engine) source(ctx context.Context, a address) (sqlstage.Source, error)
 	if err != nil {
 		return source, err
 	}
+	source.AnyColumns = anyColumns(schema)
 	var plain, nested []string
 	for _, field := range schema {
 		if _, ok := kindOf(field); ok {
