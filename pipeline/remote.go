@@ -1,9 +1,39 @@
 package pipeline
 
-import "github.com/hocabeam/hocabeam/pipeline/internal/runner"
+import (
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/pipeline/internal/runner"
+)
 
 // checkReach runs before any work. It refuses options under which a job could not run.
-func checkReach(o Options) error { return runner.Validate(o.Runner) }
+func checkReach(o Options) error {
+	if err := checkPaths(o); err != nil {
+		return err
+	}
+	if err := runner.Validate(o.Runner); err != nil {
+		return err
+	}
+	return runner.CheckWorker(o.Runner)
+}
+
+// checkPaths refuses paths that workers would look for on their own disks. Inputs may be local, as
+// only the SQL stage reads them.
+func checkPaths(o Options) error {
+	if !runner.Remote(o.Runner) {
+		return nil
+	}
+	if o.WorkFolder == "" {
+		return fault.Inputf("workers on other machines need a work folder that they can reach; set --work-dir to a gs:// or s3:// folder")
+	}
+	for _, path := range []string{o.WorkFolder, o.Output} {
+		if path != "" && !storage.IsRemote(path) && !o.SharedPaths {
+			return fault.Inputf("workers on other machines cannot reach %s; use a gs:// or s3:// folder, "+
+				"or pass --shared-paths if every worker mounts it at the same place", path)
+		}
+	}
+	return nil
+}
 
 func defaultShards(o RunnerOptions) int {
 	switch {
@@ -11,6 +41,8 @@ func defaultShards(o RunnerOptions) int {
 		return 1
 	case o.Parallelism > 0:
 		return min(2*o.Parallelism, mostShards)
+	case o.Dataflow.MaxWorkers > 0:
+		return min(max(64, 4*o.Dataflow.MaxWorkers), mostShards)
 	case runner.Remote(o):
 		return 64
 	}

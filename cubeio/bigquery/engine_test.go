@@ -179,7 +179,7 @@ func TestEstimateAddsUpDryRuns(t *testing.T) {
 	}
 	opening := len(f.jobs)
 	// The fake's estimate is the length of the text.
-	if bytes, err := Estimate(t.Context(), table, []string{"123", "12345"}); err != nil || bytes != 8 || len(f.jobs) != opening {
-		t.Errorf("got %d, %v, and ran %d jobs", bytes, err, len(f.jobs)-opening)
+	if cost, err := Estimate(t.Context(), table, []string{"123", "12345"}); err != nil || cost.Ahead != 8 || len(f.jobs) != opening {
+		t.Errorf("got %v, %v, and ran %d jobs", cost, err, len(f.jobs)-opening)
 	}
 }

@@ -70,6 +70,6 @@ func translate(err error) error {
 }
 
 const (
-	capCure   = "Raise the cap on bytes billed, or read fewer columns or partitions."
+	capCure   = "Raise the cap with --bigquery max-bytes=SIZE, or read fewer columns or partitions."
 	loginCure = "run `gcloud auth application-default login`, or set GOOGLE_APPLICATION_CREDENTIALS"
 )

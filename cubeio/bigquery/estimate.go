@@ -8,28 +8,36 @@ import (
 	"github.com/hocabeam/hocabeam/internal/fault"
 )
 
-// Estimate returns how many bytes the statements would process, by dry runs, which are free.
-// The table must come from [Open].
-func Estimate(ctx context.Context, table *sqlstage.Table, statements []string) (bytes int64, err error) {
+// Cost counts bytes, by which BigQuery bills.
+type Cost struct {
+	// Billed is what the queries of a table have been billed so far.
+	Billed int64
+	// Ahead is what some statements would process.
+	Ahead int64
+}
+
+// Estimate prices statements by dry runs, which are free. The table must come from [Open].
+func Estimate(ctx context.Context, table *sqlstage.Table, statements []string) (cost Cost, err error) {
 	e, ok := table.Engine().(*engine)
 	if !ok {
-		return 0, fault.Inputf("only a table in BigQuery has a cost to estimate")
+		return Cost{}, fault.Inputf("only a table in BigQuery has a cost to estimate")
 	}
 	for _, sql := range statements {
 		query := e.client.Query(sql)
 		query.DryRun = true
 		job, err := call(ctx, query.Run)
 		if err != nil {
-			return 0, translate(err)
+			return Cost{}, translate(err)
 		}
 		status := job.LastStatus()
 		if status == nil || status.Statistics == nil {
-			return 0, errors.New("BigQuery's dry run gave no estimate")
+			return Cost{}, errors.New("BigQuery's dry run gave no estimate")
 		}
 		if err := status.Err(); err != nil {
-			return 0, translate(err)
+			return Cost{}, translate(err)
 		}
-		bytes += status.Statistics.TotalBytesProcessed
+		cost.Ahead += status.Statistics.TotalBytesProcessed
 	}
-	return bytes, nil
+	cost.Billed = e.billed.Load()
+	return cost, nil
 }

@@ -44,9 +44,12 @@ func (e *engine) Export(ctx context.Context, sql, folder string) ([]string, erro
 	return withoutEmpty(ctx, files)
 }
 
+// CheckFolder lets the SQL stage refuse a work folder before it has paid for any query.
+func (*engine) CheckFolder(folder string) error { return checkFolder(folder) }
+
 func checkFolder(folder string) error {
 	if !strings.HasPrefix(folder, "gs://") || strings.Contains(folder, "*") {
-		return fault.Inputf("BigQuery exchanges files only through Cloud Storage; set the work folder to a gs:// path without *")
+		return fault.Inputf("BigQuery exchanges files only through Cloud Storage; set --work-dir to a gs:// folder without * in its name")
 	}
 	return nil
 }

@@ -42,7 +42,7 @@ func (e *engine) run(ctx context.Context, start starter) (*bq.Job, error) {
 
 func (e *engine) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
 	return context.WithTimeoutCause(ctx, e.options.Timeout,
-		fmt.Errorf("BigQuery did not finish within %s; allow it more time, or ask for less", e.options.Timeout))
+		fmt.Errorf("BigQuery did not finish within %s; allow more time with --bigquery timeout=DURATION, or ask for less", e.options.Timeout))
 }
 
 func (e *engine) attempt(ctx context.Context, start starter) (*bq.Job, error) {

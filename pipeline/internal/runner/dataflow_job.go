@@ -116,7 +116,7 @@ func (j *dataflowJob) cancel(ctx context.Context) error {
 		return j.jobs.Update(j.project, j.region, j.id, &df.Job{RequestedState: "JOB_STATE_CANCELLED"}).Context(ctx).Do()
 	})
 	if err != nil {
-		return fmt.Errorf("the job may still be running and billed; cancel it at %s: %w", j.url(), err)
+		return stillRunning{fmt.Errorf("the job may still be running and billed; cancel it at %s: %w", j.url(), err)}
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package runner
 
 import (
 	"cmp"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -83,7 +84,7 @@ func (o Options) notify(note string) {
 // Remote reports whether workers may run where this machine's files are out of reach.
 func Remote(o Options) bool {
 	kind, _ := o.environment()
-	return kind != loopback && (kind != process || o.Endpoint != "")
+	return o.name() != direct && kind != loopback && (kind != process || o.Endpoint != "")
 }
 
 // Validate reports the mistakes in options that can be found without starting anything.
@@ -101,11 +102,13 @@ func Validate(o Options) error {
 	case o.Parallelism < 0 || o.Parallelism > 0 && o.Name != flink:
 		return fault.Inputf("parallelism is a positive number, and only for the runner flink")
 	case o.Name == flink && o.Endpoint == "":
-		return fault.Inputf("the runner flink needs the endpoint of Beam's Flink job server, such as localhost:8099")
+		return fault.Inputf("the runner flink needs the endpoint of Beam's Flink job server, as in --runner-endpoint localhost:8099")
 	case o.Name == dataflow:
 		return validateDataflow(o)
 	case strings.Contains(o.Endpoint, "://"):
 		return fault.Inputf("write the job server's endpoint as host:port, not %q", o.Endpoint)
+	case !reflect.ValueOf(o.Dataflow).IsZero():
+		return fault.Inputf("Dataflow's settings are only for the runner dataflow")
 	case kind == process && config == "":
 		return fault.Inputf("name Beam's boot loader, as in process=/opt/apache/beam/boot")
 	case kind == external && config == "":
@@ -125,9 +128,9 @@ func validateDataflow(o Options) error {
 	case kind != docker:
 		return fault.Inputf("Dataflow's workers run in docker, not in %s", kind)
 	case o.Dataflow.Project == "" || o.Dataflow.Region == "":
-		return fault.Inputf("the runner dataflow needs a project and a region")
+		return fault.Inputf("the runner dataflow needs a project and a region; pass --dataflow project=ID --dataflow region=REGION")
 	case !strings.HasPrefix(o.Dataflow.Staging, "gs://"):
-		return fault.Inputf("the runner dataflow needs a gs:// folder for its work or staging files")
+		return fault.Inputf("the runner dataflow needs a gs:// folder for its staging files; set --work-dir to one")
 	case o.Dataflow.MaxWorkers < 0 || o.Dataflow.DiskGB < 0:
 		return fault.Inputf("the number of workers and the size of their disks cannot be negative")
 	case o.JobName != "" && !dataflowJobName.MatchString(o.JobName):

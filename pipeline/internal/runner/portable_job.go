@@ -82,7 +82,7 @@ func (j portableJob) cancel(ctx context.Context) error {
 	ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), 15*time.Second)
 	defer stop()
 	if _, err := j.client.Cancel(ctx, &jobpb.CancelJobRequest{JobId: j.id}); err != nil {
-		return fmt.Errorf("job %s may still be running, as cancelling it failed: %w", j.id, err)
+		return stillRunning{fmt.Errorf("job %s may still be running, as cancelling it failed: %w", j.id, err)}
 	}
 	_, _, _ = j.follow(ctx)
 	return nil

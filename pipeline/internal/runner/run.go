@@ -44,11 +44,17 @@ func Run(ctx context.Context, p *beam.Pipeline, o Options) (beam.PipelineResult,
 		run = runDataflow
 	}
 	done, err := run(ctx, p, o)
+	if left, ok := errors.AsType[stillRunning](err); ok && ctx.Err() != nil {
+		o.notify(left.Error()) // a caller that was interrupted is unlikely to show the error
+	}
 	if err != nil && ctx.Err() != nil && !errors.Is(err, context.Cause(ctx)) {
 		return nil, context.Cause(ctx) // gRPC has errors of its own for this
 	}
 	return done, err
 }
+
+// stillRunning is the error of a job that could not be cancelled.
+type stillRunning struct{ error }
 
 func uniqueName() string {
 	return time.Now().UTC().Format("20060102-150405-") + strings.ToLower(rand.Text()[:8])

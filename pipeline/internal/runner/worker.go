@@ -56,7 +56,7 @@ func findMainSource() string {
 	return ""
 }
 
-const workerRecipe = "build this program with `CGO_ENABLED=0 GOOS=linux go build`, and name that file as the worker binary"
+const workerRecipe = "build this program with `CGO_ENABLED=0 GOOS=linux go build`, and name that file with --worker-binary"
 
 // existingWorker returns the path of the worker binary, or none if one can and must be built.
 func existingWorker(o Options) (string, error) {
