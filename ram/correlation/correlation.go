@@ -24,10 +24,10 @@ func init() {
 //
 // It takes O((N+M) log M) time. A point at which either measure is NULL is left out.
 type CrossRank struct {
-	X       string   `json:"x,omitempty" doc:"the first measure: a formula over aggregates"`
-	Y       string   `json:"y,omitempty" doc:"the second measure"`
-	Points  []string `json:"points,omitempty" doc:"the columns whose values make one point, such as the day"`
-	Test    string   `json:"test,omitempty" doc:"SQL condition for the test rows"`
+	X       string   `json:"x" doc:"the first measure: a formula over aggregates"`
+	Y       string   `json:"y" doc:"the second measure"`
+	Points  []string `json:"points" doc:"the columns whose values make one point, such as the day"`
+	Test    string   `json:"test" doc:"SQL condition for the test rows"`
 	Control string   `json:"control,omitempty" doc:"SQL condition for the control rows (default: every other row)"`
 }
 

@@ -24,7 +24,7 @@ func init() {
 //	global_ratio = (a / n) / (A / N)
 //	risk_ratio   = (a / n) / ((A - a) / (N - n))
 type Model struct {
-	Test    string `json:"test,omitempty" doc:"SQL condition for the test rows"`
+	Test    string `json:"test" doc:"SQL condition for the test rows"`
 	Control string `json:"control,omitempty" doc:"SQL condition for the control rows (default: every other row)"`
 	Weight  string `json:"weight,omitempty" doc:"column or SQL expression for how many rows each row stands for (default 1)"`
 	Minimal string `json:"minimal,omitempty" doc:"a threshold on a ratio, such as 'global_ratio >= 1.5'; nothing finer than a region that meets it is explored"`

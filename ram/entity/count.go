@@ -24,7 +24,7 @@ func init() {
 // Count is the paper's entity model. An entity is a combination of values of some columns, and
 // NULL is a value like any other.
 type Count struct {
-	Columns []string `json:"columns,omitempty" doc:"the columns whose values make an entity"`
+	Columns []string `json:"columns" doc:"the columns whose values make an entity"`
 }
 
 var entityCount = ram.Signal{Name: "entity_count", Doc: "number of distinct entities", Kind: cube.KindInt, Apriori: true}
@@ -43,7 +43,7 @@ func (m Count) Plan(cube.Schema) (ram.Plan, error) {
 
 // Measure is the paper's entity-measure model: [Count] with a measure for each entity.
 type Measure struct {
-	Columns []string `json:"columns,omitempty" doc:"the columns whose values make an entity"`
+	Columns []string `json:"columns" doc:"the columns whose values make an entity"`
 	Measure string   `json:"measure,omitempty" doc:"formula over aggregates to compute for each entity (default count(*))"`
 }
 

@@ -19,7 +19,7 @@ func init() {
 
 // Identity is the paper's identity model. Counts and distinct counts are apriori.
 type Identity struct {
-	Measures []string `json:"measures,omitempty" doc:"names of measures, or formulas over aggregates"`
+	Measures []string `json:"measures" doc:"names of measures, or formulas over aggregates"`
 }
 
 // Plan implements [ram.Model].

@@ -23,8 +23,8 @@ func init() {
 // event gets 1 if its distance from the region's median is more than Cutoff standard deviations,
 // as estimated from the median absolute deviation. [SoftLabels] averages the labels.
 type PseudoLabel struct {
-	Event     string  `json:"event,omitempty" doc:"the column that identifies an event; it must not be a dimension of the crawl"`
-	Metric    string  `json:"metric,omitempty" doc:"formula over aggregates to compute for each event"`
+	Event     string  `json:"event" doc:"the column that identifies an event; it must not be a dimension of the crawl"`
+	Metric    string  `json:"metric" doc:"formula over aggregates to compute for each event"`
 	Cutoff    float64 `json:"cutoff,omitempty" doc:"how many robust standard deviations from the median flag an event (default 3.5)"`
 	MinEvents int     `json:"min_events,omitempty" doc:"a region with fewer events gives no labels (default 10)"`
 }

@@ -24,8 +24,8 @@ func init() {
 // A mean gets Welch's t-test, and a ratio of sums the same with the delta method's variance. A mean
 // of zeros and ones gets the pooled z-test and Newcombe's interval, which hold for rare events too.
 type Model struct {
-	Metric     string  `json:"metric,omitempty" doc:"a mean, such as avg(spend) or avg(status = 'paid'), or a ratio, such as sum(clicks)/sum(views)"`
-	Test       string  `json:"test,omitempty" doc:"SQL condition for the treated rows"`
+	Metric     string  `json:"metric" doc:"a mean, such as avg(spend) or avg(status = 'paid'), or a ratio, such as sum(clicks)/sum(views)"`
+	Test       string  `json:"test" doc:"SQL condition for the treated rows"`
 	Control    string  `json:"control,omitempty" doc:"SQL condition for the control rows (default: every other row)"`
 	Weight     string  `json:"weight,omitempty" doc:"column or SQL expression for how many identical units each row stands for (default 1)"`
 	Confidence float64 `json:"confidence,omitempty" doc:"level of the interval, between 0 and 1 (default 0.95)"`

@@ -92,8 +92,8 @@ func (m CausalImpact) Plan(schema cube.Schema) (ram.Plan, error) {
 	return plan, nil
 }
 
-// Resolve returns the model with the grain and the tested time filled in from the cube's
-// population, and warnings, such as that the tested period looks incomplete.
+// Resolve implements [ram.Resolver]. It fills in the grain and the tested time from the cube's
+// population, and warns if the tested period looks incomplete.
 func (m CausalImpact) Resolve(ctx context.Context, c cube.Cube) (resolved ram.Model, warnings []string, err error) {
 	m.Series, warnings, err = m.resolve(ctx, c)
 	return m, warnings, err

@@ -16,8 +16,8 @@ import (
 
 // Series holds the settings that turn a region into a series.
 type Series struct {
-	Metric  string `json:"metric,omitempty" doc:"formula over aggregates, such as sum(cost) or sum(cost)/sum(clicks)"`
-	Time    string `json:"time,omitempty" doc:"column of dates, timestamps or whole numbers, or a SQL expression for a timestamp"`
+	Metric  string `json:"metric" doc:"formula over aggregates, such as sum(cost) or sum(cost)/sum(clicks)"`
+	Time    string `json:"time" doc:"column of dates, timestamps or whole numbers, or a SQL expression for a timestamp"`
 	Grain   string `json:"grain,omitempty" doc:"minute, hour, day, week, month, quarter, year, or such as '15 minutes' (default: from the data)"`
 	Zone    string `json:"zone,omitempty" doc:"time zone whose clock cuts timestamps into periods (default UTC)"`
 	At      string `json:"at,omitempty" doc:"a time in the last period to test (default: the newest)"`

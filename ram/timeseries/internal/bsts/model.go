@@ -92,14 +92,14 @@ func (m *Model) Fit(data Data) bool {
 	}
 	m.components, m.priors, m.work = m.components[:0], resize(m.priors, width), resize(m.work, 2*width)
 	m.factors = resize(m.factors, choices*len(drifts)*width*width)
-	floor := math.Pow(data.Resolution/m.unit, 2)
+	resolution := data.Resolution / m.unit
 	for choice := range choices {
 		logPriors := m.choosePriors(choice)
 		for i := range m.filters {
 			f := &m.filters[i]
 			factor := m.factors[len(m.components)*width*width:][:width*width]
 			residual, logDet := factorize(factor, f.gram, m.priors)
-			residual = max(residual+floor, 1e-30)
+			residual = max(residual+resolution*resolution, 1e-30)
 			logWeight := -(f.logDet + logDet + logPriors + m.freedom*math.Log(residual)) / 2
 			m.components = append(m.components, component{filter: f, factor: factor, noise: residual / m.freedom, weight: logWeight})
 		}

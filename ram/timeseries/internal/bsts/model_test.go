@@ -46,21 +46,7 @@ func TestFilterAgreesWithDenseAlgebra(t *testing.T) {
 			}
 			return v
 		}
-		k, y, cross, prior := mat.NewDense(len(known), len(known), nil), mat.NewVecDense(len(known), nil), mat.NewVecDense(len(known), nil), 0.0
-		for a, s := range known {
-			y.SetVec(a, m.y[s])
-			for b, u := range known {
-				k.Set(a, b, covariance(s, u))
-			}
-			for j, w := range weights {
-				cross.SetVec(a, cross.AtVec(a)+w*covariance(s, past+j))
-			}
-		}
-		for j, w := range weights {
-			for l, v := range weights {
-				prior += w * v * covariance(past+j, past+l)
-			}
-		}
+		k, y, cross, prior := dense(covariance, m.y, known, past, weights)
 		var alpha, beta mat.VecDense
 		if alpha.SolveVec(k, y) != nil || beta.SolveVec(k, cross) != nil {
 			t.Fatal("singular covariance")
@@ -94,4 +80,25 @@ func TestIntervalEndsWhereThePValueIsAlpha(t *testing.T) {
 			}
 		}
 	}
+}
+
+// dense returns the known points' covariance and values, their covariance with the weighted sum of
+// the points after the past, and that sum's variance.
+func dense(covariance func(s, u int) float64, values []float64, known []int, past int, weights []float64) (k *mat.Dense, y, cross *mat.VecDense, prior float64) {
+	k, y, cross = mat.NewDense(len(known), len(known), nil), mat.NewVecDense(len(known), nil), mat.NewVecDense(len(known), nil)
+	for a, s := range known {
+		y.SetVec(a, values[s])
+		for b, u := range known {
+			k.Set(a, b, covariance(s, u))
+		}
+		for j, w := range weights {
+			cross.SetVec(a, cross.AtVec(a)+w*covariance(s, past+j))
+		}
+	}
+	for j, w := range weights {
+		for l, v := range weights {
+			prior += w * v * covariance(past+j, past+l)
+		}
+	}
+	return k, y, cross, prior
 }
