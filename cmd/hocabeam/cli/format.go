@@ -2,8 +2,10 @@ package cli
 
 import (
 	"bufio"
+	"os"
 
 	"github.com/spf13/pflag"
+	"golang.org/x/term"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
 	"github.com/hocabeam/hocabeam/cube"
@@ -11,12 +13,22 @@ import (
 )
 
 // formatFlags say how results are printed.
-type formatFlags struct{ name string }
+type formatFlags struct {
+	name string
+	raw  bool
+}
 
 var formats = []string{"table", "csv", "json"}
 
 func (f *formatFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&f.name, "format", "table", "table, csv or json")
+	flags.BoolVar(&f.raw, "raw", false, "write CSV values unchanged, also those that a spreadsheet would run as formulas")
+}
+
+// guard says what CSV must protect its reader from.
+func (f *formatFlags) guard(a *app) render.Guard {
+	file, isFile := a.stdout.(*os.File)
+	return render.Guard{Formulas: !f.raw, Controls: !f.raw || isFile && term.IsTerminal(int(file.Fd()))}
 }
 
 func (f *formatFlags) check() error {
@@ -37,7 +49,8 @@ func (a *app) print(write func(*bufio.Writer)) error {
 }
 
 func (f *formatFlags) showListing(a *app, listing render.Listing) error {
-	write := map[string]func(*bufio.Writer){"table": listing.Text, "csv": listing.CSV, "json": listing.JSON}[f.name]
+	csv := func(w *bufio.Writer) { listing.CSV(w, f.guard(a)) }
+	write := map[string]func(*bufio.Writer){"table": listing.Text, "csv": csv, "json": listing.JSON}[f.name]
 	if err := a.print(write); err != nil {
 		return err
 	}
@@ -51,7 +64,8 @@ func (f *formatFlags) showListing(a *app, listing render.Listing) error {
 // showTable prints a plain table.
 func (f *formatFlags) showTable(a *app, table *cube.Table, warnings []string) error {
 	plain := render.Table{Table: table, Warnings: warnings}
-	write := map[string]func(*bufio.Writer){"table": plain.Text, "csv": plain.CSV, "json": plain.JSON}[f.name]
+	csv := func(w *bufio.Writer) { plain.CSV(w, f.guard(a)) }
+	write := map[string]func(*bufio.Writer){"table": plain.Text, "csv": csv, "json": plain.JSON}[f.name]
 	defer a.warn(warnings...)
 	return a.print(write)
 }

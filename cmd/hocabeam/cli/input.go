@@ -2,6 +2,8 @@ package cli
 
 import (
 	"context"
+	"reflect"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -17,7 +19,27 @@ type inputFlags struct {
 }
 
 func (f *inputFlags) add(flags *pflag.FlagSet) {
+	o := &f.files
+	flags.StringVar(&o.Encoding, "encoding", "", fileUsage("Encoding", "encoding"))
+	flags.StringVar(&o.Separator, "separator", "", fileUsage("Separator", "character"))
+	flags.IntVar(&o.HeaderLine, "header-line", 0, fileUsage("HeaderLine", "line"))
+	flags.BoolVar(&o.NoHeader, "no-header", false, fileUsage("NoHeader", ""))
+	flags.StringVar(&o.Sheet, "sheet", "", fileUsage("Sheet", "sheet"))
+	flags.StringVar(&o.Decimal, "decimal", "", fileUsage("Decimal", "mark"))
+	flags.StringVar(&o.DateOrder, "date-order", "", fileUsage("DateOrder", "order"))
+	flags.StringSliceVar(&o.Missing, "missing", nil, fileUsage("Missing", "cells"))
+	flags.StringToStringVar(&o.Types, "types", nil, fileUsage("Types", "columns"))
+	flags.Lookup("types").DefValue = "" // or the help would show an empty map
 	f.bigQuery.add(flags)
+}
+
+// fileUsage returns an option's own documentation, with the word marked that stands for its value.
+func fileUsage(option, word string) string {
+	field, _ := reflect.TypeFor[duckdb.Options]().FieldByName(option)
+	if word == "" {
+		return field.Tag.Get("doc")
+	}
+	return strings.Replace(field.Tag.Get("doc"), word, "`"+word+"`", 1)
 }
 
 func (f *inputFlags) options(a *app) source.Options {

@@ -14,7 +14,7 @@ const mostCSVDimensions = 200
 
 // CSV writes a row for each region: the region as text, which tells NULL from "NULL" and an open
 // dimension from an empty value; a column for each dimension; and the signals.
-func (l Listing) CSV(w *bufio.Writer) {
+func (l Listing) CSV(w *bufio.Writer, guard Guard) {
 	dimensions := slices.DeleteFunc(l.Schema.DimensionNames(), func(name string) bool { return slices.Contains(l.About.Details, name) })
 	if len(dimensions) > mostCSVDimensions {
 		dimensions = nil
@@ -25,37 +25,37 @@ func (l Listing) CSV(w *bufio.Writer) {
 		headings[0] = "_" + headings[0]
 	}
 	out := csv.NewWriter(w)
-	_ = out.Write(headings)
+	_ = out.Write(guard.texts(headings))
 	row := make([]string, 0, len(headings))
 	for _, cell := range l.Regions {
-		row = append(row[:0], cell.Region.String())
+		row = append(row[:0], guard.text(cell.Region.String()))
 		for _, name := range dimensions {
 			text := ""
 			if value, fixed := cell.Region.Get(name); fixed {
-				text = value.String()
+				text = guard.value(value)
 			}
 			row = append(row, text)
 		}
-		_ = out.Write(appendCells(row, cell.Measures))
+		_ = out.Write(guard.appendCells(row, cell.Measures))
 	}
 	out.Flush()
 }
 
 // CSV writes the table, with NULL as an empty cell.
-func (t Table) CSV(w *bufio.Writer) {
+func (t Table) CSV(w *bufio.Writer, guard Guard) {
 	out := csv.NewWriter(w)
-	_ = out.Write(t.names())
+	_ = out.Write(guard.texts(t.names()))
 	for _, row := range t.Rows {
-		_ = out.Write(appendCells(nil, row))
+		_ = out.Write(guard.appendCells(nil, row))
 	}
 	out.Flush()
 }
 
-func appendCells(row []string, values []cube.Value) []string {
+func (g Guard) appendCells(row []string, values []cube.Value) []string {
 	for _, value := range values {
 		text := ""
 		if !value.IsNull() {
-			text = value.String()
+			text = g.value(value)
 		}
 		row = append(row, text)
 	}

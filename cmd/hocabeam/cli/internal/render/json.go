@@ -12,11 +12,14 @@ import (
 // encode is for values that always have a JSON form.
 func encode(v any) []byte {
 	data, _ := json.Marshal(v)
-	return data
+	return SafeJSON(data)
 }
 
 func appendValue(b []byte, value cube.Value) []byte {
 	data, _ := value.MarshalJSON()
+	if value.Kind() == cube.KindText {
+		data = SafeJSON(data)
+	}
 	return append(b, data...)
 }
 

@@ -3,40 +3,16 @@ package render
 
 import (
 	"bufio"
-	"fmt"
 	"strings"
-	"unicode"
 
 	"github.com/mattn/go-runewidth"
 )
 
-// Line returns text with its control characters spelt out, so that it is safe on a terminal.
-func Line(text string) string {
-	if !strings.ContainsFunc(text, unicode.IsControl) {
-		return text
-	}
-	var safe strings.Builder
-	for _, r := range text {
-		if unicode.IsControl(r) {
-			fmt.Fprintf(&safe, `\x%02x`, r)
-		} else {
-			safe.WriteRune(r)
-		}
-	}
-	return safe.String()
-}
-
-// Lines is [Line] for each line of a message.
-func Lines(text string) string {
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		lines[i] = Line(line)
-	}
-	return strings.Join(lines, "\n")
-}
-
 // widths does not depend on the machine's locale.
 var widths = &runewidth.Condition{StrictEmojiNeutral: true}
+
+// widestColumn keeps one long value from padding every other row.
+const widestColumn = 160
 
 // writeAligned writes rows in columns, the first row being the headings.
 func writeAligned(w *bufio.Writer, rows [][]string, toRight []bool) {
@@ -44,7 +20,9 @@ func writeAligned(w *bufio.Writer, rows [][]string, toRight []bool) {
 	for _, row := range rows {
 		for c := range row {
 			row[c] = Line(row[c])
-			columns[c] = max(columns[c], widths.StringWidth(row[c]))
+			if width := widths.StringWidth(row[c]); width <= widestColumn {
+				columns[c] = max(columns[c], width)
+			}
 		}
 	}
 	for _, row := range rows {
