@@ -28,7 +28,7 @@ func load(ctx context.Context, db *engine.DB, name, path string, options Options
 	}
 	source := sqlstage.Source{From: engine.QuoteName(name), Name: textfile.Name(path), Remarks: read.Remarks, Notes: read.Notes, Warnings: read.Warnings}
 	if len(read.Parquet) > 0 {
-		err = loadParquet(ctx, db, &source, read.Parquet, intake.Options(options))
+		err = loadParquet(ctx, db, &source, read, intake.Options(options))
 	} else {
 		err = errors.Join(loadText(ctx, db, source.From, read), os.Remove(read.Path))
 	}

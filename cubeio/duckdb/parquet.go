@@ -14,7 +14,8 @@ import (
 )
 
 // loadParquet makes a view. It reads only the files' footers, unless numbers are to become times.
-func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, files []string, options intake.Options) error {
+func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, read *intake.Result, options intake.Options) error {
+	files := read.Parquet
 	keys := intake.PartitionKeys(files[0])
 	quoted := make([]string, len(files))
 	for i, file := range files {
@@ -23,7 +24,7 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, fi
 		}
 	}
 	list := "[" + strings.Join(quoted, ", ") + "]"
-	from := fmt.Sprintf("read_parquet(%s, union_by_name = %t, hive_partitioning = %t)", list, len(files) > 1, len(keys) > 0 && files[0] != source.Name)
+	from := fmt.Sprintf("read_parquet(%s, union_by_name = %t, hive_partitioning = %t)", list, len(files) > 1, len(keys) > 0 && read.Expanded)
 	empty, err := db.Query(ctx, "FROM "+from+" LIMIT 0")
 	if err != nil && ctx.Err() == nil {
 		return fault.Inputf("%s cannot be read as Parquet; it may be damaged or cut short: %w", source.Name, err)

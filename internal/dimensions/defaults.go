@@ -24,7 +24,15 @@ const (
 )
 
 // spread is what the sample shows of a column.
-type spread struct{ rows, filled, distinct int64 }
+type spread struct {
+	rows, filled, distinct int64
+	least, mean, most      float64 // of whole numbers
+}
+
+// looksCounted reports whether numbers start at 0 or 1 and thin out from there, as counts do.
+func (s spread) looksCounted() bool {
+	return s.distinct > 2 && (s.least == 0 || s.least == 1) && s.mean-s.least < (s.most-s.least)/4
+}
 
 func (c *Choice) pick(ctx context.Context, columns []cube.Column) error {
 	groups := map[verdict][]string{}
@@ -71,7 +79,7 @@ func judge(column cube.Column, s spread) verdict {
 		return quantity
 	case s.rows > 1 && s.rows < sampleRows && (s.filled == 0 || s.distinct == 1 && s.filled == s.rows):
 		return constant
-	case column.Kind == cube.KindInt && !namedLikeCode(column.Name) && (s.distinct > fewNumbers || share > 0.5):
+	case column.Kind == cube.KindInt && !namedLikeCode(column.Name) && (s.distinct > fewNumbers || share > 0.5 || s.looksCounted()):
 		return quantity
 	case s.distinct > few && share > 0.9, s.distinct > many && share > 0.5, s.distinct > tooMany,
 		namedLikeID(column.Name) && (s.distinct > many && share > 0.1 || s.distinct == s.rows):
@@ -94,6 +102,11 @@ func (c *Choice) sample(ctx context.Context, columns []cube.Column) (map[string]
 		for i, column := range batch {
 			selected[i] = fmt.Sprintf("CAST(%s AS %s) AS c%d", dialect.QuoteName(column.Name), dialect.Types[column.Kind], i)
 			counts = append(counts, fmt.Sprintf("count(c%[1]d) AS f%[1]d, count(DISTINCT c%[1]d) AS d%[1]d", i))
+			number := "0"
+			if column.Kind == cube.KindInt {
+				number = fmt.Sprint("c", i)
+			}
+			counts = append(counts, fmt.Sprintf("min(%[1]s) AS l%[2]d, avg(%[1]s) AS a%[2]d, max(%[1]s) AS m%[2]d", number, i))
 		}
 		result, err := engine.Query(ctx, fmt.Sprintf("SELECT %s FROM (SELECT %s FROM %s LIMIT %d)",
 			strings.Join(counts, ", "), strings.Join(selected, ", "), c.Table.Source().From, sampleRows))
@@ -101,8 +114,8 @@ func (c *Choice) sample(ctx context.Context, columns []cube.Column) (map[string]
 			return nil, err
 		}
 		for i, column := range batch {
-			row := result.Rows[0]
-			spreads[column.Name] = spread{row[0].Int(), row[1+2*i].Int(), row[2+2*i].Int()}
+			own := result.Rows[0][1+5*i:]
+			spreads[column.Name] = spread{result.Rows[0][0].Int(), own[0].Int(), own[1].Int(), own[2].Float(), own[3].Float(), own[4].Float()}
 		}
 	}
 	return spreads, nil

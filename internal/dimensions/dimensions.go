@@ -41,10 +41,13 @@ func Choose(ctx context.Context, table *sqlstage.Table, named, used []string) (C
 			return choice, err
 		}
 		if slices.Contains(choice.Names, column.Name) {
-			return choice, fault.Inputf("the dimension %q is named twice", column.Name)
+			continue // as when grouping sets share it
+		}
+		if bins > 0 && isCellset(table) {
+			return choice, fault.Inputf("the dimension %q of a stored cube cannot be binned, as its cells are never added up", column.Name)
 		}
 		choice.Names = append(choice.Names, column.Name)
-		if bins == exact || !column.Kind.Numeric() || bins == automatic && (isCellset(table) || namedLikeCode(column.Name) && column.Kind == cube.KindInt) {
+		if bins == exact || !column.Kind.Numeric() || isCellset(table) || bins == automatic && namedLikeCode(column.Name) && column.Kind == cube.KindInt {
 			continue
 		}
 		label, err := choice.bin(ctx, column, bins)

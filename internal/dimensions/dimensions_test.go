@@ -5,6 +5,7 @@ package dimensions
 import (
 	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
 	"strings"
 	"testing"
@@ -17,14 +18,14 @@ import (
 func orders(t *testing.T) *sqlstage.Table {
 	t.Helper()
 	var text strings.Builder
-	text.WriteString("Order ID,token,Country,store_id,cdn,age,qty,price,lat,tip,day,source,is_test\n")
+	text.WriteString("Order ID,token,Country,store_id,cdn,age,qty,price,lat,tip,day,source,late,is_test\n")
 	for i := range 1000 {
 		price := fmt.Sprint(float64(i)/10 - 20)
 		if i == 999 {
 			price = "NaN"
 		}
-		fmt.Fprintf(&text, "%d,t%d,c%d,%d,%d,%d,%d,%s,%.5f,%.1f,2024-01-%02d,web,%t\n",
-			i/3, i, i%7, i%40, i%5, i%100, i%3, price, 40.7+float64(i)/1e5, float64(max(0, i-900))/2, 1+i%28, i%2 == 0)
+		fmt.Fprintf(&text, "%d,t%d,c%d,%d,%d,%d,%d,%s,%.5f,%.1f,2024-01-%02d,web,%d,%t\n",
+			i/3, i, i%7, i%40, i%5, i%100, i%3, price, 40.7+float64(i)/1e5, float64(max(0, i-900))/2, 1+i%28, bits.TrailingZeros(uint(i+1)), i%2 == 0)
 	}
 	table, err := duckdb.Open(t.Context(), "-", duckdb.Options{Stdin: strings.NewReader(text.String())})
 	if err != nil {
@@ -38,7 +39,7 @@ func TestDefaults(t *testing.T) {
 	table := orders(t)
 	choice, err := Choose(t.Context(), table, nil, []string{"sum(price)", "IS_TEST"})
 	want := "dimensions: Country, store_id, cdn; left out as like ids: Order ID, token; " +
-		"left out as numbers or times: age, qty, lat, tip, day; left out as constant: source"
+		"left out as numbers or times: age, qty, lat, tip, day, late; left out as constant: source"
 	if err != nil || !slices.Equal(choice.Names, []string{"Country", "store_id", "cdn"}) || !strings.HasPrefix(choice.Notes[0], want) {
 		t.Errorf("got %q, %q, %v", choice.Names, choice.Notes, err)
 	}
@@ -81,11 +82,11 @@ func TestNamesThatNeedNoQuery(t *testing.T) {
 	if err := table.Close(); err != nil { // any query now fails
 		t.Fatal(err)
 	}
-	choice, err := Choose(t.Context(), table, []string{"country", " order id", "age:exact", "day"}, nil)
+	choice, err := Choose(t.Context(), table, []string{"country", " order id", "age:exact", "day", "Country"}, nil)
 	if err != nil || !slices.Equal(choice.Names, []string{"Country", "Order ID", "age", "day"}) || len(choice.Notes) > 0 {
 		t.Errorf("got %q, %q, %v", choice.Names, choice.Notes, err)
 	}
-	for _, wrong := range [][]string{{"contry"}, {"country:3"}, {"age:1"}, {"age:many"}, {"country", "Country"}} {
+	for _, wrong := range [][]string{{"contry"}, {"country:3"}, {"age:1"}, {"age:many"}} {
 		if _, err := Choose(t.Context(), table, wrong, nil); !errors.Is(err, cube.ErrInput) {
 			t.Errorf("%q: got %v", wrong, err)
 		}

@@ -19,8 +19,10 @@ import (
 
 // Result is a table that has been read.
 type Result struct {
-	// Parquet lists local files that hold the table as they are. If there are any, the rest is unset.
+	// Parquet lists local files that hold the table as they are. If there are any, there is no Path.
 	Parquet []string
+	// Expanded says that the path was a folder or a glob, whose partitions are columns.
+	Expanded bool
 
 	// Path is a UTF-8 file without a header, in which a comma follows every cell and an empty cell is NULL.
 	Path        string
@@ -55,7 +57,7 @@ func Read(ctx context.Context, path, scratch string, options Options) (_ *Result
 		return nil, err
 	}
 	t := &table{settings: s, scratch: scratch, position: map[string]int{}, interrupted: func() error { return context.Cause(ctx) }}
-	t.Remarks = map[string]string{}
+	t.Remarks, t.Expanded = map[string]string{}, paths[0] != path
 	if err := t.startSpool(); err != nil {
 		return nil, err
 	}
@@ -63,7 +65,7 @@ func Read(ctx context.Context, path, scratch string, options Options) (_ *Result
 	read := 0
 	for i, member := range paths {
 		f := &file{name: textfile.Name(member), index: i, lineWord: "line"}
-		switch err := t.readFile(ctx, f, member, member != path); {
+		switch err := t.readFile(ctx, f, member); {
 		case errors.Is(err, errEmpty):
 			t.warnf("%s is empty", f.name)
 		case err != nil:
@@ -87,7 +89,7 @@ func Read(ctx context.Context, path, scratch string, options Options) (_ *Result
 	return &t.Result, t.finish(textfile.Name(path), read)
 }
 
-func (t *table) readFile(ctx context.Context, f *file, path string, partitioned bool) (err error) {
+func (t *table) readFile(ctx context.Context, f *file, path string) (err error) {
 	contents, err := textfile.OpenBytes(ctx, path, t.options.Stdin)
 	if err != nil {
 		return err
@@ -106,7 +108,7 @@ func (t *table) readFile(ctx context.Context, f *file, path string, partitioned 
 	if textfile.Extension(path) == ".parquet" && head != "" {
 		return fault.Inputf("%s does not begin like a Parquet file; it is damaged, encrypted or misnamed", f.name)
 	}
-	if partitioned && head != "" {
+	if t.Expanded && head != "" {
 		if err := t.readPartition(f, path); err != nil {
 			return err
 		}
