@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -43,9 +44,18 @@ const (
 
 // Crawl evaluates the models on the regions of a cube, and returns the cube that maps those
 // that pass to their signals. The result is that of the paper's naive crawl.
-func Crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (result *cubeio.Cube, err error) {
+func Crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (*cubeio.Cube, error) {
+	params, warnings, err := params.settle(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	return crawl(ctx, in, params, options, warnings)
+}
+
+// crawl is Crawl for models whose settings are settled.
+func crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Options, doubts []string) (result *cubeio.Cube, err error) {
 	ctx = progress.With(ctx, options.Progress)
-	resolved, about, err := params.resolve(ctx, in)
+	resolved, about, err := params.resolve(in)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +68,7 @@ func Crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 	if err != nil {
 		return nil, err
 	}
-	about.Warnings = append(about.Warnings, warnings...)
+	about.Warnings = slices.Concat(about.Warnings, doubts, warnings)
 	if options.InProcess {
 		cells, reports, err := transforms.CrawlInProcess(ctx, plan)
 		if err != nil {
@@ -70,4 +80,3 @@ func Crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 		return transforms.Crawl(ctx, s, plan)
 	})
 }
-

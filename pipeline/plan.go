@@ -18,6 +18,8 @@ type Plan struct {
 	// Statements are the queries of the SQL stage. For region slices they are the most that can
 	// run: grouping sets in which nothing passes are left out at the time.
 	Statements []Statement `json:"statements"`
+	// Schema is that of the result.
+	Schema cube.Schema `json:"schema,omitzero"`
 }
 
 // Statement is a query, with the reason for it.
@@ -28,7 +30,7 @@ type Statement struct {
 
 // PlanCrawl checks a crawl and says what it would do. It reads no rows.
 func PlanCrawl(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (*Plan, error) {
-	resolved, _, err := params.resolve(ctx, in)
+	resolved, _, err := params.resolve(in)
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +41,7 @@ func PlanCrawl(ctx context.Context, in cube.Cube, params CrawlParams, options Op
 		return nil, err
 	}
 	names := cube.Schema{Dimensions: resolved.Tree.Dimensions()}.DimensionNames()
-	plan := &Plan{Statements: []Statement{}}
+	plan := &Plan{Statements: []Statement{}, Schema: resolved.ResultSchema()}
 	plan.addf("Regions: up to degree %d over %d dimensions: %s", resolved.Tree.MaxDegree(), len(names), strings.Join(names[:min(len(names), 100)], ", "))
 	for i, model := range resolved.Models {
 		layout := "region slices"

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"encoding/json"
+	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -12,7 +13,7 @@ import (
 )
 
 // resolve checks the parameters against a cube, and starts the description of the result.
-func (p CrawlParams) resolve(ctx context.Context, in cube.Cube) (_ *crawlplan.Resolved, about cubeio.About, err error) {
+func (p CrawlParams) resolve(in cube.Cube) (_ *crawlplan.Resolved, about cubeio.About, err error) {
 	switch p.Population {
 	case "", PopulationRanked, PopulationAlways, PopulationNever:
 	default:
@@ -24,15 +25,11 @@ func (p CrawlParams) resolve(ctx context.Context, in cube.Cube) (_ *crawlplan.Re
 		AlwaysPopulation: p.Population == PopulationAlways, NeverPopulation: p.Population == PopulationNever,
 	}
 	for _, model := range p.Models {
-		model, warnings, err := resolveModel(ctx, model, in)
-		if err != nil {
-			return nil, about, err
-		}
 		config, err := ram.ConfigOf(model)
 		if err != nil {
 			return nil, about, err
 		}
-		question.Models, about.Warnings = append(question.Models, config), append(about.Warnings, warnings...)
+		question.Models = append(question.Models, config)
 	}
 	resolved, err := question.Resolve()
 	if err != nil {
@@ -52,6 +49,19 @@ func (p CrawlParams) resolve(ctx context.Context, in cube.Cube) (_ *crawlplan.Re
 		Space: p.Space, Models: question.Models, Thresholds: p.Thresholds, Top: p.Top, KeepRedundant: p.KeepRedundant, Population: string(p.Population),
 	})
 	return resolved, about, err
+}
+
+// settle lets the models take from the data the settings that were left open.
+func (p CrawlParams) settle(ctx context.Context, in cube.Cube) (_ CrawlParams, all []string, err error) {
+	p.Models = slices.Clone(p.Models)
+	for i, model := range p.Models {
+		var warnings []string
+		if p.Models[i], warnings, err = resolveModel(ctx, model, in); err != nil {
+			return p, nil, err
+		}
+		all = append(all, warnings...)
+	}
+	return p, all, nil
 }
 
 func resolveModel(ctx context.Context, model ram.Model, in cube.Cube) (_ ram.Model, warnings []string, err error) {

@@ -30,7 +30,11 @@ type Staged struct {
 // Stage runs the SQL stage of a crawl and writes its plan into the options' work folder. Close
 // the result once your job has ended.
 func Stage(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (*Staged, error) {
-	resolved, about, err := params.resolve(ctx, in)
+	params, doubts, err := params.settle(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	resolved, about, err := params.resolve(in)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +47,7 @@ func Stage(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 	if err != nil {
 		return nil, errors.Join(err, staged.Close(ctx))
 	}
-	staged.Warnings = append(about.Warnings, staged.Warnings...)
+	staged.Warnings = slices.Concat(about.Warnings, doubts, staged.Warnings)
 	return staged, nil
 }
 
@@ -89,6 +93,8 @@ func slice(ctx context.Context, in cube.Cube, scope string, request slicing.Requ
 			return nil, err
 		}
 		return c.Slice(ctx, request)
+	case *joined:
+		return c.slice(ctx, scope, request)
 	case slicing.Slicer:
 		return c.Slice(ctx, request)
 	case cube.Cellset:

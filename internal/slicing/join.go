@@ -19,6 +19,9 @@ type Join struct {
 func (j Join) Merge(left, right *cube.Table) *cube.Table {
 	leftMeasures := len(left.Columns) - j.Keys
 	joined := &cube.Table{Columns: slices.Clone(left.Columns[:j.Keys])}
+	if len(left.Rows) == 0 {
+		copy(joined.Columns, right.Columns)
+	}
 	for _, m := range j.Order {
 		if m < leftMeasures {
 			joined.Columns = append(joined.Columns, left.Columns[j.Keys+m])

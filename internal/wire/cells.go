@@ -31,6 +31,21 @@ func (c *Cells) Add(cell cube.Cell) {
 // BatchSize is the size at which a batch is sent on.
 const BatchSize = 4 << 20
 
+// AddAndSend appends a cell, and sends the batch if it is full.
+func (c *Cells) AddAndSend(cell cube.Cell, send func([]byte)) {
+	if c.Add(cell); len(c.Buffer) >= BatchSize {
+		c.Send(send)
+	}
+}
+
+// Send sends the batch unless it is empty, and starts a new one.
+func (c *Cells) Send(send func([]byte)) {
+	if len(c.Buffer) > 0 {
+		send(c.Buffer)
+	}
+	*c = Cells{}
+}
+
 // ReadCells appends the cells of a batch to a slice.
 func ReadCells(to []cube.Cell, batch []byte) ([]cube.Cell, error) {
 	var (

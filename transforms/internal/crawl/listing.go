@@ -97,6 +97,7 @@ func (t *task) sendCells(listed []*candidate) {
 		region   cube.Region
 		measures []cube.Value
 	)
+	send := func(message []byte) { t.send(Cells, 0, message) }
 	add := func(region cube.Region, first int, signals []cube.Value) {
 		measures = measures[:0]
 		for number := range t.Signals {
@@ -108,10 +109,7 @@ func (t *task) sendCells(listed []*candidate) {
 				measures = append(measures, cube.Value{})
 			}
 		}
-		if batch.Add(cube.Cell{Region: region, Measures: measures}); len(batch.Buffer) >= wire.BatchSize {
-			t.send(Cells, 0, batch.Buffer)
-			batch = wire.Cells{}
-		}
+		batch.AddAndSend(cube.Cell{Region: region, Measures: measures}, send)
 	}
 	keys := t.Details()
 	for _, c := range listed {
@@ -125,7 +123,5 @@ func (t *task) sendCells(listed []*candidate) {
 			add(finer, t.Models[t.Detailed].First, row[len(keys):])
 		}
 	}
-	if len(batch.Buffer) > 0 {
-		t.send(Cells, 0, batch.Buffer)
-	}
+	batch.Send(send)
 }

@@ -1,0 +1,49 @@
+package transforms
+
+import (
+	"context"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
+
+	"github.com/hocabeam/hocabeam/internal/cubefiles"
+	"github.com/hocabeam/hocabeam/internal/wire"
+)
+
+func init() {
+	register.DoFn4x1[context.Context, int, func(*[]byte) bool, func([]byte), error](&readFn{})
+}
+
+// ReadParams are the parameters of [ReadCells].
+type ReadParams struct {
+	// Folder holds a stored cube.
+	Folder string
+}
+
+// ReadCells takes no input, and returns the cells of a stored cube as a PCollection<[]byte> of batches.
+func ReadCells(ctx context.Context, s beam.Scope, params ReadParams) (beam.PCollection, error) {
+	s = s.Scope("hocabeam.ReadCells")
+	manifest, err := cubefiles.ReadManifest(ctx, params.Folder)
+	if err != nil {
+		return beam.PCollection{}, err
+	}
+	manifest.About = nil
+	return beam.ParDo(s, &readFn{params.Folder, *manifest}, beam.GroupByKey(s, seed(s, len(manifest.Files)))), nil
+}
+
+type readFn struct {
+	Folder   string
+	Manifest cubefiles.Manifest
+}
+
+func (f *readFn) ProcessElement(ctx context.Context, file int, _ func(*[]byte) bool, send func([]byte)) error {
+	var batch wire.Cells
+	for cell, err := range f.Manifest.Cells(ctx, f.Folder, f.Manifest.Files[file:file+1]) {
+		if err != nil {
+			return err
+		}
+		batch.AddAndSend(cell, send)
+	}
+	batch.Send(send)
+	return nil
+}
