@@ -116,6 +116,7 @@ func TestWorkbooks(t *testing.T) {
 	for cell, id := range map[string]int{"A2": style(14, ""), "C2": style(9, ""), "D2": style(0, "00000"), "G2": style(0, `[Red]0.0" days"`)} {
 		must(t, book.SetCellStyle("Types", cell, cell, id))
 	}
+	must(t, book.SetCellStr("Sheet1", "A1", "A cover page"))
 	saved, err := book.WriteToBuffer()
 	must(t, err, book.DeleteSheet("Types"))
 	oneSheet, err := book.WriteToBuffer()
@@ -127,7 +128,7 @@ func TestWorkbooks(t *testing.T) {
 	must(t, err, archive.Close())
 
 	checkForms(t, []form{
-		{name: "first sheet with rows", text: oneSheet.String(), want: sales, note: "--sheet", warning: "row 6 is the total"},
+		{name: "first sheet with a table", text: oneSheet.String(), want: sales, note: "--sheet", warning: "row 6 is the total"},
 		{
 			name: "chosen sheet", text: saved.String(), options: Options{Sheet: "types"},
 			want: "day:date,at:timestamp,share:float,zip:text,id:int,ok:bool,price:float / 2024-02-01,2024-02-01 13:05:09,0.123456,01234,1234567890123456789,true,1.234",

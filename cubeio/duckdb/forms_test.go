@@ -171,6 +171,7 @@ func TestNumbers(t *testing.T) {
 		{name: "chosen point", text: column("1.234"), options: Options{Decimal: "point"}, want: values("float", "1.234")},
 		{name: "point among commas", text: "k,x\nk,1.234\n", want: values("float", "1.234")},
 		{name: "settled by a neighbour", text: "a;b\n1.234;0,5\n", want: "a:int,b:float / 1234,0.5", note: "--decimal"},
+		{name: "against the flag", text: column("1.234", "1,5"), options: Options{Decimal: "point"}, want: values("text", "1.234", "1,5"), remark: "line 3"},
 		{name: "both marks", text: column("1.5", "2.5", "1,5"), want: values("text", "1.5", "2.5", "1,5"), remark: `"1,5" (standard input line 4)`},
 		{name: "signs", text: column("(12)", "12-", "−12", "+12", "１２"), want: values("int", "-12", "-12", "-12", "12", "12")},
 		{name: "dollars", text: column("$1,234.50", "-$2", "($3)", "$ -4", "5"), want: values("float", "1234.5", "-2", "-3", "-4", "5")},
@@ -235,6 +236,7 @@ func TestJSON(t *testing.T) {
 	checkForms(t, []form{
 		{name: "lines", text: "{\"city\":\"K\\u00f6ln\",\"n\":1}\r\n \n{\"n\":\"2\",\"city\":\"Oslo\"}", want: sales},
 		{name: "array", text: "// ours\n[\n {\"city\": \"Köln\",\n  \"n\": 1},\n {\"city\": \"Oslo\", \"n\": 2},\n]\n", want: sales},
+		{name: "a number or text", text: `{"a":"1.200","b":"0,5"}`, failure: "--decimal"},
 		{name: "late key", text: `{"a":1}{"b":true}{}`, want: "a:int,b:bool / 1,NULL / NULL,true / NULL,NULL"},
 		{name: "nesting", text: `{"u":{"a":1.234,"b":null},"l":[1,"]"]}`, want: `u.a:float,u.b:text,l:text / 1.234,NULL,[1,"]"]`},
 		{name: "NaN", text: "{\"a\":1}\n{\"a\":NaN}\n", want: "a:float / 1 / NULL", warning: "line 2"},

@@ -18,7 +18,7 @@ type Options struct {
 	Separator  string            `json:"separator,omitempty" doc:"what separates values: comma, semicolon, tab, pipe, space or one character (default: detected)"`
 	HeaderLine int               `json:"header_line,omitempty" doc:"line of the header, counted from 1; the lines above it are skipped (default: detected)"`
 	NoHeader   bool              `json:"no_header,omitempty" doc:"the first row is data, and the columns are column1, column2 and so on"`
-	Sheet      string            `json:"sheet,omitempty" doc:"sheet of an xlsx workbook (default: the first that is visible and not empty)"`
+	Sheet      string            `json:"sheet,omitempty" doc:"sheet of an xlsx workbook (default: the first visible one that holds a table)"`
 	Decimal    string            `json:"decimal,omitempty" doc:"decimal mark where 1,234 or 1.234 leaves it open: point or comma"`
 	DateOrder  string            `json:"date_order,omitempty" doc:"order of dates such as 01/02/2024: dmy, mdy or ymd"`
 	Missing    []string          `json:"missing,omitempty" doc:"cells that stand for no value, in any column"`

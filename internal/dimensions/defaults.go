@@ -29,9 +29,10 @@ type spread struct {
 	least, mean, most      float64 // of whole numbers
 }
 
-// looksCounted reports whether numbers start at 0 or 1 and thin out from there, as counts do.
+// looksCounted reports whether numbers start at 0 or 1 and thin out from there with few gaps, as
+// counts do. Three values are as often a flag, and a far value is a code for unknown.
 func (s spread) looksCounted() bool {
-	return s.distinct > 2 && (s.least == 0 || s.least == 1) && s.mean-s.least < (s.most-s.least)/4
+	return s.distinct > 3 && (s.least == 0 || s.least == 1) && s.most < 2*float64(s.distinct) && s.mean-s.least < (s.most-s.least)/4
 }
 
 func (c *Choice) pick(ctx context.Context, columns []cube.Column) error {

@@ -123,9 +123,6 @@ func (c *column) observeNumber(p place, cell string, n *number) shape {
 	}
 	padded := n.lastMark != 0 && n.decimals > 1 && n.body[len(n.body)-1] == '0'
 	c.paddedDigits, c.roundGroup = c.paddedDigits || padded, c.roundGroup || padded && n.decimals == 3
-	if n.shape == eitherPoint && n.plain && p.file.typed {
-		return decimalPoint
-	}
 	return n.shape
 }
 

@@ -20,7 +20,8 @@ type file struct {
 	lineWord string // line, or row in a sheet
 	// separator is 0 unless the file has separated values.
 	separator byte
-	// typed says that the format has real numbers, which reach the columns with a decimal point.
+	// typed says that the format has real numbers, which reach the columns with a decimal point
+	// and cannot be told from text.
 	typed bool
 	// partition has the values that the file's folders give to all its rows.
 	partition map[int]string

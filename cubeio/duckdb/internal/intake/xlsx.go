@@ -3,6 +3,7 @@ package intake
 import (
 	"archive/zip"
 	"errors"
+	"io"
 	"slices"
 	"strings"
 
@@ -29,22 +30,13 @@ func (t *table) readWorkbook(f *file, path string) (err error) {
 	if err := plainFormats(book); err != nil {
 		return damagedWorkbook(f.name, err)
 	}
-	sheets, err := t.sheetsToTry(f, book)
+	name, err := t.chooseSheet(f, book)
 	if err != nil {
 		return err
 	}
-	for _, name := range sheets {
-		s := &sheet{table: t, book: book, name: name, file: f.name}
-		err = t.readGrid(f, s.next)
-		s.close()
-		if err == nil && len(sheets) > 1 {
-			t.notef("%s: the sheet %q is read; --sheet chooses among %s", f.name, name, list(sheets))
-		}
-		if !errors.Is(err, errEmpty) {
-			return err
-		}
-	}
-	return errEmpty
+	s := &sheet{table: t, book: book, name: name, file: f.name}
+	defer s.close()
+	return t.readGrid(f, s.next)
 }
 
 func damagedWorkbook(name string, err error) error {
@@ -75,18 +67,63 @@ func checkArchive(name, path string) error {
 	return nil
 }
 
-// sheetsToTry returns the chosen sheet, or else the visible ones.
-func (t *table) sheetsToTry(f *file, book *excelize.File) ([]string, error) {
+// chooseSheet passes over hidden sheets and cover pages, unless it is told which to read.
+func (t *table) chooseSheet(f *file, book *excelize.File) (string, error) {
 	sheets := book.GetSheetList()
-	if t.options.Sheet == "" {
-		return slices.DeleteFunc(sheets, func(name string) bool {
-			visible, err := book.GetSheetVisible(name)
-			return err == nil && !visible
-		}), nil
+	if t.options.Sheet != "" {
+		i, err := fault.Find("sheet", t.options.Sheet, sheets)
+		if err != nil {
+			return "", fault.Inputf("%s: %w", f.name, err)
+		}
+		return sheets[i], nil
 	}
-	i, err := fault.Find("sheet", t.options.Sheet, sheets)
-	if err != nil {
-		return nil, fault.Inputf("%s: %w", f.name, err)
+	chosen, best := "", blank
+	for _, name := range sheets {
+		if visible, err := book.GetSheetVisible(name); err == nil && !visible || best == tabular {
+			continue
+		}
+		found, err := (&sheet{table: t, book: book, name: name, file: f.name}).survey()
+		if err != nil {
+			return "", err
+		}
+		if found > best {
+			chosen, best = name, found
+		}
 	}
-	return sheets[i : i+1], nil
+	if best == blank {
+		return "", errEmpty
+	}
+	if len(sheets) > 1 {
+		t.notef("%s: the sheet %q is read; --sheet chooses among %s", f.name, chosen, list(sheets))
+	}
+	return chosen, nil
+}
+
+// contents is what a sheet holds, from the worst to the best.
+type contents int
+
+const (
+	blank contents = iota
+	scattered
+	tabular // two rows of two values at least
+)
+
+func (s *sheet) survey() (contents, error) {
+	defer s.close()
+	found, fullRows := blank, 0
+	for next, rows := tidied(s.next, 0), 0; rows < sampleRows; rows++ {
+		r, err := next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return blank, err
+		}
+		if found = scattered; filled(r.cells) > 1 {
+			if fullRows++; fullRows == 2 {
+				return tabular, nil
+			}
+		}
+	}
+	return found, nil
 }
