@@ -16,6 +16,7 @@ const (
 	decimalComma       // 1,5 or 1.234,5
 	eitherPoint        // 1.234
 	eitherComma        // 1,234
+	oddClock           // a date and then, say, 10:00 PST
 	month              // 2024-01
 	dated              // plus the date's set of orders
 	shapes       = dated + shape(anyOrder) + 1
@@ -90,6 +91,9 @@ func (c *column) shapeOf(p place, cell string) shape {
 		return boolean
 	}
 	d := scanDate(cell)
+	if d.oddClock {
+		return oddClock
+	}
 	if d.orders == 0 {
 		return other
 	}

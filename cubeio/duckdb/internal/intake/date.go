@@ -24,6 +24,7 @@ type date struct {
 	spelled   bool
 	monthOnly bool // such as 2024-01
 	plain     bool // ISO, without an offset
+	oddClock  bool // a date, but with a time of day that cannot be read
 	clock
 }
 
@@ -126,7 +127,7 @@ func exists(year, month, day int) bool {
 func (d date) withClock(text string) date {
 	var ok bool
 	if d.clock, ok = scanClock(text); !ok {
-		return date{}
+		return date{oddClock: d.orders != 0 && strings.Contains(text, ":")}
 	}
 	return d
 }

@@ -100,7 +100,9 @@ func (g *grid) readHeader(top sample) (sample, error) {
 	if headless {
 		header = make([]string, len(header))
 	} else {
-		g.header, top = header, top[1:]
+		if g.header, top = header, top[1:]; len(top) > 0 && isRule(top[0]) {
+			top = top[1:]
+		}
 	}
 	if !headless && g.options.HeaderLine == 0 && top.startsWithUnits() {
 		g.warnf("%s looks like units, and is left out: %s; --header-line %d keeps it", place{g.file, top[0].line}, show(joined(top[0].cells)), first.line)
@@ -150,7 +152,7 @@ func (g *grid) add(r record) error {
 	p := place{g.file, r.line}
 	switch {
 	case len(r.cells) > len(g.targets) && extent(r.cells) > len(g.targets):
-		return fault.Inputf("%s has %d values, but the table has %d columns: %s; quote values that hold the separator, "+
+		return fault.Inputf("%s has %d values, which is more than the header's %d: %s; quote values that hold the separator, "+
 			"or name the right --separator or --header-line", p, extent(r.cells), len(g.targets), show(joined(r.cells)))
 	case g.width > 1 && slices.Equal(r.cells, g.header):
 		g.repeated.add(p, r.cells[0])

@@ -53,8 +53,8 @@ func (s sample) width() int {
 
 // header returns the position of the row that names the columns, or of the first row of data.
 func (s sample) header() int {
-	at, width := 0, s.width()
-	for next := 1; next < min(len(s), maxTitleRows); next++ {
+	at, width := s.comments(), s.width()
+	for next := at + 1; next < min(len(s), maxTitleRows); next++ {
 		if s.displaces(next, at, width) {
 			at = next
 		} else if s.endsSearch(next, width) {
@@ -62,6 +62,15 @@ func (s sample) header() int {
 		}
 	}
 	return at
+}
+
+// comments counts the first rows if they begin with #, but for a last one that fits the table.
+func (s sample) comments() int {
+	n := max(0, slices.IndexFunc(s, func(r record) bool { return !strings.HasPrefix(r.cells[0], "#") }))
+	if n > 0 && filled(s[n-1].cells) >= extent(s[n].cells) && extent(s[n-1].cells) <= len(s[n].cells) {
+		return n - 1
+	}
+	return n
 }
 
 // endsSearch reports whether a row is as full as the table's, and the one below follows at once.
@@ -81,65 +90,12 @@ func (s sample) displaces(i, above, width int) bool {
 	if had == 1 && s[above].cells[0] != "" {
 		return true
 	}
+	if keyAndValue := extent(s[above].cells) <= 2; !keyAndValue && 2*had > width && (have == had || i > above+1) {
+		return false
+	}
 	dataBelow := slices.ContainsFunc(s[i+1:], func(r record) bool { return !isWordy(r) })
 	if have == had {
 		return isWordy(s[i]) && dataBelow && s.gapBelow(i-1) && !s.gapBelow(i) && !slices.ContainsFunc(s[i].cells, isMissing)
 	}
 	return isWordy(s[i]) && (dataBelow || 2*had <= width && len(s[above].cells) < width || s.gapBelow(i-1) && !s.gapBelow(i))
-}
-
-// lacksHeader reports whether row i is data like the row below it. Names such as 2019, 2020 or
-// 0, 1, 2 count up, and dates above numbers are names too.
-func (s sample) lacksHeader(i int) bool {
-	if isWordy(s[i]) {
-		return false
-	}
-	if i+1 == len(s) {
-		return true
-	}
-	var numbers []float64
-	for column, cell := range s[i].cells[:min(len(s[i].cells), len(s[i+1].cells))] {
-		below := s[i+1].cells[column]
-		if cell == "" || isMissing(cell) || !isData(below) {
-			continue
-		}
-		n, isNumber := scanNumber(cell)
-		if _, aboveNumber := scanNumber(below); !isData(cell) || isNumber != aboveNumber {
-			return false
-		}
-		if isNumber {
-			numbers = append(numbers, n.value('.'))
-		}
-	}
-	return !countsUp(numbers)
-}
-
-// startsWithUnits reports whether the first row has words only above numbers, and is otherwise bare.
-func (s sample) startsWithUnits() bool {
-	if len(s) < 2 || !isWordy(s[0]) || isWordy(s[1]) {
-		return false
-	}
-	units, bare := 0, 0
-	for i, below := range s[1].cells {
-		switch {
-		case i >= len(s[0].cells) || s[0].cells[i] == "" || s[0].cells[i] == "-":
-			if below != "" {
-				bare++
-			}
-		case !isData(below) || isMissing(s[0].cells[i]) || strings.HasPrefix(s[0].cells[i], "#"):
-			return false
-		default:
-			units++
-		}
-	}
-	return units > 0 && units+bare > 1 && !slices.ContainsFunc(s[1:], isWordy)
-}
-
-func countsUp(numbers []float64) bool {
-	for i := 1; i < len(numbers); i++ {
-		if numbers[i] != numbers[i-1]+1 {
-			return false
-		}
-	}
-	return len(numbers) > 2 || len(numbers) == 2 && numbers[0] >= 1900 && numbers[0] < 2100
 }

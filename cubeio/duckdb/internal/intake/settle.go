@@ -28,6 +28,11 @@ func (t *table) settle(c *column, asked string) (reading, error) {
 		return text, nil
 	case asked == AsNumber, numbers > 0 && numbers >= dates:
 		return t.settleNumbers(c, asked)
+	case asked == "" && c.seen[oddClock].count > c.filled/2:
+		t.Remarks[c.name] = fmt.Sprintf("column %q is text, and conditions compare it as text: the time in %s cannot be read; "+
+			"write it as 13:05:09, and any zone as an offset such as -08:00", c.name, c.seen[oddClock].first())
+		t.Warnings = append(t.Warnings, t.Remarks[c.name])
+		return text, nil
 	case asked == AsDate, dates > 0:
 		return t.settleDates(c, asked)
 	case c.seen[boolean].count > 0 && c.allBut(boolean).count == 0:
