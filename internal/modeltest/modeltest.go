@@ -1,4 +1,4 @@
-// Package modeltest lets the tests of the built-in models evaluate one region without a crawl.
+// Package modeltest lets the tests of the built-in models evaluate one region, or run a crawl.
 package modeltest
 
 import (
@@ -8,9 +8,11 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 )
 
@@ -96,4 +98,28 @@ func Refuses(t testing.TB, model ram.Model, c cube.Cube, text string) {
 	if _, err := evaluate(t, model, c, ""); !errors.Is(err, cube.ErrInput) || !strings.Contains(err.Error(), text) {
 		t.Errorf("%+v: got %v, want an input error with %q", model, err, text)
 	}
+}
+
+// Crawl runs a crawl on the direct runner, and returns the result and its ranked regions.
+func Crawl(t testing.TB, c cube.Cube, params pipeline.CrawlParams) (*cubeio.Cube, []cube.Cell) {
+	t.Helper()
+	result, err := pipeline.Crawl(t.Context(), c, params, pipeline.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	regions, err := result.Regions(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result, regions
+}
+
+// Signal returns a signal of one of a result's cells.
+func Signal(t testing.TB, result cube.Cube, cell cube.Cell, name string) float64 {
+	t.Helper()
+	i, err := result.Schema().MeasureIndex(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return cell.Measures[i].Float()
 }

@@ -1,0 +1,80 @@
+//go:build cgo
+
+package cli_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/hocabeam/hocabeam/internal/testenv"
+)
+
+type outlier struct {
+	Region  map[string]string
+	Signals struct {
+		Actual float64
+		P      float64 `json:"p_value"`
+		Q      float64 `json:"q_value"`
+	}
+}
+
+func outliers(t *testing.T, args ...string) []outlier {
+	t.Helper()
+	var result struct{ Regions []outlier }
+	if err := json.Unmarshal(run(t, slices.Concat([]string{"outliers", "--format", "json"}, args)...), &result); err != nil {
+		t.Fatal(err)
+	}
+	return result.Regions
+}
+
+func TestOutliersFindHurricaneIrene(t *testing.T) {
+	flights := testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz")
+	for _, metric := range []string{"sum(cancelled)", "sum(cancelled)/sum(flights)"} {
+		found := outliers(t, flights, "--metric", metric, "--time", "date", "--at", "2011-08-27", "--dims", "dest", "--top", "7")
+		if len(found) != 8 || len(found[0].Region) != 0 || found[1].Region["dest"] != "EWR" {
+			t.Fatalf("%s: want the population, then EWR, got %v", metric, found)
+		}
+		for _, dest := range []string{"EWR", "BWI", "BOS", "DCA", "LGA", "RDU"} {
+			if !slices.ContainsFunc(found, func(o outlier) bool { return o.Region["dest"] == dest && o.Signals.Q < 0.01 }) {
+				t.Errorf("%s: %s is not among the outliers %v", metric, dest, found)
+			}
+		}
+	}
+}
+
+func TestOutliersFindASmallShopThatVanished(t *testing.T) {
+	var text strings.Builder
+	text.WriteString("day,shop,sales\n")
+	r := rand.New(rand.NewPCG(1, 2))
+	for day := range 40 {
+		for shop := range 200 {
+			if size := 100 * float64(1+shop); day < 39 || shop != 20 {
+				fmt.Fprintf(&text, "%s,s%d,%.2f\n", time.Date(2025, 1, 1+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), shop, size*(1+0.05*r.NormFloat64()))
+			}
+		}
+	}
+	args := []string{testenv.File(t, "sales.csv", text.String()), "--metric", "sum(sales)", "--time", "day", "--dims", "shop"}
+	all, top := outliers(t, append(args, "--top", "0")...), outliers(t, append(args, "--top", "3")...)
+	if len(all) != 201 || all[1].Region["shop"] != "s20" || all[1].Signals.Actual != 0 || !reflect.DeepEqual(top, all[:4]) {
+		t.Fatalf("the first of %d regions are %v, and the top three %v", len(all), all[:4], top)
+	}
+	for _, o := range all { // Benjamini-Hochberg, by its definition
+		want := 1.0
+		for _, other := range all {
+			rank := len(slices.DeleteFunc(slices.Clone(all), func(x outlier) bool { return x.Signals.P > other.Signals.P }))
+			if other.Signals.P >= o.Signals.P {
+				want = min(want, other.Signals.P*float64(len(all))/float64(rank))
+			}
+		}
+		if math.Abs(o.Signals.Q/want-1) > 1e-12 {
+			t.Errorf("%v: want q = %v", o, want)
+		}
+	}
+}
