@@ -22,6 +22,11 @@ type stage struct {
 
 // Slice is the SQL stage of a crawl, for the planner in package pipeline to call.
 func (t *Table) Slice(ctx context.Context, request slicing.Request) (*slicing.Slices, error) {
+	if engine, ok := t.engine.(interface{ CheckFolder(string) error }); ok && !request.Explain {
+		if err := engine.CheckFolder(request.Folder); err != nil { // before any query is billed
+			return nil, err
+		}
+	}
 	s := &stage{Table: t, request: request, out: &slicing.Slices{Sparse: t.isCellset(), MaxDegree: request.Tree.MaxDegree()}}
 	for _, column := range request.Tree.Dimensions() {
 		s.dimensions = append(s.dimensions, t.dimension(column))

@@ -27,6 +27,32 @@ func (m *Manifest) Columns() []cube.Column {
 	return columns
 }
 
+// Encoder returns the function that appends a cell's values in the order of [Manifest.Columns].
+func (m *Manifest) Encoder() func(row []cube.Value, cell cube.Cell) ([]cube.Value, error) {
+	positions := make(map[string]int, len(m.Dimensions))
+	for i, d := range m.Dimensions {
+		positions[d.Name] = i
+	}
+	flags := len(m.Dimensions) + len(m.Measures)
+	open := append(make([]cube.Value, flags), slices.Repeat([]cube.Value{cube.Bool(true)}, len(m.Dimensions))...)
+	return func(row []cube.Value, cell cube.Cell) ([]cube.Value, error) {
+		if len(cell.Measures) != len(m.Measures) {
+			return nil, fmt.Errorf("the cell {%s} has %d measures and the cube has %d", cell.Region, len(cell.Measures), len(m.Measures))
+		}
+		row = append(row, open...)
+		added := row[len(row)-len(open):]
+		copy(added[len(m.Dimensions):], cell.Measures)
+		for _, b := range cell.Region {
+			i, ok := positions[b.Dimension]
+			if !ok {
+				return nil, fmt.Errorf("the cell {%s} has a dimension that the cube lacks", cell.Region)
+			}
+			added[i], added[flags+i] = b.Value, cube.Bool(false)
+		}
+		return row, nil
+	}
+}
+
 type countingWriter struct {
 	io.Writer
 	bytes int64
@@ -40,29 +66,15 @@ func (w *countingWriter) Write(p []byte) (int, error) {
 
 // WriteFile writes cells to a path below the folder. Doing so again gives the same file.
 func (m *Manifest) WriteFile(ctx context.Context, folder, path string, cells iter.Seq2[cube.Cell, error]) (File, error) {
-	positions := make(map[string]int, len(m.Dimensions))
-	for i, d := range m.Dimensions {
-		positions[d.Name] = i
-	}
-	file, flags := File{Path: path}, len(m.Dimensions)+len(m.Measures)
-	open := append(make([]cube.Value, flags), slices.Repeat([]cube.Value{cube.Bool(true)}, len(m.Dimensions))...)
-	row := slices.Clone(open)
+	file, encode := File{Path: path}, m.Encoder()
 	fill := func(add func([]cube.Value) error) error {
+		var row []cube.Value
 		for cell, err := range cells {
+			if err == nil {
+				row, err = encode(row[:0], cell)
+			}
 			if err != nil {
 				return err
-			}
-			if len(cell.Measures) != len(m.Measures) {
-				return fmt.Errorf("the cell {%s} has %d measures and the cube has %d", cell.Region, len(cell.Measures), len(m.Measures))
-			}
-			copy(row, open)
-			copy(row[len(m.Dimensions):], cell.Measures)
-			for _, b := range cell.Region {
-				i, ok := positions[b.Dimension]
-				if !ok {
-					return fmt.Errorf("the cell {%s} has a dimension that the cube lacks", cell.Region)
-				}
-				row[i], row[flags+i] = b.Value, cube.Bool(false)
 			}
 			if err := errors.Join(add(row), context.Cause(ctx)); err != nil {
 				return err

@@ -157,6 +157,15 @@ func (m *Manifest) check() error {
 	return nil
 }
 
+// Paths returns the paths of the files of the cube in a folder.
+func (m *Manifest) Paths(folder string) []string {
+	paths := make([]string, len(m.Files))
+	for i, f := range m.Files {
+		paths[i] = storage.Join(folder, f.Path)
+	}
+	return paths
+}
+
 // CheckFiles verifies that every file is there, in its full size.
 func (m *Manifest) CheckFiles(ctx context.Context, folder string) error {
 	for _, f := range m.Files {

@@ -73,7 +73,7 @@ func showModels(a *app, format formatFlags, descriptors []ram.Descriptor, detail
 	}
 	switch format.name {
 	case "json":
-		return json.NewEncoder(a.stdout).Encode(map[string]any{"models": models})
+		return a.printJSON(map[string]any{"models": models})
 	case "csv":
 		table := &cube.Table{Columns: []cube.Column{{Name: "model", Kind: cube.KindText}, {Name: "doc", Kind: cube.KindText}}}
 		for _, m := range models {

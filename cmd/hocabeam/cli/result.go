@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -28,7 +29,7 @@ type resultFlags struct {
 
 func (f *resultFlags) add(flags *pflag.FlagSet) {
 	f.format.add(flags)
-	flags.StringVar(&f.output, "output", "", "store the result as a cube in this `folder`")
+	flags.StringVar(&f.output, "output", "", "store the result as a cube in this `folder`, or in bq://project.dataset.table")
 	f.report.add(flags)
 	flags.BoolVar(&f.plan, "plan", false, "show the plan and the SQL, and run nothing")
 	f.input.add(flags)
@@ -122,7 +123,7 @@ func (f *resultFlags) showPlan(a *app, plan *pipeline.Plan) error {
 	a.clearProgress()
 	a.printing = true
 	if f.format.name == "json" {
-		return json.NewEncoder(a.stdout).Encode(plan)
+		return a.printJSON(plan)
 	}
 	text := strings.Join(plan.Steps, "\n") + "\n"
 	for _, statement := range plan.Statements {
@@ -130,6 +131,14 @@ func (f *resultFlags) showPlan(a *app, plan *pipeline.Plan) error {
 	}
 	_, err := fmt.Fprint(a.stdout, render.Lines(text))
 	return err
+}
+
+func (a *app) printJSON(v any) error {
+	data, err := json.Marshal(v)
+	if err != nil {
+		return err
+	}
+	return a.print(func(w *bufio.Writer) { _, _ = w.Write(append(render.SafeJSON(data), '\n')) })
 }
 
 // signalOf returns a signal of a cell as a number: NaN if it is NULL or the result lacks it.

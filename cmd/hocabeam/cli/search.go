@@ -28,6 +28,8 @@ type searchFlags struct {
 	keepRedundant                   bool
 	thresholds                      []string
 	sets, hierarchies, dependencies []string
+	// wholeIsEnough lets a table without any column to slice by be crawled.
+	wholeIsEnough bool
 	resultFlags
 }
 
@@ -112,7 +114,7 @@ func (f *searchFlags) withTable(ctx context.Context, a *app, path string, space 
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, table.Close()) }()
+	defer a.closeInput(table, &err)
 	filtered, err := table.Define(ctx, sqlstage.Definition{Where: f.where})
 	if err != nil {
 		return fmt.Errorf("--where: %w", err)
@@ -122,12 +124,24 @@ func (f *searchFlags) withTable(ctx context.Context, a *app, path string, space 
 		named = append(named, set...)
 	}
 	choice, err := dimensions.Choose(ctx, filtered, named, used)
+	if f.wholeIsEnough && len(named) == 0 && errors.Is(err, cube.ErrInput) {
+		choice, err = dimensions.Choice{Table: filtered, Notes: []string{"Only the whole is tested: " + err.Error()}}, nil
+	}
 	if err != nil {
 		return err
 	}
 	a.note(choice.Notes...)
 	space.Dimensions = choice.Names
 	return use(choice.Table)
+}
+
+// closeInput closes INPUT. After a failure it gives the doubts about how INPUT was read, which
+// are often the cause, and which else come with the result.
+func (a *app) closeInput(table *sqlstage.Table, err *error) {
+	if *err != nil && !a.printing {
+		a.warn(table.Source().Warnings...)
+	}
+	*err = errors.Join(*err, table.Close())
 }
 
 // crawl runs a crawl and shows its result, or with --plan shows what it would do.

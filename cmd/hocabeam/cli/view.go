@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -67,7 +66,7 @@ func (f *viewFlags) run(ctx context.Context, a *app, path string) (err error) {
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, table.Close()) }()
+	defer a.closeInput(table, &err)
 	filtered, err := table.Define(ctx, sqlstage.Definition{Where: f.where})
 	if err != nil {
 		return err

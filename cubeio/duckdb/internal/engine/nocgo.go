@@ -25,3 +25,6 @@ func (*DB) Close() error                                             { return ni
 func (*DB) Exec(context.Context, string) error                       { return errNoCgo }
 func (*DB) Query(context.Context, string) (*cube.Table, error)       { return nil, errNoCgo }
 func (*DB) Export(context.Context, string, string) ([]string, error) { return nil, errNoCgo }
+func (*DB) RegisterTable(context.Context, string, func(string) (*cube.Table, error)) error {
+	return errNoCgo
+}

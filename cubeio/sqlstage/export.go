@@ -1,0 +1,19 @@
+package sqlstage
+
+import (
+	"context"
+
+	"github.com/hocabeam/hocabeam/cube"
+)
+
+// Export writes the population's view as Parquet files into a new folder, for a view that is
+// too large to hold. Attribute i is the column _ha<i>, the i-th distinct aggregate in the
+// measures is _hm<i>, and _hn counts the rows.
+func (t *Table) Export(ctx context.Context, features cube.Features, folder string) ([]string, error) {
+	r, err := t.resolve(ctx, features)
+	if err != nil {
+		return nil, err
+	}
+	files, err := t.engine.Export(ctx, t.viewSQL(r, nil, nil), folder)
+	return files, t.explain(err, r.written...)
+}

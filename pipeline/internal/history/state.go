@@ -1,0 +1,181 @@
+// Package history is the stored state of a monitor, which docs/monitor.md describes. Files are
+// written under new names and count only once the one state file names them, so a run that is
+// killed leaves the state as it was after some earlier step.
+package history
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/crashpoint"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/storage"
+)
+
+// The names in a state's folder, and what marks it as one.
+const (
+	fileName = "monitor.json"
+	Chunks   = "chunks"
+	Results  = "results"
+	Alerts   = "alerts"
+	format   = "hocabeam-monitor"
+	version  = 1
+)
+
+// State is the contents of the state file.
+type State struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	// Data and Analysis are the settings that the chunks and the results depend on.
+	Data     map[string]string `json:"data"`
+	Analysis map[string]string `json:"analysis"`
+	// Dimensions have the types that they have in the chunks.
+	Dimensions []cube.Column `json:"dimensions"`
+	// Days are keyed by ISO date.
+	Days map[string]*Day `json:"days"`
+
+	folder string
+	saved  string
+	unlock func() error
+}
+
+// Day is what is known of one day. Paths are relative to the state's folder.
+type Day struct {
+	// Chunk lists the files of the day's leaves. A day without rows has none.
+	Chunk []string `json:"chunk"`
+	// Results is the folder of the cubes "regions" and "alerts", if the day was monitored.
+	Results string `json:"results,omitempty"`
+	// Stale says that an earlier day has changed since.
+	Stale bool `json:"stale,omitempty"`
+}
+
+// Open locks a folder and reads its state. A missing or empty folder starts a new one.
+func Open(ctx context.Context, folder string) (_ *State, err error) {
+	s := &State{Format: format, Version: version, Days: map[string]*Day{}, folder: folder}
+	names, err := storage.List(ctx, folder)
+	if err != nil {
+		return nil, fault.Inputf("the state %s must be a folder: %w", folder, err)
+	}
+	foreign := slices.IndexFunc(names, func(name string) bool { return name != storage.LockName && !isPartial(name) })
+	if foreign >= 0 && !slices.Contains(names, fileName) {
+		return nil, fault.Inputf("%s holds %q and no %s, so it is left alone; name a new or empty folder for the state", folder, names[foreign], fileName)
+	}
+	if s.unlock, err = storage.Lock(ctx, folder); err != nil {
+		return nil, err
+	}
+	data, err := storage.ReadFile(ctx, s.Path(fileName))
+	if err == nil {
+		err = s.parse(data)
+	} else if errors.Is(err, fs.ErrNotExist) {
+		err = nil
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.unlock())
+	}
+	return s, nil
+}
+
+func isPartial(name string) bool {
+	return strings.HasPrefix(name, fileName+".") && strings.HasSuffix(name, storage.TemporarySuffix)
+}
+
+var ownName = regexp.MustCompile(`^\d{4}-\d\d-\d\d-[a-z2-7]{12}$`)
+
+func (s *State) parse(data []byte) error {
+	s.Format, s.saved = "", string(data)
+	err := json.Unmarshal(data, s)
+	switch {
+	case s.Format == format && s.Version > version:
+		return fault.Inputf("the state in %s has format version %d and this hocabeam reads up to %d; use a newer hocabeam", s.folder, s.Version, version)
+	case err != nil || s.Format != format || s.Days == nil || slices.Contains(slices.Collect(maps.Values(s.Days)), nil):
+		return fault.Inputf("%s is damaged or belongs to another program; restore it from a copy, or backfill into a new folder", s.Path(fileName))
+	}
+	return nil
+}
+
+// Close lets other runs in.
+func (s *State) Close() error { return s.unlock() }
+
+// Path returns the path of something in the state's folder.
+func (s *State) Path(names ...string) string { return storage.Join(s.folder, names...) }
+
+// NewFolder returns a relative path below [Chunks] or [Results] that nothing has used.
+func NewFolder(parent, date string) string {
+	return parent + "/" + date + "-" + strings.ToLower(rand.Text()[:12])
+}
+
+// Monitored returns the dates that have results, in order.
+func (s *State) Monitored() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(s.Days)), func(date string) bool { return s.Days[date].Results == "" })
+}
+
+// Outdate marks the results from a date on as stale.
+func (s *State) Outdate(from string) {
+	for date, day := range s.Days {
+		day.Stale = day.Stale || (date >= from && day.Results != "")
+	}
+}
+
+// Save makes the changes count, all at once. Without changes it writes nothing.
+func (s *State) Save(ctx context.Context) error {
+	data, err := json.MarshalIndent(s, "", "  ")
+	if data = append(data, '\n'); err != nil || string(data) == s.saved {
+		return err
+	}
+	crashpoint.Pass("before the state")
+	if err := storage.WriteFile(ctx, s.Path(fileName), storage.Durable, data); err != nil {
+		return fmt.Errorf("saving the monitor's state: %w", err)
+	}
+	crashpoint.Pass("after the state")
+	s.saved = string(data)
+	return nil
+}
+
+// Sweep removes what the saved state does not name: expired days, and what killed runs left.
+func (s *State) Sweep(ctx context.Context) error {
+	named := map[string]bool{}
+	for _, day := range s.Days {
+		named[day.Results] = true
+		for _, file := range day.Chunk {
+			named[file[:max(0, strings.LastIndex(file, "/"))]] = true
+		}
+	}
+	for _, parent := range []string{Chunks, Results, ""} {
+		names, err := storage.List(ctx, s.Path(parent))
+		if err != nil {
+			return err
+		}
+		for _, name := range names {
+			if (parent == "" && isPartial(name)) || (parent != "" && ownName.MatchString(name) && !named[parent+"/"+name]) {
+				if err := storage.RemoveAll(ctx, storage.Join(s.Path(parent), name)); err != nil {
+					return err
+				}
+				crashpoint.Pass("swept")
+			}
+		}
+	}
+	return nil
+}
+
+// Changes names the settings that differ between two definitions.
+func Changes(was, is map[string]string) []string {
+	both := map[string]string{}
+	maps.Copy(both, was)
+	maps.Copy(both, is)
+	var changes []string
+	for _, key := range slices.Sorted(maps.Keys(both)) {
+		if was[key] != is[key] {
+			changes = append(changes, fmt.Sprintf("%s was %q and is %q", key, was[key], is[key]))
+		}
+	}
+	return changes
+}
