@@ -117,21 +117,24 @@ func (d *Data) aspect(kind aspectKind, worth float64, amounts pair) *aspect {
 	return a
 }
 
-// rates applies each leaf's two rates to volumes that are split between the sides as the
-// population's are, and that leave the variance of the difference of the rates as it is.
-// These are Mantel and Haenszel's weights. They take a change of mix out of the pairs.
 func (d *Data) rates(sign float64, amounts pair) *aspect {
-	testShare := func(l Leaf) float64 { return volumes(l)[Test] / (volumes(l)[Test] + volumes(l)[Control]) }
 	total := d.total()
-	still := testShare(total)
-	a := d.aspect(rate, sign/total.Denominator[Test].Net(), func(l Leaf) [2]float64 {
-		if share := testShare(l); share > 0 && share < 1 {
-			return [2]float64{amounts(l)[Test] * (1 - share) / (1 - still), amounts(l)[Control] * share / still}
-		}
-		return [2]float64{}
-	})
+	still := testShare(volumes(total))
+	a := d.aspect(rate, sign/total.Denominator[Test].Net(), func(l Leaf) [2]float64 { return standardize(amounts(l), volumes(l), still) })
 	a.still, a.whole = still, d.whole(amounts)
 	return a
+}
+
+func testShare(p [2]float64) float64 { return p[Test] / (p[Test] + p[Control]) }
+
+// standardize applies a leaf's two rates to volumes of which the test side has a given share,
+// and that leave the variance of the difference of the rates as it is. These are Mantel and
+// Haenszel's weights. They take a change of mix out of the pair.
+func standardize(amounts, volumes [2]float64, share float64) [2]float64 {
+	if own := testShare(volumes); own > 0 && own < 1 && share > 0 && share < 1 {
+		return [2]float64{amounts[Test] * (1 - own) / (1 - share), amounts[Control] * own / share}
+	}
+	return [2]float64{}
 }
 
 // classify puts the leaves into classes whose sizes differ by a factor of three, so that a fit

@@ -90,7 +90,7 @@ func (c *cascade) solve(ctx context.Context, region Region, leaves []int32) []ch
 		return best
 	}
 	best := []choice{{}}
-	if c.sets[fmt.Sprint(region.set())] {
+	if c.sets[fmt.Sprint(region.set())] && c.supports(region) {
 		best = c.alone(region, leaves)
 	}
 	for dimension := range c.Codes {

@@ -5,6 +5,7 @@ package causes
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -40,6 +41,7 @@ func (l *Leaf) add(other Leaf) {
 type Data struct {
 	Leaves []Leaf
 	// Codes[d][i] is the value of dimension d in leaf i, as a number counted from 0.
+	// It may be nil for a dimension that no set holds.
 	Codes [][]int32
 	// Sets are the grouping sets that a cause may have, each in ascending order.
 	Sets [][]int
@@ -50,6 +52,8 @@ type Data struct {
 	Ratio bool
 	// Rows is the number of rows behind the leaves.
 	Rows float64
+
+	supported map[string]bool // nil if every region is
 }
 
 // Binding fixes a dimension to a code.
@@ -88,6 +92,19 @@ func (d *Data) total() (total Leaf) {
 	return total
 }
 
+// AddsUpTo reports whether the leaves have these totals, up to rounding.
+func (d *Data) AddsUpTo(want Leaf) bool {
+	got := d.total()
+	for side := range got.Numerator {
+		for _, sums := range [][2]Sum{{got.Numerator[side], want.Numerator[side]}, {got.Denominator[side], want.Denominator[side]}} {
+			if math.Abs(sums[0].Net()-sums[1].Net()) > 1e-6*max(sums[0].Gross(), sums[1].Gross()) {
+				return false
+			}
+		}
+	}
+	return len(d.Leaves) > 0
+}
+
 func (d *Data) holds(r Region, leaf int) bool {
 	for _, b := range r {
 		if d.Codes[b.Dimension][leaf] != b.Code {
@@ -119,9 +136,12 @@ func (d *Data) owners(regions []Region) []int {
 
 // subset returns the data of some leaves.
 func (d *Data) subset(leaves []int) *Data {
-	part := &Data{Sets: d.Sets, Passed: d.Passed, Ratio: d.Ratio, Rows: d.Rows, Leaves: pick(d.Leaves, leaves)}
+	part := &Data{Sets: d.Sets, Passed: d.Passed, Ratio: d.Ratio, Rows: d.Rows, supported: d.supported, Leaves: pick(d.Leaves, leaves)}
 	for _, codes := range d.Codes {
-		part.Codes = append(part.Codes, pick(codes, leaves))
+		if codes != nil {
+			codes = pick(codes, leaves)
+		}
+		part.Codes = append(part.Codes, codes)
 	}
 	return part
 }

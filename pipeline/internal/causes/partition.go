@@ -17,7 +17,9 @@ func (d *Data) partitions() iter.Seq2[[]int, *partition] {
 	return func(yield func([]int, *partition) bool) {
 		widths := make([]int, len(d.Codes))
 		for dimension, codes := range d.Codes {
-			widths[dimension] = int(slices.Max(codes)) + 1
+			for _, code := range codes {
+				widths[dimension] = max(widths[dimension], int(code)+1)
+			}
 		}
 		stack := []*partition{{of: make([]int32, len(d.Leaves)), first: []int32{0}}}
 		var previous []int

@@ -54,7 +54,11 @@ func (s *search) screen(from *state) []*candidate {
 			if len(list) == shortlisted && score <= list[shortlisted-1].score {
 				continue
 			}
-			list = append(list, entry{s.regionOf(set, int(p.first[i])), score})
+			region := s.regionOf(set, int(p.first[i]))
+			if !s.supports(region) {
+				continue
+			}
+			list = append(list, entry{region, score})
 			slices.SortStableFunc(list, func(a, b entry) int { return cmp.Compare(b.score, a.score) })
 			list = list[:min(len(list), shortlisted)]
 		}
@@ -89,7 +93,7 @@ func (s *search) withAncestors(candidates []*candidate, region Region) []*candid
 	return candidates
 }
 
-// candidate returns the one candidate for a region, or nil if its grouping set is not allowed.
+// candidate returns the one candidate for a region, or nil if it may not be a cause.
 // A region that has the same leaves as a parent stands for that parent.
 func (s *search) candidate(region Region) *candidate {
 	key := fmt.Sprint(region)
@@ -97,7 +101,7 @@ func (s *search) candidate(region Region) *candidate {
 		return c
 	}
 	price, ok := s.prices[fmt.Sprint(region.set())]
-	if !ok {
+	if !ok || !s.supports(region) {
 		return nil
 	}
 	c := &candidate{region: region, price: price}

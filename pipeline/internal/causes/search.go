@@ -145,7 +145,7 @@ func (s *search) counterweight(from *state) *candidate {
 	leaf := slices.Index(from.groupOf, 0)
 	for _, cause := range from.causes {
 		c := s.candidate(s.regionOf(cause.region.set(), leaf))
-		if float64(len(c.leaves)) == remainder.total().leaves && remainder.z()*remainder.z()/2 >= c.price &&
+		if c != nil && float64(len(c.leaves)) == remainder.total().leaves && remainder.z()*remainder.z()/2 >= c.price &&
 			!slices.ContainsFunc(c.leaves, func(leaf int32) bool { return from.groupOf[leaf] != 0 }) {
 			return c
 		}

@@ -1,0 +1,70 @@
+// Package figure writes numbers for sentences and charts.
+package figure
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Number writes x to four significant digits, or to the unit if it has more before the point.
+func Number(x float64) string {
+	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return "undefined"
+	case math.IsInf(x, 0):
+		return strings.Replace(strconv.FormatFloat(x, 'g', -1, 64), "Inf", "infinity", 1)
+	case x == 0:
+		return "0"
+	case size < 1000 || size >= 1e15:
+		return strconv.FormatFloat(x, 'g', 4, 64)
+	}
+	digits := strconv.FormatFloat(math.Abs(x), 'f', 0, 64)
+	for at := len(digits) - 3; at > 0; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	if x < 0 {
+		return "-" + digits
+	}
+	return digits
+}
+
+// Signed writes a change, with its sign.
+func Signed(x float64) string {
+	if x > 0 && !math.IsInf(x, 1) {
+		return "+" + Number(x)
+	}
+	return Number(x)
+}
+
+// Percent writes a fraction as a percentage, with a decimal if it is small.
+func Percent(fraction float64) string {
+	percent := 100 * fraction
+	if math.Abs(percent) < 10 {
+		return strconv.FormatFloat(percent, 'g', 2, 64) + "%"
+	}
+	return Number(math.Round(percent)) + "%"
+}
+
+// Count writes a number of things, such as "1 region" or "1,200 regions".
+func Count(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return Number(float64(n)) + " " + thing + "s"
+}
+
+// Movement says how a metric went from one value to another, such as "fell from 8 to 6 (-2, or 25%)".
+func Movement(from, to float64) string {
+	if from == to {
+		return "stayed at " + Number(to)
+	}
+	verb, change := "rose", Signed(to-from)
+	if to < from {
+		verb = "fell"
+	}
+	if from != 0 {
+		change += ", or " + Percent(math.Abs((to-from)/from))
+	}
+	return verb + " from " + Number(from) + " to " + Number(to) + " (" + change + ")"
+}

@@ -1,0 +1,207 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/progress"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/ram"
+	"github.com/hocabeam/hocabeam/ram/expression"
+	"github.com/hocabeam/hocabeam/regiontree"
+)
+
+// leafReader gets the leaves of a cube: the combinations of dimension values, with their sums.
+type leafReader struct {
+	*causesQuery
+	options Options
+	in      cube.Cube
+
+	// population holds the query's sums over all rows.
+	population []cube.Value
+	// widths are the dimensions' numbers of values; infinite for those with too many to count.
+	widths []float64
+	// codes and values translate between each dimension's values and the methods' numbers.
+	codes  []map[cube.Value]int32
+	values [][]cube.Value
+
+	notes, warnings []string
+}
+
+func (q *causesQuery) crawl(space regiontree.Space, regions int, leastRows float64) CrawlParams {
+	rows := sumSignal(sideRows)
+	model := expression.Model{Signals: map[string]string{}, Apriori: []string{rows}}
+	for i, sum := range q.sums {
+		model.Signals[sumSignal(i)] = sum
+	}
+	return CrawlParams{
+		Space: space, Models: []ram.Model{model}, Top: ram.Top{N: regions, By: rows}, KeepRedundant: true, Population: PopulationAlways,
+		Thresholds: []ram.Threshold{{Signal: rows, Comparison: ram.AtLeast, Value: leastRows}},
+	}
+}
+
+// census is the crawl that finds the population's sums and each dimension's values.
+func (q *causesQuery) census() CrawlParams {
+	names := cube.Schema{Dimensions: q.tree.Dimensions()}.DimensionNames()
+	return q.crawl(regiontree.Space{Dimensions: names, MaxDegree: 1}, mostLeaves, 1)
+}
+
+// margins runs a crawl, and returns its regions with their sums, the population first.
+func (r *leafReader) margins(ctx context.Context, params CrawlParams) ([]cube.Cell, error) {
+	result, err := Crawl(ctx, r.in, params, r.options)
+	if err != nil {
+		return nil, err
+	}
+	return result.Regions(ctx)
+}
+
+func (r *leafReader) read(ctx context.Context, in cube.Cube) (data *causes.Data, err error) {
+	r.in = in
+	census, err := r.takeCensus(ctx)
+	if err != nil {
+		return nil, err
+	}
+	all := make([]int, len(r.widths))
+	for i := range all {
+		all[i] = i
+	}
+	if r.fits(all) {
+		if data, err = r.leaves(ctx, all); err != nil {
+			return nil, err
+		}
+	}
+	if data == nil || data.Paired() < leastPaired && r.leavesOf(all) > r.denseLeaves() && r.denseLeaves() >= causes.FewLeaves {
+		kept, err := r.narrow(ctx, census)
+		if err == nil {
+			data, err = r.leaves(ctx, kept)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if len(data.Leaves) < causes.FewLeaves && r.Method == methodScan {
+		r.warnings = append(r.warnings, fmt.Sprintf("the dimensions have fewer than %d combinations of values, which is too few to measure "+
+			"the noise well; more dimensions would make the finding surer", causes.FewLeaves))
+	}
+	return data, nil
+}
+
+func (r *leafReader) takeCensus(ctx context.Context) ([]cube.Cell, error) {
+	// The crawl would only say that it has no rows, and not which side is to blame.
+	whole, err := r.in.View(ctx, nil, cube.Features{Measures: r.sums})
+	if err != nil {
+		return nil, err
+	}
+	if len(whole.Rows) > 0 {
+		r.population = whole.Rows[0]
+	}
+	if err := r.check(r.population); err != nil {
+		return nil, err
+	}
+	if r.rows(testRows)+r.rows(controlRows) > r.rows(sideRows) {
+		r.warnings = append(r.warnings, "some rows meet both the test and the control condition, and count on both sides")
+	}
+	census, err := r.margins(ctx, r.census())
+	if err != nil {
+		return nil, err
+	}
+	n := len(r.tree.Dimensions())
+	r.widths, r.codes, r.values = make([]float64, n), make([]map[cube.Value]int32, n), make([][]cube.Value, n)
+	counted := make([]float64, n)
+	for _, cell := range census {
+		for _, b := range r.coded(cell.Region) {
+			r.widths[b.Dimension]++
+			counted[b.Dimension] += cell.Measures[sideRows].Float()
+		}
+	}
+	for d := range counted {
+		if len(census) > mostLeaves && counted[d] < r.rows(sideRows) {
+			r.widths[d] = math.Inf(1)
+		}
+	}
+	return census, nil
+}
+
+func (r *leafReader) rows(count int) float64 { return r.population[count].Float() }
+
+// leaves groups by some dimensions. A crawl would visit every subset of them on its way.
+func (r *leafReader) leaves(ctx context.Context, dimensions []int) (*causes.Data, error) {
+	progress.Report(ctx, "reading the combinations of %d dimensions", len(dimensions))
+	view, err := r.in.View(ctx, nil, cube.Features{Attributes: r.names(dimensions), Measures: r.sums})
+	if err != nil {
+		return nil, err
+	}
+	data := &causes.Data{Ratio: r.ratio(), Codes: make([][]int32, len(r.widths)), Sets: r.setsOf(dimensions), Passed: map[int]int{}}
+	for _, set := range r.sets {
+		data.Passed[len(set)]++
+	}
+	for _, set := range data.Sets {
+		data.Passed[len(set)]--
+	}
+	for _, row := range view.Rows {
+		sums := row[len(dimensions):]
+		if sums[sideRows].Float() == 0 {
+			continue
+		}
+		leaf, err := r.leaf(sums)
+		if err != nil {
+			return nil, err
+		}
+		data.Leaves, data.Rows = append(data.Leaves, leaf), data.Rows+sums[sideRows].Float()
+		for i, d := range dimensions {
+			data.Codes[d] = append(data.Codes[d], r.code(d, row[i]))
+		}
+	}
+	return data, r.checkCovers(data)
+}
+
+// checkCovers refuses a sparse cube, whose finest cells do not add up to its population.
+func (r *leafReader) checkCovers(data *causes.Data) error {
+	want, err := r.leaf(r.population)
+	if err == nil && !data.AddsUpTo(want) {
+		err = fault.Inputf("the cube's cells for all the dimensions together do not add up to its totals; " +
+			"use fewer dimensions, or the table that the cube was made from")
+	}
+	return err
+}
+
+func (r *leafReader) names(dimensions []int) []string {
+	names := make([]string, len(dimensions))
+	for i, d := range dimensions {
+		names[i] = r.tree.Dimensions()[d].Name
+	}
+	return names
+}
+
+func (r *leafReader) code(dimension int, value cube.Value) int32 {
+	code, ok := r.codes[dimension][value]
+	if !ok {
+		if r.codes[dimension] == nil {
+			r.codes[dimension] = map[cube.Value]int32{}
+		}
+		code = int32(len(r.values[dimension]))
+		r.codes[dimension][value], r.values[dimension] = code, append(r.values[dimension], value)
+	}
+	return code
+}
+
+func (r *leafReader) coded(region cube.Region) causes.Region {
+	coded := make(causes.Region, len(region))
+	for i, b := range region {
+		d := slices.IndexFunc(r.tree.Dimensions(), func(c cube.Column) bool { return c.Name == b.Dimension })
+		coded[i] = causes.Binding{Dimension: d, Code: r.code(d, b.Value)}
+	}
+	slices.SortFunc(coded, func(a, b causes.Binding) int { return a.Dimension - b.Dimension })
+	return coded
+}
+
+func (r *leafReader) region(coded causes.Region) (region cube.Region) {
+	for _, b := range coded {
+		region = append(region, cube.Binding{Dimension: r.tree.Dimensions()[b.Dimension].Name, Value: r.values[b.Dimension][b.Code]})
+	}
+	return region
+}

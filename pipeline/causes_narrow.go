@@ -1,0 +1,101 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+)
+
+const (
+	// mostLeaves bounds the memory that the leaves take, and mostVisits, the leaves times the
+	// grouping sets, bounds the time.
+	mostLeaves = 300_000
+	mostVisits = 20_000_000
+	// Leaves are too fine if less than leastPaired of the metric lies in those that are on both
+	// sides. They are then made coarse enough to have rowsPerLeaf rows of the smaller side.
+	leastPaired = 0.8
+	rowsPerLeaf = 5
+	// The crawl that narrows looks at the largest surveyedRegions regions that hold surveyedShare
+	// of the rows, and the first leads of them choose the dimensions.
+	surveyedRegions = 100_000
+	surveyedShare   = 0.002
+	leads           = 10
+)
+
+// leavesOf bounds the number of combinations of some dimensions' values.
+func (r *leafReader) leavesOf(dimensions []int) float64 {
+	product := 1.0
+	for _, d := range dimensions {
+		product *= r.widths[d]
+	}
+	return min(product, r.rows(sideRows))
+}
+
+func (r *leafReader) denseLeaves() float64 {
+	return min(r.rows(testRows), r.rows(controlRows)) / rowsPerLeaf
+}
+
+func (r *leafReader) setsOf(dimensions []int) [][]int {
+	outside := func(d int) bool { return !slices.Contains(dimensions, d) }
+	return slices.DeleteFunc(slices.Clone(r.sets), func(set []int) bool { return slices.ContainsFunc(set, outside) })
+}
+
+func (r *leafReader) fits(dimensions []int) bool {
+	leaves, sets := r.leavesOf(dimensions), len(r.setsOf(dimensions))
+	return sets > 0 && leaves <= mostLeaves && leaves*float64(sets) <= mostVisits
+}
+
+// narrow chooses the dimensions of the regions that stand out most in a crawl of the whole space.
+func (r *leafReader) narrow(ctx context.Context, census []cube.Cell) (kept []int, err error) {
+	cells, err := r.margins(ctx, r.crawl(r.Space, surveyedRegions, max(1, surveyedShare*r.rows(sideRows))))
+	if err != nil {
+		return nil, err
+	}
+	var margins []causes.Margin
+	for _, cell := range slices.Concat(census, slices.DeleteFunc(cells, func(c cube.Cell) bool { return len(c.Region) < 2 })) {
+		sums, err := r.leaf(cell.Measures)
+		if err != nil {
+			return nil, err
+		}
+		margins = append(margins, causes.Margin{Region: r.coded(cell.Region), Sums: sums})
+	}
+	var crowded []int
+	followed := 0
+	for _, region := range causes.Standouts(margins, r.ratio()) {
+		more := slices.Clone(kept)
+		for _, b := range region {
+			more = append(more, b.Dimension)
+		}
+		more = slices.Compact(slices.Sorted(slices.Values(more)))
+		if r.fits(more) && (kept == nil || r.leavesOf(more) <= r.denseLeaves()) {
+			kept = more
+		} else if len(region) == 1 && !r.fits([]int{region[0].Dimension}) && len(r.setsOf([]int{region[0].Dimension})) > 0 {
+			crowded = append(crowded, region[0].Dimension)
+			continue
+		}
+		if followed++; followed >= leads && kept != nil {
+			break
+		}
+	}
+	return kept, r.tellOfNarrowing(kept, slices.Compact(slices.Sorted(slices.Values(crowded))))
+}
+
+func (r *leafReader) tellOfNarrowing(kept, crowded []int) error {
+	if kept == nil {
+		return fault.Inputf("every choice of dimensions has more than %d combinations of values; "+
+			"use dimensions with fewer values, or explain, which has no such limit", mostLeaves)
+	}
+	if len(crowded) > 0 {
+		r.warnings = append(r.warnings, fmt.Sprintf("left out for having too many values: %s; explain has no such limit", strings.Join(r.names(crowded), ", ")))
+	}
+	if len(kept) < len(r.widths) {
+		r.notes = append(r.notes, fmt.Sprintf("The %d dimensions together split the rows too finely, so causes were sought in those "+
+			"whose regions stood out most in a crawl of them all: %s.", len(r.widths), strings.Join(r.names(kept), ", ")))
+	}
+	return nil
+}

@@ -1,0 +1,200 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/formula"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/regiontree"
+)
+
+// causesQuery is [CausesParams] resolved on a schema.
+type causesQuery struct {
+	CausesParams
+	tree *regiontree.Tree
+	// sets are the space's grouping sets, without the empty one.
+	sets [][]int
+	// numerator and denominator weigh the metric's aggregates. A sum has no denominator.
+	numerator, denominator []float64
+	// sums are what is asked of every region: the counts below, and then for each side and
+	// aggregate its total and the total of its absolute values.
+	sums []string
+}
+
+// The first of a query's sums count rows.
+const (
+	testRows = iota
+	controlRows
+	sideRows // on either side
+	rowCounts
+)
+
+func newCausesQuery(params CausesParams, schema cube.Schema) (q *causesQuery, err error) {
+	q = &causesQuery{}
+	if q.CausesParams, err = params.settled(); err != nil {
+		return nil, err
+	}
+	if strings.TrimSpace(q.Test) == "" {
+		return nil, fault.Inputf("say which rows are the test side, with a SQL condition such as \"day = '2025-01-31'\"")
+	}
+	if err := q.parseMetric(schema); err != nil {
+		return nil, err
+	}
+	if q.tree, err = q.Space.Tree(schema); err != nil {
+		return nil, err
+	}
+	for level := [][]int{{}}; len(level) > 0; {
+		if level, err = q.tree.Next(level); err != nil {
+			return nil, err
+		}
+		q.sets = append(q.sets, level...)
+	}
+	if q.sets = slices.DeleteFunc(q.sets, func(set []int) bool { return !q.tree.Contains(set) }); len(q.sets) == 0 {
+		return nil, fault.Inputf("a cause is a region, so at least one dimension is needed")
+	}
+	return q, nil
+}
+
+func (q *causesQuery) parseMetric(schema cube.Schema) error {
+	const examples = "such as sum(revenue), count(*), avg(price) or sum(cost)/sum(clicks)"
+	if strings.TrimSpace(q.Metric) == "" {
+		return fault.Inputf("name the metric, %s", examples)
+	}
+	f, err := formula.Parse(q.Metric, schema)
+	if err != nil {
+		return err
+	}
+	var ok bool
+	if q.numerator, ok = f.Linear(); !ok {
+		q.numerator, q.denominator, ok = f.Ratio()
+	}
+	if !ok || !f.Additive() || slices.ContainsFunc(f.Aggregates, func(a formula.Aggregate) bool { return a.Population }) {
+		return fault.Inputf("causes needs a sum or a ratio of sums, %s, and %s is neither; explain takes any formula", examples, q.Metric)
+	}
+	conditions := q.conditions()
+	rows := formula.Aggregate{Op: formula.Count, Arg: "*"}
+	for _, condition := range conditions {
+		q.sums = append(q.sums, restricted(rows, condition))
+	}
+	for _, condition := range conditions[:sideRows] {
+		for _, a := range f.Aggregates {
+			q.sums = append(q.sums, restricted(a, condition), restricted(a.Magnitude(), condition))
+		}
+	}
+	for _, condition := range []string{q.Test, q.Control} {
+		if _, err := formula.Names(condition); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// conditions select the rows that each of the counts counts.
+func (q *causesQuery) conditions() [rowCounts]string {
+	if q.Control == "" {
+		return [...]string{q.Test, "(" + q.Test + ") IS NOT TRUE", ""}
+	}
+	return [...]string{q.Test, q.Control, "(" + q.Test + ") OR (" + q.Control + ")"}
+}
+
+// restricted writes an aggregate over the rows that meet a condition. With many groups CASE is
+// several times as fast as FILTER.
+func restricted(a formula.Aggregate, condition string) string {
+	if a.Arg == "*" {
+		a.Arg = "1"
+	}
+	if condition != "" {
+		a.Arg = "CASE WHEN (" + condition + ") THEN " + a.Arg + " END"
+	}
+	return a.String()
+}
+
+// withRows calls use with a cube that takes SQL and, where it can, lacks the rows on neither side.
+func (q *causesQuery) withRows(ctx context.Context, in cube.Cube, use func(cube.Cube) error) error {
+	switch c := in.(type) {
+	case *sqlstage.Table:
+		scoped, err := q.scoped(ctx, c)
+		if err != nil {
+			return err
+		}
+		return use(scoped)
+	case cube.Cellset:
+		table, err := duckdb.OpenCellset(ctx, c)
+		if err != nil {
+			return err
+		}
+		return errors.Join(q.withRows(ctx, table, use), table.Close())
+	}
+	return use(in)
+}
+
+func (q *causesQuery) scoped(ctx context.Context, table *sqlstage.Table) (*sqlstage.Table, error) {
+	// A mistake is reported in the user's own words before it is copied into every sum.
+	for _, condition := range []string{q.Test, q.Control} {
+		if _, err := table.Define(ctx, sqlstage.Definition{Where: condition}); err != nil {
+			return nil, err
+		}
+	}
+	return table.Define(ctx, sqlstage.Definition{Where: q.conditions()[sideRows]})
+}
+
+func (q *causesQuery) ratio() bool { return q.denominator != nil }
+
+// leaf reads the values of the query's sums.
+func (q *causesQuery) leaf(values []cube.Value) (leaf causes.Leaf, err error) {
+	values = values[rowCounts:]
+	for side := range leaf.Numerator {
+		for i, weight := range q.numerator {
+			net, gross := values[0].Float(), values[1].Float()
+			if values = values[2:]; math.IsNaN(net-gross) || math.IsInf(gross, 0) {
+				return leaf, fault.Inputf("%s is not a finite number; leave out the rows that hold an infinity or a NaN", q.Metric)
+			}
+			addWeighted(&leaf.Numerator[side], weight, net, gross)
+			if q.ratio() {
+				addWeighted(&leaf.Denominator[side], q.denominator[i], net, gross)
+			}
+		}
+	}
+	return leaf, nil
+}
+
+func addWeighted(sum *causes.Sum, weight, net, gross float64) {
+	net, gross = weight*net, math.Abs(weight)*gross
+	// The two totals were added up apart, and may differ by rounding where all terms have one sign.
+	smaller := (gross - math.Abs(net)) / 2
+	if smaller < 1e-11*gross {
+		smaller = 0
+	}
+	sum.Gains, sum.Losses = sum.Gains+max(net, 0)+smaller, sum.Losses+max(-net, 0)+smaller
+}
+
+// check says why the population cannot be analyzed, if so.
+func (q *causesQuery) check(population []cube.Value) error {
+	switch {
+	case population == nil || population[testRows].Float() == 0:
+		return fault.Inputf("the test side is empty: no row meets %s", q.Test)
+	case population[controlRows].Float() == 0 && q.Control == "":
+		return fault.Inputf("the control side is empty: every row meets the test condition %s", q.Test)
+	case population[controlRows].Float() == 0:
+		return fault.Inputf("the control side is empty: no row meets %s", q.Control)
+	}
+	total, err := q.leaf(population)
+	for side, name := range []string{"test", "control"} {
+		if err == nil && q.ratio() && total.Denominator[side].Net() == 0 {
+			err = fault.Inputf("%s is undefined on the %s side, where its denominator is 0; choose other rows or another metric", q.Metric, name)
+		}
+	}
+	return err
+}
+
+// sumSignal names a sum as a signal. The names sort as the sums do, and are unlike any column's.
+func sumSignal(i int) string { return fmt.Sprintf("hocabeam_sum_%04d", i) }
