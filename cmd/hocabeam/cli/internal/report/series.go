@@ -1,0 +1,138 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+)
+
+const mostCharts = 100
+
+// The plot's place in a chart's 340 by 150 units.
+const plotLeft, plotWidth, plotTop, plotHeight = 8, 324, 18, 100
+
+// gallery has a chart for each of the first regions that have a series.
+type gallery struct {
+	Charts []chart
+	// Omitted is the number of regions beyond the charts.
+	Omitted int
+}
+
+type chart struct {
+	Label, Caption, From, To string
+	Flagged                  bool
+	Axis                     axis
+	// Band, Expected and Actual are SVG paths.
+	Band, Expected, Actual string
+	// Tested is the last point, and Outside are the earlier ones that lie outside the band.
+	Tested  *point
+	Outside []point
+}
+
+type point struct {
+	X, Y  float64
+	Title string
+}
+
+func (r *result) gallery(ctx context.Context, cells cube.Cellset) (*gallery, error) {
+	if len(r.Details) != 1 || !r.has("actual", "expected", "lower", "upper") {
+		return nil, nil
+	}
+	period, shown := r.Details[0], r.regions[:min(len(r.regions), mostCharts)]
+	series := map[string][]cube.Cell{}
+	for _, c := range shown {
+		series[c.Region.String()] = nil
+	}
+	for cell, err := range cells.Cells(ctx) {
+		if err != nil {
+			return nil, err
+		}
+		key := cell.Region.Without(period).String()
+		_, isPoint := cell.Region.Get(period)
+		if points, ok := series[key]; ok && isPoint {
+			series[key] = append(points, cell)
+		}
+	}
+	g := &gallery{Omitted: len(r.regions) - len(shown)}
+	for _, c := range shown {
+		if points := series[c.Region.String()]; len(points) > 0 {
+			g.Charts = append(g.Charts, r.chart(c, points))
+		}
+	}
+	if len(g.Charts) == 0 {
+		return nil, nil
+	}
+	return g, nil
+}
+
+func (r *result) chart(region cube.Cell, cells []cube.Cell) chart {
+	when := func(c cube.Cell) cube.Value {
+		period, _ := c.Region.Get(r.Details[0])
+		return period
+	}
+	slices.SortFunc(cells, func(a, b cube.Cell) int { return when(a).Compare(when(b)) })
+	c := chart{
+		Label: r.label(region.Region), Caption: r.expectation(region), Flagged: r.flagged(region),
+		From: when(cells[0]).String(), To: when(cells[len(cells)-1]).String(),
+	}
+	for _, cell := range cells {
+		c.Axis.include(r.number(cell, "actual"), r.number(cell, "expected"), r.number(cell, "lower"), r.number(cell, "upper"))
+	}
+	line := func(signal string) []point {
+		points := make([]point, len(cells))
+		for i, cell := range cells {
+			points[i].X = rounded(plotLeft + plotWidth*float64(i)/float64(max(1, len(cells)-1)))
+			if points[i].Y = r.number(cell, signal); finite(points[i].Y) {
+				points[i].Y = rounded(plotTop + plotHeight*(1-c.Axis.at(points[i].Y)))
+			}
+		}
+		return points
+	}
+	actual := line("actual")
+	c.Band, c.Expected, c.Actual = band(line("lower"), line("upper")), path(line("expected")), path(actual)
+	for i, p := range actual {
+		p.Title = when(cells[i]).String() + ": " + r.expectation(cells[i])
+		if i == len(cells)-1 && finite(p.Y) {
+			c.Tested = &p
+		} else if finite(p.Y) && r.outside(cells[i]) {
+			c.Outside = append(c.Outside, p)
+		}
+	}
+	return c
+}
+
+// path joins the points, and leaves a gap where one is missing.
+func path(points []point) string {
+	var b strings.Builder
+	for i, p := range points {
+		switch {
+		case !finite(p.Y):
+		case i == 0 || !finite(points[i-1].Y):
+			fmt.Fprintf(&b, "M%g %gh0", p.X, p.Y) // a point between two gaps shows as a dot
+		default:
+			fmt.Fprintf(&b, "L%g %g", p.X, p.Y)
+		}
+	}
+	return b.String()
+}
+
+// band outlines each run of periods that have both ends of their interval.
+func band(lower, upper []point) string {
+	var b strings.Builder
+	start := 0
+	for end := range len(lower) + 1 {
+		if end < len(lower) && finite(lower[end].Y) && finite(upper[end].Y) {
+			continue
+		}
+		if end > start {
+			back := slices.Clone(lower[start:end])
+			slices.Reverse(back)
+			b.WriteString(path(slices.Concat(upper[start:end], back)) + "Z")
+		}
+		start = end + 1
+	}
+	return b.String()
+}
