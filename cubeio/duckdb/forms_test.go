@@ -170,6 +170,8 @@ func TestNumbers(t *testing.T) {
 		{name: "decimal commas", text: column("1,5", "1.234,5", "1.000", "1\u00a0234,5"), want: values("float", "1.5", "1234.5", "1000", "1234.5")},
 		{name: "thousands", text: column("1,234.5", "1,000", "1'000.5", "12,34,567"), want: values("float", "1234.5", "1000", "1000.5", "1234567")},
 		{name: "whole thousands", text: column("1,200", "3"), want: values("int", "1200", "3")},
+		{name: "millions", text: column("1.234.567"), want: values("int", "1234567")},
+		{name: "beyond 64 bits", text: column("10 000 000 000 000 000 000"), want: values("float", "10000000000000000000"), warning: "rounds"},
 		{name: "open comma", text: column("1,234", "2,345"), failure: `"1,234" (standard input line 2) could have decimals or thousands`},
 		{name: "open point", text: column("1.234"), failure: "--decimal"},
 		{name: "chosen comma", text: column("1.234"), options: Options{Decimal: "comma"}, want: values("int", "1234")},

@@ -86,7 +86,8 @@ func quotePath(path string) string {
 
 // numberedTime returns the SQL that makes times of a column of numbers. Their size tells what they count.
 func numberedTime(ctx context.Context, db *engine.DB, from, value string, column cube.Column) (string, error) {
-	span, err := db.Query(ctx, fmt.Sprintf("SELECT min(%[1]s)::DOUBLE, max(%[1]s)::DOUBLE, count(%[1]s) = count(try_strptime(%[1]s::VARCHAR, '%%Y%%m%%d')) FROM %[2]s", value, from))
+	span, err := db.Query(ctx, fmt.Sprintf("SELECT min(%[1]s)::DOUBLE, max(%[1]s)::DOUBLE, "+
+		"count(%[1]s) = count(CASE WHEN %[1]s < 1e8 THEN try_strptime(%[1]s::VARCHAR, '%%Y%%m%%d') END) FROM %[2]s", value, from))
 	if err != nil {
 		return "", err
 	}

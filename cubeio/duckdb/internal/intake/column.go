@@ -36,6 +36,8 @@ type column struct {
 	lastShape shape
 
 	dressed      bool // SQL could not read some cell as it stands
+	needsFloat   bool // a sure fraction, or more than 64 bits
+	rounds       bool // a float would change a whole number
 	exponents    bool
 	paddedDigits bool    // a fraction such as the 10 of 1.10
 	roundGroup   bool    // 1,200 or 1.200
@@ -120,6 +122,10 @@ func (c *column) observeNumber(p place, cell string, n *number) shape {
 		return other // dollars and euros do not add up
 	}
 	c.dressed, c.exponents = c.dressed || !n.plain, c.exponents || n.exponent != ""
+	if n.digits >= nearInt64Limit && (n.shape != whole || !n.plain) || n.shape == decimalPoint && n.lastMark == '.' || n.shape == decimalComma && n.lastMark == ',' {
+		c.needsFloat = true
+	}
+	c.rounds = c.rounds || n.digits > 1<<53 && n.exponent == "" && (n.lastMark == 0 || n.lastMark != n.likelyMark())
 	value := n.value('.')
 	c.sums[0], c.sums[1] = c.sums[0]+value, c.sums[1]+n.value(',')
 	if n.shape == whole {

@@ -45,9 +45,15 @@ func (w *window) grow() error {
 	if w.chunk == nil {
 		w.chunk = make([]byte, chunkSize)
 	}
-	n, err := io.ReadFull(w.source, w.chunk)
+	var n int
+	var err error
+	for n < len(w.chunk) && err == nil { // io.ReadFull would make the end look like a download that broke off
+		var more int
+		more, err = w.source.Read(w.chunk[n:])
+		n += more
+	}
 	w.text += string(w.chunk[:n])
-	if w.atEnd = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); w.atEnd {
+	if w.atEnd = errors.Is(err, io.EOF); w.atEnd {
 		return nil
 	}
 	return err

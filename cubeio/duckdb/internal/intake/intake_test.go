@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"testing/iotest"
 	"time"
 
 	"pgregory.net/rapid"
@@ -49,6 +50,13 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 			t.Fatalf("got %q, %v", got, err)
 		}
 	})
+}
+
+func TestBrokenDownloadIsNoEnd(t *testing.T) {
+	source := io.MultiReader(strings.NewReader("a,b\n1,2\n"), iotest.ErrReader(io.ErrUnexpectedEOF))
+	if _, err := Read(t.Context(), "-", t.TempDir(), Options{Stdin: source}); !errors.Is(err, io.ErrUnexpectedEOF) {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestReadsDatesThatTimeWrites(t *testing.T) {

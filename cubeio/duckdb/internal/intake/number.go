@@ -20,6 +20,8 @@ type number struct {
 	decimals int     // the digits after lastMark
 }
 
+const nearInt64Limit = 9e18
+
 // exactDigits is how many digits a float64 always keeps.
 const exactDigits = 15
 
@@ -46,7 +48,11 @@ func scanNumber(cell string) (n number, ok bool) {
 	if n.plain = true; n.scanBody() {
 		return n, true
 	}
-	if word := strings.TrimPrefix(n.body, "+"); strings.EqualFold(word, "nan") || strings.EqualFold(word, "inf") || strings.EqualFold(word, "infinity") {
+	word := n.body
+	if !n.negative {
+		word = strings.TrimPrefix(word, "+")
+	}
+	if strings.EqualFold(word, "nan") || strings.EqualFold(word, "inf") || strings.EqualFold(word, "infinity") {
 		return number{shape: nonFinite, body: word, negative: n.negative, plain: true}, true
 	}
 	n = number{body: plainSpelling.Replace(cell)}
@@ -93,7 +99,7 @@ func (n *number) scanBody() bool {
 func (n *number) scanMarks(body string, marks int) bool {
 	leadingZero := len(body) > 1 && body[0] == '0' && isDigit(body[1])
 	if marks == 0 {
-		if n.shape = whole; leadingZero || n.exponent == "" && n.digits >= 9e18 && !fitsInt64(body) {
+		if n.shape = whole; leadingZero || n.exponent == "" && n.digits >= nearInt64Limit && !fitsInt64(body) {
 			n.shape = code
 		}
 		return true

@@ -39,12 +39,12 @@ func (t *table) settleNumbers(c *column, asked string) (reading, error) {
 	if points := c.seen[eitherPoint]; !told && r.mark == ',' && points.count > 0 && points.place.file.typed {
 		return r, askForMark(c, points)
 	}
-	fractions := c.total(decimalPoint, eitherPoint)
+	fractions := c.seen[eitherPoint]
 	if r.mark == ',' {
-		fractions = c.total(decimalComma, eitherComma)
+		fractions = c.seen[eitherComma]
 	}
 	r.kind, r.rewrite = cube.KindInt, c.dressed || r.mark == ',' || c.seen[marker].count > 0
-	if fractions.count > 0 || c.exponents || c.unit == "%" || c.seen[nonFinite].count > 0 || c.seen[code].count > 0 && c.sums[0] >= 9e18 {
+	if fractions.count > 0 || c.exponents || c.unit == "%" || c.seen[nonFinite].count > 0 || c.needsFloat {
 		r.kind = cube.KindFloat
 	}
 	t.describeNumbers(c, r)
@@ -96,7 +96,7 @@ func (t *table) describeNumbers(c *column, r reading) {
 		t.Remarks[c.name] = fmt.Sprintf("column %q holds %s, which is not a finite number; to read it as no value, add --missing=%s", c.name, odd, shellWord(odd.text))
 		t.Warnings = append(t.Warnings, t.Remarks[c.name])
 	}
-	if r.kind == cube.KindFloat && max(c.most, -c.least) > 1<<53 {
+	if r.kind == cube.KindFloat && c.rounds {
 		t.warnf("column %q has whole numbers of more than %d digits among others, and rounds them; to keep their digits, add --types %s",
 			c.name, exactDigits, typeFlag(c.name, AsText))
 	}
