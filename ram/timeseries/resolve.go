@@ -32,6 +32,10 @@ func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, err
 	if err != nil {
 		return s, nil, err
 	}
+	if _, span := spacing(periods); l.unit == stepGrain && s.Missing == "" && int64(len(periods)) <= span/2 {
+		return s, nil, fault.Inputf("the numbers in %s count as steps of 1, but most steps have no rows; if they stand for times, convert them, "+
+			"as in to_timestamp(%[1]s) or strptime(CAST(%[1]s AS VARCHAR), '%%Y%%m%%d'); if not, say whether a missing period is zero or unknown", l.column)
+	}
 	var warnings []string
 	if timeless > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s is empty in %.0f of the rows, which are left out", l.column, timeless))

@@ -110,6 +110,19 @@ func TestTimeOutsideTheDataIsRefused(t *testing.T) {
 	}
 }
 
+func TestNumbersThatStandForDatesMustBeConverted(t *testing.T) {
+	table := events(t, 50, func(i int) string { return march.AddDate(0, 0, i).Format("20060102") })
+	model := timeseries.CausalImpact{Series: timeseries.Series{Metric: "sum(y)", Time: "seen"}}
+	const cure = `strptime(CAST("seen" AS VARCHAR), '%Y%m%d')`
+	if _, _, err := model.Resolve(t.Context(), table); err == nil || !strings.Contains(err.Error(), cure) {
+		t.Errorf("got %v", err)
+	}
+	model.Time = cure
+	if resolved, _, err := model.Resolve(t.Context(), table); err != nil || resolved.(timeseries.CausalImpact).At != "2024-04-19" {
+		t.Errorf("got %+v, %v", resolved, err)
+	}
+}
+
 func TestModelsPassTheExam(t *testing.T) {
 	table := events(t, 1200, every(time.Hour))
 	for _, metric := range []string{"sum(cost)", "avg(cost)", "median(cost)", "count(distinct shop)"} {
