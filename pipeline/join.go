@@ -3,22 +3,14 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"errors"
-	"slices"
 
-	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/fault"
 	"github.com/hocabeam/hocabeam/internal/progress"
-	"github.com/hocabeam/hocabeam/internal/storage"
-	"github.com/hocabeam/hocabeam/ram"
-	"github.com/hocabeam/hocabeam/ram/entity"
 	"github.com/hocabeam/hocabeam/regiontree"
-	"github.com/hocabeam/hocabeam/transforms"
 )
 
 // JoinKind says which rows and cells without a match are kept.
@@ -63,19 +55,12 @@ func Join(ctx context.Context, left, right cube.Cube, params JoinParams, options
 	if err != nil {
 		return nil, err
 	}
-	switch params.Method {
-	case LocalJoin:
-		if options.Output != "" {
-			return nil, fault.Inputf("a local join has no cells to store; use the global method, or no output")
-		}
+	global, err := params.isGlobal(left, right, options.Output != "")
+	if err != nil {
+		return nil, err
+	}
+	if !global {
 		return local, nil
-	case "":
-		if options.Output == "" && (!isCellset(left) || !isCellset(right)) {
-			return local, nil
-		}
-	case GlobalJoin:
-	default:
-		return nil, fault.Unknown("join method", string(params.Method), []string{string(LocalJoin), string(GlobalJoin)})
 	}
 	result, err := joinGlobally(progress.With(ctx, options.Progress), local, params, options)
 	if err != nil {
@@ -84,100 +69,43 @@ func Join(ctx context.Context, left, right cube.Cube, params JoinParams, options
 	return result, nil
 }
 
+// PlanJoin checks a join and says which method it would use. It also returns a cube with the
+// result's schema, against which further operators can be planned.
+func PlanJoin(left, right cube.Cube, params JoinParams) (*Plan, cube.Cube, error) {
+	local, err := newJoined(left, right, params)
+	if err != nil {
+		return nil, nil, err
+	}
+	plan := &Plan{Statements: []Statement{}, Schema: local.schema}
+	global, err := params.isGlobal(left, right, false)
+	if err != nil || !global {
+		plan.addf("Join: %s, local: each view joins the two sides' tables", cmp.Or(params.Kind, InnerJoin))
+		return plan, local, err
+	}
+	plan.addf("Join: %s, global: a Beam job joins all cells", cmp.Or(params.Kind, InnerJoin))
+	_, plan.Schema, err = local.cellSpaces(params.Space)
+	return plan, cubeio.New(plan.Schema, nil, cubeio.About{}), err
+}
+
+func (p JoinParams) isGlobal(left, right cube.Cube, stored bool) (bool, error) {
+	switch p.Method {
+	case "":
+		return stored || (isCellset(left) && isCellset(right)), nil
+	case GlobalJoin:
+		return true, nil
+	case LocalJoin:
+		if stored {
+			return false, fault.Inputf("a local join has no cells to store; use the global method, or no output")
+		}
+		return false, nil
+	}
+	return false, fault.Unknown("join method", string(p.Method), []string{string(LocalJoin), string(GlobalJoin)})
+}
+
 func isCellset(c cube.Cube) bool {
 	if table, ok := c.(*sqlstage.Table); ok {
 		return table.Source().AnyColumns != nil
 	}
 	_, ok := c.(cube.Cellset)
 	return ok
-}
-
-func joinGlobally(ctx context.Context, j *joined, params JoinParams, options Options) (result *cubeio.Cube, err error) {
-	spaces, schema, err := j.cellSpaces(params.Space)
-	if err != nil {
-		return nil, err
-	}
-	r, err := startRun(ctx, options, schema)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, r.close(ctx)) }()
-	about := cubeio.About{Operator: "join", Source: aboutSource(j.sides[0].Cube).Source + " and " + aboutSource(j.sides[1].Cube).Source}
-	if about.Parameters, err = json.Marshal(params); err != nil {
-		return nil, err
-	}
-	var folders [2]string
-	for i, side := range j.sides {
-		stored, err := r.store(ctx, side.Cube, spaces[i], storage.Join(r.work, []string{"left", "right"}[i]))
-		if err != nil {
-			return nil, err
-		}
-		if folders[i], err = absolute(stored.Folder()); err != nil {
-			return nil, err
-		}
-		about.Details = append(about.Details, stored.About().Details...)
-		if rank := slices.Index(side.Schema().MeasureNames(), stored.About().RankBy); rank >= 0 && about.RankBy == "" {
-			about.RankBy, about.Ascending, about.PopulationFirst = side.names[rank], stored.About().Ascending, stored.About().PopulationFirst
-		}
-	}
-	return r.execute(ctx, about, func(s beam.Scope) (cells, reports beam.PCollection, err error) {
-		var inputs [2]beam.PCollection
-		for i, folder := range folders {
-			if inputs[i], err = transforms.ReadCells(ctx, s, transforms.ReadParams{Folder: folder}); err != nil {
-				return cells, reports, err
-			}
-		}
-		cells, err = transforms.Join(s, inputs[0], inputs[1], transforms.JoinParams{
-			LeftMeasures: len(j.sides[0].names), RightMeasures: len(j.sides[1].names), KeepLeft: j.keepLeft, KeepRight: j.keepRight, Shards: r.options.Shards,
-		})
-		return cells, beam.Impulse(s), err
-	})
-}
-
-// cellSpaces returns the regions that each side has as cells, and the schema of their join.
-func (j *joined) cellSpaces(space regiontree.Space) (spaces [2]regiontree.Space, schema cube.Schema, err error) {
-	if space.Dimensions == nil && space.GroupingSets == nil {
-		for _, name := range j.sides[0].Schema().DimensionNames() {
-			if slices.Contains(j.sides[1].Schema().DimensionNames(), name) {
-				space.Dimensions = append(space.Dimensions, name)
-			}
-		}
-	}
-	for i, side := range j.sides {
-		if spaces[i] = space; isCellset(side.Cube) {
-			spaces[i] = regiontree.Space{Dimensions: side.Schema().DimensionNames()}
-		}
-		tree, err := spaces[i].Tree(side.Schema())
-		if err != nil {
-			return spaces, schema, err
-		}
-		for _, column := range tree.Dimensions() {
-			if !slices.Contains(schema.Dimensions, column) {
-				schema.Dimensions = append(schema.Dimensions, column)
-			}
-		}
-	}
-	for _, m := range j.schema.Measures {
-		schema.Measures = append(schema.Measures, cube.Measure{Name: m.Name, Kind: m.Kind})
-	}
-	return spaces, schema, nil
-}
-
-// store returns a cube as stored cells that the workers can read.
-func (r *run) store(ctx context.Context, c cube.Cube, space regiontree.Space, folder string) (*cubeio.Cube, error) {
-	var about cubeio.About
-	if result, ok := c.(*cubeio.Cube); ok {
-		if about = result.About(); result.Folder() != "" && (storage.IsRemote(result.Folder()) || !storage.IsRemote(r.work)) {
-			return result, nil
-		}
-	}
-	if cells, ok := c.(cube.Cellset); ok {
-		return cubeio.Write(ctx, folder, cells, about)
-	}
-	if len(c.Schema().Measures) == 0 {
-		return nil, fault.Inputf("a table brings its named measures into a global join, and %s has none; define some", cmp.Or(aboutSource(c).Source, "this one"))
-	}
-	options := r.options
-	options.Output = folder
-	return Crawl(ctx, c, CrawlParams{Space: space, Models: []ram.Model{entity.Identity{Measures: c.Schema().MeasureNames()}}, KeepRedundant: true}, options)
 }

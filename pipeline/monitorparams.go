@@ -29,7 +29,7 @@ type MonitorParams struct {
 
 // MonitorSettings are the settings under the key monitor of a job file.
 type MonitorSettings struct {
-	State        string          `json:"state" doc:"the folder that keeps the history, local or on object storage"`
+	State        string          `json:"state" text:"plain" doc:"the folder that keeps the history, local or on object storage"`
 	Metric       string          `json:"metric" doc:"formula over sums, counts, distinct counts, averages, minima and maxima"`
 	Time         string          `json:"time" doc:"column of dates or timestamps"`
 	Zone         string          `json:"zone,omitempty" doc:"time zone whose clock cuts timestamps into days (default UTC)"`

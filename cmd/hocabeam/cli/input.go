@@ -43,7 +43,7 @@ func fileUsage(option, word string) string {
 }
 
 func (f *inputFlags) options(a *app) source.Options {
-	options := source.Options{Files: f.files, BigQuery: f.bigQuery.options}
+	options := source.Options{Files: f.files, BigQuery: f.bigQuery.forInput()}
 	options.Files.Stdin = a.stdin
 	return options
 }

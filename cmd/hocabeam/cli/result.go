@@ -60,6 +60,9 @@ func (f *resultFlags) deliver(ctx context.Context, a *app, look presentation, ru
 	options := f.runner.options(a)
 	options.Output = f.output
 	return f.input.bigQuery.produce(ctx, a, options, run, func(result *cubeio.Cube) error {
+		if result == nil { // a job that ends in SQL has printed its rows
+			return nil
+		}
 		if err := f.report.write(ctx, a, result); err != nil {
 			return err
 		}

@@ -1,0 +1,123 @@
+package job
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/pipeline"
+)
+
+// State returns the folder of the job's monitor, or "" if it has none.
+func (j *Job) State() string {
+	if j.spec.Monitor == nil {
+		return ""
+	}
+	return j.locate(j.spec.Monitor.State)
+}
+
+// dateParameter, where a monitored cube's source has it, stands for the day that is monitored.
+const dateParameter = "date"
+
+// Monitor runs the job's monitor; see [pipeline.Monitor].
+func (j *Job) Monitor(ctx context.Context, days pipeline.MonitorRun, options Options) (*cubeio.Cube, error) {
+	if j.spec.Monitor == nil || !strings.Contains(j.monitored().Source.written, "${"+dateParameter+"}") {
+		return j.monitor(ctx, days, options)
+	}
+	if days.To.IsZero() {
+		return nil, fault.Inputf("the source has a file for each day, so name the day with --date, or the days with --from and --to")
+	}
+	first, last, output := days.From, days.To, options.Pipeline.Output
+	if first.IsZero() || first.After(last) {
+		first = last
+	}
+	var all []cube.Cell
+	var alerts *cubeio.Cube
+	for day := first; !day.After(last); day = day.AddDate(0, 0, 1) {
+		parameters := map[string]string{}
+		maps.Copy(parameters, j.parameters)
+		parameters[dateParameter] = day.Format(time.DateOnly)
+		daily, err := Parse(j.file, j.text, parameters)
+		if err != nil {
+			return nil, err
+		}
+		days.From, days.To, options.Pipeline.Output = day, day, ""
+		if alerts, err = daily.monitor(ctx, days, options); err != nil {
+			return nil, err
+		}
+		cells, err := alerts.Regions(ctx)
+		if all = append(all, cells...); err != nil {
+			return nil, err
+		}
+	}
+	if alerts = cubeio.New(alerts.Schema(), all, alerts.About()); output == "" {
+		return alerts, nil
+	}
+	return cubeio.Write(ctx, output, alerts, alerts.About())
+}
+
+func (j *Job) monitored() cubeSpec {
+	return j.spec.Cubes[slices.IndexFunc(j.spec.Cubes, func(c entry[cubeSpec]) bool { return c.name == j.spec.Monitor.Cube.name })].value
+}
+
+// PlanMonitor checks the job's monitor against its source, and says what a day's run does.
+func (j *Job) PlanMonitor(ctx context.Context, options Options) (plan *pipeline.Plan, err error) {
+	err = j.withMonitor(ctx, options, func(table *sqlstage.Table, params pipeline.MonitorParams) (err error) {
+		plan, err = pipeline.PlanMonitor(table, params)
+		return err
+	})
+	return plan, err
+}
+
+func (j *Job) monitor(ctx context.Context, days pipeline.MonitorRun, options Options) (alerts *cubeio.Cube, err error) {
+	err = j.withMonitor(ctx, options, func(table *sqlstage.Table, params pipeline.MonitorParams) (err error) {
+		alerts, err = pipeline.Monitor(ctx, table, params, days, options.Pipeline)
+		return err
+	})
+	return alerts, err
+}
+
+func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlstage.Table, pipeline.MonitorParams) error) (err error) {
+	if j.spec.Monitor == nil {
+		return fault.Inputf("%s has no key monitor; add one, or run its steps with `hocabeam run`", j.file)
+	}
+	e, spec, monitored := &execution{Job: j, Options: options}, j.spec.Monitor, j.monitored()
+	defer func() { err = errors.Join(err, e.close()) }()
+	in, err := e.openCube(ctx, monitored)
+	if err != nil {
+		return err
+	}
+	table, ok := in.Cube.(*sqlstage.Table)
+	params := pipeline.MonitorParams{MonitorSettings: spec.MonitorSettings, Space: spec.space(), Source: monitored.definition()}
+	if params.State = j.State(); params.Space.Dimensions == nil && params.Space.GroupingSets == nil {
+		params.Space.Dimensions = in.dimensions
+	}
+	switch {
+	case !ok || table.Source().AnyColumns != nil:
+		return fault.Inputf("%s:%d: a monitor reads a table of rows, not a stored cube or baskets", j.file, spec.Cube.line)
+	case params.Space.Dimensions == nil && params.Space.GroupingSets == nil:
+		return fault.Inputf("%s:%d: list the dimensions of the cube %q; a default could change from day to day", j.file, spec.Cube.line, spec.Cube.name)
+	}
+	return use(table, params)
+}
+
+// definition returns what decides which rows a cube has.
+func (s cubeSpec) definition() map[string]string {
+	read, _ := json.Marshal(s.Read) // it holds text and whole numbers only
+	definition := map[string]string{"source": s.Source.written, "read": string(read), "where": s.Where}
+	for kind, entries := range map[string]named[string]{"column": s.Columns, "measure": s.Measures} {
+		for _, e := range entries {
+			definition[fmt.Sprintf("%s %s", kind, e.name)] = e.value
+		}
+	}
+	return definition
+}

@@ -1,0 +1,145 @@
+package job
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/bigquery"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/source"
+	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/textfile"
+)
+
+// Query runs one SELECT statement in DuckDB. A path in its FROM clause is read as any input is,
+// and the table functions crawl and cube_view are there; a crawl runs in process, without a Beam job.
+func Query(ctx context.Context, sql string, options Options) (_ *cube.Table, err error) {
+	e := &execution{Job: &Job{}, Options: options}
+	defer func() { err = errors.Join(err, e.close()) }()
+	q, err := e.newQuery(ctx, sql)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := q.db.Engine().Query(ctx, q.text)
+	return rows, q.explain(err)
+}
+
+// query is a statement with a database that has the tables it names.
+type query struct {
+	*execution
+	db   *duckdb.Database
+	text string
+	// failure is a table function's error, of which DuckDB passes on only the text.
+	failure error
+}
+
+// newQuery returns nil in a rehearsal if the query reads a step whose columns are not known yet.
+func (e *execution) newQuery(ctx context.Context, sql string) (_ *query, err error) {
+	q := &query{execution: e, text: strings.TrimRight(sql, "; \t\r\n")}
+	if q.db, err = duckdb.NewDatabase(ctx); err != nil {
+		return nil, err
+	}
+	e.open = append(e.open, q.db)
+	names, err := q.db.Tables(ctx, q.text)
+	if err != nil {
+		return nil, err
+	}
+	known := slices.Sorted(maps.Keys(e.values))
+	for _, name := range names {
+		if i, unknown := fault.Find("table", name, known); unknown != nil {
+			err = q.addPath(ctx, name)
+		} else if in := e.values[known[i]]; in.Cube != nil {
+			err = q.addCube(ctx, name, in.Cube)
+		} else if e.rehearsal {
+			return nil, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return q, q.addFunctions(ctx)
+}
+
+func (q *query) explain(err error) error {
+	if err != nil && q.failure != nil {
+		return q.failure
+	}
+	return err
+}
+
+// addPath reads what a name in FROM stands for. Any other name is the query's own.
+func (q *query) addPath(ctx context.Context, name string) error {
+	path := q.locate(name)
+	stored, err := source.Stored(ctx, path)
+	switch {
+	case err != nil:
+		return err
+	case stored != nil:
+		return q.addCube(ctx, name, stored)
+	case name != textfile.Stdin && !strings.ContainsAny(name, "./*"):
+		return nil
+	case bigquery.IsPath(path):
+		in, err := q.openCube(ctx, cubeSpec{Source: pathOf(name)})
+		if err != nil {
+			return err
+		}
+		return q.addCube(ctx, name, in.Cube)
+	}
+	read, err := q.db.AddFiles(ctx, name, path, q.Files)
+	if !q.rehearsal {
+		tell(q.Note, read.Notes...)
+		tell(q.Warn, read.Warnings...)
+	}
+	return err
+}
+
+func pathOf(text string) path { return path{text, text} }
+
+func (q *query) addCube(ctx context.Context, name string, c cube.Cube) (err error) {
+	if cells, ok := c.(cube.Cellset); ok {
+		_, err := q.db.AddCellset(ctx, name, cells)
+		return err
+	}
+	table, ok := c.(*sqlstage.Table)
+	if !ok {
+		return fault.Inputf("%s has no rows for SQL to read; crawl it first, or if it is a join, make it global", name)
+	}
+	rows := "SELECT * FROM " + table.Source().From
+	if q.rehearsal { // its columns are enough, and a cellset without dimensions has just its measures
+		empty, err := table.Engine().Query(ctx, rows+" LIMIT 0")
+		if err != nil {
+			return err
+		}
+		var schema cube.Schema
+		for _, column := range empty.Columns {
+			schema.Measures = append(schema.Measures, cube.Measure{Name: column.Name, Kind: column.Kind})
+		}
+		return q.addCube(ctx, name, cubeio.New(schema, nil, cubeio.About{}))
+	}
+	// The table has an engine of its own, so its rows come over as files.
+	folder := storage.Join(q.Pipeline.WorkFolder, "hocabeam-rows-"+strings.ToLower(rand.Text()))
+	if q.Pipeline.WorkFolder == "" {
+		if folder, err = os.MkdirTemp("", "hocabeam-rows-"); err != nil {
+			return err
+		}
+	}
+	q.open = append(q.open, closerFunc(func() error { return storage.RemoveAll(context.WithoutCancel(ctx), folder) }))
+	files, err := table.Engine().Export(ctx, rows, folder)
+	if err != nil {
+		return err
+	}
+	return q.db.AddParquet(ctx, name, files)
+}
+
+type closerFunc func() error
+
+func (f closerFunc) Close() error { return f() }
