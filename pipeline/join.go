@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 
-
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"

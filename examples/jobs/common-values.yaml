@@ -7,8 +7,8 @@ steps:
     crawl: flights
     models:
       entity_weight: {metric: sum(flights)}
-      causal_impact: {metric: sum(cancelled), time: date, at: 2013-03-06}
-    thresholds: [weight >= 200, q_value <= 0.001]
+      causal_impact: {metric: sum(cancelled), time: date, at: 2013-02-08}
+    thresholds: [weight >= 200, q_value <= 0.001, relative_effect > 20]
     population: never
   regions:
     transactions: outliers

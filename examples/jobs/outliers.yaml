@@ -7,7 +7,7 @@ steps:
     crawl: flights
     models:
       entity_weight: {metric: sum(flights)}
-      causal_impact: {metric: sum(cancelled), time: date, at: 2013-03-06}
+      causal_impact: {metric: sum(cancelled), time: date, at: 2013-02-08}
     thresholds: [weight >= 1000, q_value <= 0.05]
     top: 5
     rank_by: importance_score

@@ -51,7 +51,7 @@ type operator func(pipeline.Options) (*cubeio.Cube, error)
 type presentation struct {
 	// headline, if set, says the finding in a sentence. The regions are in their ranking.
 	headline func(result *cubeio.Cube, regions []cube.Cell) string
-	// columns are the signals in the table, where the result has them; nil shows all.
+	// columns are the signals in the table, where the result has them; nil shows nearly all.
 	columns []render.Column
 }
 
@@ -84,6 +84,9 @@ func (f *formatFlags) show(ctx context.Context, a *app, result *cubeio.Cube, loo
 		return err
 	}
 	listing := render.Listing{Schema: result.Schema(), About: result.About(), Regions: regions, Columns: look.columns}
+	if look.columns == nil {
+		listing.Columns = usualColumns(result)
+	}
 	if look.headline != nil {
 		listing.Headline = look.headline(result, regions)
 	}
@@ -91,6 +94,18 @@ func (f *formatFlags) show(ctx context.Context, a *app, result *cubeio.Cube, loo
 		listing.About.Notes = whyEmpty(listing.About)
 	}
 	return f.showListing(a, listing)
+}
+
+// secondary are the signals of the attribution model that would make a table too wide to read.
+var secondary = []string{"metric_test_over_metric_control", "metric_test_over_complement", "metric_control_over_complement", "relative_unexpected_difference"}
+
+func usualColumns(result cube.Cube) (columns []render.Column) {
+	for _, name := range result.Schema().MeasureNames() {
+		if !slices.Contains(secondary, name) {
+			columns = append(columns, render.Column{Signal: name})
+		}
+	}
+	return columns
 }
 
 // whyEmpty explains a crawl that lists no region beside the population.
