@@ -87,19 +87,20 @@ func TestEndedContextGivesItsCause(t *testing.T) {
 func TestMistakenOptionsAreRefused(t *testing.T) {
 	cloud := DataflowOptions{Project: "p", Region: "r", Staging: "gs://b/s"}
 	for want, o := range map[string]Options{
-		`did you mean "flink"`:   {Name: "flnk"},
-		"no job server":          {Endpoint: "localhost:8099"},
-		"needs the endpoint":     {Name: flink},
-		"as host:port":           {Name: flink, Endpoint: "http://localhost:8099"},
-		"only for the runner":    {Name: prism, Parallelism: 2},
-		`did you mean "process"`: {Name: prism, Environment: "proces=boot"},
-		"boot loader":            {Name: prism, Environment: process},
-		"worker pool":            {Name: flink, Endpoint: "localhost:1", Environment: external},
-		"loopback workers":       {Name: prism, WorkerBinary: "worker"},
-		"project and a region":   {Name: dataflow},
-		"gs:// folder":           {Name: dataflow, Dataflow: DataflowOptions{Project: "p", Region: "r", Staging: "/tmp"}},
-		"run in docker":          {Name: dataflow, Dataflow: cloud, Environment: loopback},
-		"refuses the job name":   {Name: dataflow, Dataflow: cloud, JobName: "Daily_Crawl"},
+		`did you mean "flink"`:    {Name: "flnk"},
+		"no job server":           {Endpoint: "localhost:8099"},
+		"needs the endpoint":      {Name: flink},
+		"as host:port":            {Name: flink, Endpoint: "http://localhost:8099"},
+		"only for the runner":     {Name: prism, Parallelism: 2},
+		`did you mean "process"`:  {Name: prism, Environment: "proces=boot"},
+		"name Beam's boot loader": {Name: flink, Endpoint: "localhost:1", Environment: process},
+		"--worker_pool":           {Name: prism, Environment: "process=boot"},
+		"worker pool":             {Name: flink, Endpoint: "localhost:1", Environment: external},
+		"loopback workers":        {Name: prism, WorkerBinary: "worker"},
+		"project and a region":    {Name: dataflow},
+		"gs:// folder":            {Name: dataflow, Dataflow: DataflowOptions{Project: "p", Region: "r", Staging: "/tmp"}},
+		"run in docker":           {Name: dataflow, Dataflow: cloud, Environment: loopback},
+		"refuses the job name":    {Name: dataflow, Dataflow: cloud, JobName: "Daily_Crawl"},
 	} {
 		if err := Validate(o); !errors.Is(err, fault.ErrInput) || !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%+v: got %v, want %q", o, err, want)

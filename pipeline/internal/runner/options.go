@@ -21,7 +21,7 @@ type Options struct {
 	// Parallelism is the number of Flink's parallel tasks; 0 leaves it to the cluster.
 	Parallelism int
 	// Environment says how a job server starts workers: loopback (in this process; the default),
-	// process=BOOT_LOADER, external=HOST:PORT, docker or docker=IMAGE. Dataflow takes only docker.
+	// process=BOOT_LOADER (Flink only), external=HOST:PORT, docker or docker=IMAGE. Dataflow takes only docker.
 	Environment string
 	// WorkerBinary is this program, built for Linux with CGO_ENABLED=0. By default it is the file
 	// beside the program whose name adds "-worker", or is built from the program's source.
@@ -84,7 +84,7 @@ func (o Options) notify(note string) {
 // Remote reports whether workers may run where this machine's files are out of reach.
 func Remote(o Options) bool {
 	kind, _ := o.environment()
-	return o.name() != direct && kind != loopback && (kind != process || o.Endpoint != "")
+	return o.name() != direct && kind != loopback
 }
 
 // Validate reports the mistakes in options that can be found without starting anything.
@@ -109,6 +109,8 @@ func Validate(o Options) error {
 		return fault.Inputf("write the job server's endpoint as host:port, not %q", o.Endpoint)
 	case !reflect.ValueOf(o.Dataflow).IsZero():
 		return fault.Inputf("Dataflow's settings are only for the runner dataflow")
+	case kind == process && o.Name == prism: // it passes the worker's id in quotes, and then waits for ever
+		return fault.Inputf("Prism cannot start Beam's boot loader as a process; run that with --worker_pool, and choose external=localhost:50000")
 	case kind == process && config == "":
 		return fault.Inputf("name Beam's boot loader, as in process=/opt/apache/beam/boot")
 	case kind == external && config == "":

@@ -1,0 +1,103 @@
+package integration
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/bigquery"
+)
+
+// questions cover each shape of SQL that the stage writes.
+func questions(input string) map[string][]string {
+	return map[string][]string{
+		"leaves":            explain(input),
+		"leaves, pushdown":  {"explain", input, dims, "--metric=sum(revenue)", february, "--top=0", "--min-support=0.05", "--where=city IS NULL OR city <> 'O''Hare'"},
+		"regions, pushdown": {"explain", input, dims, "--metric=count(distinct customer)", february, "--top=0", "--min-support=0.2"},
+		"regions":           explain(input, "--region-slices", "--top=0", "--min-support=0.05"),
+		"entities":          {"explain", input, dims, "--metric=sum(revenue)", february, "--entity=customer"},
+		"default dims":      {"diff", input, "--test=revenue > 45", "--top=0", "--min-ratio=1"},
+		"bins":              {"explain", input, "--dims=city,revenue:4", "--metric=sum(clicks)", february},
+		"outliers":          {"outliers", input, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
+	}
+}
+
+func TestBigQuery(t *testing.T) {
+	e, sales := startEmulator(t), salesFile(t)
+	for name, command := range questions(salesTable) {
+		t.Run(name, func(t *testing.T) { same(t, regions(t, command, e.flags(true)), regions(t, questions(sales)[name])) })
+	}
+	t.Run("view", func(t *testing.T) {
+		view := []string{`--region=city=O'Hare,size=1.5`, "--features=device,paid,max(revenue),avg(clicks),count(*)"}
+		same(t, regions(t, []string{"view", salesTable}, view, e.flags(false)), regions(t, []string{"view", sales}, view))
+	})
+	t.Run("query", func(t *testing.T) {
+		query, want := explain("bq://shop/SELECT * FROM `shop.sales.orders` WHERE clicks > 2 -- a comment"), regions(t, explain(sales, "--where=clicks > 2"))
+		same(t, regions(t, query, e.flags(true)), want)
+		same(t, regions(t, query, e.flags(true), []string{"--bigquery=temp-dataset=sales"}), want)
+		if tables := request(t, http.MethodGet, e.url+"projects/shop/datasets/sales/tables", ""); strings.Contains(string(tables), "hocabeam_") {
+			t.Errorf("a temporary table is left: %s", tables)
+		}
+	})
+	t.Run("output", func(t *testing.T) { testOutput(t, e, sales) })
+	t.Run("plan", func(t *testing.T) {
+		l := start(t, slices.Concat(explain(salesTable, "--plan", "--min-support=0.1"), e.flags(false))...)
+		if l.expect(t, 0, ""); !strings.Contains(l.stdout.String(), "queries would process") {
+			t.Errorf("the plan has no estimate:\n%s", &l.stdout)
+		}
+	})
+	t.Run("refusals", func(t *testing.T) {
+		start(t, slices.Concat(explain(salesTable), e.flags(false))...).expect(t, 2, "--work-dir")
+		start(t, slices.Concat(explain(sales, "--output="+salesTable), e.flags(true))...).expect(t, 2, "is not a cube")
+	})
+	t.Run("ZetaSQL", func(t *testing.T) { testZetaSQL(t, e) })
+}
+
+// testOutput loads a result twice, and then uses the table as the same result in a folder is used.
+func testOutput(t *testing.T, e *emulator, sales string) {
+	const table = "bq://shop.sales.explained"
+	folder := t.TempDir()
+	regions(t, explain(sales, "--top=0", "--output="+folder))
+	regions(t, explain(sales, "--top=7", "--output="+table), e.flags(true))
+	regions(t, explain(salesTable, "--top=0", "--output="+table), e.flags(true))
+	view := []string{"--region=device=phone", "--features=city,contribution"}
+	same(t, regions(t, []string{"view", table}, view, e.flags(false)), regions(t, []string{"view", folder}, view))
+}
+
+func testZetaSQL(t *testing.T, e *emulator) {
+	table, err := bigquery.Open(t.Context(), salesTable, bigquery.Options{Endpoint: e.url})
+	must(t, err)
+	dialect := table.Engine().Dialect()
+	must(t, table.Close())
+	// Clocks in Paris went back at 01:00 UTC on Sunday, 26 October 2025.
+	period := func(instant, grain, zone string) string {
+		return dialect.Period("TIMESTAMP '"+instant+"'", cube.KindTimestamp, grain, zone)
+	}
+	const awkward = "a'b\\c\n\t\x00\"`é"
+	var expressions, want []string
+	for expression, value := range map[string]string{
+		period("2025-10-26 00:30:00", "hour", "Europe/Paris"):               "2025-10-26 00:00:00+00",
+		period("2025-10-26 01:30:00", "hour", "Europe/Paris"):               "2025-10-26 01:00:00+00",
+		period("2025-10-26 01:10:00", "hour", "Asia/Kolkata"):               "2025-10-26 00:30:00+00",
+		period("2025-10-26 23:30:00", "day", "Europe/Paris"):                "2025-10-27",
+		period("2025-10-26 12:00:00", "week", ""):                           "2025-10-20",
+		period("2025-09-30 23:30:00", "quarter", "Europe/Paris"):            "2025-10-01",
+		dialect.Period("DATE '2025-10-01'", cube.KindDate, "month", "Cuba"): "2025-10-01",
+		dialect.QuoteString(awkward):                                        awkward,
+	} {
+		expressions, want = append(expressions, expression), append(want, value)
+	}
+	// DuckDB, on which the emulator is built, would accept the first statement.
+	statements := append([]string{"SELECT median(clicks) FROM `shop.sales.orders`"}, e.statements...)
+	errors, values := e.analyse(t, statements, expressions)
+	for i, statement := range statements {
+		if (errors[i] == "") == (i == 0) {
+			t.Errorf("%q for\n%s", errors[i], statement)
+		}
+	}
+	if t.Logf("%d statements", len(e.statements)); !slices.Equal(values, want) {
+		t.Errorf("%q\nare %q,\nnot %q", expressions, values, want)
+	}
+}

@@ -1,0 +1,114 @@
+package integration
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	api "google.golang.org/api/bigquery/v2"
+
+	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/testenv"
+)
+
+// emulator is bqemulator behind a proxy that records what it is asked.
+type emulator struct {
+	url        string
+	mutex      sync.Mutex
+	statements []string
+	tables     map[string][]*api.TableFieldSchema
+}
+
+const salesTable = "bq://shop.sales.orders"
+
+// startEmulator returns an emulator that holds [salesCSV] as [salesTable].
+func startEmulator(t *testing.T) *emulator {
+	port := freePort(t)
+	server := exec.Command(python("bqemulator"), "start", "--rest-host=127.0.0.1", "--rest-port="+port, "--grpc-host=127.0.0.1", "--grpc-port=0", "--log-level=warning")
+	server.Env = append(os.Environ(), "HOME="+filepath.Join(tools, "home"), "BQEMU_ENABLE_FORMAT_EXTENSIONS=false", "BQEMU_GCS_LOCAL_ROOT="+gcs.Root)
+	forward := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: serve(t, port, server)})
+	e := &emulator{tables: map[string][]*api.TableFieldSchema{}}
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		r.Body = io.NopCloser(bytes.NewReader(body))
+		var job api.Job
+		if json.Unmarshal(body, &job) == nil && job.Configuration != nil {
+			e.record(job.Configuration)
+		}
+		forward.ServeHTTP(w, r)
+	}))
+	t.Cleanup(proxy.Close)
+	e.url = proxy.URL + "/bigquery/v2/"
+
+	file := storage.Join(storagetest.Folder(), "sales.csv")
+	must(t, storage.WriteFile(t.Context(), file, storage.Scratch, []byte(salesCSV())))
+	load := &api.JobConfigurationLoad{
+		DestinationTable: &api.TableReference{ProjectId: "shop", DatasetId: "sales", TableId: "orders"},
+		SourceUris:       []string{file}, SourceFormat: "CSV", SkipLeadingRows: 1, Schema: &api.TableSchema{},
+	}
+	for column := range slices.Chunk(salesColumns, 2) {
+		load.Schema.Fields = append(load.Schema.Fields, &api.TableFieldSchema{Name: column[0], Type: column[1]})
+	}
+	job, err := json.Marshal(api.Job{Configuration: &api.JobConfiguration{Load: load}})
+	must(t, err)
+	request(t, http.MethodPost, e.url+"projects/shop/datasets", `{"datasetReference": {"projectId": "shop", "datasetId": "sales"}}`)
+	request(t, http.MethodPost, e.url+"projects/shop/jobs", string(job))
+	return e
+}
+
+// copied matches the copy of an input query. Those of the tests keep all of the table's columns.
+var copied = regexp.MustCompile("^CREATE OR REPLACE TABLE `(.*?)`")
+
+func (e *emulator) record(job *api.JobConfiguration) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if load := job.Load; load != nil {
+		name, _, _ := strings.Cut(load.DestinationTable.TableId, "$")
+		e.tables["shop.sales."+name] = load.Schema.Fields
+	} else if job.Query != nil && !slices.Contains(e.statements, job.Query.Query) {
+		e.statements = append(e.statements, job.Query.Query)
+		if name := copied.FindStringSubmatch(job.Query.Query); name != nil {
+			e.tables[name[1]] = e.tables["shop.sales.orders"]
+		}
+	}
+}
+
+// flags point a command at the emulator, with a work folder if it is one that crawls.
+func (e *emulator) flags(crawls bool) []string {
+	flags := []string{"--bigquery=endpoint=" + e.url}
+	if crawls {
+		flags = append(flags, "--work-dir="+storagetest.Folder())
+	}
+	return flags
+}
+
+// analyse returns ZetaSQL's error, or "", for each statement, and the value of each expression.
+// It takes most of a minute to start, so there is one call.
+func (e *emulator) analyse(t *testing.T, statements, expressions []string) (errors, values []string) {
+	question, err := json.Marshal(map[string]any{"tables": e.tables, "statements": statements, "expressions": expressions})
+	must(t, err)
+	analyser := exec.CommandContext(t.Context(), python("python"), testenv.Root(t, "integration", "analyse.py"))
+	analyser.Stdin, analyser.Stderr = bytes.NewReader(question), os.Stderr
+	output, err := analyser.Output()
+	must(t, err)
+	var answer struct{ Errors, Values []string }
+	must(t, json.Unmarshal(output, &answer))
+	if len(answer.Errors) != len(statements) || len(answer.Values) != len(expressions) {
+		must(t, fmt.Errorf("ZetaSQL answered %s", output))
+	}
+	return answer.Errors, answer.Values
+}

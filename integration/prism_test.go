@@ -1,0 +1,127 @@
+package integration
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"syscall"
+	"testing"
+
+	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/testenv"
+)
+
+// crawls are the jobs that every runner must agree on.
+func crawls(t *testing.T) map[string][]string {
+	sales := salesFile(t)
+	return map[string][]string{
+		"explain":        explain(sales),
+		"explain, churn": {"explain", sales, dims, "--metric=sum(revenue)", february, "--entity=customer", "--top=0", "--min-support=0.02"},
+		"region slices":  {"explain", sales, dims, "--metric=count(distinct customer)", february, "--top=0"},
+		"outliers":       {"outliers", sales, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
+	}
+}
+
+func compareWithDirect(t *testing.T, runner ...string) {
+	for name, command := range crawls(t) {
+		t.Run(name, func(t *testing.T) {
+			want, output := regions(t, command), storagetest.Folder()
+			same(t, regions(t, command, runner, []string{"--output=" + output}), want)
+			same(t, regions(t, []string{"view", output}), want)
+		})
+	}
+}
+
+// separateWorkers starts Beam's boot loader as a pool, as deploy/ does. For each job it fetches the
+// worker that was built without cgo, and runs it in a new process.
+func separateWorkers(t *testing.T) string {
+	const fixedPort = "50000"
+	return "--worker-environment=external=" + serve(t, fixedPort, exec.Command(tool("boot"), "--worker_pool"))
+}
+
+// onJobServer starts Prism in a process of its own. The launcher talks to it as it does to Flink's
+// job server, and shares nothing with the workers but Cloud Storage.
+func onJobServer(t *testing.T) []string {
+	port := freePort(t)
+	address := serve(t, port, exec.Command(tool("prism"), "--job_port="+port, "--serve_http=false"))
+	return []string{"--runner=prism", "--runner-endpoint=" + address, separateWorkers(t), "--shards=5", "--work-dir=" + storagetest.Folder()}
+}
+
+func TestPrism(t *testing.T) {
+	compareWithDirect(t, "--runner=prism")
+	t.Run("says only what it opens", func(t *testing.T) {
+		l := start(t, explain(salesFile(t), "--runner=prism", "--quiet")...)
+		if l.expect(t, 0, "every network interface"); bytes.Count(l.stderr.Bytes(), []byte("\n")) != 1 {
+			t.Errorf("it said:\n%s", &l.stderr)
+		}
+	})
+}
+
+func TestPrismWithSeparateWorkers(t *testing.T) {
+	runner := onJobServer(t)
+	compareWithDirect(t, runner...)
+	t.Run("nothing survives", func(t *testing.T) {
+		command := explain(salesFile(t), "--min-support=0.99")
+		if found := regions(t, command, runner); len(found) != 1 {
+			t.Errorf("got %v, want only the population", found)
+		}
+	})
+	t.Run("local paths", func(t *testing.T) {
+		command := slices.Concat(explain(salesFile(t), "--output="+t.TempDir()), runner)
+		start(t, command...).expect(t, 2, "--shared-paths")
+		same(t, regions(t, command, []string{"--shared-paths", "--work-dir=" + t.TempDir()}), regions(t, explain(salesFile(t))))
+	})
+}
+
+// TestPrismLeavesTheOldCubeWhole stops a job once a worker has written some of the new cells.
+func TestPrismLeavesTheOldCubeWhole(t *testing.T) {
+	sales, output := salesFile(t), storagetest.Folder()
+	old := regions(t, explain(sales, "--top=5", "--output="+output))
+	files, err := storage.List(t.Context(), output)
+	must(t, err)
+	for _, interrupt := range []bool{false, true} {
+		t.Run(map[bool]string{false: "worker killed", true: "launcher interrupted"}[interrupt], func(t *testing.T) {
+			stalled := filepath.Join(t.TempDir(), "stalled")
+			t.Setenv("HOCABEAM_STALL", stalled)
+			l := start(t, slices.Concat(explain(sales, "--top=0", "--output="+output), onJobServer(t))...)
+			var worker int
+			waitFor(t, "a worker to write cells", func() bool {
+				text, _ := os.ReadFile(stalled)
+				worker, _ = strconv.Atoi(string(text))
+				return worker > 0
+			})
+			process, err := os.FindProcess(worker)
+			must(t, err)
+			if interrupt {
+				must(t, l.Process.Signal(os.Interrupt))
+				l.expect(t, 1, "interrupted")
+				waitFor(t, "the cancelled job's worker to end", func() bool { return process.Signal(syscall.Signal(0)) != nil })
+			} else {
+				must(t, process.Kill())
+				l.expect(t, 1, "failed")
+			}
+			t.Log(&l.stderr)
+			same(t, regions(t, []string{"view", output}), old)
+			if now, err := storage.List(t.Context(), output); err != nil || !slices.Equal(now, files) {
+				t.Errorf("the folder holds %v, not %v: %v", now, files, err)
+			}
+		})
+	}
+}
+
+// TestFlink needs the jar org.apache.beam:beam-runners-flink-1.20-job-server:2.76.0 and Java 17.
+func TestFlink(t *testing.T) {
+	jar := os.Getenv("HOCABEAM_FLINK_JAR")
+	if jar == "" {
+		t.Skip("set HOCABEAM_FLINK_JAR to the path of Beam's Flink job server")
+	}
+	port := freePort(t)
+	address := serve(t, port, exec.Command(testenv.Program(t, "java"),
+		"--add-opens=java.base/java.lang=ALL-UNNAMED", "--add-opens=java.base/java.nio=ALL-UNNAMED", "--add-opens=java.base/java.util=ALL-UNNAMED",
+		"-jar", jar, "--flink-master=[local]", "--job-port="+port, "--artifact-port=0", "--expansion-port=-1", "--artifacts-dir="+t.TempDir()))
+	compareWithDirect(t, "--runner=flink", "--runner-endpoint="+address, "--parallelism=2", separateWorkers(t), "--work-dir="+storagetest.Folder())
+}

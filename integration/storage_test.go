@@ -1,0 +1,48 @@
+package integration
+
+import (
+	"net/http"
+	"os/exec"
+	"testing"
+
+	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
+)
+
+func TestCloudStorage(t *testing.T) {
+	port := freePort(t)
+	address := serve(t, port, exec.Command(tool("fake-gcs-server"), "-scheme=http", "-backend=memory", "-host=127.0.0.1",
+		"-port="+port, "-external-url=http://127.0.0.1:"+port, "-public-host=127.0.0.1:"+port))
+	request(t, http.MethodPost, "http://"+address+"/storage/v1/b", `{"name": "emulated"}`)
+	t.Setenv("STORAGE_EMULATOR_HOST", address)
+	testBucket(t, "gs://emulated")
+}
+
+func TestS3(t *testing.T) {
+	port := freePort(t)
+	address := serve(t, port, exec.Command(python("moto_server"), "--host=127.0.0.1", "--port="+port))
+	request(t, http.MethodPut, "http://"+address+"/emulated", "")
+	t.Setenv("AWS_ENDPOINT_URL", "http://"+address)
+	t.Setenv("AWS_ACCESS_KEY_ID", "test")
+	t.Setenv("AWS_SECRET_ACCESS_KEY", "test")
+	testBucket(t, "s3://emulated")
+}
+
+func testBucket(t *testing.T, bucket string) {
+	storagetest.Exam(t, storage.Join(bucket, "exam"))
+	t.Run("crawl", func(t *testing.T) {
+		local := salesFile(t)
+		input, work, output := storage.Join(bucket, "in", "sales.csv"), storage.Join(bucket, "work"), storage.Join(bucket, "cube")
+		must(t, storage.Copy(t.Context(), local, input, storage.Scratch))
+		want := regions(t, explain(local))
+		for range 2 { // the second replaces the first
+			same(t, regions(t, explain(input, "--work-dir="+work, "--output="+output, "--shards=3")), want)
+		}
+		same(t, regions(t, []string{"view", output}), want)
+		left, err := storage.List(t.Context(), work)
+		must(t, err)
+		if stored, err := storage.List(t.Context(), output); err != nil || len(stored) != 2 || len(left) > 0 {
+			t.Errorf("the cube holds %v, and the work folder %v: %v", stored, left, err)
+		}
+	})
+}
