@@ -23,6 +23,8 @@ type leafReader struct {
 
 	// population holds the query's sums over all rows.
 	population []cube.Value
+	// pairedRows counts, by side, the rows in leaves that both sides have.
+	pairedRows [2]float64
 	// widths are the dimensions' numbers of values; infinite for those with too many to count.
 	widths []float64
 	// codes and values translate between each dimension's values and the methods' numbers.
@@ -74,7 +76,7 @@ func (r *leafReader) read(ctx context.Context, in cube.Cube) (data *causes.Data,
 			return nil, err
 		}
 	}
-	if data == nil || data.Paired() < leastPaired && r.leavesOf(all) > r.denseLeaves() && r.denseLeaves() >= causes.FewLeaves {
+	if data == nil || r.tooFine(data) {
 		kept, err := r.narrow(ctx, census)
 		if err == nil {
 			data, err = r.leaves(ctx, kept)
@@ -150,6 +152,10 @@ func (r *leafReader) leaves(ctx context.Context, dimensions []int) (*causes.Data
 		leaf, err := r.leaf(sums)
 		if err != nil {
 			return nil, err
+		}
+		if sums[testRows].Float() > 0 && sums[controlRows].Float() > 0 {
+			r.pairedRows[testRows] += sums[testRows].Float()
+			r.pairedRows[controlRows] += sums[controlRows].Float()
 		}
 		data.Leaves, data.Rows = append(data.Leaves, leaf), data.Rows+sums[sideRows].Float()
 		for i, d := range dimensions {

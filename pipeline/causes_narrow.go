@@ -16,7 +16,7 @@ const (
 	// grouping sets, bounds the time.
 	mostLeaves = 300_000
 	mostVisits = 20_000_000
-	// Leaves are too fine if less than leastPaired of the metric lies in those that are on both
+	// Leaves are too fine if less than leastPaired lies in those that are on both
 	// sides. They are then made coarse enough to have rowsPerLeaf rows of the smaller side.
 	leastPaired = 0.8
 	rowsPerLeaf = 5
@@ -38,6 +38,13 @@ func (r *leafReader) leavesOf(dimensions []int) float64 {
 
 func (r *leafReader) denseLeaves() float64 {
 	return min(r.rows(testRows), r.rows(controlRows)) / rowsPerLeaf
+}
+
+// tooFine reports whether many rows, and much of the metric, have nothing on the other side to
+// be compared with, and coarser leaves would.
+func (r *leafReader) tooFine(data *causes.Data) bool {
+	rows := max(r.pairedRows[testRows]/r.rows(testRows), r.pairedRows[controlRows]/r.rows(controlRows))
+	return max(rows, data.Paired()) < leastPaired && float64(len(data.Leaves)) > r.denseLeaves() && r.denseLeaves() >= causes.FewLeaves
 }
 
 func (r *leafReader) setsOf(dimensions []int) [][]int {

@@ -103,11 +103,14 @@ func (q *causesQuery) describe(finding causes.Finding, regions []cube.Region, a 
 	case q.Method == methodCascade:
 		sentence += "No region changed."
 	case finding == causes.Spread:
-		sentence += "No cause found: the change is spread evenly, in that no region stands out from the scatter among the others."
+		sentence += "No cause found: the change is spread evenly, as far as the noise in the data lets one tell."
 	default:
 		sentence += "No cause found: neither the whole nor any region changed by more than noise."
 	}
 	notes := []string{sentence}
+	if finding == causes.Spread {
+		notes = append(notes, "The method cascade names the largest parts of a change, whether or not they stand out.")
+	}
 	if len(regions) > 0 {
 		remainder := a.Remainder.Attribution
 		if negligible(remainder, whole) {

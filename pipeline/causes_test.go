@@ -202,6 +202,20 @@ func TestCausesOfAdmissions(t *testing.T) {
 	}
 }
 
+// Hurricane Irene closed six airports of the East Coast. One carrier had most of their flights.
+func TestCausesOfAHurricane(t *testing.T) {
+	in := openForCauses(t, testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz"))
+	for _, control := range []string{"", "date = '2011-08-20'"} {
+		_, cells := findCauses(t, in, pipeline.CausesParams{
+			Space:  regiontree.Space{Dimensions: []string{"carrier", "origin", "dest"}},
+			Metric: "sum(cancelled)/sum(flights)", Test: "date = '2011-08-27'", Control: control,
+		}, pipeline.Options{})
+		if got := fmt.Sprint(causeNames(cells)); got != "[dest=BOS dest=BWI dest=DCA dest=EWR dest=LGA dest=RDU]" {
+			t.Errorf("against %q: got %s", control, got)
+		}
+	}
+}
+
 func BenchmarkCauses(b *testing.B) {
 	in, names := plantedOrders(b, 200_000, 7)
 	for b.Loop() {

@@ -18,6 +18,8 @@ type aspect struct {
 	still float64 // the test side's share if nothing changed at all
 	whole bool    // the amounts are whole numbers, and so may be counts
 	worth float64 // what one more unit on the test side adds to the metric, except for a volume
+	// hits are the events of an outbreak.
+	hits pair
 	// assumed, if set, takes the place of the noise that a fit would measure.
 	assumed *noise
 }
@@ -28,6 +30,8 @@ const (
 	amount aspectKind = iota
 	rate
 	volume
+	// outbreak pairs the hits and misses of the test side alone.
+	outbreak
 )
 
 // tally adds up pairs. It is all that the likelihood needs to know of them.
@@ -82,9 +86,15 @@ func (d *Data) aspects() []*aspect {
 	switch total := d.total(); {
 	case !d.Ratio:
 		all = []*aspect{d.aspect(amount, 1, gains), d.aspect(amount, -1, losses)}
-	case d.proportion() && gains(total)[Control] > misses(total)[Control]:
-		// Of a proportion it is the rarer outcome that varies like a count.
-		all = []*aspect{d.rates(-1, misses), d.aspect(volume, 0, volumes)}
+	case d.proportion():
+		sign, rarer := 1.0, gains // it is the rarer outcome that varies like a count
+		if gains(total)[Control] > misses(total)[Control] {
+			sign, rarer = -1, misses
+		}
+		all = []*aspect{d.outbreak(sign, rarer), d.aspect(volume, 0, volumes)}
+		if all[0] == nil {
+			all[0] = d.rates(sign, rarer)
+		}
 	default:
 		all = []*aspect{d.rates(1, gains), d.rates(-1, losses), d.aspect(volume, 0, volumes)}
 	}

@@ -28,6 +28,7 @@ type group struct {
 	share      float64 // the test side's
 	shift      float64 // from the remainder's share, or for the remainder from no change
 	unevenness float64 // scatter beyond the noise: a cause need not hit all its leaves alike
+	damping    float64 // of the scatter, which is in proportion to the amounts
 	weight     float64 // the inverse of the variance of the shift
 }
 
@@ -45,7 +46,7 @@ func (g *group) total() (total tally) {
 }
 
 func (g *group) dispersion(n noise, size float64) float64 {
-	return n.sampling + (n.scatter+g.unevenness)*size
+	return n.sampling + (n.scatter*g.damping+g.unevenness)*size
 }
 
 // model is a fit of groups, of which the first is the remainder.
@@ -74,7 +75,8 @@ func (a *aspect) fit(groups []group) model {
 	}
 	// Whole numbers are taken to vary at least as counts do, unless they clearly do not.
 	counts := a.fitAbove(1, groups)
-	if counts.noise.sampling > 1 || a.meanSize() <= 1 {
+	const fewEvents = 3 // with fewer on a side, counts too have a small deviance
+	if counts.noise.sampling > 1 || min(a.total.test, a.total.control) < fewEvents*a.total.leaves {
 		return counts
 	}
 	rounded := a.fitAbove(1/a.meanSize(), groups)
@@ -89,10 +91,9 @@ func (a *aspect) fitAbove(leastSampling float64, groups []group) model {
 	deviances := make([]float64, len(a.sizes))
 	for i := range m.groups {
 		g := &m.groups[i]
-		if i > 0 {
-			g.unevenness = 0
+		if g.unevenness, g.damping = 0, 1; i > 0 {
 			a.center(&m, g, deviances)
-			g.unevenness = g.shift * g.shift
+			g.unevenness, g.damping = g.shift*g.shift, damping(g.share, m.groups[0].share)
 		}
 		for range rounds {
 			a.center(&m, g, deviances)
@@ -118,6 +119,13 @@ func (a *aspect) fitAbove(leastSampling float64, groups []group) model {
 	const priorTail = 2 // the exponent: as much weight as four leaves have
 	m.likelihood -= priorTail * math.Log(max(1, m.groups[0].dispersion(m.noise, a.meanSize())/usual))
 	return m
+}
+
+// damping is the factor by which scatter of a given percentage varies a share, beside the
+// remainder's. It has limits, since a region that vanished does not prove the absence of noise.
+func damping(share, remainder float64) float64 {
+	const most = 4
+	return min(most, max(1.0/most, (share*(1-share)+leastScatter)/(remainder*(1-remainder)+leastScatter)))
 }
 
 // assumeNoise is for leaves that are too few to measure it: each moves by a twentieth, and by
@@ -189,7 +197,7 @@ func (a *aspect) unevennessOf(g *group, n noise, deviances []float64) float64 {
 		if t.leaves > 0 {
 			size := a.sizes[class]
 			weight := size / g.dispersion(n, size)
-			sum += weight * weight * (deviances[class] - t.leaves*(n.sampling+n.scatter*size)) / size
+			sum += weight * weight * (deviances[class] - t.leaves*(n.sampling+n.scatter*g.damping*size)) / size
 			weights += weight * weight * t.leaves
 		}
 	}

@@ -134,6 +134,18 @@ func (d *Data) owners(regions []Region) []int {
 	return owners
 }
 
+// apart returns the sums inside and outside a region.
+func (d *Data) apart(r Region) (inside, outside Leaf) {
+	for i, leaf := range d.Leaves {
+		if d.holds(r, i) {
+			inside.add(leaf)
+		} else {
+			outside.add(leaf)
+		}
+	}
+	return inside, outside
+}
+
 // subset returns the data of some leaves.
 func (d *Data) subset(leaves []int) *Data {
 	part := &Data{Sets: d.Sets, Passed: d.Passed, Ratio: d.Ratio, Rows: d.Rows, supported: d.supported, Leaves: pick(d.Leaves, leaves)}

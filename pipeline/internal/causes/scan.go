@@ -90,8 +90,13 @@ func (s *search) suspects(d *Data, best *state) []suspect {
 	}
 	add := func(c *candidate, g *group, evidence float64) {
 		effect := s.worth * g.total().excess(baseline) / max(1-baseline, 1-s.total.test/s.total.size())
-		if s.kind == volume {
+		switch {
+		case s.kind == volume:
 			effect = d.mixEffect(c.region)
+		case s.kind == outbreak && !d.brokeOut(c.region, s.hits):
+			return
+		case s.kind == outbreak:
+			effect = s.worth * g.total().excess(baseline)
 		}
 		suspects = append(suspects, suspect{Cause{c.region, evidence}, c.price, effect, s.kind == volume})
 	}
@@ -129,18 +134,15 @@ func convict(suspects []suspect, change, standardError float64) []Cause {
 
 // mixEffect is how far a ratio moved because a region grew or shrank beside the rest.
 func (d *Data) mixEffect(r Region) float64 {
-	var parts [2]Leaf
-	for leaf, owner := range d.owners([]Region{r}) {
-		parts[owner].add(d.Leaves[leaf])
-	}
 	s := d.scale()
-	return s.attribution(parts[0]) - s.rateEffect(parts[0]) + s.attribution(parts[1]) - s.rateEffect(parts[1])
+	inside, outside := d.apart(r)
+	return s.attribution(inside) - s.rateEffect(inside) + s.attribution(outside) - s.rateEffect(outside)
 }
 
 // chanceVariance is what an aspect adds by chance to the variance of a ratio's change.
 func (d *Data) chanceVariance(a *aspect, remainder *group) float64 {
 	switch {
-	case a.kind == rate:
+	case a.kind == rate || a.kind == outbreak:
 		// The rate moves by its own size times the change of the log of the odds of the share.
 		level := a.worth * a.total.size() * a.still
 		return level * level / (remainder.weight * a.still * (1 - a.still))

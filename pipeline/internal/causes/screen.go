@@ -17,41 +17,54 @@ type candidate struct {
 // shortlisted is how many regions of each degree a screening passes on to a full fit.
 const shortlisted = 8
 
-// screen ranks every region by a score test of its leaves in the remainder against the rest
-// of the remainder, and returns the best of each degree with their ancestors.
-func (s *search) screen(from *state) []*candidate {
-	type sums struct{ residual, weight float64 }
-	remainder := &from.groups[0]
-	byLeaf := make([]sums, len(s.pairs))
-	for leaf, pair := range s.pairs {
+// residual is how far some leaves of the remainder lie from its share, with their weight in it.
+type residual struct{ excess, weight float64 }
+
+func (r *residual) add(other residual) {
+	r.excess += other.excess
+	r.weight += other.weight
+}
+
+// score is half the square of the score test of the leaves against the rest of the remainder.
+func (r residual) score(remainder *group) float64 {
+	outside := 1 - r.weight/remainder.weight
+	if r.weight == 0 || outside < 1e-9 {
+		return math.Inf(-1)
+	}
+	return r.excess * r.excess / (2 * r.weight * outside * max(remainder.share*(1-remainder.share), 1e-12))
+}
+
+func (a *aspect) residuals(from *state) []residual {
+	remainder, byLeaf := &from.groups[0], make([]residual, len(a.pairs))
+	for leaf, pair := range a.pairs {
 		if from.groupOf[leaf] == 0 {
-			weight := 1 / remainder.dispersion(from.noise, s.sizes[s.class[leaf]])
-			byLeaf[leaf] = sums{weight * pair.excess(remainder.share), weight * pair.size()}
+			weight := 1 / remainder.dispersion(from.noise, a.sizes[a.class[leaf]])
+			byLeaf[leaf] = residual{weight * pair.excess(remainder.share), weight * pair.size()}
 		}
 	}
+	return byLeaf
+}
+
+// screen scores every region, and returns the best of each degree with their ancestors.
+func (s *search) screen(from *state) []*candidate {
+	byLeaf := s.residuals(from)
 	type entry struct {
 		region Region
 		score  float64
 	}
 	best := make([][]entry, len(s.Codes)+1)
-	var byRegion []sums
+	var byRegion []residual
 	for set, p := range s.partitions() {
-		byRegion = append(byRegion[:0], make([]sums, len(p.first))...)
+		byRegion = append(byRegion[:0], make([]residual, len(p.first))...)
 		for leaf, region := range p.of {
-			byRegion[region].residual += byLeaf[leaf].residual
-			byRegion[region].weight += byLeaf[leaf].weight
+			byRegion[region].add(byLeaf[leaf])
 		}
 		price := s.price(set, len(p.first))
 		s.prices[fmt.Sprint(set)] = price
 		list := best[len(set)]
 		for i, r := range byRegion {
-			outside := 1 - r.weight/remainder.weight
-			if r.weight == 0 || outside < 1e-9 {
-				continue
-			}
-			variance := r.weight * outside * max(remainder.share*(1-remainder.share), 1e-12)
-			score := r.residual*r.residual/variance/2 - price
-			if len(list) == shortlisted && score <= list[shortlisted-1].score {
+			score := r.score(&from.groups[0]) - price
+			if math.IsInf(score, -1) || len(list) == shortlisted && score <= list[shortlisted-1].score {
 				continue
 			}
 			region := s.regionOf(set, int(p.first[i]))

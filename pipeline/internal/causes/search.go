@@ -1,6 +1,7 @@
 package causes
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"math"
@@ -32,7 +33,14 @@ func newSearch(a *aspect) *search {
 }
 
 func (s *search) run(ctx context.Context) *state {
-	best := s.grow(ctx, s.state(nil), nil)
+	none := s.state(nil)
+	best := s.grow(ctx, none, nil)
+	if ctx.Err() != nil {
+		return none
+	}
+	if swept := s.sweep(none); swept.score > best.score {
+		best = s.grow(ctx, swept, nil)
+	}
 	// An early pick was made while the others passed for noise: try to do without each.
 	tried := map[*candidate]bool{}
 	for len(tried) < 2*MostCauses {
@@ -46,6 +54,41 @@ func (s *search) run(ctx context.Context) *state {
 		}
 	}
 	return s.prune(s.widen(best))
+}
+
+// sweep tries the values of each dimension that rose or fell most, several at once. When many
+// fail together, no single one stands out, and a region that happens to overlap them is picked.
+func (s *search) sweep(none *state) *state {
+	best, remainder, byLeaf := none, &none.groups[0], s.residuals(none)
+	for _, set := range s.Sets {
+		if len(set) > 1 {
+			continue
+		}
+		codes := s.Codes[set[0]]
+		byValue := make([]residual, slices.Max(codes)+1)
+		for leaf, r := range byLeaf {
+			byValue[codes[leaf]].add(r)
+		}
+		var values []int32
+		for code, r := range byValue {
+			if r.score(remainder) > 0 && s.supports(Region{{set[0], int32(code)}}) {
+				values = append(values, int32(code))
+			}
+		}
+		slices.SortStableFunc(values, func(a, b int32) int { return cmp.Compare(byValue[b].score(remainder), byValue[a].score(remainder)) })
+		var rose, fell []*candidate
+		for _, code := range values[:min(len(values), MostCauses)] {
+			same := &rose
+			if byValue[code].excess < 0 {
+				same = &fell
+			}
+			*same = append(slices.Clip(*same), s.candidate(Region{{set[0], code}}))
+			if next := s.state(*same); next.score > best.score {
+				best = next
+			}
+		}
+	}
+	return best
 }
 
 // grow adds the best cause again and again, and returns the best list on the way.
@@ -120,9 +163,12 @@ func (s *search) prune(from *state) *state {
 	}
 	const normalKurtosis = 3
 	tails := math.Sqrt(max(1, fourth/remainder.total().leaves/normalKurtosis))
+	if s.whole && from.noise.sampling == 1 {
+		tails = 1 // the rows are single events, and none is large
+	}
 	for i, c := range from.causes {
 		even := *from.own(i)
-		even.unevenness = 0
+		even.unevenness, even.damping = 0, 1
 		s.center(&from.model, &even, make([]float64, len(s.sizes)))
 		if even.shift*even.shift/(1/even.weight+1/remainder.weight)/2 < c.price*tails {
 			return s.prune(s.without(from, i))

@@ -118,6 +118,8 @@ func TestLabelledCases(t *testing.T) {
 				for _, cause := range found {
 					if slices.Contains(c.causes, c.name(cause.Region)) {
 						hits++
+					} else {
+						t.Logf("%s: %s is not among %v", label[0], c.name(cause.Region), c.causes)
 					}
 				}
 			}

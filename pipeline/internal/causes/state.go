@@ -104,8 +104,11 @@ func (a *aspect) judge(causes []*candidate, groups []group) list {
 	}
 	l.model = a.fit(groups)
 	remainder := &l.groups[0]
+	if a.inverted(l.groups) {
+		return l
+	}
 	effects, largest := make([]float64, len(causes)), 0.0
-	if a.kind == rate { // unlike an amount, a rate does not move with the length of a period
+	if a.kind == rate || a.kind == outbreak { // unlike an amount, a rate does not move with the length of a period
 		largest = math.Abs(remainder.total().excess(a.still))
 	}
 	for i := range causes {
@@ -122,12 +125,34 @@ func (a *aspect) judge(causes []*candidate, groups []group) list {
 	// That everything moved is no likelier beforehand than that one region did.
 	score -= min(remainder.z()*remainder.z()/2, math.Log(oddsAgainst))
 	for i, c := range causes {
-		score -= c.price * surcharge(effects[i], largest)
+		price := c.price
+		// Values of the same dimensions often fail together, so the odds are paid once for them all.
+		if slices.ContainsFunc(causes[:i], func(other *candidate) bool { return slices.Equal(other.region.set(), c.region.set()) }) {
+			price -= math.Log(oddsAgainst)
+		}
+		score -= price * surcharge(effects[i], largest)
 	}
 	if !math.IsNaN(score) {
 		l.score = score
 	}
 	return l
+}
+
+// inverted reports whether the groups blame the leaves that stood still, and leave those that
+// changed in the remainder. The likelihood alone cannot tell that from the right way round.
+func (a *aspect) inverted(groups []group) bool {
+	remainder, still := &groups[0], 0.0
+	for _, g := range groups[1:] {
+		if math.Abs(angle(g.share)-angle(a.still)) < math.Abs(remainder.shift)/4 {
+			still += g.total().leaves
+		}
+	}
+	// Where nothing is left on one side there is no noise, which any likelihood rewards.
+	oneSided := func(g group) bool { return g.share == 0 || g.share == 1 }
+	if a.kind != outbreak && oneSided(*remainder) && slices.ContainsFunc(groups, func(g group) bool { return !oneSided(g) }) {
+		return true
+	}
+	return still > remainder.total().leaves/2
 }
 
 // surcharge asks more evidence of a cause that is small beside the largest. In real data nearly

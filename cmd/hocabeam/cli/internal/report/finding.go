@@ -19,6 +19,8 @@ func (r *result) finding(a *alerts) (title, sentence string, notes []string) {
 		return "Alerts", a.sentence(), r.Notes
 	case len(r.regions) == 0:
 		return "Regions", "No region is listed.", r.Notes
+	case r.has("actual", "expected", "lower", "upper") && len(r.Details) == 0:
+		return "Outliers", r.outlierSentence(metric), append(slices.Clip(r.Notes), "The cube was made without the regions' series, so there are no charts; --points keeps them.")
 	case r.has("actual", "expected", "lower", "upper"):
 		return "Outliers", r.outlierSentence(metric), r.Notes
 	case r.has("metric_test", "metric_control", "contribution") && len(r.regions[0].Region) == 0:

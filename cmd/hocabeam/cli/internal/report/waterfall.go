@@ -72,7 +72,7 @@ func split(rate, mix float64) string {
 	} else if math.Abs(rate) < roundingError*math.Abs(mix) {
 		rate = 0
 	}
-	return fmt.Sprintf("rate %s, mix %s", figure.Signed(rate), figure.Signed(mix))
+	return fmt.Sprintf("rate\u00a0%s, mix\u00a0%s", figure.Signed(rate), figure.Signed(mix))
 }
 
 func (w *waterfall) place() {
