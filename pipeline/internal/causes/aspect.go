@@ -80,7 +80,7 @@ func misses(l Leaf) [2]float64 {
 	return [2]float64{volumes(l)[Test] - gains(l)[Test], volumes(l)[Control] - gains(l)[Control]}
 }
 
-// aspects returns those that the data has.
+// aspects returns those that the data has, an outbreak first.
 func (d *Data) aspects() []*aspect {
 	var all []*aspect
 	switch total := d.total(); {
@@ -91,14 +91,11 @@ func (d *Data) aspects() []*aspect {
 		if gains(total)[Control] > misses(total)[Control] {
 			sign, rarer = -1, misses
 		}
-		all = []*aspect{d.outbreak(sign, rarer), d.aspect(volume, 0, volumes)}
-		if all[0] == nil {
-			all[0] = d.rates(sign, rarer)
-		}
+		all = []*aspect{d.outbreak(sign, rarer), d.rates(sign, rarer), d.aspect(volume, 0, volumes)}
 	default:
 		all = []*aspect{d.rates(1, gains), d.rates(-1, losses), d.aspect(volume, 0, volumes)}
 	}
-	return slices.DeleteFunc(all, func(a *aspect) bool { return len(a.pairs) == 0 })
+	return slices.DeleteFunc(all, func(a *aspect) bool { return a == nil || len(a.pairs) == 0 })
 }
 
 func (d *Data) proportion() bool {

@@ -134,13 +134,13 @@ func (d *Data) owners(regions []Region) []int {
 	return owners
 }
 
-// apart returns the sums inside and outside a region.
-func (d *Data) apart(r Region) (inside, outside Leaf) {
-	for i, leaf := range d.Leaves {
-		if d.holds(r, i) {
-			inside.add(leaf)
+// apart returns the sums inside and outside some regions.
+func (d *Data) apart(regions ...Region) (inside, outside Leaf) {
+	for leaf, owner := range d.owners(regions) {
+		if owner < len(regions) {
+			inside.add(d.Leaves[leaf])
 		} else {
-			outside.add(leaf)
+			outside.add(d.Leaves[leaf])
 		}
 	}
 	return inside, outside

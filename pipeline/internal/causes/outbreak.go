@@ -22,9 +22,14 @@ func (d *Data) outbreak(sign float64, hits pair) *aspect {
 }
 
 // brokeOut tells a region to which the events came from one that always had more of them: it
-// must exceed the other rows by at least twice as much as it did on the control side.
-func (d *Data) brokeOut(r Region, hits pair) bool {
-	inside, outside := d.apart(r)
+// must exceed the remainder by at least twice as much as it did on the control side.
+func (d *Data) brokeOut(r Region, all []*candidate, hits pair) bool {
+	inside, _ := d.apart(r)
+	regions := make([]Region, len(all))
+	for i, c := range all {
+		regions[i] = c.region
+	}
+	_, outside := d.apart(regions...)
 	lead := func(side int) float64 {
 		return hits(inside)[side] / max(1, volumes(inside)[side]) / ((hits(outside)[side] + 1) / max(1, volumes(outside)[side]))
 	}

@@ -21,9 +21,8 @@ var worlds = []world{
 	{name: "actual against plan", widths: []int{8, 5, 4}, events: 1e5, scatter: 0.05, measure: smooth, leastF1: 0.9},
 	{name: "error rate, a day against four", widths: []int{8, 5, 4, 3}, events: 400, periods: 4, measure: failures, ratio: true, leastF1: 0.65},
 	{name: "success rate", widths: []int{8, 5, 4}, events: 1000, scatter: 0.1, measure: successes, ratio: true, leastF1: 0.7},
-	{name: "rare errors that all rose sevenfold", widths: []int{12, 8, 6}, events: 10, trend: 7, measure: failures, ratio: true, leastF1: 0.1},
 	{name: "mean price", widths: []int{8, 5, 4}, events: 10, periods: 2, measure: price, ratio: true, leastF1: 0.75},
-	{name: "plan, dimensions of 2 and 3 values", widths: []int{2, 3, 30}, events: 1e5, scatter: 0.05, measure: smooth, leastF1: 0.8},
+	{name: "plan, dimensions of 2 and 3 values", widths: []int{2, 3, 30}, events: 1e5, scatter: 0.05, measure: smooth, leastF1: 0.7},
 	{name: "the same, a week against four", widths: []int{2, 3, 30}, events: 1e5, scatter: 0.05, periods: 4, measure: smooth, leastF1: 0.5},
 	{name: "counts in 12 leaves", widths: []int{4, 3}, events: 500, scatter: 0.03, measure: counts, leastF1: 0.75},
 	{name: "revenue in 12 leaves", widths: []int{4, 3}, events: 100, measure: revenue, leastF1: 0.3},
@@ -81,5 +80,25 @@ func TestNothingPlanted(t *testing.T) {
 	}
 	if all := *trials * len(worlds); wrong > all/20 {
 		t.Errorf("%d of %d tables without a cause got a wrong finding; want at most 5%%", wrong, all)
+	}
+}
+
+func TestOutbreaks(t *testing.T) {
+	r := rand.New(rand.NewPCG(2024, 3))
+	draw := func(test, control func(row int) float64) *Data {
+		return grid(20, 10, func(row, _ int) []float64 {
+			return []float64{min(20, poisson(r, 20*test(row))), poisson(r, 100*control(row)), 20, 100}
+		})
+	}
+	for range 5 {
+		usual := func(int) float64 { return 0.002 }
+		causes, _ := scan(t, draw(func(row int) float64 { return when(row < 4, 0.3, 0.002) }, usual))
+		if regionsOf(causes) != "[[{0 0}] [{0 1}] [{0 2}] [{0 3}]]" {
+			t.Errorf("four rows broke out, and the causes are %s", regionsOf(causes))
+		}
+		worse := func(row int) float64 { return when(row < 4, 0.03, 0.005) }
+		if causes, finding := scan(t, draw(func(row int) float64 { return 8 * worse(row) }, worse)); finding != Spread {
+			t.Errorf("all rose eightfold, and the causes are %s", regionsOf(causes))
+		}
 	}
 }

@@ -53,14 +53,18 @@ func Scan(ctx context.Context, d *Data) ([]Cause, Finding, error) {
 
 func (d *Data) scan(ctx context.Context, assumeNoise bool) ([]Cause, Finding) {
 	var suspects []suspect
-	finding, variance := Noise, 0.0
+	finding, variance, brokeOut := Noise, 0.0, false
 	for _, a := range d.aspects() {
+		if a.kind == rate && brokeOut {
+			continue // the same change, seen less well
+		}
 		if assumeNoise {
 			a.assumeNoise()
 		}
 		s := newSearch(a)
 		best := s.run(ctx)
 		suspects = append(suspects, s.suspects(d, best)...)
+		brokeOut = brokeOut || a.kind == outbreak && len(suspects) > 0
 		remainder := &best.groups[0]
 		if a.kind != volume && remainder.z() >= clearly {
 			finding = Spread
@@ -93,7 +97,7 @@ func (s *search) suspects(d *Data, best *state) []suspect {
 		switch {
 		case s.kind == volume:
 			effect = d.mixEffect(c.region)
-		case s.kind == outbreak && !d.brokeOut(c.region, s.hits):
+		case s.kind == outbreak && !d.brokeOut(c.region, best.causes, s.hits):
 			return
 		case s.kind == outbreak:
 			effect = s.worth * g.total().excess(baseline)
@@ -142,7 +146,7 @@ func (d *Data) mixEffect(r Region) float64 {
 // chanceVariance is what an aspect adds by chance to the variance of a ratio's change.
 func (d *Data) chanceVariance(a *aspect, remainder *group) float64 {
 	switch {
-	case a.kind == rate || a.kind == outbreak:
+	case a.kind == rate:
 		// The rate moves by its own size times the change of the log of the odds of the share.
 		level := a.worth * a.total.size() * a.still
 		return level * level / (remainder.weight * a.still * (1 - a.still))

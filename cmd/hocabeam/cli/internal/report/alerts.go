@@ -42,9 +42,9 @@ type mark struct {
 	Status, Title string
 }
 
-// dateDimension finds the monitor's date: the last dimension of times that every region fixes.
+// dateDimension finds the monitor's date: the first dimension of times that every region fixes.
 func (r *result) dateDimension() (string, bool) {
-	for _, d := range slices.Backward(r.Dimensions) {
+	for _, d := range r.Dimensions {
 		open := func(c cube.Cell) bool { value, _ := c.Region.Get(d.Name); return value.IsNull() }
 		if (d.Kind == cube.KindDate || d.Kind == cube.KindTimestamp) && !slices.ContainsFunc(r.regions, open) {
 			return d.Name, true
