@@ -52,7 +52,11 @@ func (s *State) Past(ctx context.Context, db *duckdb.Database, l *Layout, first,
 		}
 		parts = append(parts, fmt.Sprintf("SELECT DATE '%s', %s FROM %s", date, pastColumns(manifest), formula.QuoteName(name)))
 	}
-	source.From = "(" + strings.Join(parts, " UNION ALL ") + ")"
+	// As a table, it spares each later query the opening of every day's files.
+	source.From = "past_results"
+	if _, err := db.Engine().Query(ctx, "CREATE TABLE past_results AS "+strings.Join(parts, " UNION ALL ")); err != nil {
+		return nil, s.damaged(ctx, err)
+	}
 	return sqlstage.New(ctx, db.Engine(), source)
 }
 

@@ -1,0 +1,253 @@
+//go:build cgo && unix
+
+package cli_test
+
+import (
+	"bytes"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
+	"github.com/hocabeam/hocabeam/internal/testenv"
+)
+
+// shop is a monitored table of two stores with about 100 sales a day each, in January 2024.
+type shop struct {
+	*testing.T
+	folder string
+}
+
+func newShop(t *testing.T, settings string) shop {
+	s := shop{t, t.TempDir()}
+	s.define(settings)
+	s.sell(1, 31, nil)
+	return s
+}
+
+func (s shop) write(name, text string) {
+	if err := os.WriteFile(filepath.Join(s.folder, name), []byte(text), 0o600); err != nil {
+		s.Fatal(err)
+	}
+}
+
+func (s shop) define(settings string) {
+	s.write("job.yaml", "version: 1\ncubes: {sales: {source: sales.csv, dimensions: [store]}}\n"+
+		"monitor: {cube: sales, state: state, metric: sum(sales), time: day, window: 14, seasons: [1], "+settings+"}\n")
+}
+
+// sell writes the days from first to last. Store a sells more on some of them.
+func (s shop) sell(first, last int, extra map[int]int) {
+	text := "day,store,sales\n"
+	for day := first; day <= last; day++ {
+		r := rand.New(rand.NewPCG(uint64(day), 6))
+		text += fmt.Sprintf("%[1]s,a,%[2]d\n%[1]s,b,%[3]d\n", january(day), 95+r.IntN(11)+extra[day], 95+r.IntN(11))
+	}
+	s.write("sales.csv", text)
+}
+
+func january(day int) string { return time.Date(2024, 1, day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly) }
+
+func (s shop) args(first, last int, flags ...string) []string {
+	return append([]string{"monitor", filepath.Join(s.folder, "job.yaml"), "--from", january(first), "--to", january(last)}, flags...)
+}
+
+// statusOfA runs days, and returns store a's status on those on which it is an alert.
+func (s shop) statusOfA(first, last int, flags ...string) (statuses map[string]any) {
+	statuses = map[string]any{}
+	for _, r := range listRegions(s.T, s.args(first, last, flags...)...) {
+		if r.Region["store"] == "a" {
+			statuses[fmt.Sprint(r.Region["day"])[8:]] = r.Signals["status"]
+		}
+	}
+	return statuses
+}
+
+func (s shop) history() string {
+	return string(run(s.T, "view", filepath.Join(s.folder, "state", "alerts"), "--format", "csv"))
+}
+
+func (s shop) files() map[string]string {
+	files := map[string]string{}
+	state := os.DirFS(filepath.Join(s.folder, "state"))
+	_ = fs.WalkDir(state, ".", func(path string, _ fs.DirEntry, _ error) error {
+		if data, err := fs.ReadFile(state, path); err == nil {
+			files[path] = string(data)
+		}
+		return nil
+	})
+	return files
+}
+
+func (s shop) exit(args []string) (int, string) {
+	var output bytes.Buffer
+	return cli.Run(s.Context(), args, nil, &output, &output), output.String()
+}
+
+func TestBackfillEqualsSingleRuns(t *testing.T) {
+	job := testenv.Root(t, "examples", "jobs", "monitor.yaml")
+	backfill, single := filepath.Join(t.TempDir(), "state"), filepath.Join(t.TempDir(), "state")
+	run(t, "monitor", job, "--param", "state="+backfill, "--from", "2013-01-31", "--to", "2013-03-31")
+	for day := range 60 {
+		run(t, "monitor", job, "--param", "state="+single, "--date", time.Date(2013, 1, 31+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly))
+	}
+	want := run(t, "view", filepath.Join(single, "alerts"), "--format", "csv")
+	if got := run(t, "view", filepath.Join(backfill, "alerts"), "--format", "csv"); !bytes.Equal(got, want) {
+		t.Error("the alerts of the backfill differ from those of the single runs")
+	}
+	if !bytes.Contains(want, []byte("date=2013-02-08,origin=JFK")) || !bytes.Contains(want, []byte("date=2013-03-31")) {
+		t.Errorf("the blizzard or the last day is missing from\n%s", want)
+	}
+}
+
+func TestSpikeDoesNotHideTheNextAndShiftBecomesNormal(t *testing.T) {
+	extra := map[int]int{20: 900, 24: 60}
+	for settings, want := range map[string]map[string]any{"uncalibrated: true": {"20": "new"}, "": {"20": "new", "24": "new"}} {
+		s := newShop(t, settings)
+		s.sell(1, 31, extra)
+		if got := s.statusOfA(19, 25); !reflect.DeepEqual(got, want) {
+			t.Errorf("with %q: got %v, want %v", settings, got, want)
+		}
+	}
+	s := newShop(t, "")
+	for day := 20; day <= 31; day++ {
+		extra[day] = 80
+	}
+	s.sell(1, 31, extra)
+	if got := s.statusOfA(19, 31); got["20"] != "new" || got["21"] != "continuing" || len(got) > 5 {
+		t.Errorf("a lasting shift gives %v", got)
+	}
+}
+
+func TestDailyRunReadsOneDayAndRerunChangesNothing(t *testing.T) {
+	s, whole := newShop(t, ""), newShop(t, "")
+	run(t, s.args(20, 20)...)
+	s.sell(21, 21, map[int]int{21: 500})
+	first, before := run(t, s.args(21, 21)...), s.files()
+	if again := run(t, s.args(21, 21)...); !bytes.Equal(first, again) || !reflect.DeepEqual(before, s.files()) {
+		t.Error("running the day again changed its result or the state")
+	}
+	whole.sell(1, 21, map[int]int{21: 500})
+	if run(t, whole.args(20, 21)...); whole.history() != s.history() {
+		t.Errorf("a source with the new day only gives\n%s\nand the whole source\n%s", s.history(), whole.history())
+	}
+	if status, _ := s.exit(s.args(21, 21, "--fail-on-alert")); status != 3 {
+		t.Errorf("an alert gives the exit status %d", status)
+	}
+	if status, _ := s.exit(s.args(20, 20, "--fail-on-alert")); status != 0 {
+		t.Errorf("a quiet day gives the exit status %d", status)
+	}
+	if status, output := s.exit(s.args(22, 22)); status != 2 || !strings.Contains(output, "no rows for 2024-01-22") {
+		t.Errorf("a day that has not come gives %d: %s", status, output)
+	}
+	// Without a date it catches up.
+	s.sell(22, 24, nil)
+	if output := run(t, s.args(0, 0)[:2]...); !bytes.HasPrefix(output, []byte("Days monitored: 3.")) {
+		t.Errorf("got %s", output)
+	}
+}
+
+func TestRegionThatWasTooSmallHasItsTrueHistory(t *testing.T) {
+	s := newShop(t, "min_weight: 2000")
+	s.sell(1, 21, map[int]int{21: 900})
+	for _, r := range listRegions(t, s.args(20, 21)...) {
+		if expected, _ := r.Signals["expected"].(float64); r.Region["store"] == "a" && expected > 90 && expected < 110 {
+			return
+		}
+	}
+	t.Error("store a is no alert with about 100 expected")
+}
+
+func TestLateDataRefreshesADayAndThoseAfterIt(t *testing.T) {
+	late, punctual := newShop(t, ""), newShop(t, "")
+	late.sell(1, 31, map[int]int{21: -90})
+	run(t, late.args(20, 23)...)
+	late.sell(1, 31, nil)
+	run(t, late.args(21, 21, "--refresh")...)
+	if run(t, punctual.args(20, 23)...); late.history() != punctual.history() {
+		t.Errorf("got\n%s\nwant\n%s", late.history(), punctual.history())
+	}
+}
+
+func TestOldDaysExpireAndChangesAreNoticed(t *testing.T) {
+	s := newShop(t, "keep: 2")
+	run(t, s.args(20, 25)...)
+	chunks, _ := os.ReadDir(filepath.Join(s.folder, "state", "chunks"))
+	if results, _ := os.ReadDir(filepath.Join(s.folder, "state", "results")); len(results) != 3 || len(chunks) != 3+14 {
+		t.Errorf("there are %d results and %d chunks", len(results), len(chunks))
+	}
+	before := s.files()
+	s.define("keep: 2, min_weight: 5")
+	if status, output := s.exit(s.args(26, 26)); status != 2 || !strings.Contains(output, `min_weight was "0" and is "5"`) || !reflect.DeepEqual(before, s.files()) {
+		t.Errorf("got %d: %s", status, output)
+	}
+	s.sell(26, 26, nil) // the chunks do not depend on the weight, and must stay
+	if run(t, s.args(26, 26, "--reset")...); strings.Count(s.history(), "\n") != 2 || strings.Contains(s.history(), "short") {
+		t.Errorf("after the reset the history is\n%s", s.history())
+	}
+}
+
+func TestTwoRunsAtOnceCannotCorruptTheState(t *testing.T) {
+	s, alone := newShop(t, ""), newShop(t, "")
+	var both sync.WaitGroup
+	for range 2 {
+		both.Go(func() {
+			if status, output := s.exit(s.args(20, 22)); status != 0 && !strings.Contains(output, "another run is writing there") {
+				t.Errorf("got %d: %s", status, output)
+			}
+		})
+	}
+	both.Wait()
+	if run(t, alone.args(20, 22)...); s.history() != alone.history() {
+		t.Errorf("got\n%s\nwant\n%s", s.history(), alone.history())
+	}
+}
+
+// The source holds only the new day, so a chunk that a kill lost could not be read again.
+func TestKillAtAnyWriteOfTheMonitorLosesNothing(t *testing.T) {
+	start := newShop(t, "keep: 1")
+	run(t, start.args(19, 20)...)
+	start.sell(21, 21, map[int]int{21: 500})
+	copyOf := func() shop {
+		s := shop{t, t.TempDir()}
+		if err := os.CopyFS(s.folder, os.DirFS(start.folder)); err != nil {
+			t.Fatal(err)
+		}
+		return s
+	}
+	clean := copyOf()
+	run(t, clean.args(21, 21)...)
+	for n := 1; ; n++ {
+		s := copyOf()
+		if !killedAt(t, n, s.args(21, 21)...) {
+			if n < 10 {
+				t.Errorf("only %d writes were reached", n-1)
+			}
+			return
+		}
+		s.history() // it can be read in between, too
+		if run(t, s.args(21, 21)...); s.history() != clean.history() {
+			t.Errorf("after a kill at write %d: got\n%s\nwant\n%s", n, s.history(), clean.history())
+		}
+	}
+}
+
+// The fixture is never written again: it stands for the states and job files that users have.
+func TestVersion1StateGoesOn(t *testing.T) {
+	old, fresh := shop{t, t.TempDir()}, newShop(t, "")
+	if err := os.CopyFS(old.folder, os.DirFS(testenv.Root(t, "testdata", "monitor-v1"))); err != nil {
+		t.Fatal(err)
+	}
+	old.sell(17, 17, map[int]int{17: 500})
+	fresh.sell(1, 17, map[int]int{16: 500, 17: 500})
+	if got, want := old.statusOfA(16, 17), fresh.statusOfA(15, 17); !reflect.DeepEqual(got, want) || got["17"] != "continuing" {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
