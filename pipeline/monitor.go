@@ -28,6 +28,11 @@ func Monitor(ctx context.Context, source *sqlstage.Table, params MonitorParams, 
 	if err != nil {
 		return nil, err
 	}
+	daily := options
+	daily.Output = m.State // the workers write each day's results there
+	if err := checkPaths(daily); err != nil {
+		return nil, err
+	}
 	r, err := startRun(ctx, options, m.schema)
 	if err != nil {
 		return nil, err

@@ -34,6 +34,11 @@ func PlanCrawl(ctx context.Context, in cube.Cube, params CrawlParams, options Op
 	if err != nil {
 		return nil, err
 	}
+	if options.Output != "" {
+		if err := checkPaths(options); err != nil {
+			return nil, err
+		}
+	}
 	request := requestFor(resolved, options)
 	request.Explain = true
 	sliced, err := slice(ctx, in, resolved.Scope(), request)

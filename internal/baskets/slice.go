@@ -78,7 +78,7 @@ func (c *Cube) number(out *slicing.Slices, request slicing.Request, passing []cu
 	for _, member := range c.members {
 		counts[member]++
 	}
-	slices.SortStableFunc(passing, func(a, b cube.Value) int { return cmp.Compare(counts[a.Int()], counts[b.Int()]) })
+	passing = slices.SortedStableFunc(slices.Values(passing), func(a, b cube.Value) int { return cmp.Compare(counts[a.Int()], counts[b.Int()]) })
 	out.Dictionary = &slicing.Dictionary{Dimensions: request.Tree.Dimensions()}
 	numbers := slices.Repeat([]uint32{leaves.Folded}, len(c.items))
 	for _, member := range passing {

@@ -26,6 +26,8 @@ type Options struct {
 	// Files are the defaults for reading files; a cube's key read replaces them.
 	Files    duckdb.Options
 	BigQuery bigquery.Options
+	// Estimate, if set, adds to the plan of each step what its queries on a cube would cost.
+	Estimate func(context.Context, cube.Cube, *pipeline.Plan) error
 	// Note and Warn, if set, are told how inputs were read, and of the doubts of earlier steps.
 	Note, Warn func(string)
 }
@@ -195,13 +197,18 @@ func (e *execution) options(output string) pipeline.Options {
 }
 
 // planned adds a step's plan to the job's, and returns what stands in for its result.
-func (e *execution) planned(plan *pipeline.Plan) value {
+func (e *execution) planned(ctx context.Context, in cube.Cube, plan *pipeline.Plan) (value, error) {
+	if e.Estimate != nil && len(plan.Statements) > 0 {
+		if err := e.Estimate(ctx, in, plan); err != nil {
+			return value{}, err
+		}
+	}
 	for _, line := range plan.Steps {
 		e.plan.Steps = append(e.plan.Steps, "  "+line)
 	}
 	e.plan.Statements = append(e.plan.Statements, plan.Statements...)
 	if plan.Schema.Measures == nil {
-		return value{}
+		return value{}, nil
 	}
-	return value{Cube: cubeio.New(plan.Schema, nil, cubeio.About{}), standIn: true}
+	return value{Cube: cubeio.New(plan.Schema, nil, cubeio.About{}), standIn: true}, nil
 }

@@ -40,11 +40,11 @@ func (s *searchSpec) crawl(ctx context.Context, e *execution, in value, output s
 		KeepRedundant: s.KeepRedundant, Population: s.Population,
 	}
 	if e.rehearsal {
-		plan, err := pipeline.PlanCrawl(ctx, c, params, e.Pipeline)
+		plan, err := pipeline.PlanCrawl(ctx, c, params, e.options(output))
 		if err != nil {
 			return value{}, err
 		}
-		return e.planned(plan), nil
+		return e.planned(ctx, c, plan)
 	}
 	result, err := pipeline.Crawl(ctx, c, params, e.options(output))
 	return value{Cube: result}, err
@@ -61,12 +61,12 @@ func (s *causesSpec) run(ctx context.Context, e *execution, output string) (valu
 		Space: space, Metric: s.Metric, Test: s.Test, Control: s.Control, Method: s.Method, MaxCauses: s.MaxCauses, MinSupport: s.MinSupport,
 	}
 	if e.rehearsal {
-		plan, err := pipeline.PlanCauses(ctx, c, params, e.Pipeline)
+		plan, err := pipeline.PlanCauses(ctx, c, params, e.options(output))
 		if err != nil {
 			return value{}, err
 		}
 		plan.Schema = cube.Schema{} // that of a crawl on the way, not of the causes
-		return e.planned(plan), nil
+		return e.planned(ctx, c, plan)
 	}
 	result, err := pipeline.Causes(ctx, c, params, e.options(output))
 	return value{Cube: result}, err
@@ -99,9 +99,9 @@ func (s *joinSpec) run(ctx context.Context, e *execution, output string) (value,
 		if err != nil {
 			return value{}, err
 		}
-		e.planned(plan)
+		_, err = e.planned(ctx, standIn, plan)
 		joined.Cube, joined.standIn = standIn, true
-		return joined, nil
+		return joined, err
 	}
 	var err error
 	joined.Cube, err = pipeline.Join(ctx, left.Cube, right.Cube, params, e.options(output))

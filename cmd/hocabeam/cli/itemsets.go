@@ -69,7 +69,8 @@ func (f *itemsetsFlags) run(ctx context.Context, a *app, path string) error {
 			if err != nil {
 				return err
 			}
-			if oneHot {
+			if oneHot { // a region with a false value is no itemset, and has no support
+				params.Thresholds = append(params.Thresholds, ram.Threshold{Signal: "support", Comparison: ram.Above})
 				a.note("The table is one-hot: each column is an item. --categorical counts false and 0 as values too.")
 			}
 			params.Models = []ram.Model{itemset.Model{Weight: f.weight, OneHot: oneHot}}

@@ -91,7 +91,9 @@ func (f *jobFlags) run(ctx context.Context, a *app, file, step string) error {
 	}
 	optionsFor := func(o pipeline.Options) job.Options {
 		options := f.input.jobOptions(a, o)
-		options.Step = step
+		if options.Step = step; f.plan {
+			options.Estimate = f.input.bigQuery.estimate
+		}
 		return options
 	}
 	if f.plan {

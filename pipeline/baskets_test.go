@@ -1,0 +1,64 @@
+package pipeline_test
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/hocabeam/hocabeam/internal/baskets"
+	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/ram"
+	"github.com/hocabeam/hocabeam/ram/itemset"
+	"github.com/hocabeam/hocabeam/regiontree"
+)
+
+// The expected counts come from listing every subset of every basket.
+func TestBasketsEqualCountingAllSubsets(t *testing.T) {
+	for seed := range uint64(40) {
+		r := rand.New(rand.NewPCG(seed, 7))
+		weighted, least, degree := r.IntN(2) == 0, float64(r.IntN(3)*3), r.IntN(4)
+		want, text := map[string]float64{}, ""
+		for range []int{5, 60, 3000}[seed%3] {
+			var items []string
+			for item, gap := 0, []int{3, 3000}[seed/3%2]; len(items) < 5 && r.IntN(5) > 0; {
+				item += 1 + r.IntN(1+r.IntN(gap))
+				items = append(items, fmt.Sprintf("i%05d", item))
+			}
+			weight := 1 + r.IntN(3)
+			text += fmt.Sprintln(weight, strings.Join(items, " "))
+			for mask := 1; mask < 1<<len(items); mask++ {
+				var subset []string
+				for i, item := range items {
+					if mask>>i&1 == 1 {
+						subset = append(subset, item+"=true")
+					}
+				}
+				if degree == 0 || len(subset) <= degree {
+					want[strings.Join(subset, ",")] += map[bool]float64{false: 1, true: float64(weight)}[weighted]
+				}
+			}
+		}
+		maps.DeleteFunc(want, func(_ string, count float64) bool { return count < least })
+		in, err := baskets.Parse([]baskets.File{{Text: text}}, baskets.Options{Weight: "first"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		result, err := pipeline.Crawl(t.Context(), in, pipeline.CrawlParams{
+			Space:      regiontree.Space{Dimensions: in.Schema().DimensionNames(), MaxDegree: degree},
+			Models:     []ram.Model{itemset.Model{Weight: map[bool]string{true: baskets.Weight}[weighted]}},
+			Thresholds: []ram.Threshold{{Signal: "count", Comparison: ram.AtLeast, Value: least}}, KeepRedundant: true, Population: pipeline.PopulationNever,
+		}, pipeline.Options{Shards: 1 + 3*r.IntN(2), NoPushdown: r.IntN(3) == 0})
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := map[string]float64{}
+		for cell := range result.Cells(t.Context()) {
+			got[cell.Region.String()] += cell.Measures[1].Float()
+		}
+		if !maps.Equal(got, want) {
+			t.Errorf("seed %d: got %d itemsets and want %d, or their counts differ", seed, len(got), len(want))
+		}
+	}
+}
