@@ -41,6 +41,8 @@ func (t token) name() string {
 // QuoteName returns a name in the double quotes that formulas and conditions use.
 func QuoteName(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 
+var enclosers = map[byte]string{'(': "parenthesis", ')': "parenthesis", '[': "bracket", ']': "bracket"}
+
 // tokenize splits SQL text. It refuses what could reach beyond the parentheses that generated
 // SQL puts round the text: comments, semicolons, and unbalanced quotes or parentheses.
 func tokenize(text string) ([]token, error) {
@@ -69,13 +71,16 @@ func tokenize(text string) ([]token, error) {
 			t.kind, t.end = numberToken, at+numberLength(rest)
 		case isWordRune(r):
 			t.kind, t.end = wordToken, len(text)-len(strings.TrimLeftFunc(rest, isWordRune))
-		case r == '(':
+		case r == '(' || r == '[':
 			if open = append(open, at); len(open) > mostNesting {
 				return nil, syntaxError(text, at, "parentheses may nest %d deep at most", mostNesting)
 			}
-		case r == ')':
+		case r == ')' || r == ']':
 			if len(open) == 0 {
-				return nil, syntaxError(text, at, "this parenthesis closes nothing")
+				return nil, syntaxError(text, at, "this %s closes nothing", enclosers[text[at]])
+			}
+			if last := open[len(open)-1]; enclosers[text[last]] != enclosers[text[at]] {
+				return nil, syntaxError(text, last, "this %s is never closed", enclosers[text[last]])
 			}
 			open = open[:len(open)-1]
 		}
@@ -83,7 +88,8 @@ func tokenize(text string) ([]token, error) {
 		tokens = append(tokens, t)
 	}
 	if len(open) > 0 {
-		return nil, syntaxError(text, open[len(open)-1], "this parenthesis is never closed")
+		last := open[len(open)-1]
+		return nil, syntaxError(text, last, "this %s is never closed", enclosers[text[last]])
 	}
 	return append(tokens, token{start: len(text), end: len(text)}), nil
 }

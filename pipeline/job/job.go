@@ -80,7 +80,7 @@ func parseYAML(text []byte) (*yaml.Node, error) {
 	case errors.Is(err, io.EOF) || (err == nil && len(first.Content) == 0):
 		return nil, errors.New("the file is empty; a job begins with the line \"version: 1\"")
 	case err != nil:
-		return nil, fmt.Errorf("%s; inside {...} or [...], put quotes round text that holds a comma, a colon or ${...}", strings.TrimPrefix(err.Error(), "yaml: "))
+		return nil, fmt.Errorf("%s; %s", strings.TrimPrefix(err.Error(), "yaml: "), likelyCure(text))
 	case !errors.Is(decoder.Decode(&second), io.EOF):
 		return nil, errors.New("the file goes on after ---; a file holds one job")
 	}
