@@ -20,6 +20,8 @@ const (
 	anomalous = 1e-4
 	// lasting is how many anomalies in a row, all to one side, make a new normal.
 	lasting = 3
+	// revocable is for how many periods a new normal can still turn out to be an incident.
+	revocable = 6
 )
 
 func (l *layout) addHistory() {
@@ -44,23 +46,49 @@ func (f *frame) side(t int) float64 {
 // leaveOutAnomalies makes transient anomalies unknown, so that the filter's own estimate stands in
 // for them, and restarts the level where a shift has lasted.
 func (e *impact) leaveOutAnomalies() {
-	transient := 0
+	brief := 0
 	for t := 0; t < e.window; {
 		side, end := e.side(t), t+1
 		for side != 0 && end < e.window && e.side(end) == side {
 			end++
 		}
-		if e.Restart[t] = end-t >= lasting; side != 0 && !e.Restart[t] {
-			for ; t < end; t++ {
+		if end-t >= lasting {
+			back, undone := e.undoneAt(t, end)
+			e.Restart[t], end = !undone, max(end, back)
+		} else if side != 0 {
+			brief += end - t
+		}
+		for leave := side != 0 && !e.Restart[t]; t < end; t++ {
+			if leave {
 				e.Y[t] = math.NaN()
-				transient++
 			}
 		}
-		t = end
 	}
-	if transient > e.window/5 { // the series has become noisier, which the model must get to see
+	if brief > e.window/5 { // the series has become noisier, which the model must get to see
 		copy(e.Y, e.observed)
 	}
+}
+
+// undoneAt finds the point, the tested one included, at which a young shift went most of the way back.
+// The shift was then an incident, and the recovery is no anomaly.
+func (e *impact) undoneAt(start, end int) (back int, undone bool) {
+	var shift float64
+	for t := start; t < end; t++ {
+		_, expected := e.pastResult(t)
+		shift += (e.Y[t] - expected) / float64(end-start)
+	}
+	for t := end; t <= min(start+revocable, e.window); t++ {
+		_, usual := e.pastResult(start)
+		if len(e.cycles) > 0 { // else a weekend could pass for a recovery
+			if before := t - e.cycles[0]; before >= 0 && before < start && !math.IsNaN(e.Y[before]) {
+				usual = e.Y[before]
+			}
+		}
+		if (e.Y[t]-usual)/shift < 1.0/3 {
+			return t, true
+		}
+	}
+	return 0, false
 }
 
 // tail describes how often a region's raw p-values are small. Below tailStart their surprise,

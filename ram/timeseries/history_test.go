@@ -104,6 +104,26 @@ func TestLastingShiftBecomesTheNewNormal(t *testing.T) {
 	}
 }
 
+func TestRecoveryFromAnIncidentIsNoAnomaly(t *testing.T) {
+	for length := 1; length <= 6; length++ {
+		days := monitor(t, true, noisy(90, func(t int) float64 {
+			return 1000*weekdays[t%7] + 300*float64(min(1, t/70)-min(1, t/(70+length)))
+		}))[0]
+		for day := 70; day < 90; day++ {
+			if want := day < 70+min(length, 3); (days[day].of("p_value") < 0.01) != want {
+				t.Errorf("an incident of %d days, day %d: %v", length, day, days[day])
+			}
+		}
+	}
+}
+
+func TestWeekendIsNoRecovery(t *testing.T) {
+	days := monitor(t, true, noisy(90, func(t int) float64 { return 1000*weekdays[t%7] + 300*float64(min(1, t/70)) }))[0]
+	if rate := alarmRate([][]signals{days}, "p_value", 73, 90); rate > 0 {
+		t.Errorf("%.2f of the days after a shift raise an alarm", rate)
+	}
+}
+
 func TestLastingNoiseIsLearnt(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 8))
 	results := monitor(t, true, noisy(150, func(t int) float64 { return float64(min(1, t/60)) * 150 * r.NormFloat64() }))

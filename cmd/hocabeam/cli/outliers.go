@@ -30,6 +30,7 @@ type outliersFlags struct {
 
 func outliersCommand(a *app) *cobra.Command {
 	f := outliersFlags{searchFlags: newSearchFlags()}
+	f.wholeIsEnough = true
 	command := &cobra.Command{
 		Use:   "outliers INPUT --metric EXPR --time COL [--at TIME] [--window 30] [--min-weight W]",
 		Short: "Find the slices whose metric is out of line with its own past",

@@ -49,6 +49,15 @@ func TestOutliersFindHurricaneIrene(t *testing.T) {
 	}
 }
 
+func TestOutliersTestALoneSeries(t *testing.T) {
+	taxi := testenv.Shared(t, "data", "nab", "nyc_taxi.csv")
+	for day, unusual := range map[string]bool{"2014-11-01": true, "2014-11-20": false, "2014-11-27": true, "2014-12-25": true, "2015-01-27": true} {
+		if found := outliers(t, taxi, "--metric", "sum(value)", "--time", "timestamp", "--at", day); len(found) != 1 || (found[0].Signals.P < 0.01) != unusual {
+			t.Errorf("%s: got %v", day, found)
+		}
+	}
+}
+
 func TestOutliersFindASmallShopThatVanished(t *testing.T) {
 	var text strings.Builder
 	text.WriteString("day,shop,sales\n")
