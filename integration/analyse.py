@@ -50,9 +50,9 @@ def catalog(tables: dict[str, list[dict[str, str]]]) -> Any:
     return builder.build()
 
 
-def error_of(analyzer: Any, statement: str) -> str:
+def error_of(service: Any, options: Any, catalog_id: int, statement: str) -> str:
     try:
-        analyzer.analyze_statement(statement)
+        service.analyze(sql_statement=statement, options=options, registered_catalog_id=catalog_id)
     except Exception as error:  # noqa: BLE001 - the caller fails on whatever went wrong
         return str(error)
     return ""
@@ -65,11 +65,12 @@ def value_of(options: Any, known: Any, expression: str) -> str:
 
 
 def main() -> None:
-    request = json.load(sys.stdin)
     options = types.AnalyzerOptions(language_options=language(), default_timezone="UTC")
+    service = api.Analyzer(options).service  # compiles for most of a minute, while the caller works
+    request = json.load(sys.stdin)
     known = catalog(request["tables"] or {})
-    analyzer = api.Analyzer(options, known)
-    errors = [error_of(analyzer, statement) for statement in request["statements"] or []]
+    catalog_id = service.register_catalog(simple_catalog=known).registered_id
+    errors = [error_of(service, options, catalog_id, statement) for statement in request["statements"] or []]
     values = [value_of(options, known, expression) for expression in request["expressions"] or []]
     json.dump({"errors": errors, "values": values}, sys.stdout)
 

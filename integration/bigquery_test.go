@@ -8,10 +8,11 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/bigquery"
+	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
 )
 
 // questions cover each shape of SQL that the stage writes.
-func questions(input string) map[string][]string {
+func questions(t *testing.T, input string) map[string][]string {
 	return map[string][]string{
 		"leaves":            explain(input),
 		"leaves, pushdown":  {"explain", input, dims, "--metric=sum(revenue)", february, "--top=0", "--min-support=0.05", "--where=city IS NULL OR city <> 'O''Hare'"},
@@ -19,6 +20,9 @@ func questions(input string) map[string][]string {
 		"regions":           explain(input, "--region-slices", "--top=0", "--min-support=0.05"),
 		"entities":          {"explain", input, dims, "--metric=sum(revenue)", february, "--entity=customer"},
 		"default dims":      {"diff", input, "--test=revenue > 45", "--top=0", "--min-ratio=1"},
+		"causes":            {"causes", input, dims, "--metric=sum(revenue)", "--test=day = '2026-02-09'", "--control=day = '2026-02-08'"},
+		"hours":             {"outliers", input, "--dims=city,paid", "--metric=count(*)", "--time=sold", "--grain=hour", "--top=0"},
+		"join":              job(t, input, "both"),
 		"bins":              {"explain", input, "--dims=city,revenue:4", "--metric=sum(clicks)", february},
 		"outliers":          {"outliers", input, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
 	}
@@ -26,9 +30,21 @@ func questions(input string) map[string][]string {
 
 func TestBigQuery(t *testing.T) {
 	e, sales := startEmulator(t), salesFile(t)
-	for name, command := range questions(salesTable) {
-		t.Run(name, func(t *testing.T) { same(t, regions(t, command, e.flags(true)), regions(t, questions(sales)[name])) })
+	analyse, local := e.startAnalyser(t), questions(t, sales)
+	for name, command := range questions(t, salesTable) {
+		t.Run(name, func(t *testing.T) { same(t, regions(t, command, e.flags(true)), regions(t, local[name])) })
 	}
+	t.Run("monitor", func(t *testing.T) {
+		const table = "bq://shop.sales.alerts"
+		want := regions(t, monitor(t, sales, t.TempDir()))
+		same(t, regions(t, monitor(t, salesTable, storagetest.Folder()), e.flags(true), []string{"--output=" + table}), want)
+		if days := e.loaded[len(e.loaded)-2:]; !slices.Equal(days, []string{"alerts$20260208", "alerts$20260209"}) {
+			t.Errorf("the loads went to %v", days)
+		}
+		if day := regions(t, []string{"view", table, "--region=crawl_date=2026-02-09,day=2026-02-09,city=Oslo"}, e.flags(false)); len(day) != 1 {
+			t.Errorf("the table holds %v for Oslo", day)
+		}
+	})
 	t.Run("view", func(t *testing.T) {
 		view := []string{`--region=city=O'Hare,size=1.5`, "--features=device,paid,max(revenue),avg(clicks),count(*)"}
 		same(t, regions(t, []string{"view", salesTable}, view, e.flags(false)), regions(t, []string{"view", sales}, view))
@@ -52,7 +68,7 @@ func TestBigQuery(t *testing.T) {
 		start(t, slices.Concat(explain(salesTable), e.flags(false))...).expect(t, 2, "--work-dir")
 		start(t, slices.Concat(explain(sales, "--output="+salesTable), e.flags(true))...).expect(t, 2, "is not a cube")
 	})
-	t.Run("ZetaSQL", func(t *testing.T) { testZetaSQL(t, e) })
+	t.Run("ZetaSQL", func(t *testing.T) { testZetaSQL(t, e, analyse) })
 }
 
 // testOutput loads a result twice, and then uses the table as the same result in a folder is used.
@@ -64,9 +80,10 @@ func testOutput(t *testing.T, e *emulator, sales string) {
 	regions(t, explain(salesTable, "--top=0", "--output="+table), e.flags(true))
 	view := []string{"--region=device=phone", "--features=city,contribution"}
 	same(t, regions(t, []string{"view", table}, view, e.flags(false)), regions(t, []string{"view", folder}, view))
+	same(t, regions(t, recrawl(t, table), e.flags(true)), regions(t, recrawl(t, folder)))
 }
 
-func testZetaSQL(t *testing.T, e *emulator) {
+func testZetaSQL(t *testing.T, e *emulator, analyse analysis) {
 	table, err := bigquery.Open(t.Context(), salesTable, bigquery.Options{Endpoint: e.url})
 	must(t, err)
 	dialect := table.Engine().Dialect()
@@ -91,7 +108,7 @@ func testZetaSQL(t *testing.T, e *emulator) {
 	}
 	// DuckDB, on which the emulator is built, would accept the first statement.
 	statements := append([]string{"SELECT median(clicks) FROM `shop.sales.orders`"}, e.statements...)
-	errors, values := e.analyse(t, statements, expressions)
+	errors, values := analyse(t, statements, expressions)
 	for i, statement := range statements {
 		if (errors[i] == "") == (i == 0) {
 			t.Errorf("%q for\n%s", errors[i], statement)

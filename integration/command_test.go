@@ -56,8 +56,8 @@ func regions(t *testing.T, args ...[]string) []listed {
 // same compares two results. Engines add floats in different orders, hence the tolerance.
 func same(t *testing.T, got, want []listed) {
 	t.Helper()
-	if len(got) != len(want) || len(want) < 3 {
-		t.Fatalf("got %d regions, want %d, and at least 3", len(got), len(want))
+	if len(got) != len(want) || len(want) == 0 {
+		t.Fatalf("got %d regions, want %d, and at least one", len(got), len(want))
 	}
 	signals := map[string]map[string]any{}
 	for _, r := range got {

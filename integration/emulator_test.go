@@ -3,7 +3,6 @@ package integration
 import (
 	"bytes"
 	"encoding/json"
-	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -30,6 +29,7 @@ type emulator struct {
 	url        string
 	mutex      sync.Mutex
 	statements []string
+	loaded     []string
 	tables     map[string][]*api.TableFieldSchema
 }
 
@@ -44,11 +44,13 @@ func startEmulator(t *testing.T) *emulator {
 	e := &emulator{tables: map[string][]*api.TableFieldSchema{}}
 	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
-		r.Body = io.NopCloser(bytes.NewReader(body))
 		var job api.Job
 		if json.Unmarshal(body, &job) == nil && job.Configuration != nil {
 			e.record(job.Configuration)
 		}
+		// The emulator refuses a partition's name, so each day replaces the whole table.
+		body = partition.ReplaceAll(body, []byte(`"`))
+		r.Body, r.ContentLength = io.NopCloser(bytes.NewReader(body)), int64(len(body))
 		forward.ServeHTTP(w, r)
 	}))
 	t.Cleanup(proxy.Close)
@@ -70,6 +72,8 @@ func startEmulator(t *testing.T) *emulator {
 	return e
 }
 
+var partition = regexp.MustCompile(`\$\d{8}"`)
+
 // copied matches the copy of an input query. Those of the tests keep all of the table's columns.
 var copied = regexp.MustCompile("^CREATE OR REPLACE TABLE `(.*?)`")
 
@@ -78,7 +82,7 @@ func (e *emulator) record(job *api.JobConfiguration) {
 	defer e.mutex.Unlock()
 	if load := job.Load; load != nil {
 		name, _, _ := strings.Cut(load.DestinationTable.TableId, "$")
-		e.tables["shop.sales."+name] = load.Schema.Fields
+		e.tables["shop.sales."+name], e.loaded = load.Schema.Fields, append(e.loaded, load.DestinationTable.TableId)
 	} else if job.Query != nil && !slices.Contains(e.statements, job.Query.Query) {
 		e.statements = append(e.statements, job.Query.Query)
 		if name := copied.FindStringSubmatch(job.Query.Query); name != nil {
@@ -96,19 +100,26 @@ func (e *emulator) flags(crawls bool) []string {
 	return flags
 }
 
-// analyse returns ZetaSQL's error, or "", for each statement, and the value of each expression.
-// It takes most of a minute to start, so there is one call.
-func (e *emulator) analyse(t *testing.T, statements, expressions []string) (errors, values []string) {
-	question, err := json.Marshal(map[string]any{"tables": e.tables, "statements": statements, "expressions": expressions})
-	must(t, err)
+// analysis returns ZetaSQL's error, or "", for each statement, and the value of each expression.
+type analysis func(t *testing.T, statements, expressions []string) (errors, values []string)
+
+// startAnalyser gives ZetaSQL a head start, as it takes most of a minute to load. It answers once.
+func (e *emulator) startAnalyser(t *testing.T) analysis {
+	var output bytes.Buffer
 	analyser := exec.CommandContext(t.Context(), python("python"), testenv.Root(t, "integration", "analyse.py"))
-	analyser.Stdin, analyser.Stderr = bytes.NewReader(question), os.Stderr
-	output, err := analyser.Output()
+	analyser.Stdout, analyser.Stderr = &output, os.Stderr
+	input, err := analyser.StdinPipe()
 	must(t, err)
-	var answer struct{ Errors, Values []string }
-	must(t, json.Unmarshal(output, &answer))
-	if len(answer.Errors) != len(statements) || len(answer.Values) != len(expressions) {
-		must(t, fmt.Errorf("ZetaSQL answered %s", output))
+	must(t, analyser.Start())
+	return func(t *testing.T, statements, expressions []string) (errors, values []string) {
+		must(t, json.NewEncoder(input).Encode(map[string]any{"tables": e.tables, "statements": statements, "expressions": expressions}))
+		must(t, input.Close())
+		must(t, analyser.Wait())
+		var answer struct{ Errors, Values []string }
+		must(t, json.Unmarshal(output.Bytes(), &answer))
+		if len(answer.Errors) != len(statements) || len(answer.Values) != len(expressions) {
+			t.Fatalf("ZetaSQL answered %s", &output)
+		}
+		return answer.Errors, answer.Values
 	}
-	return answer.Errors, answer.Values
 }

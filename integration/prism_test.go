@@ -22,6 +22,8 @@ func crawls(t *testing.T) map[string][]string {
 		"explain":        explain(sales),
 		"explain, churn": {"explain", sales, dims, "--metric=sum(revenue)", february, "--entity=customer", "--top=0", "--min-support=0.02"},
 		"region slices":  {"explain", sales, dims, "--metric=count(distinct customer)", february, "--top=0"},
+		"own model":      job(t, sales, "own"),
+		"global join":    job(t, sales, "both"),
 		"outliers":       {"outliers", sales, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
 	}
 }
@@ -69,6 +71,16 @@ func TestPrismWithSeparateWorkers(t *testing.T) {
 		if found := regions(t, command, runner); len(found) != 1 {
 			t.Errorf("got %v, want only the population", found)
 		}
+	})
+	t.Run("a model's error", func(t *testing.T) {
+		l := start(t, slices.Concat(job(t, salesFile(t), "own"), runner, []string{"--param=scale=-1"})...)
+		if l.expect(t, 1, "the model objects to a negative scale"); l.stderr.Len() > 400 {
+			t.Errorf("the cause is buried:\n%s", &l.stderr)
+		}
+	})
+	t.Run("monitor", func(t *testing.T) {
+		sales := salesFile(t)
+		same(t, regions(t, monitor(t, sales, storagetest.Folder()), runner), regions(t, monitor(t, sales, t.TempDir())))
 	})
 	t.Run("local paths", func(t *testing.T) {
 		command := slices.Concat(explain(salesFile(t), "--output="+t.TempDir()), runner)

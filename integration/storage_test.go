@@ -30,6 +30,13 @@ func TestS3(t *testing.T) {
 
 func testBucket(t *testing.T, bucket string) {
 	storagetest.Exam(t, storage.Join(bucket, "exam"))
+	t.Run("monitor", func(t *testing.T) {
+		sales := salesFile(t)
+		command, want := monitor(t, sales, storage.Join(bucket, "state")), regions(t, monitor(t, sales, t.TempDir()))
+		for range 2 { // the second reads what the first stored
+			same(t, regions(t, command), want)
+		}
+	})
 	t.Run("crawl", func(t *testing.T) {
 		local := salesFile(t)
 		input, work, output := storage.Join(bucket, "in", "sales.csv"), storage.Join(bucket, "work"), storage.Join(bucket, "cube")

@@ -1,0 +1,145 @@
+//go:build cgo
+
+// Package deploy checks the files beside it as far as that goes without Docker, a cluster or a cloud.
+package deploy
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core"
+	"go.yaml.in/yaml/v3"
+
+	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
+	"github.com/hocabeam/hocabeam/internal/testenv"
+)
+
+func TestMain(m *testing.M) {
+	testenv.Offline()
+	m.Run()
+}
+
+func read(t *testing.T, path string) string {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+// commandLines returns the arguments of every container in a file that runs hocabeam.
+func commandLines(t *testing.T, text string) (lines [][]string) {
+	var visit func(any)
+	visit = func(node any) {
+		switch node := node.(type) {
+		case []any:
+			if len(node) > 1 && (node[0] == "explain" || node[0] == "monitor") {
+				lines = append(lines, nil)
+				for _, argument := range node {
+					lines[len(lines)-1] = append(lines[len(lines)-1], fmt.Sprint(argument))
+				}
+			}
+			for _, item := range node {
+				visit(item)
+			}
+		case map[string]any:
+			for _, value := range node {
+				visit(value)
+			}
+		}
+	}
+	for documents := yaml.NewDecoder(strings.NewReader(text)); ; {
+		var document any
+		if err := documents.Decode(&document); errors.Is(err, io.EOF) {
+			return lines
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		visit(document)
+	}
+}
+
+// TestCommandLines runs each on a local table, without a worker binary. That lack is the last thing
+// for which a run is refused, so reaching it shows that flags, job and paths were all accepted.
+func TestCommandLines(t *testing.T) {
+	sales := testenv.File(t, "sales.csv", "day,country,device,product,revenue\n2026-01-31,NO,phone,tea,1\n2026-02-01,SE,desk,jam,2\n")
+	local := strings.NewReplacer("/data/sales.csv", sales, "/job/daily.yaml", "daily.yaml")
+	for file, count := range map[string]int{"compose/compose.yaml": 1, "kubernetes/cronjob.yaml": 1, "kubernetes/flink.yaml": 0, "dataflow/job.yaml": 1} {
+		lines := commandLines(t, os.Expand(local.Replace(read(t, file)), strings.ToLower))
+		if len(lines) != count {
+			t.Errorf("%s has %d command lines, not %d", file, len(lines), count)
+		}
+		for _, args := range lines {
+			if i := slices.IndexFunc(args, func(a string) bool { return strings.HasPrefix(a, "--param=source=") }); i >= 0 {
+				args[i] = "--param=source=" + sales
+			}
+			var stderr bytes.Buffer
+			if cli.Run(t.Context(), args, nil, io.Discard, &stderr); !strings.Contains(stderr.String(), "there is no worker binary") {
+				t.Errorf("%s: %s", file, &stderr)
+			}
+		}
+	}
+}
+
+func TestImagesMatchTheModule(t *testing.T) {
+	for _, file := range []string{"compose/compose.yaml", "kubernetes/flink.yaml"} {
+		images := regexp.MustCompile(`apache/beam_\S+:(\S+)`).FindAllStringSubmatch(read(t, file), -1)
+		if len(images) != 2 || images[0][1] != core.SdkVersion || images[1][1] != core.SdkVersion {
+			t.Errorf("%s has %v, and Beam is %s", file, images, core.SdkVersion)
+		}
+	}
+	version := regexp.MustCompile(`(?m)^go (\d+\.\d+)`).FindStringSubmatch(read(t, "../go.mod"))[1]
+	if !strings.Contains(read(t, "Dockerfile"), "FROM golang:"+version+"-") {
+		t.Errorf("the Dockerfile does not build with Go %s", version)
+	}
+}
+
+func TestDockerfile(t *testing.T) {
+	for line := range strings.Lines(read(t, "Dockerfile")) {
+		var program []string
+		switch instruction, rest, _ := strings.Cut(strings.TrimSpace(line), " "); instruction {
+		case "", "#", "FROM", "WORKDIR", "COPY":
+		case "ARG":
+			if _, err := os.Stat(filepath.Join("..", strings.TrimPrefix(rest, "MAIN="), "main.go")); err != nil {
+				t.Error(err)
+			}
+		case "RUN":
+			checkShell(t, rest)
+		case "ENTRYPOINT", "CMD":
+			err := json.Unmarshal([]byte(rest), &program)
+			if err != nil || instruction == "CMD" && cli.Run(t.Context(), program, nil, io.Discard, io.Discard) != 0 {
+				t.Errorf("%s: %v", line, err)
+			}
+		default:
+			t.Errorf("unknown instruction: %s", line)
+		}
+	}
+}
+
+func TestScheduleScript(t *testing.T) {
+	script := read(t, "dataflow/schedule.sh")
+	checkShell(t, script)
+	exported := strings.Fields(regexp.MustCompile(`(?m)^export .*`).FindString(script))
+	os.Expand(read(t, "dataflow/job.yaml"), func(name string) string {
+		if !slices.Contains(exported, name) {
+			t.Errorf("the script does not fill in %s", name)
+		}
+		return ""
+	})
+}
+
+func checkShell(t *testing.T, script string) {
+	if output, err := exec.Command(testenv.Program(t, "bash"), "-n", "-c", script).CombinedOutput(); err != nil {
+		t.Errorf("%v: %s", err, output)
+	}
+}

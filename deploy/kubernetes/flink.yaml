@@ -1,0 +1,110 @@
+# A Flink session cluster with Beam's job server: kubectl apply -f flink.yaml
+# Give the service account hocabeam access to your bucket, with your cloud's workload identity.
+apiVersion: v1
+kind: ServiceAccount
+metadata: {name: hocabeam}
+---
+apiVersion: v1
+kind: ConfigMap
+metadata: {name: hocabeam-flink}
+data:
+  FLINK_PROPERTIES: |
+    jobmanager.rpc.address: hocabeam-jobmanager
+    blob.server.port: 6124
+    taskmanager.numberOfTaskSlots: 2
+    taskmanager.memory.process.size: 4g
+---
+# The job server leaves the worker binary here for the task managers. Name a storage class that
+# several nodes can mount, if the default cannot.
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata: {name: hocabeam-artifacts}
+spec:
+  accessModes: [ReadWriteMany]
+  resources: {requests: {storage: 5Gi}}
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: hocabeam-jobmanager}
+spec:
+  selector: {matchLabels: {app: hocabeam, role: jobmanager}}
+  template:
+    metadata: {labels: {app: hocabeam, role: jobmanager}}
+    spec:
+      automountServiceAccountToken: false
+      containers:
+        - name: jobmanager
+          image: flink:1.20-java17
+          args: [jobmanager]
+          envFrom: [{configMapRef: {name: hocabeam-flink}}]
+          resources: {requests: {cpu: 500m, memory: 2Gi}}
+---
+apiVersion: v1
+kind: Service
+metadata: {name: hocabeam-jobmanager}
+spec:
+  selector: {app: hocabeam, role: jobmanager}
+  ports:
+    - {name: rpc, port: 6123}
+    - {name: blob, port: 6124}
+    - {name: rest, port: 8081}
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: hocabeam-taskmanager}
+spec:
+  replicas: 4
+  selector: {matchLabels: {app: hocabeam, role: taskmanager}}
+  template:
+    metadata: {labels: {app: hocabeam, role: taskmanager}}
+    spec:
+      serviceAccountName: hocabeam
+      containers:
+        - name: taskmanager
+          image: flink:1.20-java17
+          args: [taskmanager]
+          envFrom: [{configMapRef: {name: hocabeam-flink}}]
+          resources: {requests: {cpu: 500m, memory: 4Gi}}
+          volumeMounts: [{name: artifacts, mountPath: /artifacts, readOnly: true}]
+        # The crawl itself runs here, so this container needs the cores.
+        - name: workers
+          image: apache/beam_go_sdk:2.76.0
+          args: [--worker_pool]
+          resources: {requests: {cpu: "2", memory: 4Gi}}
+      volumes: [{name: artifacts, persistentVolumeClaim: {claimName: hocabeam-artifacts}}]
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: hocabeam-jobserver}
+spec:
+  selector: {matchLabels: {app: hocabeam, role: jobserver}}
+  template:
+    metadata: {labels: {app: hocabeam, role: jobserver}}
+    spec:
+      automountServiceAccountToken: false
+      containers:
+        - name: jobserver
+          image: apache/beam_flink1.20_job_server:2.76.0
+          # The server calls itself localhost, and the launcher corrects that to the endpoint's host.
+          args: [--flink-master=hocabeam-jobmanager:8081, --expansion-port=-1, --artifacts-dir=/artifacts]
+          resources: {requests: {cpu: 500m, memory: 2Gi}}
+          volumeMounts: [{name: artifacts, mountPath: /artifacts}]
+      volumes: [{name: artifacts, persistentVolumeClaim: {claimName: hocabeam-artifacts}}]
+---
+apiVersion: v1
+kind: Service
+metadata: {name: hocabeam-jobserver}
+spec:
+  selector: {app: hocabeam, role: jobserver}
+  ports:
+    - {name: jobs, port: 8099}
+    - {name: artifacts, port: 8098}
+---
+# Flink, the job server and the worker pools run whatever they are sent, without authentication.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata: {name: hocabeam}
+spec:
+  podSelector: {matchLabels: {app: hocabeam}}
+  policyTypes: [Ingress]
+  ingress: [{from: [{podSelector: {matchLabels: {app: hocabeam}}}]}]
