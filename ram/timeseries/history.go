@@ -16,8 +16,9 @@ const (
 	// calibrationPeriods is how far back p-values are used, if the window is not longer.
 	calibrationPeriods = 90
 	fewestPValues      = 20
-	// anomalous is the raw p-value below which a past point is an anomaly.
-	anomalous = 1e-4
+	// A past point is an anomaly below the first raw p-value, and so are neighbours to one side
+	// below the second, which are as rare together.
+	anomalous, suspicious = 1e-4, 1e-2
 	// lasting is how many anomalies in a row, all to one side, make a new normal.
 	lasting = 3
 	// revocable is for how many periods a new normal can still turn out to be an incident.
@@ -35,9 +36,9 @@ func (f *frame) pastResult(t int) (pValue, expected float64) {
 	return row[len(row)-2], row[len(row)-1]
 }
 
-// side returns +1 or -1 for a past anomaly above or below its prediction, and 0 for any other point.
+// side returns +1 or -1 for a suspicious past point above or below its prediction, and 0 for any other point.
 func (f *frame) side(t int) float64 {
-	if pValue, expected := f.pastResult(t); pValue < anomalous && !math.IsNaN(f.Y[t]-expected) {
+	if pValue, expected := f.pastResult(t); pValue < suspicious && !math.IsNaN(f.Y[t]-expected) {
 		return math.Copysign(1, f.Y[t]-expected)
 	}
 	return 0
@@ -51,6 +52,9 @@ func (e *impact) leaveOutAnomalies() {
 		side, end := e.side(t), t+1
 		for side != 0 && end < e.window && e.side(end) == side {
 			end++
+		}
+		if pValue, _ := e.pastResult(t); end-t == 1 && pValue >= anomalous {
+			side = 0
 		}
 		if end-t >= lasting {
 			back, undone := e.undoneAt(t, end)

@@ -117,6 +117,14 @@ func TestRecoveryFromAnIncidentIsNoAnomaly(t *testing.T) {
 	}
 }
 
+func TestTwoDoubtfulDaysInARowAreLeftOut(t *testing.T) {
+	y, expected := noisy(31, func(t int) float64 { return map[int]float64{28: 200, 29: 300}[t] }), slices.Repeat([]float64{1000}, 31)
+	past := except(slices.Repeat([]float64{0.5}, 31), 28, 30, 0.003)
+	if got := score(t, timeseries.CausalImpact{Series: sums, History: true}, daily(y, past, expected)); !(math.Abs(got.of("expected")-1000) < 15) {
+		t.Errorf("want about 1000, got %v", got)
+	}
+}
+
 func TestWeekendIsNoRecovery(t *testing.T) {
 	days := monitor(t, true, noisy(90, func(t int) float64 { return 1000*weekdays[t%7] + 300*float64(min(1, t/70)) }))[0]
 	if rate := alarmRate([][]signals{days}, "p_value", 73, 90); rate > 0 {
