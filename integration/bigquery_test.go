@@ -59,9 +59,11 @@ func TestBigQuery(t *testing.T) {
 	})
 	t.Run("output", func(t *testing.T) { testOutput(t, e, sales) })
 	t.Run("plan", func(t *testing.T) {
-		l := start(t, slices.Concat(explain(salesTable, "--plan", "--min-support=0.1"), e.flags(false))...)
-		if l.expect(t, 0, ""); !strings.Contains(l.stdout.String(), "queries would process") {
-			t.Errorf("the plan has no estimate:\n%s", &l.stdout)
+		for _, command := range [][]string{explain(salesTable, "--min-support=0.1"), job(t, salesTable, "own")} {
+			l := start(t, slices.Concat(command, e.flags(false), []string{"--plan"})...)
+			if l.expect(t, 0, ""); !strings.Contains(l.stdout.String(), "queries would process") {
+				t.Errorf("the plan has no estimate:\n%s", &l.stdout)
+			}
 		}
 	})
 	t.Run("refusals", func(t *testing.T) {

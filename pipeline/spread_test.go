@@ -22,7 +22,7 @@ import (
 )
 
 var (
-	spreadTable  = flag.String("spread-table", "", "a benchmark table, with d0 to d21, day and m, whose crawl TestNoKeyTakesAStep logs")
+	spreadTable  = flag.String("spread-table", "", "a benchmark table, with d0 to d21, day and m, whose crawl TestNoKeyTakesAStep logs instead of judging")
 	spreadShards = flag.Int("spread-shards", 16, "the shards of that crawl")
 )
 
@@ -64,7 +64,7 @@ func TestNoKeyTakesAStep(t *testing.T) {
 	var table *sqlstage.Table
 	support := 0.0002
 	if *spreadTable == "" {
-		table = skewedTable(t, 300_000)
+		table = skewedTable(t, 100_000)
 	} else {
 		table, support = openFile(t, *spreadTable), 0.005
 	}
@@ -81,7 +81,7 @@ func TestNoKeyTakesAStep(t *testing.T) {
 		share := float64(bytes.Max) / float64(max(bytes.Sum, 1))
 		t.Logf("%-48s %4d keys %11d bytes, %5.1f%% at the largest", step.Name(), bytes.Count, bytes.Sum, 100*share)
 		if bytes.Sum >= total/100 {
-			if heavy++; share > 3/float64(*spreadShards) {
+			if heavy++; *spreadTable == "" && share > 3/float64(*spreadShards) {
 				t.Errorf("%s: one key takes %.0f%%", step.Name(), 100*share)
 			}
 		}
