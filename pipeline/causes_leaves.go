@@ -3,7 +3,6 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -25,7 +24,7 @@ type leafReader struct {
 	population []cube.Value
 	// pairedRows counts, by side, the rows in leaves that both sides have.
 	pairedRows [2]float64
-	// widths are the dimensions' numbers of values; infinite for those with too many to count.
+	// widths bound the dimensions' numbers of values.
 	widths []float64
 	// codes and values translate between each dimension's values and the methods' numbers.
 	codes  []map[cube.Value]int32
@@ -76,7 +75,7 @@ func (r *leafReader) read(ctx context.Context, in cube.Cube) (data *causes.Data,
 			return nil, err
 		}
 	}
-	if data == nil || r.tooFine(data) {
+	if data == nil || r.Method == methodScan && r.tooFine(data) {
 		kept, err := r.narrow(ctx, census)
 		if err == nil {
 			data, err = r.leaves(ctx, kept)
@@ -121,8 +120,8 @@ func (r *leafReader) takeCensus(ctx context.Context) ([]cube.Cell, error) {
 		}
 	}
 	for d := range counted {
-		if len(census) > mostLeaves && counted[d] < r.rows(sideRows) {
-			r.widths[d] = math.Inf(1)
+		if len(census) > mostLeaves { // each row that the census cut off may have a value of its own
+			r.widths[d] += max(0, r.rows(sideRows)-counted[d])
 		}
 	}
 	return census, nil
@@ -133,7 +132,13 @@ func (r *leafReader) rows(count int) float64 { return r.population[count].Float(
 // leaves groups by some dimensions. A crawl would visit every subset of them on its way.
 func (r *leafReader) leaves(ctx context.Context, dimensions []int) (*causes.Data, error) {
 	progress.Report(ctx, "reading the combinations of %d dimensions", len(dimensions))
-	view, err := r.in.View(ctx, nil, cube.Features{Attributes: r.names(dimensions), Measures: r.sums})
+	sums := slices.Clone(r.sums)
+	for net := rowCounts; net < len(sums); net += 2 {
+		if r.population[net].Float() == r.population[net+1].Float() { // nothing is negative, so one sum serves as both
+			sums[net+1] = sums[net]
+		}
+	}
+	view, err := r.in.View(ctx, nil, cube.Features{Attributes: r.names(dimensions), Measures: sums})
 	if err != nil {
 		return nil, err
 	}

@@ -59,6 +59,9 @@ func (r *leafReader) fits(dimensions []int) bool {
 
 // narrow chooses the dimensions of the regions that stand out most in a crawl of the whole space.
 func (r *leafReader) narrow(ctx context.Context, census []cube.Cell) (kept []int, err error) {
+	if !slices.ContainsFunc(r.sets, r.fits) {
+		return nil, r.tellOfNarrowing(nil, nil)
+	}
 	cells, err := r.margins(ctx, r.crawl(r.Space, surveyedRegions, max(1, surveyedShare*r.rows(sideRows))))
 	if err != nil {
 		return nil, err

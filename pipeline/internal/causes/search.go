@@ -158,7 +158,8 @@ func (s *search) prune(from *state) *state {
 	for leaf, t := range s.pairs {
 		if excess := t.excess(remainder.share); from.groupOf[leaf] == 0 && excess != 0 {
 			variance := t.size() * remainder.share * (1 - remainder.share) * remainder.dispersion(from.noise, s.sizes[s.class[leaf]])
-			fourth += math.Pow(excess*excess/variance, 2)
+			square := excess * excess / variance
+			fourth += square * square
 		}
 	}
 	const normalKurtosis = 3

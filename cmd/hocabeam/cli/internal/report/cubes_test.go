@@ -73,9 +73,10 @@ func outliersCube(name string) *cubeio.Cube {
 	cells := []cube.Cell{cell(nil, 10, 10, 8, 12, 0.9), cell(region("city", name), 28, 10, 8, 12, 0.001)}
 	for n := 10; n > 0; n-- {
 		point := cell(region("city", name).With("period", day(n)), 10, 10, 8, 12, nan)
-		if n == 4 {
+		switch n {
+		case 4:
 			point.Measures[0] = cube.Value{}
-		} else if n == 10 {
+		case 10:
 			point.Measures[0] = cube.Float(28)
 		}
 		cells = append(cells, point, cell(cube.Region{}.With("period", day(n)), 10, 10, 8, 12, nan))

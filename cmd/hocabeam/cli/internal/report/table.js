@@ -34,6 +34,12 @@
     return node;
   }
 
+  // A narrow column may break a name after _ or =.
+  function breakable(node, text) {
+    for (const part of text.split(/(?<=[_=])/)) node.append(part, document.createElement("wbr"));
+    return node;
+  }
+
   // Drilling shows every finer region, not only those one degree down: the cube is sparse, and
   // may hold a region without its parents.
   function finer(region) {
@@ -89,7 +95,7 @@
     const [region, ...values] = row;
     const name = element("th", "");
     name.scope = "row";
-    name.append(element("bdi", label(region)), " ");
+    name.append(breakable(element("bdi", ""), label(region)), " ");
     const inside = finer(region).length;
     if (inside) {
       const button = element("button", whole.format(inside) + " within", () => drill([...trail, region]));
@@ -124,8 +130,7 @@
       if (sort) header.setAttribute("aria-sort", sort.sign > 0 ? "ascending" : "descending");
       select();
     });
-    for (const part of header.textContent.split(/(?<=_)/)) button.append(part, document.createElement("wbr"));
-    header.replaceChildren(button);
+    header.replaceChildren(breakable(button, header.textContent));
   });
   byId("filter").addEventListener("input", select);
   byId("previous").addEventListener("click", () => turnTo(page - 1));
