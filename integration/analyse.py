@@ -7,7 +7,6 @@ expression its value as text.
 
 import json
 import sys
-from typing import Any
 
 from zetasql import api, types  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
@@ -31,7 +30,7 @@ STATEMENTS = ["QUERY", "EXPORT_DATA", "CREATE_TABLE_AS_SELECT"]
 TYPES = {"INTEGER": "INT64", "FLOAT": "DOUBLE", "FLOAT64": "DOUBLE", "BOOLEAN": "BOOL"}
 
 
-def language() -> Any:
+def language() -> types.LanguageOptions:
     return types.LanguageOptions(
         product_mode=types.ProductMode.PRODUCT_EXTERNAL,
         enabled_language_features=[types.LanguageFeature[f"FEATURE_{name}"] for name in FEATURES],
@@ -39,7 +38,7 @@ def language() -> Any:
     )
 
 
-def catalog(tables: dict[str, list[dict[str, str]]]) -> Any:
+def catalog(tables: dict[str, list[dict[str, str]]]) -> types.SimpleCatalog:
     builder = api.CatalogBuilder("bigquery")
     builder.with_builtin_functions(types.ZetaSQLBuiltinFunctionOptions(language_options=language()))
     for name, fields in tables.items():
@@ -50,15 +49,15 @@ def catalog(tables: dict[str, list[dict[str, str]]]) -> Any:
     return builder.build()
 
 
-def error_of(service: Any, options: Any, catalog_id: int, statement: str) -> str:
+def error_of(analyzer: api.Analyzer, catalog_id: int, statement: str) -> str:
     try:
-        service.analyze(sql_statement=statement, options=options, registered_catalog_id=catalog_id)
+        analyzer.service.analyze(sql_statement=statement, options=analyzer.options, registered_catalog_id=catalog_id)
     except Exception as error:  # noqa: BLE001 - the caller fails on whatever went wrong
         return str(error)
     return ""
 
 
-def value_of(options: Any, known: Any, expression: str) -> str:
+def value_of(options: types.AnalyzerOptions, known: types.SimpleCatalog, expression: str) -> str:
     builder = api.PreparedExpression.builder().expression(f"CAST({expression} AS STRING)")
     with builder.options(options).catalog(known).build() as prepared:
         return str(prepared.execute().get_string())
@@ -66,11 +65,11 @@ def value_of(options: Any, known: Any, expression: str) -> str:
 
 def main() -> None:
     options = types.AnalyzerOptions(language_options=language(), default_timezone="UTC")
-    service = api.Analyzer(options).service  # compiles for most of a minute, while the caller works
+    analyzer = api.Analyzer(options)  # compiles for most of a minute, while the caller works
     request = json.load(sys.stdin)
     known = catalog(request["tables"] or {})
-    catalog_id = service.register_catalog(simple_catalog=known).registered_id
-    errors = [error_of(service, options, catalog_id, statement) for statement in request["statements"] or []]
+    catalog_id = analyzer.service.register_catalog(simple_catalog=known).registered_id
+    errors = [error_of(analyzer, catalog_id, statement) for statement in request["statements"] or []]
     values = [value_of(options, known, expression) for expression in request["expressions"] or []]
     json.dump({"errors": errors, "values": values}, sys.stdout)
 

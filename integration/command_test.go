@@ -21,8 +21,10 @@ type launch struct {
 	stdout, stderr bytes.Buffer
 }
 
-func start(t *testing.T, args ...string) *launch {
-	l := &launch{Cmd: exec.CommandContext(t.Context(), tool("hocabeam"), args...)}
+func start(t *testing.T, args ...string) *launch { return startProgram(t, tool("hocabeam"), args...) }
+
+func startProgram(t *testing.T, program string, args ...string) *launch {
+	l := &launch{Cmd: exec.CommandContext(t.Context(), program, args...)}
 	l.Dir, l.Stdout, l.Stderr, l.WaitDelay = t.TempDir(), &l.stdout, &l.stderr, 5*time.Second
 	must(t, l.Start())
 	return l

@@ -47,6 +47,9 @@ func startEmulator(t *testing.T) *emulator {
 		var job api.Job
 		if json.Unmarshal(body, &job) == nil && job.Configuration != nil {
 			e.record(job.Configuration)
+			if load := job.Configuration.Load; load != nil && load.TimePartitioning != nil {
+				createPartitioned(forward, load)
+			}
 		}
 		// The emulator refuses a partition's name, so each day replaces the whole table.
 		body = partition.ReplaceAll(body, []byte(`"`))
@@ -70,6 +73,15 @@ func startEmulator(t *testing.T) *emulator {
 	request(t, http.MethodPost, e.url+"projects/shop/datasets", `{"datasetReference": {"projectId": "shop", "datasetId": "sales"}}`)
 	request(t, http.MethodPost, e.url+"projects/shop/jobs", string(job))
 	return e
+}
+
+// createPartitioned does what BigQuery's load job does and the emulator's does not. It fails, to no
+// harm, if the table exists.
+func createPartitioned(emulator http.Handler, load *api.JobConfigurationLoad) {
+	name := *load.DestinationTable
+	name.TableId, _, _ = strings.Cut(name.TableId, "$")
+	table, _ := json.Marshal(api.Table{TableReference: &name, Schema: load.Schema, TimePartitioning: load.TimePartitioning})
+	emulator.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/bigquery/v2/projects/shop/datasets/sales/tables", bytes.NewReader(table)))
 }
 
 var partition = regexp.MustCompile(`\$\d{8}"`)

@@ -92,7 +92,7 @@ func (o object) each(ctx context.Context, delimiter string, visit func(key strin
 	entries := o.bucket.List(&blob.ListOptions{Prefix: o.prefix(), Delimiter: delimiter})
 	for {
 		entry, err := entries.Next(ctx)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if err != nil {

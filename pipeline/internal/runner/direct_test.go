@@ -92,7 +92,7 @@ func TestMistakenOptionsAreRefused(t *testing.T) {
 		"needs the endpoint":      {Name: flink},
 		"as host:port":            {Name: flink, Endpoint: "http://localhost:8099"},
 		"only for the runner":     {Name: prism, Parallelism: 2},
-		`did you mean "process"`:  {Name: prism, Environment: "proces=boot"},
+		`did you mean "process"`:  {Name: prism, Environment: "prozess=boot"},
 		"name Beam's boot loader": {Name: flink, Endpoint: "localhost:1", Environment: process},
 		"--worker_pool":           {Name: prism, Environment: "process=boot"},
 		"worker pool":             {Name: flink, Endpoint: "localhost:1", Environment: external},
