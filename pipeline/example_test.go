@@ -1,0 +1,66 @@
+//go:build cgo
+
+package pipeline_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb"
+	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/ram"
+	"github.com/hocabeam/hocabeam/ram/attribution"
+	"github.com/hocabeam/hocabeam/ram/timeseries"
+	"github.com/hocabeam/hocabeam/regiontree"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return value
+}
+
+func printRegions(ctx context.Context, result *cubeio.Cube) {
+	for _, cell := range must(result.Regions(ctx)) {
+		fmt.Println(cell.Region)
+	}
+}
+
+// The paper's first program: a cube, a model and a crawl. The blizzard arrived in the afternoon.
+func ExampleCrawl_contributors() {
+	ctx := context.Background()
+	flights := must(duckdb.Open(ctx, "../examples/flights/flights.csv.gz", duckdb.Options{}))
+	model := attribution.Model{Metric: "sum(cancelled)/sum(flights)", Test: "date = '2013-02-08'", Control: "date = '2013-02-01'"}
+	result := must(pipeline.Crawl(ctx, flights, pipeline.CrawlParams{
+		Space:      regiontree.Space{Dimensions: []string{"carrier", "departure"}},
+		Models:     []ram.Model{model},
+		Top:        ram.Top{N: 2, By: "contribution"},
+		Population: pipeline.PopulationNever,
+	}, pipeline.Options{}))
+
+	printRegions(ctx, result)
+	_ = flights.Close()
+	// Output:
+	// departure=evening
+	// departure=afternoon
+}
+
+// The paper's second program. On the next day it was the morning's flights that stayed on the ground.
+func ExampleCrawl_outliers() {
+	ctx := context.Background()
+	flights := must(duckdb.Open(ctx, "../examples/flights/flights.csv.gz", duckdb.Options{}))
+	model := timeseries.CausalImpact{Series: timeseries.Series{Metric: "sum(cancelled)", Time: "date", At: "2013-02-09"}}
+	result := must(pipeline.Crawl(ctx, flights, pipeline.CrawlParams{
+		Space:      regiontree.Space{Dimensions: []string{"carrier", "departure"}},
+		Models:     []ram.Model{model},
+		Top:        ram.Top{N: 1, By: "importance_score"},
+		Population: pipeline.PopulationNever,
+	}, pipeline.Options{}))
+
+	printRegions(ctx, result)
+	_ = flights.Close()
+	// Output: departure=morning
+}
