@@ -3,7 +3,6 @@
 package cubeio
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -132,19 +131,5 @@ func (c *Cube) Regions(ctx context.Context) ([]cube.Cell, error) {
 			regions = append(regions, cell)
 		}
 	}
-	rank := slices.Index(c.schema.MeasureNames(), c.about.RankBy)
-	sign := 1.0
-	if c.about.Ascending {
-		sign = -1
-	}
-	slices.SortFunc(regions, func(a, b cube.Cell) int {
-		if rank >= 0 && (!c.about.PopulationFirst || min(len(a.Region), len(b.Region)) > 0) {
-			// NULL reads as NaN, which compares below every number whatever its sign.
-			if order := cmp.Compare(sign*b.Measures[rank].Float(), sign*a.Measures[rank].Float()); order != 0 {
-				return order
-			}
-		}
-		return a.Region.Compare(b.Region)
-	})
-	return regions, nil
+	return c.about.rank(c.schema, regions), nil
 }

@@ -82,7 +82,7 @@ func (s *Slices) Populate(ctx context.Context) error {
 	return nil
 }
 
-// leafFloors returns the gates that leaves can apply, once the populations are known.
+// leafFloors returns the gates that leaves can apply, and notes them in their feeds, once the populations are known.
 func (s *Slices) leafFloors(gates []Gate) ([][]leaves.Floor, error) {
 	var all [][]leaves.Floor
 	for _, gate := range gates {
@@ -106,7 +106,7 @@ func (s *Slices) leafFloors(gates []Gate) ([][]leaves.Floor, error) {
 				floors = append(floors, floor)
 			}
 		}
-		all = append(all, floors)
+		all, feed.Floors = append(all, floors), append(feed.Floors, floors)
 	}
 	return all, nil
 }

@@ -108,7 +108,9 @@ type Feed struct {
 
 	// OnLeaves says which columns of the leaves hold the attributes and the aggregates.
 	OnLeaves *leaves.Columns
-	// Levels lists otherwise the files of region slices, by degree.
+	// Floors are the gates on these features, in the leaves' terms.
+	Floors [][]leaves.Floor
+	// Levels lists, for a feed that is not on leaves, the files of region slices, by degree.
 	Levels [][]string
 
 	// Joined holds the measures that a cube join brings in from its right side.

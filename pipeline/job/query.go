@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"maps"
 	"os"
 	"slices"
@@ -40,6 +41,8 @@ type query struct {
 	text string
 	// failure is a table function's error, of which DuckDB passes on only the text.
 	failure error
+	// remarks explain the types of those columns of files that the query names.
+	remarks []string
 }
 
 // newQuery returns nil in a rehearsal if the query reads a step whose columns are not known yet.
@@ -73,6 +76,9 @@ func (q *query) explain(err error) error {
 	if err != nil && q.failure != nil {
 		return q.failure
 	}
+	if errors.Is(err, cube.ErrInput) && q.remarks != nil {
+		return fmt.Errorf("%w\n%s", err, strings.Join(q.remarks, "\n"))
+	}
 	return err
 }
 
@@ -95,6 +101,11 @@ func (q *query) addPath(ctx context.Context, name string) error {
 		return q.addCube(ctx, name, in.Cube)
 	}
 	read, err := q.db.AddFiles(ctx, name, path, q.Files)
+	for _, column := range slices.Sorted(maps.Keys(read.Remarks)) {
+		if strings.Contains(strings.ToLower(q.text), strings.ToLower(column)) {
+			q.remarks = append(q.remarks, read.Remarks[column])
+		}
+	}
 	if !q.rehearsal {
 		tell(q.Note, read.Notes...)
 		tell(q.Warn, read.Warnings...)

@@ -147,6 +147,7 @@ func (c *Crawl) Targets(s Step) []Step {
 		add(true, Reports)
 	case rollUpStep, readStep, joinStep:
 		add(true, c.consumer(s))
+		add(s.Kind == rollUpStep, Reports)
 	case gatherStep:
 		add(true, Step{evaluateStep, s.Degree, 0})
 		add(c.asksParents(), Step{Kind: answerStep, Degree: s.Degree})

@@ -2,7 +2,9 @@ package crawl
 
 import (
 	"context"
+	"slices"
 
+	"github.com/hocabeam/hocabeam/internal/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/fault"
 	"github.com/hocabeam/hocabeam/internal/progress"
 	"github.com/hocabeam/hocabeam/internal/slicing"
@@ -44,13 +46,16 @@ func (t *task) rollUp(ctx context.Context) error {
 	for i := t.key % columns; i < len(job.Leaves.Files); i += columns {
 		job.Files = append(job.Files, job.Leaves.Files[i])
 	}
+	if columns == 1 && t.step.Index == 0 { // the sums are whole, so what fails a gate need not travel
+		job.Gates = t.slices.Feeds[0].Floors
+	}
 	if err := t.checkSize(job.Estimate()); err != nil {
 		return err
 	}
 	progress.Report(ctx, "degree %d: adding up the children of %d regions", t.step.Degree, len(job.Families))
 	partials := partialWriter{task: t, out: t.outbox(featureTopic, t.consumer(t.step))}
 	var current *rollup.Family
-	err = job.Run(ctx, func(family *rollup.Family, item uint32, group uint64, words []uint64) {
+	dropped, err := job.Run(ctx, func(family *rollup.Family, item uint32, group uint64, words []uint64) {
 		if family != current || item != partials.region[len(family.Parent)] {
 			partials.finish()
 			current, partials.region = family, append(append(partials.region[:0], family.Parent...), item)
@@ -61,9 +66,12 @@ func (t *task) rollUp(ctx context.Context) error {
 			partials.features.Word(word)
 		}
 	})
+	if err != nil {
+		return err
+	}
 	partials.finish()
 	partials.out.flush()
-	return err
+	return t.report(crawlplan.Report{Degree: t.step.Degree, Evaluated: dropped, Pruned: dropped})
 }
 
 func (t *task) readFamilies(job *rollup.Job) {
@@ -87,11 +95,42 @@ func (t *task) readFamilies(job *rollup.Job) {
 		}
 		job.Families = append(job.Families, family)
 	}
+	if t.step.Index == 0 && t.step.Degree > 2 {
+		job.Families = t.listSiblings(job.Families)
+	}
 	for item, isLive := range live {
 		if isLive || (t.step.Degree == 1 && t.step.Index == 0) {
 			job.Live = append(job.Live, uint32(item))
 		}
 	}
+}
+
+// listSiblings narrows each family to the children that a sibling of its parent is a parent of
+// too. Siblings share a shard from degree 2 on, so all that survived are here.
+func (t *task) listSiblings(families []rollup.Family) []rollup.Family {
+	slices.SortFunc(families, func(a, b rollup.Family) int { return slices.Compare(a.Parent, b.Parent) })
+	last, items, kept := t.step.Degree-2, t.slices.Dictionary.Items, families[:0]
+	siblings := make([]uint32, len(families))
+	for i, family := range families {
+		siblings[i] = family.Parent[last]
+	}
+	later, end := 0, 0
+	for i, family := range families {
+		for end = max(end, i+1); end < len(families) && slices.Equal(families[end].Parent[:last], family.Parent[:last]); {
+			end++
+		}
+		for later = max(later, i+1); later < end && items[siblings[later]].Dimension == items[siblings[i]].Dimension; {
+			later++
+		}
+		// A list longer than the rows could fill would cost more than it saves.
+		if int64(end-later) <= 8*family.Rows+64 {
+			family.Children = siblings[later:end]
+		}
+		if later < end {
+			kept = append(kept, family)
+		}
+	}
+	return kept
 }
 
 func (t *task) checkSize(estimate float64) error {

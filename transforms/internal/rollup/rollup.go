@@ -19,7 +19,7 @@ import (
 type Family struct {
 	// Parent is a region, as ascending items. All the parents of a job have the same degree.
 	Parent []uint32
-	// Rows is the number of rows in the parent, or in the listed children together.
+	// Rows is at least the number of rows in the children that any one dimension gives.
 	Rows int64
 	// Children lists the items to add, in ascending order. Nil stands for every live item after
 	// the parent's last.
@@ -36,6 +36,8 @@ type Job struct {
 	// Live are the items of the families' parents and children, in ascending order.
 	Live     []uint32
 	Families []Family
+	// Gates, if any, drop the children that fail one. They need the job to have all the leaves.
+	Gates [][]leaves.Floor
 }
 
 // Emit receives the merged words of a child in one group. It is not called for what holds no
@@ -53,23 +55,23 @@ const (
 func (j *Job) Estimate() float64 {
 	space, total := newSlotSpace(j), 0.0
 	for i := range j.Families {
-		p := space.place(&j.Families[i])
-		total += min(float64(p.cells)*float64(j.Grouping.Size), p.reach)
+		p := space.place(&j.Families[i], float64(j.Grouping.Size))
+		total += min(float64(p.children())*float64(j.Grouping.Size), p.reach)
 	}
 	return total
 }
 
-// Run rolls the leaves up.
-func (j *Job) Run(ctx context.Context, emit Emit) error {
+// Run rolls the leaves up, and returns the number of children that the gates dropped.
+func (j *Job) Run(ctx context.Context, emit Emit) (int64, error) {
 	slices.SortFunc(j.Families, func(a, b Family) int { return slices.Compare(a.Parent, b.Parent) })
 	space := newSlotSpace(j)
-	if len(space.items) <= math.MaxUint16 {
+	if max(len(space.items), int(space.bundleCells)) <= math.MaxUint16 {
 		return run[uint16](ctx, j, space, emit)
 	}
 	return run[uint32](ctx, j, space, emit)
 }
 
-func run[S slot](ctx context.Context, j *Job, space *slotSpace, emit Emit) error {
+func run[S slot](ctx context.Context, j *Job, space *slotSpace, emit Emit) (dropped int64, err error) {
 	var emitting sync.Mutex
 	runPass := func(p *pass, threads int) error {
 		workers := make([]*worker[S], threads)
@@ -86,20 +88,21 @@ func run[S slot](ctx context.Context, j *Job, space *slotSpace, emit Emit) error
 			workers[0].sums.absorb(w.sums)
 			w.sums.emitSparse(emit)
 		}
-		workers[0].sums.emitDense(emit)
+		dropped += workers[0].sums.emitDense(j, emit)
 		workers[0].sums.emitSparse(emit)
 		return nil
 	}
 	if len(j.Files) == 1 { // the cores share the families instead of the files
 		passes := planPasses(j, space, 4*runtime.GOMAXPROCS(0))
-		return parallel.For(ctx, len(passes), func(_, i int) error { return runPass(passes[i], 1) })
+		err = parallel.For(ctx, len(passes), func(_, i int) error { return runPass(passes[i], 1) })
+		return dropped, err
 	}
 	for _, p := range planPasses(j, space, 1) {
 		if err := runPass(p, parallel.Workers(len(j.Files))); err != nil {
-			return err
+			return 0, err
 		}
 	}
-	return nil
+	return dropped, nil
 }
 
 // pass is the families that are rolled up in one reading of the leaves.
@@ -107,6 +110,8 @@ type pass struct {
 	families []placed
 	// cells is the number of dense accumulators for each group and word.
 	cells int
+	// bundled says that some family is added up by bundles.
+	bundled bool
 }
 
 // planPasses splits the families into about as many passes as asked, or more to bound memory.
@@ -116,20 +121,26 @@ func planPasses(j *Job, space *slotSpace, parts int) []*pass {
 	groups, words := float64(j.Grouping.Size), len(j.Layout.Greatest)
 	most := max(fewFamilies, (len(j.Families)+parts-1)/parts)
 	for i := range j.Families {
-		p := space.place(&j.Families[i])
+		p := space.place(&j.Families[i], float64(j.Grouping.Size))
 		if p.cells == 0 {
 			continue
 		}
 		// An array pays where a fair part of it is likely to be used.
 		size := float64(p.cells) * groups
 		p.dense = groups <= mostDenseGroups && size <= 16*p.reach+64 && size*float64(words) <= wordsPerPass
+		if p.dense {
+			p.bundled = space.worthBundling(&p, float64(j.Leaves.Rows), groups)
+			size += float64(p.bundled) * groups
+		} else if p.Children != nil {
+			p.indirect = true
+		}
 		if len(passes) == 0 || len(passes[len(passes)-1].families) == most ||
 			(p.dense && (float64(passes[len(passes)-1].cells)*groups+size)*float64(words) > wordsPerPass) {
 			passes = append(passes, &pass{families: make([]placed, 0, min(most, len(j.Families)-i))})
 		}
 		last := passes[len(passes)-1]
 		if p.dense {
-			p.base, last.cells = last.cells, last.cells+p.cells
+			p.base, last.cells, last.bundled = last.cells, last.cells+p.cells+p.bundled, last.bundled || p.bundled > 0
 		}
 		last.families = append(last.families, p)
 	}

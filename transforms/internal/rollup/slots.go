@@ -20,6 +20,7 @@ type slotSpace struct {
 	// laneOf has the lane of each slot.
 	laneOf  []int32
 	baskets bool
+	bundling
 }
 
 type lane struct {
@@ -44,61 +45,13 @@ func newSlotSpace(j *Job) *slotSpace {
 			s.lanes[len(s.lanes)-1].spare = s.add(leaves.Folded)
 		}
 	}
+	s.bundle(j)
 	return s
 }
 
 func (s *slotSpace) add(item uint32) uint32 {
 	s.items, s.laneOf = append(s.items, item), append(s.laneOf, int32(len(s.lanes)-1))
 	return uint32(len(s.items) - 1)
-}
-
-// placed is a family with its place among the slots and the accumulators.
-type placed struct {
-	*Family
-	// The children lie in the lanes from lane up to endLane, and in the slots from first on.
-	lane, endLane int
-	first         uint32
-	// cells is the number of accumulators that it needs. Listed children have a spare one at 0.
-	cells int
-	// reach is the most additions that its rows can cause.
-	reach float64
-	dense bool
-	base  int
-}
-
-// typicalBasket stands in for the number of items in a row, when estimating.
-const typicalBasket = 32
-
-func (s *slotSpace) place(f *Family) placed {
-	p := placed{Family: f, endLane: len(s.lanes)}
-	if len(f.Parent) > 0 {
-		last := s.slots[f.Parent[len(f.Parent)-1]]
-		if p.first = last + 1; !s.baskets {
-			p.lane = int(s.laneOf[last]) + 1
-			p.first = s.lanes[p.lane-1].spare + 1
-		}
-	}
-	if f.Children != nil {
-		p.lane, p.endLane = int(s.laneOf[s.slots[f.Children[0]]]), int(s.laneOf[s.slots[f.Children[len(f.Children)-1]]])+1
-		p.cells, p.reach = len(f.Children)+1, float64(f.Rows)
-		return p
-	}
-	p.cells, p.reach = len(s.items)-int(p.first), float64(f.Rows)*float64(p.endLane-p.lane)
-	if s.baskets {
-		p.cells, p.reach = max(0, p.cells-1), p.reach*typicalBasket // no row holds the spare slot
-	}
-	return p
-}
-
-// child returns the item that an accumulator of the family stands for, or leaves.Folded.
-func (s *slotSpace) child(p *placed, cell int) uint32 {
-	switch {
-	case p.Children == nil:
-		return s.items[int(p.first)+cell]
-	case cell == 0:
-		return leaves.Folded
-	}
-	return p.Children[cell-1]
 }
 
 // translation returns the slot of each of a coding's codes in a lane.

@@ -27,7 +27,7 @@ func (s *sums) cells(p *placed, group uint64, word int) []uint64 {
 	if s.dense[group] == nil {
 		s.dense[group] = make([]uint64, s.pass.cells*s.width())
 	}
-	return s.dense[group][word*s.pass.cells+p.base:][:p.cells]
+	return s.dense[group][word*s.pass.cells+p.base:][:p.cells+p.bundled]
 }
 
 // at returns the words of a child of a sparse family.
@@ -59,34 +59,64 @@ func (s *sums) absorb(other *sums) {
 	}
 }
 
-func (s *sums) emitDense(emit Emit) {
-	var groups []int
+// emitDense returns the number of children that the job's gates dropped.
+func (s *sums) emitDense(j *Job, emit Emit) (dropped int64) {
+	var groups, present []uint64
 	for group, cells := range s.dense {
 		if cells != nil {
-			groups = append(groups, group)
+			groups = append(groups, uint64(group))
 		}
 	}
-	words := make([]uint64, s.width())
+	gates, width := j.Grouping.NewGates(s.layout, j.Gates, groups), s.width()
+	var words []uint64
 	for i := range s.pass.families {
 		p := &s.pass.families[i]
-		for cell := 0; p.dense && cell < p.cells; cell++ {
-			item := s.space.child(p, cell)
-			for _, group := range groups {
-				// The first word holds the row count, so it is zero only where there is no row.
-				if cells := s.dense[group][p.base+cell:]; cells[0] != 0 && item != leaves.Folded {
-					for w := range words {
-						words[w] = cells[w*s.pass.cells]
-					}
-					emit(p.Family, item, uint64(group), words)
+		if !p.dense {
+			continue
+		}
+		s.unbundle(p, groups)
+		for child := range p.children() {
+			item, cell := s.space.child(p, child)
+			present, words = s.gather(present[:0], words[:0], groups, p.base+cell)
+			switch {
+			case item == leaves.Folded || len(present) == 0:
+			case !gates.Pass(present, words):
+				dropped++
+			default:
+				for g, group := range present {
+					emit(p.Family, item, group, words[g*width:][:width])
 				}
 			}
 		}
 	}
+	return dropped
+}
+
+func (s *sums) unbundle(p *placed, groups []uint64) {
+	for word := 0; p.bundled > 0 && word < s.width(); word++ {
+		for _, group := range groups {
+			s.space.unbundle(p, s.cells(p, group, word))
+		}
+	}
+}
+
+// gather appends the groups in which a cell has rows, and their words.
+func (s *sums) gather(present, words, groups []uint64, cell int) (_, _ []uint64) {
+	for _, group := range groups {
+		// The first word holds the row count, so it is zero only where there is no row.
+		if cells := s.dense[group][cell:]; cells[0] != 0 {
+			present = append(present, group)
+			for word := range s.width() {
+				words = append(words, cells[word*s.pass.cells])
+			}
+		}
+	}
+	return present, words
 }
 
 func (s *sums) emitSparse(emit Emit) {
 	for i, where := range s.order {
 		p := &s.pass.families[where.family]
-		emit(p.Family, s.space.child(p, int(where.cell)), where.group, s.sparse[i*s.width():][:s.width()])
+		emit(p.Family, s.space.itemAt(p, where.cell), where.group, s.sparse[i*s.width():][:s.width()])
 	}
 }

@@ -11,6 +11,8 @@ const (
 	// mostBitmaps is the number of slots up to which each gets a bitmap. Beyond it items are rare,
 	// and lists of their rows are cheaper.
 	mostBitmaps = 4096
+	// A strip of rows stays in the first cache while its lanes are filled.
+	strip = 256
 )
 
 // tile is some rows with their live items side by side, so that one cache line serves a row.
@@ -18,6 +20,8 @@ type tile[S slot] struct {
 	rows  int
 	width int
 	slots []S
+	// bundled has each row's cell in each bundle, if a family needs it.
+	bundled []S
 	// starts has, for baskets, where each row begins in slots, and their end.
 	starts []uint32
 	// words are what each row adds, by word of the layout.
@@ -47,7 +51,6 @@ func (t *tile[S]) load(space *slotSpace, block *leaves.Block, translations [][]S
 		return
 	}
 	t.slots = resize(t.slots, t.rows*t.width)
-	const strip = 256 // its part of the tile stays in the first cache while the lanes are filled
 	for start := 0; start < len(rows); start += strip {
 		part := rows[start:min(start+strip, len(rows))]
 		for l, lane := range space.lanes {

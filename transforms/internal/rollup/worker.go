@@ -90,6 +90,9 @@ func (w *worker[S]) addTile(blockRows []uint32) {
 	if len(families[0].Parent) > 0 {
 		w.tile.index(len(w.space.items))
 	}
+	if w.sums.pass.bundled {
+		w.tile.bundle(w.space)
+	}
 	w.selector.previous = nil
 	for i := range families {
 		p := &families[i]
@@ -109,17 +112,20 @@ func (w *worker[S]) addTile(blockRows []uint32) {
 		if len(rows) == 0 {
 			continue
 		}
-		for cell, item := range p.Children {
-			w.cellOf[w.space.slots[item]] = uint32(cell + 1)
-		}
+		w.listChildren(p, 1)
 		if p.dense {
 			w.addDense(p, rows, group)
 		} else {
 			w.addSparse(p, uint32(i), rows, blockRows)
 		}
-		for _, item := range p.Children {
-			w.cellOf[w.space.slots[item]] = 0
-		}
+		w.listChildren(p, 0)
+	}
+}
+
+// listChildren gives an indirect family's children their cells, or with a factor of 0 takes them back.
+func (w *worker[S]) listChildren(p *placed, factor uint32) {
+	for i := 0; p.indirect && i < len(p.Children); i++ {
+		w.cellOf[w.space.slots[p.Children[i]]] = uint32(i+1) * factor
 	}
 }
 
@@ -130,16 +136,16 @@ func (w *worker[S]) countByBitmaps(p *placed, bitmap []uint64, group uint64) boo
 		return false
 	}
 	const stepsPerRow = 4
-	lanes := p.endLane - p.lane
+	lanes := int(p.endLane - p.lane)
 	if w.space.baskets {
-		lanes = stepsPerRow + len(w.tile.slots)/w.tile.rows*p.cells/len(w.space.items)
+		lanes = stepsPerRow + len(w.tile.slots)/w.tile.rows*(len(w.space.items)-int(p.first))/len(w.space.items)
 	}
-	if p.cells > stepsPerRow && p.cells*len(bitmap) > countBoth(bitmap, bitmap)*(stepsPerRow+2*lanes) {
+	if p.children() > stepsPerRow && p.children()*len(bitmap) > countBoth(bitmap, bitmap)*(stepsPerRow+2*lanes) {
 		return false
 	}
 	cells := w.sums.cells(p, group, 0)
-	for cell := range cells {
-		if item := w.space.child(p, cell); item != leaves.Folded {
+	for child := range p.children() {
+		if item, cell := w.space.child(p, child); item != leaves.Folded {
 			cells[cell] += uint64(countBoth(bitmap, w.tile.bitmap(w.space.slots[item])))
 		}
 	}
@@ -147,7 +153,7 @@ func (w *worker[S]) countByBitmaps(p *placed, bitmap []uint64, group uint64) boo
 }
 
 func (w *worker[S]) cell(p *placed, s S) uint32 {
-	if p.Children != nil {
+	if p.indirect {
 		return w.cellOf[s]
 	}
 	return uint32(s) - p.first
@@ -168,10 +174,13 @@ func (w *worker[S]) addDense(p *placed, rows []uint16, group uint64) {
 					}
 				}
 			}
-		case p.Children == nil:
-			addAll(cells, p.first, t.slots[p.lane:], t.width, p.endLane-p.lane, rows, values)
+		case p.bundled > 0:
+			from, to, first, _ := w.space.bundlesOf(p)
+			addAll(cells[p.cells:], first, t.bundled[from:], len(w.space.bundles), to-from, rows, values)
+		case p.indirect:
+			addListed(cells, w.cellOf, t.slots[p.lane:], t.width, int(p.endLane-p.lane), rows, values)
 		default:
-			addListed(cells, w.cellOf, t.slots[p.lane:], t.width, p.endLane-p.lane, rows, values)
+			addAll(cells, p.first, t.slots[p.lane:], t.width, int(p.endLane-p.lane), rows, values)
 		}
 	}
 }
@@ -182,7 +191,7 @@ func (w *worker[S]) addSparse(p *placed, family uint32, rows []uint16, blockRows
 			w.row[word] = w.tile.words[word][row]
 		}
 		for _, s := range w.tile.tail(int(row), p) {
-			if cell := w.cell(p, s); w.space.child(p, int(cell)) != leaves.Folded {
+			if cell := w.cell(p, s); w.space.itemAt(p, cell) != leaves.Folded {
 				w.job.Layout.Merge(w.sums.at(place{family, cell, w.groups[blockRows[row]]}), w.row)
 			}
 		}
