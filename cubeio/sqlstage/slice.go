@@ -122,6 +122,8 @@ func (s *stage) queryPopulation(ctx context.Context, feed int) error {
 	for _, row := range result.Rows {
 		s.out.Rows += row[len(row)-1].Int()
 	}
-	s.out.Feeds[feed].Population, err = r.view(result)
+	if s.out.Feeds[feed].Population, err = r.view(result); err == nil && s.out.Feeds[feed].OnLeaves == nil {
+		s.out.Warnings = append(s.out.Warnings, formula.Rounded(s.out.Feeds[feed].Population, len(r.attributes))...)
+	}
 	return err
 }

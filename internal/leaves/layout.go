@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/internal/formula"
 )
 
 // Layout holds some measures in a few 64-bit words. Sums are kept as whole multiples of a unit,
@@ -197,7 +199,7 @@ func (s *Set) PrecisionWarning(measure int, total float64) string {
 	units := s.units(m)
 	switch {
 	case m.Decimals <= MostDecimals && max(math.Abs(total), m.Largest)*math.Pow10(m.Decimals) >= 1<<53:
-		return fmt.Sprintf("%s has more than 15 digits, and its last ones are rounded; subtract an offset if they matter", m.Name)
+		return formula.RoundedWarning(m.Name)
 	case len(units) == 2 && m.Smallest*units[1] < 1e6:
 		return fmt.Sprintf("%s adds values from %.3g to %.3g, and the smallest lose digits; leave out the extreme rows", m.Name, m.Smallest, m.Largest)
 	}

@@ -121,7 +121,7 @@ func whyEmpty(about cubeio.About) []string {
 	switch {
 	case thresholds != nil:
 		return []string{"No region is listed: none meets " + strings.Join(thresholds, " and ") + ". Loosen that to see more."}
-	case len(about.Levels) > 1:
+	case len(crawl.Space.Dimensions) > 0:
 		return []string{"No region is listed: each has the same rows as the whole. --keep-redundant lists them."}
 	}
 	return []string{"No region is listed: there is nothing to slice by. Name dimensions with --dims."}

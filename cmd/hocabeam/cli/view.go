@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -86,7 +87,8 @@ func (f *viewFlags) sortFeatures(schema cube.Schema) (features cube.Features, pl
 		_, notMeasure := schema.MeasureIndex(item)
 		// A bare word that is neither goes where the error will suggest the nearest name.
 		misspelt := len(schema.Measures) == 0 && !slices.Contains([]rune(item), '(')
-		if notDimension == nil || misspelt {
+		isPeriod := strings.HasPrefix(strings.ToLower(item), "period(")
+		if plain = plain && !isPeriod; notDimension == nil || misspelt || isPeriod {
 			features.Attributes = append(features.Attributes, item)
 		} else {
 			features.Measures, plain = append(features.Measures, item), plain && notMeasure == nil
@@ -112,6 +114,7 @@ func (f *viewFlags) view(ctx context.Context, a *app, c cube.Cube, features cube
 	if len(table.Rows) == 0 {
 		a.note("The view is empty: the cube holds nothing for this region and these dimensions.")
 	}
+	warnings = append(warnings, formula.Rounded(table, len(features.Attributes))...)
 	if f.format.name != "json" {
 		return f.format.showTable(a, table, warnings)
 	}

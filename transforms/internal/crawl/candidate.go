@@ -92,7 +92,7 @@ func (t *task) readCandidates() []candidate {
 
 // merge adds encoded rows to those that a region has. The first are not copied.
 func merge(have, more []byte) []byte {
-	if have == nil {
+	if len(have) == 0 {
 		return more
 	}
 	return append(have, more...)

@@ -61,7 +61,7 @@ func (e *evaluator) table(c *candidate) (*cube.Table, error) {
 
 // judge evaluates the model on a candidate and applies the thresholds on its signals.
 func (e *evaluator) judge(c *candidate) error {
-	if c.features == nil && len(c.items) > 0 && !e.slices.Sparse {
+	if len(c.features) == 0 && len(c.items) > 0 && !e.slices.Sparse {
 		c.state |= failed | ended // SQL left its slices out for a threshold that the leaves did not apply
 		return nil
 	}

@@ -72,9 +72,6 @@ func (l Listing) JSON(w *bufio.Writer) {
 	if l.About.Notes != nil {
 		rest["notes"] = l.About.Notes
 	}
-	if l.About.Levels != nil {
-		rest["levels"] = l.About.Levels
-	}
 	writeRest(w, rest)
 }
 
