@@ -21,8 +21,8 @@ type bundling struct {
 	bundles []bundle
 	// bundleOf has the bundle of each lane, and radix the number of values that occur in it.
 	bundleOf, radix []int
-	// digits of a row's slots in a bundle add up to its cell.
-	digits      []uint32
+	// digits has, for each lane, what each value adds to the combination of its bundle.
+	digits      [][256]uint8
 	bundleCells uint32
 }
 
@@ -33,8 +33,8 @@ func (s *slotSpace) bundle(j *Job) {
 	for _, l := range s.lanes {
 		dead := func(item uint32) bool { return item == leaves.Folded || s.slots[item] == leaves.Folded }
 		radix := int(l.spare - l.first)
-		if slices.ContainsFunc(j.Leaves.Codings, func(coding [][]uint32) bool { return slices.ContainsFunc(coding[l.dimension], dead) }) {
-			radix++
+		if !l.narrow() || slices.ContainsFunc(j.Leaves.Codings, func(coding [][]uint32) bool { return slices.ContainsFunc(coding[l.dimension], dead) }) {
+			radix++ // the spare slot; it also keeps a wide lane out of any bundle
 		}
 		s.radix = append(s.radix, radix)
 	}
@@ -47,14 +47,14 @@ func (s *slotSpace) bundle(j *Job) {
 		s.bundles, end = append(s.bundles, bundle{lane: int32(start), endLane: int32(end)}), start
 	}
 	slices.Reverse(s.bundles)
-	s.digits = make([]uint32, len(s.items))
+	s.digits = make([][256]uint8, len(s.lanes))
 	for i := range s.bundles {
-		b, stride, offset := &s.bundles[i], uint32(1), s.bundleCells
+		b, stride := &s.bundles[i], uint32(1)
 		for l := b.lane; l < b.endLane; l++ {
-			for value := range uint32(s.radix[l]) {
-				s.digits[s.lanes[l].first+value] = offset + value*stride
+			for value := range uint32(min(s.radix[l], mostCombinations)) {
+				s.digits[l][value] = uint8(value * stride)
 			}
-			s.bundleOf, stride, offset = append(s.bundleOf, i), stride*uint32(s.radix[l]), 0
+			s.bundleOf, stride = append(s.bundleOf, i), stride*uint32(s.radix[l])
 		}
 		b.first, s.bundleCells = s.bundleCells, s.bundleCells+stride
 	}
@@ -105,28 +105,5 @@ func (s *slotSpace) unbundle(p *placed, cells []uint64) {
 				}
 			}
 		}
-	}
-}
-
-// bundle gives each row of the tile its cell in each bundle.
-func (t *tile[S]) bundle(space *slotSpace) {
-	width := len(space.bundles)
-	t.bundled = resize(t.bundled, t.rows*width)
-	for start := 0; start < t.rows; start += strip {
-		rows := min(strip, t.rows-start)
-		for i, b := range space.bundles {
-			combine(t.bundled[start*width+i:], width, space.digits, t.slots[start*t.width+int(b.lane):], t.width, int(b.endLane-b.lane), rows)
-		}
-	}
-}
-
-//go:noinline
-func combine[S slot](to []S, toWidth int, digits []uint32, slots []S, width, lanes, rows int) {
-	for row := range rows {
-		cell := uint32(0)
-		for _, s := range slots[row*width:][:lanes] {
-			cell += digits[s]
-		}
-		to[row*toWidth] = S(cell)
 	}
 }

@@ -5,7 +5,6 @@ package rollup
 
 import (
 	"context"
-	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -62,43 +61,38 @@ func (j *Job) Estimate() float64 {
 }
 
 // Run rolls the leaves up, and returns the number of children that the gates dropped.
-func (j *Job) Run(ctx context.Context, emit Emit) (int64, error) {
+func (j *Job) Run(ctx context.Context, emit Emit) (dropped int64, err error) {
 	slices.SortFunc(j.Families, func(a, b Family) int { return slices.Compare(a.Parent, b.Parent) })
-	space := newSlotSpace(j)
-	if max(len(space.items), int(space.bundleCells)) <= math.MaxUint16 {
-		return run[uint16](ctx, j, space, emit)
+	space, workers := newSlotSpace(j), make([]*worker, runtime.GOMAXPROCS(0))
+	for w := range workers {
+		workers[w] = newWorker(j, space)
 	}
-	return run[uint32](ctx, j, space, emit)
-}
-
-func run[S slot](ctx context.Context, j *Job, space *slotSpace, emit Emit) (dropped int64, err error) {
 	var emitting sync.Mutex
-	runPass := func(p *pass, threads int) error {
-		workers := make([]*worker[S], threads)
-		for w := range workers {
-			workers[w] = newWorker[S](j, space, p)
+	runPass := func(p *pass, team []*worker) error {
+		for _, w := range team {
+			w.sums = newSums(j, space, p)
 		}
-		read := func(w, file int) error { return workers[w].reader.Read(ctx, j.Files[file], workers[w].addBlock) }
+		read := func(w, file int) error { return team[w].reader.Read(ctx, j.Files[file], team[w].addBlock) }
 		if err := parallel.For(ctx, len(j.Files), read); err != nil {
 			return err
 		}
 		emitting.Lock()
 		defer emitting.Unlock()
-		for _, w := range workers[1:] {
-			workers[0].sums.absorb(w.sums)
+		for _, w := range team[1:] {
+			team[0].sums.absorb(w.sums)
 			w.sums.emitSparse(emit)
 		}
-		dropped += workers[0].sums.emitDense(j, emit)
-		workers[0].sums.emitSparse(emit)
+		dropped += team[0].sums.emitDense(j, emit)
+		team[0].sums.emitSparse(emit)
 		return nil
 	}
 	if len(j.Files) == 1 { // the cores share the families instead of the files
-		passes := planPasses(j, space, 4*runtime.GOMAXPROCS(0))
-		err = parallel.For(ctx, len(passes), func(_, i int) error { return runPass(passes[i], 1) })
+		passes := planPasses(j, space, 2*len(workers))
+		err = parallel.For(ctx, len(passes), func(w, i int) error { return runPass(passes[i], workers[w:w+1]) })
 		return dropped, err
 	}
 	for _, p := range planPasses(j, space, 1) {
-		if err := runPass(p, parallel.Workers(len(j.Files))); err != nil {
+		if err := runPass(p, workers); err != nil {
 			return 0, err
 		}
 	}

@@ -6,10 +6,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/leaves"
 )
 
-// slot numbers a live item, in as few bits as will do.
-type slot interface{ uint16 | uint32 }
-
-// slotSpace numbers the live items closely. A table's dimensions with live items are its lanes,
+// slotSpace numbers the live items closely, as slots. A table's dimensions with live items are its lanes,
 // and each lane ends in a spare slot that takes its other values.
 type slotSpace struct {
 	// items has the item of each slot, or leaves.Folded for a spare one.
@@ -27,6 +24,8 @@ type lane struct {
 	dimension    int
 	first, spare uint32
 }
+
+func (l lane) narrow() bool { return l.spare-l.first < 256 }
 
 func newSlotSpace(j *Job) *slotSpace {
 	s := &slotSpace{slots: slices.Repeat([]uint32{leaves.Folded}, len(j.Items)), baskets: j.Leaves.Baskets}
@@ -52,15 +51,4 @@ func newSlotSpace(j *Job) *slotSpace {
 func (s *slotSpace) add(item uint32) uint32 {
 	s.items, s.laneOf = append(s.items, item), append(s.laneOf, int32(len(s.lanes)-1))
 	return uint32(len(s.items) - 1)
-}
-
-// translation returns the slot of each of a coding's codes in a lane.
-func translation[S slot](s *slotSpace, l lane, items []uint32) []S {
-	slots := make([]S, max(len(items), 256))
-	for code, item := range items {
-		if slots[code] = S(l.spare); item != leaves.Folded && s.slots[item] != leaves.Folded {
-			slots[code] = S(s.slots[item])
-		}
-	}
-	return slots
 }

@@ -20,12 +20,20 @@ type place struct {
 	group        uint64
 }
 
+func newSums(j *Job, space *slotSpace, p *pass) *sums {
+	s := &sums{space: space, pass: p, layout: j.Layout, places: map[place]int{}}
+	if j.Grouping.Size <= mostDenseGroups {
+		s.dense = make([][]uint64, j.Grouping.Size)
+	}
+	return s
+}
+
 func (s *sums) width() int { return len(s.layout.Greatest) }
 
 // cells returns the accumulators of a dense family.
 func (s *sums) cells(p *placed, group uint64, word int) []uint64 {
 	if s.dense[group] == nil {
-		s.dense[group] = make([]uint64, s.pass.cells*s.width())
+		s.dense[group] = make([]uint64, s.pass.cells*s.width(), s.pass.cells*s.width()+256) // a target is always 256 cells long
 	}
 	return s.dense[group][word*s.pass.cells+p.base:][:p.cells+p.bundled]
 }

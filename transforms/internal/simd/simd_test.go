@@ -1,0 +1,55 @@
+package simd
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// Both the vector code and the plain Go are held to the definitions, at lengths on either side of a step.
+func TestAgainstDefinitions(t *testing.T) {
+	defer func(was bool) { Accelerated = was }(Accelerated)
+	r := rand.New(rand.NewPCG(1, 8))
+	for _, Accelerated = range slices.Compact([]bool{false, detect()}) {
+		for _, n := range []int{0, 1, 63, 64, 65, 511, 512, 1000, 8192} {
+			for _, values := range []int{1, 2, 40} {
+				checkAll(t, r, n, values)
+			}
+		}
+	}
+}
+
+func checkAll(t *testing.T, r *rand.Rand, n, values int) {
+	var table [256]uint8
+	for i := range table {
+		table[i] = uint8(r.Uint32())
+	}
+	from, keys, others := make([]uint8, n), make([]uint8, n), make([]uint8, n)
+	var twice, kept []uint8
+	var rows []uint16
+	for i := range from {
+		from[i], keys[i], others[i] = uint8(r.Uint32()), uint8(r.IntN(values)), uint8(r.IntN(values))
+		if twice = append(twice, 2*table[from[i]]); keys[i] == 0 {
+			kept = append(kept, from[i])
+		}
+		if keys[i] == 0 && others[i] == 0 {
+			rows = append(rows, uint16(i))
+		}
+	}
+	translated, compressed := slices.Repeat([]uint8{9}, n), make([]uint8, len(kept)+Slack)
+	Translate(translated, from, &table, false)
+	Translate(translated, from, &table, true)
+	Compress(compressed, from, keys, 0, len(kept))
+	a, b, both := slices.Repeat([]uint64{7}, (n+63)/64), make([]uint64, (n+63)/64), make([]uint64, (n+63)/64)
+	Match(a, keys, 0)
+	Match(b, others, 0)
+	Intersect(both, a, b)
+	for name, right := range map[string]bool{
+		"Translate": slices.Equal(translated, twice), "Compress": slices.Equal(compressed[:len(kept)], kept), "CountBoth": CountBoth(a, b) == len(rows),
+		"Match, Intersect or Expand": slices.Equal(Expand(make([]uint16, 64*len(both)+Slack), both), rows),
+	} {
+		if !right {
+			t.Errorf("%s is wrong on %d bytes of %d values, accelerated: %v", name, n, values, Accelerated)
+		}
+	}
+}
