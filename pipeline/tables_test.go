@@ -35,7 +35,7 @@ func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choic
 func domains() [][]cube.Value {
 	day := time.Date(1969, 12, 31, 0, 0, 0, 0, time.UTC)
 	var wide []cube.Value
-	for i := range 300 {
+	for i := range 3000 {
 		wide = append(wide, cube.Int(int64(i*i-9)))
 	}
 	return [][]cube.Value{
@@ -60,7 +60,7 @@ func randomEvents(r *rand.Rand) (dims []cube.Column, events []event) {
 		dims = append(dims, cube.Column{Name: []string{"b", "a b", `d"`, "select"}[i], Kind: values[i][0].Kind()})
 	}
 	lowest, unit, users := pick(r, 0, -3), pick(r, 1, 0.25, 1<<30), pick[int64](r, 3, 200)
-	for range pick(r, 2, 12, 40, 250) {
+	for range pick(r, 2, 12, 40, 40, 350) {
 		e := event{dims: map[string]cube.Value{}, test: r.IntN(2) == 0, user: r.Int64N(users), y: float64(1 + r.IntN(3))}
 		if e.x = float64(lowest+r.IntN(6)) * unit; r.IntN(8) == 0 {
 			e.x = math.NaN()

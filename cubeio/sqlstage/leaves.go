@@ -14,7 +14,7 @@ import (
 
 // scanner is an engine that can show its rows as vectors, so that they are coded in one pass.
 type scanner interface {
-	Scan(ctx context.Context, sql string, kinds []cube.Kind, use func(rows int, columns []leaves.Vector) error) error
+	Scan(ctx context.Context, sql string, coded []cube.Kind, measures int, into *leaves.Packing) error
 }
 
 // leafColumns is what the leaves hold: each expression once, however many models use it.
@@ -75,9 +75,9 @@ func (s *stage) scanLeaves(ctx context.Context, engine scanner, c *leafColumns) 
 	for _, e := range c.coded {
 		kinds = append(kinds, e.kind)
 	}
-	packing := leaves.NewPacking(s.request.Folder, len(s.dimensions), slices.Clone(kinds), c.measures)
+	packing := leaves.NewPacking(s.request.Folder, len(s.dimensions), kinds, c.measures)
 	for m := 1; m < len(c.perRow); m++ {
-		selected, kinds = append(selected, c.perRow[m]+" AS "+leaves.MeasureColumn(m)), append(kinds, cube.KindFloat)
+		selected = append(selected, c.perRow[m]+" AS "+leaves.MeasureColumn(m))
 	}
 	if selected == nil {
 		selected = []string{"1 AS " + slicing.RowsColumn}
@@ -86,9 +86,7 @@ func (s *stage) scanLeaves(ctx context.Context, engine scanner, c *leafColumns) 
 	if !s.note(ctx, "leaf slices, coded as they are read", sql) {
 		return nil
 	}
-	err := engine.Scan(ctx, sql, kinds, func(rows int, columns []leaves.Vector) error {
-		return packing.Add(ctx, &leaves.Chunk{Rows: rows, Codes: columns[:len(c.coded)], Measures: columns[len(c.coded):]})
-	})
+	err := engine.Scan(ctx, sql, kinds, len(c.perRow)-1, packing)
 	if err != nil {
 		return err
 	}

@@ -96,7 +96,6 @@ func (s *Set) NewReader(columns Columns) *Reader {
 
 // Read hands each block of a file to use.
 func (r *Reader) Read(ctx context.Context, f File, use func(*Block) error) error {
-	r.block.Coding = f.Coding
 	if f.Plain {
 		return r.readPlain(ctx, f.Path, use)
 	}

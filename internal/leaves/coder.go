@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -19,6 +20,8 @@ type Vector struct {
 	// vector's other texts, and Long returns it.
 	Texts [][2]uint64
 	Long  func(row int) string
+	// Coded is used instead of either, if the engine has called [Packing.Code] already.
+	Coded []uint32
 	// Valid has a bit for each row that is not NULL. It is nil if none is.
 	Valid []uint64
 }
@@ -29,6 +32,7 @@ func (v *Vector) isNull(row int) bool { return v.Valid != nil && v.Valid[row>>6]
 
 // coder numbers the values of one column in the order in which it meets them.
 type coder struct {
+	mutex  sync.Mutex
 	kind   cube.Kind
 	values []cube.Value
 	// table finds numbers and short texts by their words, without touching a string.
@@ -59,6 +63,8 @@ func hash(a, b uint64) uint64 {
 
 // code writes the code of each row to out.
 func (c *coder) code(v *Vector, out []uint32) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
 	c.recent = [256]entry{}
 	for row := 0; row < len(out); row++ {
 		switch {

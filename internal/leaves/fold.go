@@ -16,8 +16,9 @@ type Floor struct {
 	Least float64
 }
 
-// fewValues is the size of a dimension below which folding costs more than it saves.
-const fewValues = 64
+// fewValues is the size of a dimension up to which folding saves nothing: the kernel applies the
+// same floors, and its values fit a byte anyway.
+const fewValues = 255
 
 // Passing returns the values of each dimension that reach, for every gate, one of its floors.
 // It keeps all values of a dimension that has few. It is called before [Set.Recode].
@@ -81,7 +82,7 @@ func (s *Set) totalsByValue(ctx context.Context, dimensions []int, floors []Floo
 	for w := range states {
 		states[w].reader = s.NewReader(columns)
 		for _, d := range dimensions {
-			states[w].totals = append(states[w].totals, make([]float64, len(s.Values[d])*len(floors)))
+			states[w].totals = append(states[w].totals, make([]float64, len(s.Codings[d])*len(floors)))
 		}
 	}
 	err := parallel.For(ctx, len(s.Files), func(worker, file int) error {
@@ -90,20 +91,23 @@ func (s *Set) totalsByValue(ctx context.Context, dimensions []int, floors []Floo
 			for f, floor := range floors {
 				w.weights = s.weights(block, floor, w.weights)
 				for i, d := range dimensions {
-					addByRank(w.totals[i][f:], len(floors), s.Codings[block.Coding][d], block, d, w.weights)
+					addByCode(w.totals[i][f*len(s.Codings[d]):], block, d, w.weights)
 				}
 			}
 			return nil
 		})
 	})
-	for _, w := range states[1:] {
-		for i, totals := range w.totals {
-			for j, total := range totals {
-				states[0].totals[i][j] += total
+	byRank := make([][]float64, len(dimensions))
+	for i, d := range dimensions {
+		byRank[i] = make([]float64, len(s.Values[d])*len(floors))
+		for _, w := range states {
+			for at, total := range w.totals[i] {
+				floor, code := at/len(s.Codings[d]), at%len(s.Codings[d])
+				byRank[i][int(s.Codings[d][code])*len(floors)+floor] += total
 			}
 		}
 	}
-	return states[0].totals, err
+	return byRank, err
 }
 
 func (s *Set) weights(block *Block, floor Floor, weights []float64) []float64 {
@@ -112,7 +116,7 @@ func (s *Set) weights(block *Block, floor Floor, weights []float64) []float64 {
 		weights = append(weights, 1)
 	}
 	for c, value := range floor.Where {
-		ranks := s.Codings[block.Coding][c]
+		ranks := s.Codings[c]
 		factors := make([]float64, len(ranks))
 		for code, rank := range ranks {
 			if s.Values[c][rank] == value {
@@ -126,17 +130,25 @@ func (s *Set) weights(block *Block, floor Floor, weights []float64) []float64 {
 	return weights
 }
 
-func addByRank(totals []float64, stride int, ranks []uint32, block *Block, column int, weights []float64) {
-	codes := &block.Codes[column]
-	if block.Starts == nil {
+func addByCode(totals []float64, block *Block, column int, weights []float64) {
+	switch codes := &block.Codes[column]; {
+	case block.Starts != nil:
 		for row, weight := range weights {
-			totals[int(ranks[codes.At(row)])*stride] += weight
+			for at := block.Starts[row]; at < block.Starts[row+1]; at++ {
+				totals[codes.At(int(at))] += weight
+			}
 		}
-		return
+	case codes.U8 != nil:
+		addEach(totals, codes.U8, weights)
+	case codes.U16 != nil:
+		addEach(totals, codes.U16, weights)
+	default:
+		addEach(totals, codes.U32, weights)
 	}
-	for row, weight := range weights {
-		for at := block.Starts[row]; at < block.Starts[row+1]; at++ {
-			totals[int(ranks[codes.At(int(at))])*stride] += weight
-		}
+}
+
+func addEach[C uint8 | uint16 | uint32](totals []float64, codes []C, weights []float64) {
+	for row, code := range codes[:len(weights)] {
+		totals[code] += weights[row]
 	}
 }

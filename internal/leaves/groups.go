@@ -36,7 +36,13 @@ func (g Grouping) Of(block *Block, groups []uint64) []uint64 {
 	groups = slices.Grow(groups[:0], block.Rows)[:block.Rows]
 	clear(groups)
 	for _, c := range g.Columns {
-		ranks, radix, codes := g.set.Codings[block.Coding][c], uint64(len(g.set.Values[c])), &block.Codes[c]
+		ranks, radix, codes := g.set.Codings[c], uint64(len(g.set.Values[c])), &block.Codes[c]
+		if codes.U8 != nil { // nearly always, and worth sparing the choice for each row
+			for row, code := range codes.U8[:len(groups)] {
+				groups[row] = groups[row]*radix + uint64(ranks[code])
+			}
+			continue
+		}
 		for row := range groups {
 			groups[row] = groups[row]*radix + uint64(ranks[codes.At(row)])
 		}

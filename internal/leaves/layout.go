@@ -29,6 +29,8 @@ type field struct {
 	// is that one's perUnit.
 	perUnit, coarser  float64
 	word, shift, bits int
+	// integers need no scaling and no rounding.
+	integers bool
 }
 
 const sumBits = 62
@@ -82,7 +84,7 @@ func (s *Set) fields(m int) []field {
 		return []field{{measure: m, perUnit: units[0], bits: 64}, {measure: m, perUnit: units[1], coarser: units[0], bits: 64}}
 	}
 	most := uint64(math.Ceil(measure.Largest*units[0])) * uint64(s.Rows)
-	return []field{{measure: m, perUnit: units[0], bits: min(64, bits.Len64(most)+1)}}
+	return []field{{measure: m, perUnit: units[0], bits: min(64, bits.Len64(most)+1), integers: measure.Decimals == 0}}
 }
 
 // OnlyCounts reports whether the one word is the row count alone.
@@ -104,10 +106,11 @@ func (l *Layout) Encode(block *Block, words [][]uint64) [][]uint64 {
 func (f field) encode(numbers []float64, words []uint64) {
 	switch {
 	case numbers == nil:
-		one := []uint64{0}
-		f.encode([]float64{1}, one)
+		encoded := []uint64{0}
+		f.encode([]float64{1}, encoded)
+		one := encoded[0]
 		for i := range words {
-			words[i] += one[0]
+			words[i] += one
 		}
 	case f.merge != Add:
 		for i, x := range numbers {
@@ -116,6 +119,10 @@ func (f field) encode(numbers []float64, words []uint64) {
 	case f.coarser != 0:
 		for i, x := range numbers {
 			words[i] = uint64(int64(math.RoundToEven((x - math.RoundToEven(x*f.coarser)/f.coarser) * f.perUnit)))
+		}
+	case f.integers:
+		for i, x := range numbers[:len(words)] {
+			words[i] += uint64(int64(x)) << (f.shift & 63)
 		}
 	default:
 		for i, x := range numbers {

@@ -11,11 +11,9 @@ import (
 	"github.com/hocabeam/hocabeam/internal/fault"
 )
 
-// packer turns chunks of rows into files, with codes of its own. One goroutine uses it at a time.
+// packer turns chunks of rows into files. One goroutine uses it at a time.
 type packer struct {
 	packing *Packing
-	coding  int
-	coders  []*coder
 	scratch []uint32
 
 	rows     int
@@ -33,15 +31,9 @@ type column struct {
 	data  []byte
 }
 
-func (c *column) append(codes []uint32, values int) {
-	width := 4
-	switch {
-	case values <= 1<<8:
-		width = 1
-	case values <= 1<<16:
-		width = 2
-	}
-	if width > c.width && len(c.data) > 0 {
+func (c *column) append(codes []uint32) {
+	c.width = max(c.width, 1)
+	for !c.tryAppend(codes) {
 		earlier := Codes{U8: c.data}
 		if c.width == 2 {
 			earlier = Codes{U16: arrow.GetData[uint16](c.data)}
@@ -50,29 +42,42 @@ func (c *column) append(codes []uint32, values int) {
 		for i := range all {
 			all[i] = earlier.At(i)
 		}
-		codes, c.data = append(all, codes...), c.data[:0]
-	}
-	start := len(c.data)
-	c.width, c.data = width, slices.Grow(c.data, len(codes)*width+trailerSize)[:start+len(codes)*width]
-	switch width {
-	case 1:
-		narrow(c.data[start:], codes)
-	case 2:
-		narrow(arrow.GetData[uint16](c.data[start:]), codes)
-	default:
-		copy(arrow.GetData[uint32](c.data[start:]), codes)
+		codes, c.data, c.width = append(all, codes...), c.data[:0], 2*c.width
 	}
 }
 
-func narrow[T uint8 | uint16](to []T, codes []uint32) {
-	to = to[:len(codes)]
-	for i, code := range codes {
-		to[i] = T(code)
+// tryAppend appends nothing if a code is too wide.
+func (c *column) tryAppend(codes []uint32) (fits bool) {
+	start := len(c.data)
+	c.data = slices.Grow(c.data, len(codes)*c.width+trailerSize)
+	switch to := c.data[start : start+len(codes)*c.width]; c.width {
+	case 1:
+		fits = narrow(to, codes) < 1<<8
+	case 2:
+		fits = narrow(arrow.GetData[uint16](to), codes) < 1<<16
+	default:
+		fits = copy(arrow.GetData[uint32](to), codes) == len(codes)
 	}
+	if fits {
+		c.data = c.data[:start+len(codes)*c.width]
+	}
+	return fits
+}
+
+// narrow returns the bits that any code has.
+func narrow[T uint8 | uint16](to []T, codes []uint32) (all uint32) {
+	for ; len(codes) >= 4 && len(to) >= 4; to, codes = to[4:], codes[4:] {
+		a, b, c, d := codes[0], codes[1], codes[2], codes[3]
+		to[0], to[1], to[2], to[3], all = T(a), T(b), T(c), T(d), all|a|b|c|d
+	}
+	for i, code := range codes {
+		to[i], all = T(code), all|code
+	}
+	return all
 }
 
 func (p *packer) add(ctx context.Context, chunk *Chunk) error {
-	for c, coder := range p.coders {
+	for c := range chunk.Codes {
 		n := chunk.Rows
 		if c == 0 && chunk.Starts != nil {
 			n = int(chunk.Starts[chunk.Rows])
@@ -80,9 +85,13 @@ func (p *packer) add(ctx context.Context, chunk *Chunk) error {
 				p.starts = append(p.starts, uint32(len(p.columns[0].data)/max(1, p.columns[0].width))+start)
 			}
 		}
-		p.scratch = slices.Grow(p.scratch[:0], n)[:n]
-		coder.code(&chunk.Codes[c], p.scratch)
-		p.columns[c].append(p.scratch, len(coder.values))
+		codes := chunk.Codes[c].Coded
+		if codes == nil {
+			p.scratch = slices.Grow(p.scratch[:0], n)[:n]
+			p.packing.Code(c, &chunk.Codes[c], p.scratch)
+			codes = p.scratch
+		}
+		p.columns[c].append(codes)
 	}
 	for i := range chunk.Measures {
 		if err := p.addNumbers(i+1, &chunk.Measures[i], chunk.Rows); err != nil {
@@ -165,7 +174,7 @@ func (p *packer) flush(ctx context.Context) error {
 		p.numbers[m] = p.numbers[m][:0]
 	}
 	p.rows, p.starts = 0, p.starts[:1]
-	return writeBlock(ctx, p.packing.newFile(p.coding), columns)
+	return writeBlock(ctx, p.packing.newFile(), columns)
 }
 
 // firstEqual compares a measure of this block with the earlier ones. A sum and the sum of its

@@ -26,7 +26,7 @@ type Chunk struct {
 // Packing codes and writes rows in one pass, as an engine's threads hand them over.
 type Packing struct {
 	folder    string
-	kinds     []cube.Kind
+	coders    []*coder
 	blockRows int
 
 	mutex   sync.Mutex
@@ -39,11 +39,20 @@ type Packing struct {
 // attributes; of the measures, the names and merges are set.
 func NewPacking(folder string, dimensions int, kinds []cube.Kind, measures []Measure) *Packing {
 	const bytesPerBlock = 4 << 20
+	var coders []*coder
+	for _, kind := range kinds {
+		coders = append(coders, newCoder(kind))
+	}
 	return &Packing{
-		folder: folder, kinds: kinds,
+		folder: folder, coders: coders,
 		blockRows: min(1<<17, max(1<<13, bytesPerBlock/(len(kinds)+4*len(measures)))),
 		set:       &Set{Dimensions: dimensions, Measures: slices.Clone(measures)},
 	}
+}
+
+// Code writes the codes of a coded column's values. Any number of goroutines may call it at once.
+func (p *Packing) Code(column int, values *Vector, codes []uint32) {
+	p.coders[column].code(values, codes)
 }
 
 // Add takes a chunk. Any number of goroutines may call it at once.
@@ -72,11 +81,8 @@ func (p *Packing) Add(ctx context.Context, chunk *Chunk) error {
 func (p *Packing) newPacker() *packer {
 	n := len(p.set.Measures)
 	fresh := &packer{
-		packing: p, coding: len(p.packers), columns: make([]column, len(p.kinds)),
+		packing: p, columns: make([]column, len(p.coders)),
 		numbers: make([][]float64, n), starts: []uint32{0}, measures: slices.Clone(p.set.Measures),
-	}
-	for _, kind := range p.kinds {
-		fresh.coders = append(fresh.coders, newCoder(kind))
 	}
 	for range n {
 		fresh.differs = append(fresh.differs, make([]bool, n))
@@ -85,38 +91,31 @@ func (p *Packing) newPacker() *packer {
 	return fresh
 }
 
-func (p *Packing) newFile(coding int) string {
+func (p *Packing) newFile() string {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	path := storage.Join(p.folder, fmt.Sprintf("leaves-%05d.parquet", len(p.set.Files)))
-	p.set.Files = append(p.set.Files, File{Path: path, Coding: coding})
+	p.set.Files = append(p.set.Files, File{Path: path})
 	return path
 }
 
-// Finish writes what is left, and reconciles the codes of the threads.
+// Finish writes what is left, and puts the values in order.
 func (p *Packing) Finish(ctx context.Context) (*Set, error) {
 	if err := parallel.For(ctx, len(p.packers), func(_, i int) error { return p.packers[i].flush(ctx) }); err != nil {
 		return nil, err
 	}
 	set := p.set
-	set.Totals, set.Values = set.Files, make([][]cube.Value, len(p.kinds))
-	for range p.packers {
-		set.Codings = append(set.Codings, make([][]uint32, len(p.kinds)))
-	}
+	set.Totals, set.Values, set.Codings = set.Files, make([][]cube.Value, len(p.coders)), make([][]uint32, len(p.coders))
 	for m := range set.Measures {
 		p.mergeMeasure(m)
 	}
-	return set, parallel.For(ctx, len(p.kinds), func(_, c int) error {
-		for _, packer := range p.packers {
-			set.Values[c] = append(set.Values[c], packer.coders[c].values...)
-		}
-		slices.SortFunc(set.Values[c], cube.Value.Compare)
-		set.Values[c] = slices.Compact(set.Values[c])
-		for i, packer := range p.packers {
-			for _, value := range packer.coders[c].values {
-				rank, _ := slices.BinarySearchFunc(set.Values[c], value, cube.Value.Compare)
-				set.Codings[i][c] = append(set.Codings[i][c], uint32(rank))
-			}
+	return set, parallel.For(ctx, len(p.coders), func(_, c int) error {
+		values := p.coders[c].values
+		// Two codes can stand for one value, as those of 0 and -0 do.
+		set.Values[c] = slices.Compact(slices.SortedFunc(slices.Values(values), cube.Value.Compare))
+		for _, value := range values {
+			rank, _ := slices.BinarySearchFunc(set.Values[c], value, cube.Value.Compare)
+			set.Codings[c] = append(set.Codings[c], uint32(rank))
 		}
 		return nil
 	})

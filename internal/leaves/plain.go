@@ -26,7 +26,7 @@ func NewPlainSet(files, totals []string, rows int64, dimensions int, values [][]
 	}
 	return &Set{
 		Files: plain(files), Totals: plain(totals), Rows: rows, Dimensions: dimensions,
-		Values: values, Codings: [][][]uint32{coding}, Measures: measures,
+		Values: values, Codings: coding, Measures: measures,
 	}
 }
 

@@ -24,9 +24,9 @@ type Set struct {
 	// Values lists each coded column's values in ascending order. After [Set.Recode] a packed
 	// set has those of the attributes only.
 	Values [][]cube.Value
-	// Codings translate the codes in files: Codings[file.Coding][column][code] is the value's
-	// rank in Values, or for a dimension, after [Set.Recode], its item.
-	Codings [][][]uint32
+	// Codings translate the codes in files: Codings[column][code] is the value's rank in Values,
+	// or for a dimension, after [Set.Recode], its item.
+	Codings [][]uint32
 	// Measures are the number columns. The first counts the source's rows.
 	Measures []Measure
 	// Baskets says that the one dimension column holds a list of items for each row.
@@ -35,8 +35,7 @@ type Set struct {
 
 // File is one file of leaves.
 type File struct {
-	Path   string
-	Coding int
+	Path string
 	// Plain marks ordinary Parquet, as any SQL engine exports it, which is coded while it is read.
 	// The other files hold one block, already coded.
 	Plain bool
@@ -87,11 +86,9 @@ func (s *Set) Recode(item func(dimension int, value cube.Value) (uint32, bool)) 
 				items[rank] = Folded
 			}
 		}
-		for _, coding := range s.Codings {
-			for code, rank := range coding[d] {
-				if rank != Folded {
-					coding[d][code] = items[rank]
-				}
+		for code, rank := range s.Codings[d] {
+			if rank != Folded {
+				s.Codings[d][code] = items[rank]
 			}
 		}
 		if len(s.Files) == 0 || !s.Files[0].Plain {
@@ -120,9 +117,8 @@ func (c *Codes) At(row int) uint32 {
 
 // Block is some rows of leaves. Only the columns that were asked for are filled.
 type Block struct {
-	Rows   int
-	Coding int
-	Codes  []Codes
+	Rows  int
+	Codes []Codes
 	// Measures has nil for a measure that is 1 in every row.
 	Measures [][]float64
 	// Starts has, for baskets, where each row's items begin in Codes[0], and their end.

@@ -1,10 +1,6 @@
 package rollup
 
-import (
-	"slices"
-
-	"github.com/hocabeam/hocabeam/internal/leaves"
-)
+import "slices"
 
 // A bundle is neighbouring lanes with so few values that one histogram can count their
 // combinations. A row then costs one addition for them all, and each lane's totals are summed
@@ -31,9 +27,8 @@ func (s *slotSpace) bundle(j *Job) {
 		return
 	}
 	for _, l := range s.lanes {
-		dead := func(item uint32) bool { return item == leaves.Folded || s.slots[item] == leaves.Folded }
 		radix := int(l.spare - l.first)
-		if !l.narrow() || slices.ContainsFunc(j.Leaves.Codings, func(coding [][]uint32) bool { return slices.ContainsFunc(coding[l.dimension], dead) }) {
+		if !l.narrow() || slices.Contains(l.values, l.spare-l.first) {
 			radix++ // the spare slot; it also keeps a wide lane out of any bundle
 		}
 		s.radix = append(s.radix, radix)

@@ -42,35 +42,8 @@ type columns struct {
 	// words are what each row adds, by word of the layout.
 	words [][]uint64
 
-	// translations has the value of each code, by coding and lane.
-	translations map[int][]translation
-	encoded      [][]uint64
-	keys, spare  []uint8
-}
-
-type translation struct {
-	values []uint32
-	// bytes has the first of them, for a narrow lane.
-	bytes [256]uint8
-}
-
-func (c *columns) translationsOf(coding int) []translation {
-	if c.translations[coding] == nil {
-		for _, l := range c.space.lanes {
-			items := c.job.Leaves.Codings[coding][l.dimension]
-			t := translation{values: make([]uint32, len(items))}
-			for code, item := range items {
-				if t.values[code] = l.spare - l.first; item != leaves.Folded && c.space.slots[item] != leaves.Folded {
-					t.values[code] = c.space.slots[item] - l.first
-				}
-				if code < len(t.bytes) {
-					t.bytes[code] = uint8(t.values[code])
-				}
-			}
-			c.translations[coding] = append(c.translations[coding], t)
-		}
-	}
-	return c.translations[coding]
+	encoded     [][]uint64
+	keys, spare []uint8
 }
 
 func (c *columns) load(block *leaves.Block, bundled bool) {
@@ -86,14 +59,14 @@ func (c *columns) load(block *leaves.Block, bundled bool) {
 	if c.space.baskets {
 		return
 	}
-	translations := c.translationsOf(block.Coding)
-	for i, l := range c.space.lanes {
+	for i := range c.space.lanes {
+		l := &c.space.lanes[i]
 		if to, codes := &c.lanes[i], &block.Codes[l.dimension]; l.narrow() {
 			to.narrow = resize(to.narrow, block.Rows)
-			c.loadNarrow(to.narrow, codes, &translations[i])
+			c.loadNarrow(to.narrow, codes, l.translation)
 		} else {
 			to.wide = resize(to.wide, block.Rows)
-			gatherCodes(to.wide, translations[i].values, codes, c.order)
+			gatherCodes(to.wide, l.values, codes, c.order)
 		}
 	}
 	for i := 0; bundled && i < len(c.bundles); i++ {

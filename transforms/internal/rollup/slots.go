@@ -23,6 +23,14 @@ type slotSpace struct {
 type lane struct {
 	dimension    int
 	first, spare uint32
+	*translation
+}
+
+// translation has the slot of each code in the leaves, counted from the lane's first.
+type translation struct {
+	values []uint32
+	// bytes has the first of them, for a narrow lane.
+	bytes [256]uint8
 }
 
 func (l lane) narrow() bool { return l.spare-l.first < 256 }
@@ -44,8 +52,24 @@ func newSlotSpace(j *Job) *slotSpace {
 			s.lanes[len(s.lanes)-1].spare = s.add(leaves.Folded)
 		}
 	}
+	for i, l := range s.lanes {
+		s.lanes[i].translation = s.translate(l, j.Leaves.Codings[l.dimension])
+	}
 	s.bundle(j)
 	return s
+}
+
+func (s *slotSpace) translate(l lane, items []uint32) *translation {
+	t := &translation{values: make([]uint32, len(items))}
+	for code, item := range items {
+		if t.values[code] = l.spare - l.first; item != leaves.Folded && s.slots[item] != leaves.Folded {
+			t.values[code] = s.slots[item] - l.first
+		}
+		if code < len(t.bytes) {
+			t.bytes[code] = uint8(t.values[code])
+		}
+	}
+	return t
 }
 
 func (s *slotSpace) add(item uint32) uint32 {

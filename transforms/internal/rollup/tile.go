@@ -30,7 +30,7 @@ type tile struct {
 }
 
 func (t *tile) loadBaskets(block *leaves.Block) {
-	slots, spare := t.translationsOf(block.Coding)[0].values, t.space.lanes[0].spare
+	slots, spare := t.space.lanes[0].values, t.space.lanes[0].spare
 	t.items, t.starts = t.items[:0], append(t.starts[:0], 0)
 	for _, row := range t.order[t.start:][:t.rows] {
 		start := len(t.items)

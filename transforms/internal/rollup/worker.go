@@ -29,7 +29,7 @@ func newWorker(j *Job, space *slotSpace) *worker {
 	width := len(j.Layout.Greatest)
 	w := &worker{reader: j.Leaves.NewReader(wanted), cellOf: make([]uint32, len(space.items)), row: make([]uint64, width)}
 	w.columns = &columns{
-		job: j, space: space, translations: map[int][]translation{},
+		job: j, space: space,
 		lanes: make([]column, len(space.lanes)), bundles: make([]column, len(space.bundles)), words: make([][]uint64, width),
 	}
 	w.selector.tile = &w.tile

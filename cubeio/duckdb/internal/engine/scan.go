@@ -6,13 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"reflect"
+	"strings"
 	"sync"
 	"sync/atomic"
-	"unsafe"
 
 	duckdb "github.com/duckdb/duckdb-go/v2"
-	"github.com/duckdb/duckdb-go/v2/mapping"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/leaves"
@@ -20,60 +18,94 @@ import (
 
 var scans atomic.Int64
 
-// Scan runs a query and hands its rows to use as vectors, from all of DuckDB's threads at once
-// and without building a result. The columns have the types that the dialect gives their kinds.
-func (db *DB) Scan(ctx context.Context, query string, kinds []cube.Kind, use func(rows int, columns []leaves.Vector) error) error {
+// Scan runs a query and packs its rows, on all of DuckDB's threads and without building a result.
+// Its columns are named as those of plain leaves: the coded ones, which have the given kinds, and
+// the measures from 1 on.
+//
+// Texts are coded by a function in the query. DuckDB applies such a function to a file's
+// dictionary, and so never spells out the text of each row.
+func (db *DB) Scan(ctx context.Context, query string, coded []cube.Kind, measures int, into *leaves.Packing) error {
 	conn, err := db.pool.Conn(ctx)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = conn.Close() }()
-	s := &sink{kinds: kinds, use: use}
-	defer func() { s.use = nil }() // the function lives as long as the database, and must not hold the work
-	if s.config, err = sinkConfig(); err != nil {
+	s := &scan{kinds: coded, measures: measures, packing: into, add: func(chunk *leaves.Chunk) error { return into.Add(ctx, chunk) }}
+	defer func() { s.packing, s.add = nil, nil }() // the functions live as long as the database, and must not hold the work
+	number := scans.Add(1)
+	code, sink := fmt.Sprint("hocabeam_code_", number), fmt.Sprint("hocabeam_sink_", number)
+	err = errors.Join(
+		duckdb.RegisterScalarUDF(conn, code, &callback{s, s.code, duckdb.TYPE_UINTEGER}),
+		duckdb.RegisterScalarUDF(conn, sink, &callback{s, s.take, duckdb.TYPE_BOOLEAN}))
+	if err != nil {
 		return err
 	}
-	name := fmt.Sprintf("hocabeam_sink_%d", scans.Add(1))
-	if err := duckdb.RegisterScalarUDF(conn, name, s); err != nil {
-		return err
+	var arguments []string
+	for c, kind := range coded {
+		if arguments = append(arguments, leaves.CodeColumn(c)); kind == cube.KindText {
+			// The driver gives each result a mask of NULLs, which is slow to copy; greatest drops it.
+			arguments[c] = fmt.Sprintf("greatest(%s(%s, %d::INTEGER), 0::UINTEGER)", code, arguments[c], c)
+		}
 	}
-	_, err = conn.ExecContext(ctx, "SELECT max("+name+"(*COLUMNS(*))) FROM ("+query+")")
+	for m := range measures {
+		arguments = append(arguments, leaves.MeasureColumn(m+1))
+	}
+	if arguments == nil { // the rows are still to be counted
+		arguments = []string{"true"}
+	}
+	_, err = conn.ExecContext(ctx, "SELECT max("+sink+"("+strings.Join(arguments, ", ")+")) FROM ("+query+")")
 	if failure := s.failure.Load(); failure != nil {
 		return *failure
 	}
 	return translate(ctx, err)
 }
 
-// sink is a function that DuckDB calls for each chunk, only to show it to us.
-type sink struct {
-	config  duckdb.ScalarFuncConfig
-	kinds   []cube.Kind
-	use     func(int, []leaves.Vector) error
-	failure atomic.Pointer[error]
-	spare   sync.Pool
+type scan struct {
+	kinds    []cube.Kind
+	measures int
+	packing  *leaves.Packing
+	add      func(*leaves.Chunk) error
+	failure  atomic.Pointer[error]
+	spare    sync.Pool
 }
 
-func sinkConfig() (duckdb.ScalarFuncConfig, error) {
-	result, resultErr := duckdb.NewTypeInfo(duckdb.TYPE_BOOLEAN)
-	anything, err := duckdb.NewTypeInfo(duckdb.TYPE_ANY)
-	config := duckdb.ScalarFuncConfig{ResultTypeInfo: result, VariadicTypeInfo: anything, Volatile: true, SpecialNullHandling: true}
-	return config, errors.Join(resultErr, err)
+// callback is a SQL function of any arguments that works on whole chunks.
+type callback struct {
+	scan   *scan
+	run    func(state *duckdb.ChunkIteratorState, rows int) error
+	result duckdb.Type
 }
 
-func (s *sink) Config() duckdb.ScalarFuncConfig { return s.config }
+func (c *callback) Config() duckdb.ScalarFuncConfig {
+	// Simple types always have their information.
+	result, _ := duckdb.NewTypeInfo(c.result)
+	anything, _ := duckdb.NewTypeInfo(duckdb.TYPE_ANY)
+	isSink := c.result == duckdb.TYPE_BOOLEAN
+	return duckdb.ScalarFuncConfig{ResultTypeInfo: result, VariadicTypeInfo: anything, Volatile: isSink, SpecialNullHandling: true}
+}
 
-func (s *sink) Executor() duckdb.ScalarFuncExecutor {
+func (c *callback) Executor() duckdb.ScalarFuncExecutor {
 	return duckdb.ScalarFuncExecutor{ChunkContextExecutor: func(_ context.Context, state *duckdb.ChunkIteratorState) (err error) {
 		defer func() {
 			if cause := recover(); cause != nil { // a panic must not unwind through C++
 				err = fmt.Errorf("internal error while reading rows: %v", cause)
 			}
 			if err != nil {
-				s.failure.CompareAndSwap(nil, &err)
+				c.scan.failure.CompareAndSwap(nil, &err)
 			}
 		}()
-		return s.take(state.GetInputChunk())
+		if rows := state.GetInputChunk().GetSize(); rows > 0 {
+			return c.run(state, rows)
+		}
+		return nil
 	}}
+}
+
+// code takes texts and the number of their column, and returns their codes.
+func (s *scan) code(state *duckdb.ChunkIteratorState, rows int) error {
+	texts, column := view(inputVector(state.GetInputChunk(), 0), cube.KindText, rows, nil), elements[int32](inputVector(state.GetInputChunk(), 1), 1)[0]
+	s.packing.Code(int(column), &texts, elements[uint32](resultVector(state), rows))
+	return nil
 }
 
 type vectors struct {
@@ -81,70 +113,22 @@ type vectors struct {
 	widened [][]uint64
 }
 
-func (s *sink) take(input *duckdb.DataChunk) error {
-	// The driver offers vectors value by value only, which takes longer than all the rest of a
-	// crawl. Its handle to the C chunk is all that is needed to read them in place.
-	chunk := mapping.DataChunk{Ptr: reflect.ValueOf(input).Elem().FieldByName("chunk").FieldByName("Ptr").UnsafePointer()}
-	rows := input.GetSize()
-	if rows == 0 {
-		return nil
-	}
+func (s *scan) take(state *duckdb.ChunkIteratorState, rows int) error {
 	v, ok := s.spare.Get().(*vectors)
 	if !ok {
-		v = &vectors{make([]leaves.Vector, len(s.kinds)), make([][]uint64, len(s.kinds))}
+		v = &vectors{make([]leaves.Vector, len(s.kinds)+s.measures), make([][]uint64, len(s.kinds))}
 	}
 	defer s.spare.Put(v)
-	for c, kind := range s.kinds {
-		vector := mapping.DataChunkGetVector(chunk, mapping.IdxT(c))
-		data := mapping.VectorGetData(vector)
-		column := leaves.Vector{Valid: validity(mapping.VectorGetValidity(vector), rows)}
-		switch kind {
-		case cube.KindText:
-			column.Texts = unsafe.Slice((*[2]uint64)(data), rows)
-			column.Long = func(row int) string {
-				text := &unsafe.Slice((*longText)(data), rows)[row]
-				return unsafe.String(text.data, text.length)
-			}
-		case cube.KindBool:
-			v.widened[c] = widen(v.widened[c], unsafe.Slice((*int8)(data), rows))
-			column.Words = v.widened[c]
-		case cube.KindDate:
-			v.widened[c] = widen(v.widened[c], unsafe.Slice((*int32)(data), rows))
-			column.Words = v.widened[c]
-		default:
-			column.Words = unsafe.Slice((*uint64)(data), rows)
-		}
-		v.columns[c] = column
-	}
 	defer clear(v.columns)
-	return s.use(rows, v.columns)
-}
-
-// longText is duckdb_string_t for more than twelve bytes.
-type longText struct {
-	length uint32
-	_      [4]byte
-	data   *byte
-}
-
-// validity returns nil if no row is NULL.
-func validity(mask unsafe.Pointer, rows int) []uint64 {
-	if mask == nil {
-		return nil
-	}
-	words := unsafe.Slice((*uint64)(mask), (rows+63)/64)
-	for i, word := range words {
-		if ^word<<(64-min(64, rows-64*i)) != 0 {
-			return words
+	for c := range v.columns {
+		switch vector := inputVector(state.GetInputChunk(), c); {
+		case c >= len(s.kinds):
+			v.columns[c] = view(vector, cube.KindFloat, rows, nil)
+		case s.kinds[c] == cube.KindText:
+			v.columns[c] = leaves.Vector{Coded: elements[uint32](vector, rows)}
+		default:
+			v.columns[c] = view(vector, s.kinds[c], rows, &v.widened[c])
 		}
 	}
-	return nil
-}
-
-func widen[T int8 | int32](words []uint64, values []T) []uint64 {
-	words = words[:0]
-	for _, value := range values {
-		words = append(words, uint64(int64(value)))
-	}
-	return words
+	return s.add(&leaves.Chunk{Rows: rows, Codes: v.columns[:len(s.kinds)], Measures: v.columns[len(s.kinds):]})
 }
