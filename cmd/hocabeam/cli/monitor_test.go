@@ -53,7 +53,9 @@ func (s shop) sell(first, last int, extra map[int]int) {
 	s.write("sales.csv", text)
 }
 
-func january(day int) string { return time.Date(2024, 1, day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly) }
+func january(day int) string {
+	return time.Date(2024, 1, day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
+}
 
 func (s shop) args(first, last int, flags ...string) []string {
 	return append([]string{"monitor", filepath.Join(s.folder, "job.yaml"), "--from", january(first), "--to", january(last)}, flags...)
