@@ -100,6 +100,14 @@ func (c *Cube) About() About { return c.about }
 // Folder returns where the cube is stored, or "" if it is in memory.
 func (c *Cube) Folder() string { return c.folder }
 
+// Files returns the paths of a stored cube's Parquet files, as they were when it was opened.
+func (c *Cube) Files() []string {
+	if c.manifest == nil {
+		return nil
+	}
+	return c.manifest.Paths(c.folder)
+}
+
 // View looks cells up; see [cube.LookUp].
 func (c *Cube) View(ctx context.Context, region cube.Region, features cube.Features) (*cube.Table, error) {
 	return cube.LookUp(ctx, c, region, features)

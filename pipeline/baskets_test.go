@@ -14,7 +14,21 @@ import (
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
-// The expected counts come from listing every subset of every basket.
+// countSubsets adds a weight to each subset of a basket, up to a size.
+func countSubsets(counts map[string]float64, items []string, degree int, weight float64) {
+	for mask := 1; mask < 1<<len(items); mask++ {
+		var subset []string
+		for i, item := range items {
+			if mask>>i&1 == 1 {
+				subset = append(subset, item+"=true")
+			}
+		}
+		if degree == 0 || len(subset) <= degree {
+			counts[strings.Join(subset, ",")] += weight
+		}
+	}
+}
+
 func TestBasketsEqualCountingAllSubsets(t *testing.T) {
 	for seed := range uint64(40) {
 		r := rand.New(rand.NewPCG(seed, 7))
@@ -28,17 +42,7 @@ func TestBasketsEqualCountingAllSubsets(t *testing.T) {
 			}
 			weight := 1 + r.IntN(3)
 			text += fmt.Sprintln(weight, strings.Join(items, " "))
-			for mask := 1; mask < 1<<len(items); mask++ {
-				var subset []string
-				for i, item := range items {
-					if mask>>i&1 == 1 {
-						subset = append(subset, item+"=true")
-					}
-				}
-				if degree == 0 || len(subset) <= degree {
-					want[strings.Join(subset, ",")] += map[bool]float64{false: 1, true: float64(weight)}[weighted]
-				}
-			}
+			countSubsets(want, items, degree, map[bool]float64{false: 1, true: float64(weight)}[weighted])
 		}
 		maps.DeleteFunc(want, func(_ string, count float64) bool { return count < least })
 		in, err := baskets.Parse([]baskets.File{{Text: text}}, baskets.Options{Weight: "first"})

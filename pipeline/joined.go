@@ -50,6 +50,10 @@ func (j *joined) addDimensions(schema cube.Schema) error {
 	for _, column := range schema.Dimensions {
 		switch i := slices.Index(j.schema.DimensionNames(), column.Name); {
 		case i < 0:
+			if other, err := j.schema.Dimension(column.Name); err == nil && !slices.Contains(schema.Dimensions, other) {
+				return fault.Inputf("one side has the dimension %q and the other %q, so nothing would match; give both one name, as a SQL step can",
+					other.Name, column.Name)
+			}
 			j.schema.Dimensions = append(j.schema.Dimensions, column)
 		case j.schema.Dimensions[i].Kind != column.Kind:
 			return fault.Inputf("the dimension %q is %s on the left and %s on the right, so nothing would match; give both one type",
@@ -183,7 +187,8 @@ func (j *joined) viewSide(ctx context.Context, number int, region cube.Region, f
 	plain := func(names, known []string) bool {
 		return !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(known, name) })
 	}
-	if cells, ok := c.(cube.Cellset); ok && !(plain(features.Attributes, c.Schema().DimensionNames()) && plain(features.Measures, c.Schema().MeasureNames())) {
+	lookUp := plain(features.Attributes, c.Schema().DimensionNames()) && plain(features.Measures, c.Schema().MeasureNames())
+	if cells, ok := c.(cube.Cellset); ok && !lookUp {
 		table, err := duckdb.OpenCellset(ctx, cells)
 		if err != nil {
 			return nil, err

@@ -12,6 +12,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/formula"
 	"github.com/hocabeam/hocabeam/internal/storage"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
@@ -33,24 +34,21 @@ func joinGlobally(ctx context.Context, j *joined, params JoinParams, options Opt
 	if about.Parameters, err = json.Marshal(params); err != nil {
 		return nil, err
 	}
-	var folders [2]string
+	var sides [2]*cubeio.Cube
 	for i, side := range j.sides {
 		stored, err := r.store(ctx, side.Cube, spaces[i], storage.Join(r.work, []string{"left", "right"}[i]))
 		if err != nil {
 			return nil, err
 		}
-		if folders[i], err = absolute(stored.Folder()); err != nil {
-			return nil, err
-		}
-		about.Details = append(about.Details, stored.About().Details...)
+		sides[i], about.Details = stored, append(about.Details, stored.About().Details...)
 		if rank := slices.Index(side.Schema().MeasureNames(), stored.About().RankBy); rank >= 0 && about.RankBy == "" {
 			about.RankBy, about.Ascending, about.PopulationFirst = side.names[rank], stored.About().Ascending, stored.About().PopulationFirst
 		}
 	}
 	return r.execute(ctx, about, func(s beam.Scope) (cells, reports beam.PCollection, err error) {
 		var inputs [2]beam.PCollection
-		for i, folder := range folders {
-			if inputs[i], err = transforms.ReadCells(ctx, s, transforms.ReadParams{Folder: folder}); err != nil {
+		for i, stored := range sides {
+			if inputs[i], err = transforms.ReadCells(ctx, s, transforms.ReadParams{Cube: stored}); err != nil {
 				return cells, reports, err
 			}
 		}
@@ -73,6 +71,8 @@ func (j *joined) cellSpaces(space regiontree.Space) (spaces [2]regiontree.Space,
 	for i, side := range j.sides {
 		if spaces[i] = space; isCellset(side.Cube) {
 			spaces[i] = regiontree.Space{Dimensions: side.Schema().DimensionNames()}
+		} else { // what only the other side has is generic on this one
+			spaces[i].Dimensions = slices.DeleteFunc(slices.Clone(space.Dimensions), func(name string) bool { return j.lacks(i, formula.QuoteName(name)) })
 		}
 		tree, err := spaces[i].Tree(side.Schema())
 		if err != nil {

@@ -22,6 +22,9 @@ func (m *monitor) wantedDates(ctx context.Context) (dates []string, err error) {
 		if last, err = m.newestBefore(ctx, today); err != nil {
 			return nil, err
 		}
+		if last < shift(today, -1) {
+			m.warnings = append(m.warnings, "the source has no rows for yesterday; its newest day is "+last)
+		}
 	}
 	if monitored := m.state.Monitored(); m.run.From.IsZero() {
 		if first = last; m.run.To.IsZero() && len(monitored) > 0 {
@@ -69,10 +72,15 @@ func (m *monitor) readWanted(ctx context.Context, wanted []string) ([]string, er
 			again = append(again, date)
 		}
 	}
-	if len(again) > 0 {
-		if err := m.readChunks(ctx, shift(wanted[0], -m.Window), wanted[len(wanted)-1], again); err != nil {
+	first, last := shift(wanted[0], -m.Window), wanted[len(wanted)-1]
+	if len(again) > 0 { // rows that were missing on an earlier day may have come since
+		if err := m.readChunks(ctx, first, last, append(again, m.gaps(first, wanted[0])...)); err != nil {
 			return nil, err
 		}
+	}
+	if gaps := m.gaps(first, wanted[0]); len(gaps) > 0 && m.Missing != "unknown" {
+		m.warnings = append(m.warnings, fmt.Sprintf("the window has no rows at all on %d of its days (%s), which a sum takes for zero; "+
+			"if they are lost and not quiet, set missing: unknown", len(gaps), span(gaps)))
 	}
 	var full, empty []string
 	for _, date := range wanted {
@@ -89,6 +97,19 @@ func (m *monitor) readWanted(ctx context.Context, wanted []string) ([]string, er
 		m.warnings = append(m.warnings, fmt.Sprintf("the source has no rows for %d of the days (%s), and they were not monitored", len(empty), span(empty)))
 	}
 	return full, nil
+}
+
+// gaps returns the dates from first up to end that have no rows, although an earlier one has.
+func (m *monitor) gaps(first, end string) (gaps []string) {
+	begun := false
+	for date := first; date < end; date = shift(date, 1) {
+		day := m.state.Days[date]
+		if begun && day != nil && len(day.Chunk) == 0 {
+			gaps = append(gaps, date)
+		}
+		begun = begun || (day != nil && len(day.Chunk) > 0)
+	}
+	return gaps
 }
 
 func span(dates []string) string {

@@ -93,6 +93,12 @@ func (p MonitorParams) layout(schema cube.Schema) (*history.Layout, error) {
 	if slices.Contains(tree.Dimensions(), when) {
 		return nil, fault.Inputf("the time column %q cannot also be a dimension", when.Name)
 	}
+	for _, column := range tree.Dimensions() {
+		if column.Kind == cube.KindFloat {
+			return nil, fault.Inputf("the dimension %q has fractions, and bins chosen from the data would move from day to day; "+
+				"derive a column with fixed ones, such as CAST(floor(x / 10) * 10 AS INTEGER)", column.Name)
+		}
+	}
 	return history.NewLayout(schema, p.Metric, when, zone, tree.Dimensions())
 }
 

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -42,7 +41,7 @@ func startRun(ctx context.Context, options Options, schema cube.Schema) (r *run,
 		return nil, err
 	}
 	if options.Output != "" {
-		output, err := absolute(options.Output)
+		output, err := storage.Absolute(options.Output)
 		if err == nil {
 			r.draft, err = cubeio.NewDraft(ctx, output, schema)
 		}
@@ -53,20 +52,12 @@ func startRun(ctx context.Context, options Options, schema cube.Schema) (r *run,
 	return r, nil
 }
 
-// absolute lets workers with another working folder find a path.
-func absolute(path string) (string, error) {
-	if storage.IsRemote(path) {
-		return path, nil
-	}
-	return filepath.Abs(path)
-}
-
 func newWorkFolder(parent string) (string, error) {
 	private := parent == ""
 	if private {
 		parent = os.TempDir()
 	}
-	work, err := absolute(storage.Join(parent, "hocabeam-work-"+strings.ToLower(rand.Text())))
+	work, err := storage.Absolute(storage.Join(parent, "hocabeam-work-"+strings.ToLower(rand.Text())))
 	if err == nil && private { // the slices hold the user's data
 		err = os.Mkdir(work, 0o700)
 	}

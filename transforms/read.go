@@ -2,11 +2,14 @@ package transforms
 
 import (
 	"context"
+	"errors"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/cubefiles"
+	"github.com/hocabeam/hocabeam/internal/storage"
 	"github.com/hocabeam/hocabeam/internal/wire"
 )
 
@@ -16,19 +19,26 @@ func init() {
 
 // ReadParams are the parameters of [ReadCells].
 type ReadParams struct {
-	// Folder holds a stored cube.
-	Folder string
+	// Cube must be stored where the workers can read it.
+	Cube *cubeio.Cube
 }
 
 // ReadCells takes no input, and returns the cells of a stored cube as a PCollection<[]byte> of batches.
 func ReadCells(ctx context.Context, s beam.Scope, params ReadParams) (beam.PCollection, error) {
 	s = s.Scope("hocabeam.ReadCells")
-	manifest, err := cubefiles.ReadManifest(ctx, params.Folder)
+	if params.Cube == nil || params.Cube.Folder() == "" {
+		return beam.PCollection{}, errors.New("transforms.ReadCells needs a stored cube")
+	}
+	manifest, err := cubefiles.Reread(ctx, params.Cube.Folder(), params.Cube.Files())
+	if err != nil {
+		return beam.PCollection{}, err
+	}
+	folder, err := storage.Absolute(params.Cube.Folder())
 	if err != nil {
 		return beam.PCollection{}, err
 	}
 	manifest.About = nil
-	return beam.ParDo(s, &readFn{params.Folder, *manifest}, beam.GroupByKey(s, seed(s, len(manifest.Files)))), nil
+	return beam.ParDo(s, &readFn{folder, *manifest}, beam.GroupByKey(s, seed(s, len(manifest.Files)))), nil
 }
 
 type readFn struct {

@@ -41,9 +41,8 @@ func loadCellset(ctx context.Context, db *engine.DB, name string, cells cube.Cel
 	var files []string
 	if stored, ok := cells.(*cubeio.Cube); ok && stored.Folder() != "" {
 		source.Name = stored.Folder()
-		if manifest, err = cubefiles.ReadManifest(ctx, stored.Folder()); err == nil {
-			files = manifest.Paths(stored.Folder())
-		}
+		files = stored.Files()
+		manifest, err = cubefiles.Reread(ctx, stored.Folder(), files)
 	} else {
 		files = []string{filepath.Join(scratch, "cells.parquet")}
 		_, err = manifest.WriteFile(ctx, scratch, filepath.Base(files[0]), cells.Cells(ctx))

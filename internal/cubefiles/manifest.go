@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -104,6 +105,16 @@ func ReadManifest(ctx context.Context, folder string) (*Manifest, error) {
 		return nil, fault.Inputf("%s: %w", folder, err)
 	}
 	return m, nil
+}
+
+// Reread reads the manifest of a cube that was opened with the given files, and fails if the
+// folder holds another by now.
+func Reread(ctx context.Context, folder string, files []string) (*Manifest, error) {
+	m, err := ReadManifest(ctx, folder)
+	if err == nil && !slices.Equal(m.Paths(folder), files) {
+		return nil, fmt.Errorf("the cube in %s was replaced after it was opened; run again, or give each result a folder of its own", folder)
+	}
+	return m, err
 }
 
 // ParseManifest reads and checks a manifest.

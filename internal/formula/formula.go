@@ -40,9 +40,6 @@ type Aggregate struct {
 // Additive reports whether the aggregate of a union of disjoint rows is the sum of its parts'.
 func (a Aggregate) Additive() bool { return a.Op == Sum || a.Op == Count }
 
-// Mergeable reports whether the aggregate can be computed from the aggregates of parts.
-func (a Aggregate) Mergeable() bool { return a.Op <= Max }
-
 // Magnitude returns the aggregate over absolute values, for an additive aggregate.
 func (a Aggregate) Magnitude() Aggregate {
 	if a.Op == Sum {

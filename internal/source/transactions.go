@@ -24,6 +24,9 @@ func Transactions(ctx context.Context, result *cubeio.Cube, where, weight string
 	if result.About().PopulationFirst {
 		cells = slices.DeleteFunc(cells, func(c cube.Cell) bool { return len(c.Region) == 0 })
 	}
+	if status := slices.Index(result.Schema().MeasureNames(), "status"); result.About().Operator == "monitor" && status >= 0 {
+		cells = slices.DeleteFunc(cells, func(c cube.Cell) bool { return c.Measures[status].IsNull() }) // a quiet day's population
+	}
 	if where != "" {
 		if cells, err = keep(ctx, result.Schema(), cells, where); err != nil {
 			return nil, err
@@ -34,7 +37,8 @@ func Transactions(ctx context.Context, result *cubeio.Cube, where, weight string
 	}
 	schema := result.Schema()
 	schema.Dimensions = slices.DeleteFunc(slices.Clone(schema.Dimensions), func(c cube.Column) bool {
-		return slices.Contains(result.About().Details, c.Name)
+		isDay := result.About().Operator == "monitor" && c == result.Schema().Dimensions[0]
+		return isDay || slices.Contains(result.About().Details, c.Name)
 	})
 	return baskets.FromCells(schema, cells, weight)
 }

@@ -15,6 +15,14 @@ import (
 // IsRemote reports whether the path is a URL of object storage.
 func IsRemote(path string) bool { return strings.Contains(path, "://") }
 
+// Absolute lets workers with another working folder find a path.
+func Absolute(path string) (string, error) {
+	if IsRemote(path) {
+		return path, nil
+	}
+	return filepath.Abs(path)
+}
+
 // Join joins a folder and names below it.
 func Join(folder string, names ...string) string {
 	if IsRemote(folder) {

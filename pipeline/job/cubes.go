@@ -4,6 +4,7 @@ import (
 	"context"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -13,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/dimensions"
 	"github.com/hocabeam/hocabeam/internal/fault"
 	"github.com/hocabeam/hocabeam/internal/source"
+	"github.com/hocabeam/hocabeam/internal/storage"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -33,19 +35,50 @@ func (e *execution) openCube(ctx context.Context, spec cubeSpec) (value, error) 
 		tell(e.Note, transactions.Source().Notes...)
 		return value{Cube: transactions, dimensions: spec.Dimensions}, nil
 	}
-	switch stored, err := source.Stored(ctx, path); {
+	stored, err := e.openStored(ctx, path)
+	var table *sqlstage.Table
+	switch {
 	case err != nil:
-		return value{}, err
-	case stored != nil && !refined:
+	case stored == nil:
+		table, err = source.Open(ctx, path, source.Options{Files: files, BigQuery: e.BigQuery})
+	case refined:
+		table, err = duckdb.OpenCellset(ctx, stored)
+	default:
 		return value{Cube: stored, dimensions: spec.Dimensions}, nil
 	}
-	table, err := source.Open(ctx, path, source.Options{Files: files, BigQuery: e.BigQuery})
 	if err != nil {
 		return value{}, err
 	}
 	e.open = append(e.open, table)
 	tell(e.Note, table.Source().Notes...)
 	return spec.define(ctx, table)
+}
+
+// openStored returns nil for what is no stored cube. One that a step will replace, as where a run
+// is compared with the last, is read into memory first.
+func (e *execution) openStored(ctx context.Context, path string) (*cubeio.Cube, error) {
+	stored, err := source.Stored(ctx, path)
+	if stored == nil || err != nil {
+		return nil, err
+	}
+	replaces := func(s entry[step]) bool { return samePath(e.locate(s.value.output()), stored.Folder()) }
+	if !slices.ContainsFunc(e.spec.Steps, replaces) {
+		return stored, nil
+	}
+	var cells []cube.Cell
+	for cell, err := range stored.Cells(ctx) {
+		if err != nil {
+			return nil, err
+		}
+		cells = append(cells, cell)
+	}
+	return cubeio.New(stored.Schema(), cells, stored.About()), nil
+}
+
+func samePath(a, b string) bool {
+	x, _ := storage.Absolute(a) // without a working folder, both are empty
+	y, _ := storage.Absolute(b)
+	return a != "" && strings.TrimRight(x, "/") == strings.TrimRight(y, "/")
 }
 
 func (s tableSpec) define(ctx context.Context, table *sqlstage.Table) (value, error) {
@@ -92,6 +125,9 @@ func (e *execution) settleSpace(ctx context.Context, in value, spec spaceSpec, u
 	}
 	named := slices.Concat(append([][]string{space.Dimensions}, space.GroupingSets...)...)
 	table, isTable := in.Cube.(*sqlstage.Table)
+	if _, isCellset := in.Cube.(cube.Cellset); spec.MaxDegree == nil && (isCellset || isTable && table.Source().AnyColumns != nil) {
+		space.MaxDegree = 0 // every stored cell is reached
+	}
 	switch {
 	case space.GroupingSets != nil && len(named) == 0:
 	case isTable && in.standIn && len(named) == 0: // there are no rows yet to choose by

@@ -131,7 +131,11 @@ func (j *Job) checkNames() (problems []strict.Problem) {
 	if j.spec.Monitor != nil {
 		use("cube", j.spec.Monitor.Cube)
 	}
-	for _, s := range j.spec.Steps {
+	for i, s := range j.spec.Steps {
+		shares := func(earlier entry[step]) bool { return samePath(earlier.value.output(), s.value.output()) }
+		if s.value.output() != "" && slices.ContainsFunc(j.spec.Steps[:i], shares) {
+			problems = append(problems, strict.Problem{Line: s.line, Err: fmt.Errorf("an earlier step has the output %s too; give each its own", s.value.output())})
+		}
 		if s.value.operator != nil {
 			for _, input := range s.value.inputs() {
 				use("cube or earlier step", input)

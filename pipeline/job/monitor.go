@@ -25,28 +25,47 @@ func (j *Job) State() string {
 	return j.locate(j.spec.Monitor.State)
 }
 
-// dateParameter, where a monitored cube's source has it, stands for the day that is monitored.
-const dateParameter = "date"
+// dateParameter, where the monitored cube uses it, stands for the day that is monitored.
+const dateParameter, anyDate = "date", "${date}"
+
+// on returns the job with its date parameter set.
+func (j *Job) on(date string) (*Job, error) {
+	parameters := map[string]string{}
+	maps.Copy(parameters, j.parameters)
+	parameters[dateParameter] = date
+	return Parse(j.file, j.text, parameters)
+}
+
+// definition returns what decides which rows the monitored cube has, the same for every day.
+func (j *Job) definition() map[string]string {
+	if general, err := j.on(anyDate); err == nil { // or else it has no such parameter
+		j = general
+	}
+	return j.monitored().definition()
+}
+
+func (j *Job) differsByDay() bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(j.definition())), func(text string) bool { return strings.Contains(text, anyDate) })
+}
 
 // Monitor runs the job's monitor; see [pipeline.Monitor].
 func (j *Job) Monitor(ctx context.Context, days pipeline.MonitorRun, options Options) (*cubeio.Cube, error) {
-	if j.spec.Monitor == nil || !strings.Contains(j.monitored().Source.written, "${"+dateParameter+"}") {
+	if j.spec.Monitor == nil || !j.differsByDay() {
 		return j.monitor(ctx, days, options)
 	}
 	if days.To.IsZero() {
-		return nil, fault.Inputf("the source has a file for each day, so name the day with --date, or the days with --from and --to")
+		return nil, fault.Inputf("the cube depends on the parameter date, so name the day with --date, or the days with --from and --to")
 	}
 	first, last, output := days.From, days.To, options.Pipeline.Output
-	if first.IsZero() || first.After(last) {
+	if first.IsZero() {
 		first = last
+	} else if first.After(last) {
+		return nil, fault.Inputf("--from is after --to; the first day comes first")
 	}
 	var all []cube.Cell
 	var alerts *cubeio.Cube
 	for day := first; !day.After(last); day = day.AddDate(0, 0, 1) {
-		parameters := map[string]string{}
-		maps.Copy(parameters, j.parameters)
-		parameters[dateParameter] = day.Format(time.DateOnly)
-		daily, err := Parse(j.file, j.text, parameters)
+		daily, err := j.on(day.Format(time.DateOnly))
 		if err != nil {
 			return nil, err
 		}
@@ -97,7 +116,7 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 		return err
 	}
 	table, ok := in.Cube.(*sqlstage.Table)
-	params := pipeline.MonitorParams{MonitorSettings: spec.MonitorSettings, Space: spec.space(), Source: monitored.definition()}
+	params := pipeline.MonitorParams{MonitorSettings: spec.MonitorSettings, Space: spec.space(), Source: j.definition()}
 	if params.State = j.State(); params.Space.Dimensions == nil && params.Space.GroupingSets == nil {
 		params.Space.Dimensions = in.dimensions
 	}
@@ -113,7 +132,7 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 // definition returns what decides which rows a cube has.
 func (s cubeSpec) definition() map[string]string {
 	read, _ := json.Marshal(s.Read) // it holds text and whole numbers only
-	definition := map[string]string{"source": s.Source.written, "read": string(read), "where": s.Where}
+	definition := map[string]string{"source": s.Source.value, "read": string(read), "where": s.Where}
 	for kind, entries := range map[string]named[string]{"column": s.Columns, "measure": s.Measures} {
 		for _, e := range entries {
 			definition[fmt.Sprintf("%s %s", kind, e.name)] = e.value

@@ -55,12 +55,11 @@ func (r *reference) DecodeNode(d *strict.Decoder, n *yaml.Node) {
 
 func (*reference) JSONSchema() strict.Schema { return strict.Schema{"type": "string"} }
 
-// path keeps its text as written, since a monitor's source may differ by day and still be the same.
-type path struct{ written, value string }
+// path takes its parameters as they are, unless it holds a query.
+type path struct{ value string }
 
 func (p *path) DecodeNode(d *strict.Decoder, n *yaml.Node) {
 	isQuery := bigquery.IsPath(n.Value) && strings.ContainsAny(n.Value, " \n")
-	p.written = n.Value
 	p.value, _ = d.Scalar(n, isQuery)
 }
 

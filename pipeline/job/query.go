@@ -113,7 +113,7 @@ func (q *query) addPath(ctx context.Context, name string) error {
 	return err
 }
 
-func pathOf(text string) path { return path{text, text} }
+func pathOf(text string) path { return path{text} }
 
 func (q *query) addCube(ctx context.Context, name string, c cube.Cube) (err error) {
 	if cells, ok := c.(cube.Cellset); ok {

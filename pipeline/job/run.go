@@ -170,11 +170,8 @@ func (e *execution) perform(ctx context.Context, s entry[step], final bool) (res
 			return value{}, nil
 		}
 	}
-	var output string
-	stored, storable := s.value.operator.(interface{ output() string })
-	if storable {
-		output = e.locate(stored.output())
-	}
+	output := e.locate(s.value.output())
+	_, storable := s.value.operator.(storer)
 	if final && e.Pipeline.Output != "" {
 		if output = e.Pipeline.Output; !storable {
 			return value{}, fault.Inputf("its result is no cube to store; print it with --format csv, or crawl it in a further step")
@@ -188,7 +185,18 @@ func (e *execution) perform(ctx context.Context, s entry[step], final bool) (res
 	return result, err
 }
 
-func (o outputSpec) output() string { return o.Output.value }
+// storer is an operator whose result can be stored.
+type storer interface{ folder() string }
+
+func (o outputSpec) folder() string { return o.Output.value }
+
+// output returns the step's own output as it is written, if any.
+func (s step) output() string {
+	if stored, ok := s.operator.(storer); ok {
+		return stored.folder()
+	}
+	return ""
+}
 
 func (e *execution) options(output string) pipeline.Options {
 	options := e.Pipeline

@@ -34,7 +34,7 @@ type cubeSpec struct {
 
 type spaceSpec struct {
 	Dimensions   []string                `json:"dimensions,omitempty" doc:"the columns to slice by (default: the cube's)"`
-	MaxDegree    *int                    `json:"max_degree,omitempty" doc:"most dimensions in one region; 0 for no limit (default 3, or with grouping_sets no limit)"`
+	MaxDegree    *int                    `json:"max_degree,omitempty" doc:"most dimensions in one region; 0 for no limit (default 3; no limit with grouping_sets, or over a result)"`
 	GroupingSets [][]string              `json:"grouping_sets,omitempty" doc:"the only combinations of dimensions to search; [] is the population"`
 	Hierarchies  [][]string              `json:"hierarchies,omitempty" doc:"lists of dimensions from coarse to fine, such as [country, state, city]"`
 	Dependencies []regiontree.Dependency `json:"dependencies,omitempty" doc:"dimensions that determine others and are never combined with them"`

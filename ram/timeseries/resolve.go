@@ -1,6 +1,7 @@
 package timeseries
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -57,7 +58,23 @@ func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, err
 				s.At, doubt, l.format(periods[len(periods)-2].period)))
 		}
 	}
-	return s, warnings, nil
+	return s, append(warnings, l.doubtGaps(periods)...), nil
+}
+
+// doubtGaps tells of a few periods without any row. Taken for zero they widen every interval, and
+// they are more often lost than quiet. Where they are many, they are the data's habit.
+func (l *layout) doubtGaps(periods []activity) []string {
+	var gaps []int64
+	for period := max(periods[0].period, l.last-int64(l.window)); period < l.last; period++ {
+		if _, found := slices.BinarySearchFunc(periods, period, func(a activity, p int64) int { return cmp.Compare(a.period, p) }); !found {
+			gaps = append(gaps, period)
+		}
+	}
+	if !l.metric.zeroed || len(gaps) == 0 || len(gaps) > l.window/8 {
+		return nil
+	}
+	return []string{fmt.Sprintf("%d of the window's periods have no rows at all (the last is %s), and count as zero; "+
+		"if they are lost and not quiet, use --gaps unknown, or missing: unknown in a job", len(gaps), l.format(gaps[len(gaps)-1]))}
 }
 
 // survey returns the periods that have rows, in order, and the number of rows without a time.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -79,6 +80,12 @@ func (f *monitorFlags) run(ctx context.Context, a *app, file string) error {
 		return err
 	}
 	j, err := f.load(file)
+	if day := cmp.Or(f.date, f.to); err != nil && day != "" { // its parameter date may have no default
+		f.parameters = append(f.parameters, "date="+day)
+		if dated, datedErr := f.load(file); datedErr == nil {
+			j, err = dated, nil
+		}
+	}
 	if err != nil {
 		return err
 	}

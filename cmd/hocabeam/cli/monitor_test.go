@@ -178,6 +178,43 @@ func TestLateDataRefreshesADayAndThoseAfterIt(t *testing.T) {
 	}
 }
 
+func TestDayWithoutRowsIsNamedAndPickedUpLater(t *testing.T) {
+	s, punctual := newShop(t, ""), newShop(t, "")
+	s.sell(1, 18, nil)
+	run(t, s.args(18, 18)...)
+	s.sell(20, 20, nil)
+	if _, output := s.exit(s.args(20, 20)); !strings.Contains(output, "no rows at all on 1 of its days (2024-01-19)") {
+		t.Errorf("got %s", output)
+	}
+	s.sell(1, 21, nil)
+	run(t, s.args(21, 21)...)
+	run(t, punctual.args(18, 18)...)
+	if run(t, punctual.args(20, 21)...); s.history() != punctual.history() {
+		t.Errorf("got\n%s\nwant\n%s", s.history(), punctual.history())
+	}
+}
+
+func TestSourceCanDependOnTheDay(t *testing.T) {
+	s, whole := newShop(t, ""), newShop(t, "")
+	s.write("job.yaml", "version: 1\nparameters: {date: , file: sales}\n"+
+		"cubes: {sales: {source: '${file}.csv', where: 'day = ${date}', dimensions: [store]}}\n"+
+		"monitor: {cube: sales, state: state, metric: sum(sales), time: day, window: 14, seasons: [1]}\n")
+	for _, either := range []shop{s, whole} {
+		either.sell(1, 10, map[int]int{10: 500})
+		run(t, either.args(1, 10)...)
+	}
+	if s.history() != whole.history() {
+		t.Errorf("got\n%s\nwant\n%s", s.history(), whole.history())
+	}
+	// The alerts are store a and the whole; neither the quiet days nor the date count.
+	if got := listRegions(t, "itemsets", filepath.Join(s.folder, "state", "alerts")); len(got) != 1 || got[0].Signals["support"] != 0.5 {
+		t.Errorf("got %v", got)
+	}
+	if status, output := s.exit(s.args(10, 10, "--param", "file=./sales")); status != 2 || !strings.Contains(output, "the job has changed") {
+		t.Errorf("another source gives %d: %s", status, output)
+	}
+}
+
 func TestOldDaysExpireAndChangesAreNoticed(t *testing.T) {
 	s := newShop(t, "keep: 2")
 	run(t, s.args(20, 25)...)

@@ -93,6 +93,9 @@ func (f *formatFlags) show(ctx context.Context, a *app, result *cubeio.Cube, loo
 	if !slices.ContainsFunc(regions, func(c cube.Cell) bool { return len(c.Region) > 0 }) && len(listing.About.Notes) == 0 {
 		listing.About.Notes = whyEmpty(listing.About)
 	}
+	if notes := listing.About.Notes; listing.About.Operator == "causes" && f.name == "table" && len(notes) > 0 && len(regions) > 0 {
+		listing.Headline, listing.About.Notes = notes[0], notes[1:] // the finding comes first
+	}
 	return f.showListing(a, listing)
 }
 

@@ -115,6 +115,9 @@ func (f *searchFlags) withTable(ctx context.Context, a *app, path string, space 
 		return err
 	}
 	defer a.closeInput(table, &err)
+	if table.Source().AnyColumns != nil {
+		a.warn("the input is a stored result, so conditions apply cell by cell, and a cell that its crawl did not list counts as having no rows")
+	}
 	filtered, err := table.Define(ctx, sqlstage.Definition{Where: f.where})
 	if err != nil {
 		return fmt.Errorf("--where: %w", err)

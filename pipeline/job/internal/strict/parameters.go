@@ -13,7 +13,7 @@ import (
 
 var (
 	placeholder = regexp.MustCompile(`\$\{([^{}]*)\}`)
-	number      = regexp.MustCompile(`^-?\d+(\.\d+)?([eE][-+]?\d+)?$`)
+	number      = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?$`) // 007 is a code
 )
 
 // Scalar returns a single value with its parameters filled in. In SQL a parameter stays one

@@ -19,10 +19,12 @@ func (l Listing) CSV(w *bufio.Writer, guard Guard) {
 	if len(dimensions) > mostCSVDimensions {
 		dimensions = nil
 	}
-	// The name gives way to a dimension's or a signal's own.
+	// A heading that is taken gives way: the region's to all, and a dimension's to a signal's.
 	headings := slices.Concat([]string{"region"}, dimensions, l.Schema.MeasureNames())
-	for slices.Contains(headings[1:], headings[0]) {
-		headings[0] = "_" + headings[0]
+	for i := len(dimensions); i >= 0; i-- {
+		for slices.Contains(headings[i+1:], headings[i]) {
+			headings[i] = "_" + headings[i]
+		}
 	}
 	out := csv.NewWriter(w)
 	_ = out.Write(guard.texts(headings))

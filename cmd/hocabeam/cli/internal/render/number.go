@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/figure"
 )
 
 // Style is how a table writes a number.
@@ -43,15 +44,10 @@ func Number(x float64) string {
 		return undefined
 	case math.IsInf(x, 0):
 		return cube.Float(x).String()
-	case x == 0:
-		return "0"
-	case size < 1e-4 || size >= 1e18:
+	case size > 0 && size < 1e-4:
 		return strconv.FormatFloat(x, 'g', 3, 64)
-	case size >= 1000 || x == math.Trunc(x):
-		return grouped(x, 0)
-	default:
-		return strings.TrimSuffix(strings.TrimRight(grouped(x, 3-int(math.Floor(math.Log10(size)))), "0"), ".")
 	}
+	return figure.Number(x)
 }
 
 // grouped puts commas between the thousands.
