@@ -93,7 +93,7 @@ def portable() -> None:
 
 
 def outliers() -> None:
-    question = ["--metric", "sum(m)", "--time", "day", "--dims", ",".join(DIMENSIONS), "--min-support", "0.0011"]
+    question = ["--metric", "sum(m)", "--time", "day", "--dims", ",".join(DIMENSIONS), "--min-support", "0.0009"]
     ours = measure(HOCABEAM, "outliers", table(LARGE), *question, "--format", "json")
     levels = [line.replace(",", "").split() for line in ours.notes.splitlines() if line.startswith("degree ")]
     modelled = sum(int(words[2]) - int(words[5]) for words in levels)
@@ -110,7 +110,7 @@ def itemsets() -> None:
         path = SHARED / "data" / "itemsets" / f"{data}.dat.gz"
         question = ["--baskets", "--min-support", support, "--max-degree", "0", "--top", "0", "--format", "json"]
         ours, fim = measure(HOCABEAM, "itemsets", path, *question), measure(*PEER, "pyfim", path, support)
-        growth = measure(*PEER, "mlxtend", path, support, "fpgrowth")
+        growth = measure(*PEER, "mlxtend", path, support)
         counts = {tuple(sorted(r["region"])): r["signals"]["count"] for r in json.loads(ours.output)["regions"]}
         agree("mlxtend", counts, {tuple(items): count for items, count in json.loads(growth.output)})
         # pyfim leaves out the sets whose items are in every basket.
@@ -132,20 +132,21 @@ def slices() -> None:
     planted = "m / 100 + 2 * (d3 = 'v1' AND d6 = 'v0')::INT + (d8 = 'v2')::INT"
     sql(f"COPY (SELECT {dimensions}, m, {planted} AS error FROM '{table(1_000_000)}') TO '{rows}'")
 
-    def crawl(signal: str, more: str) -> Measurement:
+    def crawl(dimensions: str, signal: str, more: str) -> Measurement:
         signals = f"{{share: count(*)/population(count(*)), score: '{signal}'}}"
         step = f"crawl: t, models: {{formula: {{signals: {signals}, apriori: share}}}}, thresholds: share >= 0.01"
         cube = f"{{source: '{rows}', dimensions: [{dimensions}]}}"
         return measure(*job(f"cubes: {{t: {cube}}}\nsteps: {{s: {{{step}, keep_redundant: true, {more}}}}}", "run"))
 
     # DivExplorer has no limit on the degree, so hocabeam gets none either.
-    ours, theirs = crawl("avg(m)", "max_degree: 0"), measure(*PEER, "divexplorer", rows, dimensions, "0.01")
+    ours, theirs = crawl(dimensions, "avg(m)", "max_degree: 0"), measure(*PEER, "divexplorer", rows, dimensions, "0.01")
     means, found = json.loads(theirs.output), regions(ours)
     agree("DivExplorer", {r: math.isclose(s["score"], means.get(r, 0)) for r, s in found.items()}, dict.fromkeys(means, True))
     ratio = theirs.seconds / ours.seconds
     report(f"means of {len(means)} slices, 1M rows", f"{ours}; DivExplorer {theirs}", f"{ratio:.0f} times as fast", ratio >= 10)
     score = f"{alpha}*(avg(error)/population(avg(error)) - 1) - (1 - {alpha})*(population(count(*))/count(*) - 1)"
-    ours, theirs = crawl(score, "top: 5, rank_by: score"), measure(*PEER, "sliceline", rows, dimensions, "0.01", str(alpha), "5")
+    few = "d3,d4,d6,d8"  # on all eight, sliceline needs more than 24 GiB
+    ours, theirs = crawl(few, score, "top: 5, rank_by: score"), measure(*PEER, "sliceline", rows, few, "0.01", str(alpha), "5")
     agree("sliceline", list(regions(ours)), json.loads(theirs.output))
     ratio = theirs.seconds / ours.seconds
     report("top 5 slices by error, 1M rows", f"{ours}; sliceline {theirs}", f"{ratio:.0f} times as fast", ratio >= 10)

@@ -79,15 +79,15 @@ def read_baskets(path: str) -> list[list[str]]:
         return [line.split() for line in lines if line.strip()]
 
 
-def mlxtend(path: str, support: str, method: str) -> Any:
+def mlxtend(path: str, support: str) -> Any:
+    """Its FP-growth, which is faster on these files than its Apriori."""
     import pandas as pd
     from mlxtend import frequent_patterns, preprocessing
 
     encoder = preprocessing.TransactionEncoder()
     baskets = read_baskets(path)
     table = pd.DataFrame.sparse.from_spmatrix(encoder.fit(baskets).transform(baskets, sparse=True), columns=encoder.columns_)
-    options = {"low_memory": True} if method == "apriori" else {}
-    found = getattr(frequent_patterns, method)(table, min_support=float(support), use_colnames=True, **options)
+    found = frequent_patterns.fpgrowth(table, min_support=float(support), use_colnames=True)
     return [[sorted(items), round(share * len(baskets))] for share, items in zip(found.support, found.itemsets, strict=True)]
 
 
