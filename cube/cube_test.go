@@ -49,7 +49,7 @@ func TestValuesOrderAndSurviveEachEncoding(t *testing.T) {
 func TestMistakesInRegionsAreNamed(t *testing.T) {
 	schema := cube.Schema{Dimensions: []cube.Column{{Name: "year", Kind: cube.KindInt}, {Name: "city", Kind: cube.KindText}}}
 	for text, want := range map[string]string{
-		"yaer=1": `did you mean "year"`, "year=x": "not a whole number", "year": "write dimension=value",
+		"yeer=1": `did you mean "year"`, "year=x": "not a whole number", "year": "write dimension=value",
 		`city="a`: "quotes", "city=a,CITY=b": "twice",
 	} {
 		if _, err := cube.ParseRegion(text, schema); !errors.Is(err, cube.ErrInput) || !strings.Contains(err.Error(), want) {

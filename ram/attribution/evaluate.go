@@ -35,7 +35,7 @@ func (s shape) prepare(population *cube.Table) (_ ram.Evaluate, err error) {
 	}
 	e.overall = [2]float64{s.Eval(e.population[test]), s.Eval(e.population[control])}
 	if s.Additive() {
-		e.weights, err = s.metric.weights(e.population)
+		e.weights, err = s.weights(e.population)
 	} else if math.IsNaN(e.overall[test] - e.overall[control]) {
 		err = fault.Inputf("%s is not a number on one side (a zero denominator, only NULLs, or text), so there is no change to explain", s.text)
 	}
