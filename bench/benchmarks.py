@@ -24,7 +24,8 @@ GIBIBYTE = 1024
 
 def sql(statement: str) -> None:
     """Run it in another process, so that this one stays small: a child's peak memory starts from its parent's."""
-    subprocess.run([sys.executable, "-c", "import duckdb, sys; duckdb.sql(sys.argv[1])", statement], check=True, stdout=subprocess.DEVNULL)
+    program = "import duckdb, sys; duckdb.sql(sys.argv[1])"
+    subprocess.run([sys.executable, "-c", program, statement], check=True, stdout=subprocess.DEVNULL)
 
 
 def table(rows: int) -> Path:

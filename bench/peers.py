@@ -8,8 +8,8 @@ import json
 import sys
 import time
 import warnings
+from collections.abc import Iterable
 from itertools import combinations
-from typing import Any
 
 DIMENSIONS = [f"d{i}" for i in range(22)]
 TEST = "day >= '2021-09-01'"
@@ -17,11 +17,11 @@ SUMS = f"coalesce(sum(m) FILTER ({TEST}), 0) AS t, coalesce(sum(m) FILTER (NOT {
 DEGREE = 3
 
 
-def name(pairs: Any) -> str:
+def name(pairs: Iterable[tuple[str, object]]) -> str:
     return ",".join(sorted(f"{dimension}={value}" for dimension, value in pairs))
 
 
-def scan(table: str) -> Any:
+def scan(table: str) -> object:
     import duckdb
 
     lengths = ", ".join(f"sum(strlen({d}))" for d in DIMENSIONS)
@@ -30,7 +30,7 @@ def scan(table: str) -> Any:
     return {"seconds": time.perf_counter() - start}
 
 
-def each_set(table: str, support: str) -> Any:
+def each_set(table: str, support: str) -> object:
     """One GROUP BY for each grouping set."""
     import duckdb
 
@@ -46,7 +46,7 @@ def each_set(table: str, support: str) -> Any:
     return {"seconds": time.perf_counter() - start, "regions": regions}
 
 
-def level_wise(table: str, support: str) -> Any:
+def level_wise(table: str, support: str) -> object:
     """Apriori in SQL: frequent values become small codes, and sets with a barren parent are skipped."""
     import duckdb
 
@@ -79,7 +79,7 @@ def read_baskets(path: str) -> list[list[str]]:
         return [line.split() for line in lines if line.strip()]
 
 
-def mlxtend(path: str, support: str) -> Any:
+def mlxtend(path: str, support: str) -> object:
     """Its FP-growth, which is faster on these files than its Apriori."""
     import pandas as pd
     from mlxtend import frequent_patterns, preprocessing
@@ -91,7 +91,7 @@ def mlxtend(path: str, support: str) -> Any:
     return [[sorted(items), round(share * len(baskets))] for share, items in zip(found.support, found.itemsets, strict=True)]
 
 
-def pyfim(path: str, support: str) -> Any:
+def pyfim(path: str, support: str) -> object:
     import fim
 
     baskets = read_baskets(path)
@@ -99,7 +99,7 @@ def pyfim(path: str, support: str) -> Any:
     return [[sorted(items), count] for items, count in found]
 
 
-def divexplorer(table: str, dimensions: str, support: str) -> Any:
+def divexplorer(table: str, dimensions: str, support: str) -> object:
     import pandas as pd
     from divexplorer import DivergenceExplorer
 
@@ -109,7 +109,7 @@ def divexplorer(table: str, dimensions: str, support: str) -> Any:
     return {",".join(sorted(items)): mean for items, mean in zip(found.itemset, found.m, strict=True)}
 
 
-def sliceline(table: str, dimensions: str, support: str, alpha: str, top: str) -> Any:
+def sliceline(table: str, dimensions: str, support: str, alpha: str, top: str) -> object:
     import pandas as pd
     from sliceline.slicefinder import Slicefinder
 
@@ -120,7 +120,7 @@ def sliceline(table: str, dimensions: str, support: str, alpha: str, top: str) -
     return [name((d, v) for d, v in zip(columns, values, strict=True) if v is not None) for values in finder.top_slices_]
 
 
-def causal_impact(table: str, series: str) -> Any:
+def causal_impact(table: str, series: str) -> object:
     """The seconds for each of some regions' series, without the start of Python or the reading."""
     import duckdb
     from causalimpact import CausalImpact
