@@ -58,7 +58,7 @@ func (s *Staged) Close(ctx context.Context) error { return s.run.close(ctx) }
 func stage(ctx context.Context, in cube.Cube, resolved *crawlplan.Resolved, o Options, work string) (transforms.CrawlParams, []string, error) {
 	params := transforms.CrawlParams{Plan: storage.Join(work, "plan")}
 	request := requestFor(resolved, o)
-	request.Folder = work
+	request.Folder, request.MaxCandidates = work, float64(o.MaxCandidates)*float64(o.Shards)
 	sliced, err := slice(ctx, in, resolved.Scope(), request)
 	if err != nil {
 		return params, nil, err

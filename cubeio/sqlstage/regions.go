@@ -16,6 +16,11 @@ func (s *stage) batches(sets [][]int) [][][]int {
 	if size == 0 {
 		size = 1024
 	}
+	// An embedded engine holds a median's values once for each grouping set, and cannot spill them.
+	const valuesPerQuery = 20_000_000
+	if _, embedded := s.engine.(scanner); embedded {
+		size = min(size, max(1, int(valuesPerQuery/max(1, s.out.Rows))))
+	}
 	return slices.Collect(slices.Chunk(sets, size))
 }
 
@@ -86,6 +91,9 @@ func (s *stage) exportRegions(ctx context.Context, feeds []int) error {
 	for _, i := range feeds {
 		s.out.Feeds[i].Levels = make([][]string, s.out.MaxDegree+1)
 	}
+	if err := s.checkSize(); err != nil {
+		return err
+	}
 	sets := [][]int{{}}
 	for degree := 1; degree <= s.out.MaxDegree; degree++ {
 		var err error
@@ -109,6 +117,31 @@ func (s *stage) exportRegions(ctx context.Context, feeds []int) error {
 		}
 	}
 	return nil
+}
+
+// checkSize refuses, before any is written, slices that nothing prunes and that could be too many.
+func (s *stage) checkSize() (err error) {
+	if len(s.gates) > 0 || s.request.Explain {
+		return nil
+	}
+	values := make([]float64, len(s.dimensions))
+	for _, item := range s.out.Dictionary.Items {
+		values[item.Dimension]++
+	}
+	for sets := [][]int{{}}; len(sets) > 0 && err == nil; sets, err = s.request.Tree.Next(sets) {
+		estimate := 0.0
+		for _, set := range sets {
+			combinations := float64(len(s.out.Feeds[0].Population.Rows))
+			for _, d := range set {
+				combinations *= values[d]
+			}
+			estimate += min(combinations, float64(s.out.Rows))
+		}
+		if degree := len(sets[0]); degree > 0 && estimate > s.request.MaxCandidates {
+			return slicing.TooMany(degree, estimate, s.request.MaxCandidates)
+		}
+	}
+	return err
 }
 
 func (s *stage) survivingSets(ctx context.Context, sets [][]int, degree int) ([][]int, error) {

@@ -2,6 +2,7 @@ package sqlstage
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -48,7 +49,11 @@ func (t *Table) Slice(ctx context.Context, request slicing.Request) (*slicing.Sl
 			s.gates, s.out.Pushed = append(s.gates, gate), append(s.out.Pushed, gate.Text)
 		}
 	}
-	return s.out, t.explain(s.run(ctx), written...)
+	err := s.run(ctx)
+	if !errors.Is(err, slicing.ErrTooLarge) { // no column is to blame for that
+		err = t.explain(err, written...)
+	}
+	return s.out, err
 }
 
 // canPush reports whether SQL can compute the term, or more, in one aggregate.

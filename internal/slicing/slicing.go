@@ -4,9 +4,11 @@ package slicing
 
 import (
 	"context"
+	"errors"
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/fault"
 	"github.com/hocabeam/hocabeam/internal/formula"
 	"github.com/hocabeam/hocabeam/internal/leaves"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -26,11 +28,21 @@ type Request struct {
 	Gates []Gate
 	// RegionSlices forbids the leaf layout.
 	RegionSlices bool
+	// MaxCandidates is the most regions that one degree may have.
+	MaxCandidates float64
 	// Folder takes the files.
 	Folder string
 	// Explain asks for the statements only. Nothing is read or written.
 	Explain bool
 }
+
+// TooMany is the error for a degree with more candidates than the limit.
+func TooMany(degree int, estimate, limit float64) error {
+	return fault.Inputf("degree %d could have %.3g candidates (regions times their feature rows), and the limit is %.0f; %w", degree, estimate, limit, ErrTooLarge)
+}
+
+// ErrTooLarge is matched by the error for a crawl that is too large, and says what to do about it.
+var ErrTooLarge = errors.New("raise the minimum support or weight, lower the maximum degree, use fewer dimensions, or with enough memory raise --max-candidates")
 
 // Gate is a lower bound that a region meets if one of the terms reaches it.
 type Gate struct {

@@ -37,10 +37,10 @@ func (t *task) evaluate(ctx context.Context) error {
 			report.Pruned++
 		}
 	}
-	if last {
-		t.finishLevel(candidates)
-	} else {
+	if !last {
 		t.passOn(candidates)
+	} else if err := t.finishLevel(candidates); err != nil {
+		return err
 	}
 	return t.report(report)
 }
@@ -197,8 +197,11 @@ func (t *task) passOn(candidates []candidate) {
 }
 
 // finishLevel sends the listed regions towards the result, and the survivors to the next level.
-func (t *task) finishLevel(candidates []candidate) {
+func (t *task) finishLevel(candidates []candidate) error {
 	listed := listedOf(candidates)
+	if err := t.checkListed(len(listed)); err != nil {
+		return err
+	}
 	if next := t.nextLevel(t.step.Degree); next.Degree <= t.slices.MaxDegree {
 		out := t.outbox(survivorTopic, next)
 		if t.slices.Sparse {
@@ -220,4 +223,5 @@ func (t *task) finishLevel(candidates []candidate) {
 		}
 	}
 	t.deliver(listed, 0)
+	return nil
 }

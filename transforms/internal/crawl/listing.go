@@ -7,6 +7,8 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/slicing"
 	"github.com/hocabeam/hocabeam/internal/wire"
 )
 
@@ -18,6 +20,16 @@ func listedOf(candidates []candidate) []*candidate {
 		}
 	}
 	return listed
+}
+
+// checkListed stops a result that would outgrow memory. A listed region takes about ten times
+// the room of a candidate, and keeps it to the end.
+func (t *task) checkListed(regions int) error {
+	if limit := max(1, t.maxCandidates/10); int64(regions) > limit {
+		return fault.Inputf("degree %d alone lists %d regions, and the limit is %d, a tenth of that on candidates; set --top, %w",
+			t.step.Degree, regions, limit, slicing.ErrTooLarge)
+	}
+	return nil
 }
 
 // score is larger for a better region. It is NaN, which sorts below all numbers, for NULL.

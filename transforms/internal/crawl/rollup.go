@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/internal/crawlplan"
-	"github.com/hocabeam/hocabeam/internal/fault"
 	"github.com/hocabeam/hocabeam/internal/progress"
 	"github.com/hocabeam/hocabeam/internal/slicing"
 	"github.com/hocabeam/hocabeam/internal/wire"
@@ -49,8 +48,8 @@ func (t *task) rollUp(ctx context.Context) error {
 	if columns == 1 && t.step.Index == 0 { // the sums are whole, so what fails a gate need not travel
 		job.Gates = t.slices.Feeds[0].Floors
 	}
-	if err := t.checkSize(job.Estimate()); err != nil {
-		return err
+	if estimate, limit := job.Estimate(), t.candidateLimit(); estimate > limit {
+		return slicing.TooMany(t.step.Degree, estimate, limit)
 	}
 	progress.Report(ctx, "degree %d: adding up the children of %d regions", t.step.Degree, len(job.Families))
 	partials := partialWriter{task: t, out: t.outbox(featureTopic, t.consumer(t.step))}
@@ -133,13 +132,11 @@ func (t *task) listSiblings(families []rollup.Family) []rollup.Family {
 	return kept
 }
 
-func (t *task) checkSize(estimate float64) error {
-	if estimate <= float64(t.maxCandidates) {
-		return nil
-	}
-	return fault.Inputf("degree %d could have %.3g candidates (regions times their feature rows), and the limit for one task is %d; "+
-		"raise the minimum support or weight, lower the maximum degree, use fewer dimensions, or with enough memory raise --max-candidates",
-		t.step.Degree, estimate, t.maxCandidates)
+// candidateLimit falls beyond degree 3, since a longer region takes more room and more checks.
+func (t *task) candidateLimit() float64 {
+	const usualDegree = 3
+	share := usualDegree / float64(max(usualDegree, t.step.Degree))
+	return float64(t.maxCandidates) * share * share
 }
 
 // partialWriter sends the feature rows that one task has of a region to the region's shard.
