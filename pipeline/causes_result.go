@@ -88,6 +88,9 @@ func (q *causesQuery) totals(a causes.Accounts) map[string]float64 {
 	return totals
 }
 
+// thinBaseline is the control side's share of the test side below which finding no cause does not show that a change is even.
+const thinBaseline = 0.1
+
 // describe says what was found, and for a ratio how rate and mix share the change.
 func (q *causesQuery) describe(finding causes.Finding, regions []cube.Region, a causes.Accounts) []string {
 	whole := a.Whole
@@ -102,6 +105,8 @@ func (q *causesQuery) describe(finding causes.Finding, regions []cube.Region, a 
 		sentence += blame(regions, a)
 	case q.Method == methodCascade:
 		sentence += "No region changed."
+	case finding == causes.Spread && !q.ratio() && math.Abs(whole.Control) < thinBaseline*math.Abs(whole.Test):
+		sentence += "No cause found, but the control side may be too small to give the regions a baseline: divide the metric by its exposure, or use explain."
 	case finding == causes.Spread:
 		sentence += "No cause found: the change is spread evenly, as far as the noise in the data lets one tell."
 	default:
