@@ -103,7 +103,7 @@ func (p JoinParams) isGlobal(left, right cube.Cube, stored bool) (bool, error) {
 
 func isCellset(c cube.Cube) bool {
 	if table, ok := c.(*sqlstage.Table); ok {
-		return table.Source().AnyColumns != nil
+		return table.IsCellset()
 	}
 	_, ok := c.(cube.Cellset)
 	return ok

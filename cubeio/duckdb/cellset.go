@@ -2,7 +2,6 @@ package duckdb
 
 import (
 	"context"
-	"errors"
 	"path/filepath"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -15,19 +14,7 @@ import (
 // OpenCellset puts a SQL engine over a cellset, so that its features can be expressions and
 // formulas, and its cells can be filtered. It is still looked up. The caller closes it.
 func OpenCellset(ctx context.Context, cells cube.Cellset) (*sqlstage.Table, error) {
-	db, err := engine.Open(ctx)
-	if err != nil {
-		return nil, err
-	}
-	source, err := loadCellset(ctx, db, "cells", cells)
-	if err != nil {
-		return nil, errors.Join(err, db.Close())
-	}
-	table, err := sqlstage.New(ctx, db, source)
-	if err != nil {
-		return nil, errors.Join(err, db.Close())
-	}
-	return table, nil
+	return openTable(ctx, func(db *engine.DB) (sqlstage.Source, error) { return loadCellset(ctx, db, "cells", cells) })
 }
 
 // loadCellset makes a cellset's stored form a relation of the database.

@@ -30,11 +30,16 @@ type Options struct {
 // Open returns the base table that a file, a glob, a folder or - holds: CSV, TSV, JSON, Parquet or
 // xlsx, with or without gzip or zstd, on disk or in object storage. The caller closes it.
 func Open(ctx context.Context, path string, options Options) (*sqlstage.Table, error) {
+	return openTable(ctx, func(db *engine.DB) (sqlstage.Source, error) { return load(ctx, db, "input", path, options) })
+}
+
+// openTable loads one source into a database of its own, which closes with the table.
+func openTable(ctx context.Context, loadInto func(*engine.DB) (sqlstage.Source, error)) (*sqlstage.Table, error) {
 	db, err := engine.Open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	source, err := load(ctx, db, "input", path, options)
+	source, err := loadInto(db)
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}

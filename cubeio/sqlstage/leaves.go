@@ -30,7 +30,7 @@ var merges = map[formula.Op]leaves.Merge{formula.Min: leaves.Least, formula.Max:
 
 // assignLeaves puts the feeds on leaves whose measures merge. It returns nil if none does.
 func (s *stage) assignLeaves() *leafColumns {
-	if s.isCellset() || s.request.RegionSlices || !slices.ContainsFunc(s.features, (*resolved).mergeable) {
+	if s.IsCellset() || s.request.RegionSlices || !slices.ContainsFunc(s.features, (*resolved).mergeable) {
 		return nil
 	}
 	c := &leafColumns{coded: slices.Clone(s.dimensions), perRow: []string{"1"}, measures: []leaves.Measure{leaves.RowCount()}}

@@ -28,7 +28,7 @@ func (t *Table) Slice(ctx context.Context, request slicing.Request) (*slicing.Sl
 			return nil, err
 		}
 	}
-	s := &stage{Table: t, request: request, out: &slicing.Slices{Sparse: t.isCellset(), MaxDegree: request.Tree.MaxDegree()}}
+	s := &stage{Table: t, request: request, out: &slicing.Slices{Sparse: t.IsCellset(), MaxDegree: request.Tree.MaxDegree()}}
 	for _, column := range request.Tree.Dimensions() {
 		s.dimensions = append(s.dimensions, t.dimension(column))
 	}
@@ -45,7 +45,7 @@ func (t *Table) Slice(ctx context.Context, request slicing.Request) (*slicing.Sl
 		s.features, s.out.Feeds, written = append(s.features, r), append(s.out.Feeds, feed), append(written, r.written...)
 	}
 	for _, gate := range request.Gates {
-		if !t.isCellset() && !slices.ContainsFunc(gate.Terms, func(term slicing.Term) bool { return !s.canPush(gate, term) }) {
+		if !t.IsCellset() && !slices.ContainsFunc(gate.Terms, func(term slicing.Term) bool { return !s.canPush(gate, term) }) {
 			s.gates, s.out.Pushed = append(s.gates, gate), append(s.out.Pushed, gate.Text)
 		}
 	}
@@ -94,7 +94,7 @@ func (s *stage) run(ctx context.Context) error {
 	switch {
 	case err != nil || onRegions == nil:
 		return err
-	case s.isCellset():
+	case s.IsCellset():
 		return s.exportCells(ctx)
 	}
 	return s.exportRegions(ctx, onRegions)

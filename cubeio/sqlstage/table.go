@@ -54,7 +54,7 @@ func New(ctx context.Context, engine Engine, source Source) (*Table, error) {
 		flags[flag] = true
 	}
 	for _, column := range t.columns {
-		if _, isDimension := source.AnyColumns[column.Name]; isDimension || !t.isCellset() {
+		if _, isDimension := source.AnyColumns[column.Name]; isDimension || !t.IsCellset() {
 			t.schema.Dimensions = append(t.schema.Dimensions, column)
 		} else if !flags[column.Name] {
 			t.schema.Measures = append(t.schema.Measures, cube.Measure{Name: column.Name, Kind: column.Kind})
@@ -75,7 +75,8 @@ func (t *Table) Engine() Engine { return t.engine }
 // Close closes the engine.
 func (t *Table) Close() error { return t.engine.Close() }
 
-func (t *Table) isCellset() bool { return t.source.AnyColumns != nil }
+// IsCellset reports whether the rows are the cells of a cellset, and not those of a base table.
+func (t *Table) IsCellset() bool { return t.source.AnyColumns != nil }
 
 // Derived is a column that a SQL expression computes.
 type Derived struct{ Name, SQL string }
@@ -132,7 +133,7 @@ func (t *Table) addColumn(ctx context.Context, derived Derived) error {
 	column := cube.Column{Name: derived.Name, Kind: kind}
 	t.source.From = "(SELECT *, " + sql + " AS " + t.dialect.QuoteName(derived.Name) + " FROM " + t.source.From + ")"
 	t.columns = append(t.columns, column)
-	if t.isCellset() {
+	if t.IsCellset() {
 		t.schema.Measures = append(t.schema.Measures, cube.Measure{Name: column.Name, Kind: kind})
 	} else {
 		t.schema.Dimensions = append(t.schema.Dimensions, column)

@@ -68,7 +68,7 @@ func (t *Table) splitBy(r *resolved) []string {
 // cellConditions selects the cells in which the given dimensions are specific, and all the
 // others generic unless they are free to be either.
 func (t *Table) cellConditions(specific, free []string) []string {
-	if !t.isCellset() {
+	if !t.IsCellset() {
 		return nil
 	}
 	var conditions []string

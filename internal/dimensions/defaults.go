@@ -43,7 +43,7 @@ func (c *Choice) pick(ctx context.Context, columns []cube.Column) error {
 	}
 	for _, column := range columns {
 		v := categorical
-		if !isCellset(c.Table) {
+		if !c.Table.IsCellset() {
 			v = judge(column, spreads[column.Name])
 		}
 		groups[v] = append(groups[v], column.Name)
@@ -92,7 +92,7 @@ func judge(column cube.Column, s spread) verdict {
 func (c *Choice) sample(ctx context.Context, columns []cube.Column) (map[string]spread, error) {
 	columns = slices.DeleteFunc(slices.Clone(columns), func(column cube.Column) bool { return !mayBeCategorical(column) })
 	spreads := map[string]spread{}
-	if isCellset(c.Table) {
+	if c.Table.IsCellset() {
 		return spreads, nil
 	}
 	const perQuery = 50 // each count keeps a hash table

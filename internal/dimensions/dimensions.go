@@ -43,11 +43,11 @@ func Choose(ctx context.Context, table *sqlstage.Table, named, used []string) (C
 		if slices.Contains(choice.Names, column.Name) {
 			continue // as when grouping sets share it
 		}
-		if bins > 0 && isCellset(table) {
+		if bins > 0 && table.IsCellset() {
 			return choice, fault.Inputf("the dimension %q of a stored cube cannot be binned, as its cells are never added up", column.Name)
 		}
 		choice.Names = append(choice.Names, column.Name)
-		if bins == exact || !column.Kind.Numeric() || isCellset(table) || bins == automatic && namedLikeCode(column.Name) && column.Kind == cube.KindInt {
+		if bins == exact || !column.Kind.Numeric() || table.IsCellset() || bins == automatic && namedLikeCode(column.Name) && column.Kind == cube.KindInt {
 			continue
 		}
 		label, err := choice.bin(ctx, column, bins)
@@ -91,8 +91,6 @@ func parse(schema cube.Schema, text string) (cube.Column, int, error) {
 	}
 	return column, bins, nil
 }
-
-func isCellset(table *sqlstage.Table) bool { return table.Source().AnyColumns != nil }
 
 func unused(columns []cube.Column, used []string) []cube.Column {
 	mentioned := slices.Clone(used)

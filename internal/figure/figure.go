@@ -19,14 +19,20 @@ func Number(x float64) string {
 	case size < 1000 || size >= 1e15:
 		return strconv.FormatFloat(x, 'g', 4, 64)
 	}
-	digits := strconv.FormatFloat(math.Abs(x), 'f', 0, 64)
-	for at := len(digits) - 3; at > 0; at -= 3 {
-		digits = digits[:at] + "," + digits[at:]
+	return Grouped(x, 0)
+}
+
+// Grouped writes x with that many decimals, and commas between the thousands.
+func Grouped(x float64, decimals int) string {
+	text := strconv.FormatFloat(math.Abs(x), 'f', decimals, 64)
+	whole, _, _ := strings.Cut(text, ".")
+	for at := len(whole) - 3; at > 0; at -= 3 {
+		text = text[:at] + "," + text[at:]
 	}
 	if x < 0 {
-		return "-" + digits
+		return "-" + text
 	}
-	return digits
+	return text
 }
 
 // Signed writes a change, with its sign.

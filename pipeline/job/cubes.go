@@ -125,7 +125,7 @@ func (e *execution) settleSpace(ctx context.Context, in value, spec spaceSpec, u
 	}
 	named := slices.Concat(append([][]string{space.Dimensions}, space.GroupingSets...)...)
 	table, isTable := in.Cube.(*sqlstage.Table)
-	if _, isCellset := in.Cube.(cube.Cellset); spec.MaxDegree == nil && (isCellset || isTable && table.Source().AnyColumns != nil) {
+	if _, isCellset := in.Cube.(cube.Cellset); spec.MaxDegree == nil && (isCellset || isTable && table.IsCellset()) {
 		space.MaxDegree = 0 // every stored cell is reached
 	}
 	switch {

@@ -121,7 +121,7 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 		params.Space.Dimensions = in.dimensions
 	}
 	switch {
-	case !ok || table.Source().AnyColumns != nil:
+	case !ok || table.IsCellset():
 		return fault.Inputf("%s:%d: a monitor reads a table of rows, not a stored cube or baskets", j.file, spec.Cube.line)
 	case params.Space.Dimensions == nil && params.Space.GroupingSets == nil:
 		return fault.Inputf("%s:%d: list the dimensions of the cube %q; a default could change from day to day", j.file, spec.Cube.line, spec.Cube.name)

@@ -48,8 +48,7 @@ attributions and the remainder add up to the change.`,
 	}
 	flags := command.Flags()
 	flags.StringVar(&params.Metric, "metric", "", "`formula` of a sum or a ratio of sums, such as sum(cost)/sum(clicks)")
-	flags.StringVar(&params.Test, "test", "", "SQL `condition` for the rows to explain")
-	flags.StringVar(&params.Control, "control", "", "SQL `condition` for the rows to compare with (default: every other row)")
+	addSideFlags(flags, &params.Test, &params.Control)
 	flags.StringVar(&params.Method, "method", "scan", "scan, which weighs the evidence, or cascade (Cascading Analysts), which takes the largest changes")
 	shared := &pflag.FlagSet{}
 	search.add(shared)

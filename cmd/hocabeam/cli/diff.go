@@ -56,8 +56,7 @@ func diffCommand(a *app) *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.StringVar(&model.Test, "test", "", "SQL `condition` for the rows to explain")
-	flags.StringVar(&model.Control, "control", "", "SQL `condition` for the rows to compare with (default: every other row)")
+	addSideFlags(flags, &model.Test, &model.Control)
 	flags.StringVar(&model.Weight, "weight", "", "`column` that says how many rows each row stands for")
 	flags.StringVar(&ratio, "ratio", "global", "compare a region's rate of test rows with that of all rows (global) or of the other rows (risk)")
 	flags.Float64Var(&minRatio, "min-ratio", 1.5, "least ratio that a region must have")

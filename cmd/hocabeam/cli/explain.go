@@ -52,8 +52,7 @@ func explainCommand(a *app) *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringVar(&model.Metric, "metric", "", "`formula` over aggregates, such as sum(cost)/sum(clicks)")
-	flags.StringVar(&model.Test, "test", "", "SQL `condition` for the rows to explain")
-	flags.StringVar(&model.Control, "control", "", "SQL `condition` for the rows to compare with (default: every other row)")
+	addSideFlags(flags, &model.Test, &model.Control)
 	flags.StringVar(&entity, "entity", "", "split each contribution among the lost, new and retained values of this `column`")
 	search.add(flags)
 	require(command, "metric", "test")

@@ -115,7 +115,7 @@ func (f *searchFlags) withTable(ctx context.Context, a *app, path string, space 
 		return err
 	}
 	defer a.closeInput(table, &err)
-	if table.Source().AnyColumns != nil {
+	if table.IsCellset() {
 		a.warn("the input is a stored result, so conditions apply cell by cell, and a cell that its crawl did not list counts as having no rows")
 	}
 	filtered, err := table.Define(ctx, sqlstage.Definition{Where: f.where})
@@ -162,4 +162,10 @@ func (f *searchFlags) crawl(ctx context.Context, a *app, in cube.Cube, params pi
 	return f.deliver(ctx, a, look, func(options pipeline.Options) (*cubeio.Cube, error) {
 		return pipeline.Crawl(ctx, in, params, options)
 	})
+}
+
+// addSideFlags defines the conditions of a command that compares two sets of rows.
+func addSideFlags(flags *pflag.FlagSet, test, control *string) {
+	flags.StringVar(test, "test", "", "SQL `condition` for the rows to explain")
+	flags.StringVar(control, "control", "", "SQL `condition` for the rows to compare with (default: every other row)")
 }

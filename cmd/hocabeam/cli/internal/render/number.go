@@ -3,7 +3,6 @@ package render
 import (
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/figure"
@@ -27,7 +26,7 @@ const undefined = "-"
 func (s Style) Format(x float64) string {
 	text := Number(x)
 	if (s == Percent || s == SignedPercent) && !math.IsNaN(x) && !math.IsInf(x, 0) {
-		if text = grouped(x*100, 1) + "%"; x != 0 && math.Abs(x) < 0.001 {
+		if text = figure.Grouped(x*100, 1) + "%"; x != 0 && math.Abs(x) < 0.001 {
 			text = strconv.FormatFloat(x*100, 'g', 2, 64) + "%"
 		}
 	}
@@ -48,17 +47,4 @@ func Number(x float64) string {
 		return strconv.FormatFloat(x, 'g', 3, 64)
 	}
 	return figure.Number(x)
-}
-
-// grouped puts commas between the thousands.
-func grouped(x float64, decimals int) string {
-	text := strconv.FormatFloat(math.Abs(x), 'f', decimals, 64)
-	whole, _, _ := strings.Cut(text, ".")
-	for at := len(whole) - 3; at > 0; at -= 3 {
-		text = text[:at] + "," + text[at:]
-	}
-	if x < 0 {
-		return "-" + text
-	}
-	return text
 }

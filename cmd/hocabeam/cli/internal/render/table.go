@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/figure"
 )
 
 // Table is a plain table: a view, or the result of a query.
@@ -34,7 +35,7 @@ func (t Table) Text(w *bufio.Writer) {
 			case value.Kind() != cube.KindFloat:
 				cells[i] = value.String()
 			case math.Abs(x) >= 100 && math.Abs(x) < 1e12 && x != math.Trunc(x):
-				cells[i] = grouped(x, 2)
+				cells[i] = figure.Grouped(x, 2)
 			default:
 				cells[i] = Number(x)
 			}
