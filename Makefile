@@ -5,6 +5,10 @@ GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 LINT_PYTHON := $(TOOLS)/lint-python
 PYTHON_SOURCES = $(shell git ls-files '*.py')
 
+# golangci-lint caches findings by content but with absolute paths. A cache shared between checkouts
+# replays them against another checkout's files, and misses the nolint lines if those are gone.
+export GOLANGCI_LINT_CACHE := $(TOOLS)/golangci-lint-cache
+
 .PHONY: build test lint lint-tools integration bench
 
 build:
