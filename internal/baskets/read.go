@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/fault"
@@ -66,6 +68,13 @@ func Read(ctx context.Context, path string, options Options) (*Cube, error) {
 // File is the name and contents of a file.
 type File struct{ Name, Text string }
 
+func (f File) lines() iter.Seq[string] {
+	if strings.Contains(f.Text, "\n") {
+		return strings.SplitSeq(f.Text, "\n")
+	}
+	return strings.SplitSeq(f.Text, "\r")
+}
+
 // Parse reads baskets from text. Empty lines are no baskets.
 func Parse(files []File, options Options) (*Cube, error) {
 	if options.Weight != "" && options.Weight != "first" && options.Weight != "last" {
@@ -80,11 +89,8 @@ func Parse(files []File, options Options) (*Cube, error) {
 		if strings.ContainsRune(file.Text, 0) {
 			return nil, fault.Inputf("%s is not text; baskets are lines of items separated by commas or spaces", file.Name)
 		}
-		number, newline := 0, "\n"
-		if !strings.Contains(file.Text, newline) {
-			newline = "\r"
-		}
-		for line := range strings.SplitSeq(file.Text, newline) {
+		number := 0
+		for line := range file.lines() {
 			number++
 			if err := p.addLine(line); err != nil {
 				return nil, fault.Inputf("%s, line %d: %w", file.Name, number, err)
@@ -119,7 +125,27 @@ func chooseSeparator(files []File, given string) (string, error) {
 			best, most = separator, count
 		}
 	}
+	if most > 0 && isStray(best, files) {
+		return "", fault.Inputf("most baskets have spaces and only a few have %q, so it is unclear what separates the items; "+
+			"add --separator space, or --separator '%s'", best, best)
+	}
 	return best, nil
+}
+
+// isStray reports whether a separator is too rare beside spaces to overrule them unasked.
+func isStray(separator string, files []File) bool {
+	const rare = 10
+	separated, spaced := 0, 0
+	for _, file := range files {
+		for line := range file.lines() {
+			if line = strings.TrimSpace(line); strings.Contains(line, separator) {
+				separated++
+			} else if strings.ContainsFunc(line, unicode.IsSpace) {
+				spaced++
+			}
+		}
+	}
+	return spaced >= rare*separated
 }
 
 type parser struct {
@@ -176,7 +202,7 @@ func (p *parser) split(line string) error {
 			quoted.WriteString(part)
 		}
 		var field string
-		field, line, _ = strings.Cut(line, p.separator)
+		field, line = p.cut(line)
 		if field = strings.TrimSpace(field); quoted.Len() > 0 {
 			field = quoted.String() + field
 		}
@@ -185,4 +211,16 @@ func (p *parser) split(line string) error {
 		}
 	}
 	return nil
+}
+
+// cut ends a field at the separator. Any kind of space is a space, as text pasted from a page has others.
+func (p *parser) cut(line string) (field, rest string) {
+	if p.separator != " " {
+		field, rest, _ = strings.Cut(line, p.separator)
+		return field, rest
+	}
+	if at := strings.IndexFunc(line, unicode.IsSpace); at >= 0 {
+		return line[:at], line[at:]
+	}
+	return line, ""
 }
