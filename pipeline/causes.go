@@ -96,6 +96,9 @@ func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Opti
 	about.Totals = q.totals(accounts)
 	about.Notes = append(q.describe(finding, regions, accounts), reader.notes...)
 	about.Warnings = append(about.Warnings, reader.warnings...)
+	if q.Method == methodScan && len(picked) > 0 && data.JudgedByRows() {
+		about.Notes = append(about.Notes, "The control side is too small to give the regions a baseline, so each was held against its number of rows.")
+	}
 	cells := make([]cube.Cell, len(picked))
 	for i, cause := range picked {
 		cells[i] = cube.Cell{Region: regions[i], Measures: q.measures(cause, accounts.Causes[i], accounts.Whole)}

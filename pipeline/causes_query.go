@@ -151,6 +151,7 @@ func (q *causesQuery) ratio() bool { return q.denominator != nil }
 
 // leaf reads the values of the query's sums.
 func (q *causesQuery) leaf(values []cube.Value) (leaf causes.Leaf, err error) {
+	leaf.Rows = [2]float64{causes.Test: values[testRows].Float(), causes.Control: values[controlRows].Float()}
 	values = values[rowCounts:]
 	for side := range leaf.Numerator {
 		for i, weight := range q.numerator {

@@ -16,6 +16,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/testenv"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
@@ -23,7 +24,7 @@ import (
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
-func openForCauses(t testing.TB, path string) cube.Cube {
+func openForCauses(t testing.TB, path string) *sqlstage.Table {
 	t.Helper()
 	table, err := duckdb.Open(t.Context(), path, duckdb.Options{})
 	if err != nil {
@@ -212,6 +213,25 @@ func TestCausesOfAHurricane(t *testing.T) {
 		}, pipeline.Options{})
 		if got := fmt.Sprint(causeNames(cells)); got != "[dest=BOS dest=BWI dest=DCA dest=EWR dest=LGA dest=RDU]" {
 			t.Errorf("against %q: got %s", control, got)
+		}
+	}
+}
+
+// A count has no exposure but its rows. With a row for each flight they serve; as daily totals they do not.
+func TestCausesOfACountThatRoseFromNothing(t *testing.T) {
+	totals := openForCauses(t, testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz"))
+	flights, err := sqlstage.New(t.Context(), totals.Engine(), sqlstage.Source{From: "(SELECT date, carrier, origin, dest, " +
+		"CAST(unnest(range(flights)) < cancelled AS INTEGER) AS cancelled FROM " + totals.Source().From + ")"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for in, want := range map[cube.Cube]string{flights: "[dest=BOS dest=BWI dest=DCA dest=EWR dest=LGA dest=RDU]", totals: "[]"} {
+		_, cells := findCauses(t, in, pipeline.CausesParams{
+			Space:  regiontree.Space{Dimensions: []string{"carrier", "origin", "dest"}},
+			Metric: "sum(cancelled)", Test: "date = '2011-08-27'", Control: "date = '2011-08-20'",
+		}, pipeline.Options{})
+		if got := fmt.Sprint(causeNames(cells)); got != want {
+			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 }

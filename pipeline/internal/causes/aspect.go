@@ -18,8 +18,8 @@ type aspect struct {
 	still float64 // the test side's share if nothing changed at all
 	whole bool    // the amounts are whole numbers, and so may be counts
 	worth float64 // what one more unit on the test side adds to the metric, except for a volume
-	// hits are the events of an outbreak.
-	hits pair
+	// events are those of an outbreak.
+	events events
 	// assumed, if set, takes the place of the noise that a fit would measure.
 	assumed *noise
 }
@@ -84,6 +84,8 @@ func misses(l Leaf) [2]float64 {
 func (d *Data) aspects() []*aspect {
 	var all []*aspect
 	switch total := d.total(); {
+	case d.JudgedByRows():
+		all = []*aspect{d.outbreak(1, flagged), d.aspect(amount, 1, gains)}
 	case !d.Ratio:
 		all = []*aspect{d.aspect(amount, 1, gains), d.aspect(amount, -1, losses)}
 	case d.proportion():
@@ -91,7 +93,7 @@ func (d *Data) aspects() []*aspect {
 		if gains(total)[Control] > misses(total)[Control] {
 			sign, rarer = -1, misses
 		}
-		all = []*aspect{d.outbreak(sign, rarer), d.rates(sign, rarer), d.aspect(volume, 0, volumes)}
+		all = []*aspect{d.outbreak(sign/volumes(total)[Test], events{rarer, volumes}), d.rates(sign, rarer), d.aspect(volume, 0, volumes)}
 	default:
 		all = []*aspect{d.rates(1, gains), d.rates(-1, losses), d.aspect(volume, 0, volumes)}
 	}

@@ -26,7 +26,10 @@ func (s Sum) Net() float64 { return s.Gains - s.Losses }
 func (s Sum) Gross() float64 { return s.Gains + s.Losses }
 
 // Leaf holds the sums of one combination of dimension values, by side.
-type Leaf struct{ Numerator, Denominator [2]Sum }
+type Leaf struct {
+	Numerator, Denominator [2]Sum
+	Rows                   [2]float64
+}
 
 func (l *Leaf) add(other Leaf) {
 	for side := range l.Numerator {
@@ -34,6 +37,7 @@ func (l *Leaf) add(other Leaf) {
 		l.Numerator[side].Losses += other.Numerator[side].Losses
 		l.Denominator[side].Gains += other.Denominator[side].Gains
 		l.Denominator[side].Losses += other.Denominator[side].Losses
+		l.Rows[side] += other.Rows[side]
 	}
 }
 

@@ -2,6 +2,7 @@ package causes
 
 import (
 	"flag"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -80,6 +81,35 @@ func TestNothingPlanted(t *testing.T) {
 	}
 	if all := *trials * len(worlds); wrong > all/20 {
 		t.Errorf("%d of %d tables without a cause got a wrong finding; want at most 5%%", wrong, all)
+	}
+}
+
+// Each row is one request, and the metric counts those that failed.
+func TestCountsThatRiseFromNothing(t *testing.T) {
+	r := rand.New(rand.NewPCG(2024, 4))
+	draw := func(rate func(row int) float64) *Data {
+		d := grid(20, 10, func(int, int) []float64 { return []float64{0, 0} })
+		for i := range d.Leaves {
+			rows := 1 + poisson(r, 30*math.Exp(r.NormFloat64()))
+			d.Leaves[i] = Leaf{
+				Numerator: [2]Sum{{Gains: min(rows, poisson(r, rows*rate(int(d.Codes[0][i]))))}, {Gains: poisson(r, rows*0.0002)}},
+				Rows:      [2]float64{rows, rows},
+			}
+		}
+		return d
+	}
+	found, blamed := 0, 0
+	for range *trials {
+		if causes, _ := scan(t, draw(func(row int) float64 { return when(row < 3, 0.1, 0.0002) })); regionsOf(causes) == "[[{0 0}] [{0 1}] [{0 2}]]" {
+			found++
+		}
+		if causes, _ := scan(t, draw(func(int) float64 { return 0.015 })); len(causes) > 0 {
+			blamed++
+		}
+	}
+	t.Logf("of %d tables, %d gave exactly their three causes, and %d with an even rise got a cause", *trials, found, blamed)
+	if found < *trials*3/4 || blamed > *trials/10 {
+		t.Error("want at least three quarters, and at most a tenth")
 	}
 }
 

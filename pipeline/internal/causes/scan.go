@@ -55,7 +55,7 @@ func (d *Data) scan(ctx context.Context, assumeNoise bool) ([]Cause, Finding) {
 	var suspects []suspect
 	finding, variance, brokeOut := Noise, 0.0, false
 	for _, a := range d.aspects() {
-		if a.kind == rate && brokeOut {
+		if a.kind != volume && brokeOut {
 			continue // the same change, seen less well
 		}
 		if assumeNoise {
@@ -97,7 +97,7 @@ func (s *search) suspects(d *Data, best *state) []suspect {
 		switch {
 		case s.kind == volume:
 			effect = d.mixEffect(c.region)
-		case s.kind == outbreak && !d.brokeOut(c.region, best.causes, s.hits):
+		case s.kind == outbreak && !d.brokeOut(c.region, best.causes, s.events):
 			return
 		case s.kind == outbreak:
 			effect = s.worth * g.total().excess(baseline)
