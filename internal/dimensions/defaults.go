@@ -8,6 +8,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/figure"
 )
 
 // sampleRows is how many rows, from the start of a table, decide on its default dimensions.
@@ -122,10 +123,4 @@ func (c *Choice) sample(ctx context.Context, columns []cube.Column) (map[string]
 	return spreads, nil
 }
 
-func list(names []string) string {
-	const most = 40
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
-}
+func list(names []string) string { return figure.List(names, 40) }

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+
+	"github.com/hocabeam/hocabeam/internal/figure"
 )
 
 // ErrInput matches, through [errors.Is], every error made by this package.
@@ -38,11 +40,7 @@ func Unknown(what, name string, known []string) error {
 	if len(known) == 0 {
 		return Inputf("there is no %s %q, nor any other", what, name)
 	}
-	const shown = 30
-	if len(known) > shown {
-		return Inputf("there is no %s %q; choose from %s and %d more", what, name, strings.Join(known[:shown], ", "), len(known)-shown)
-	}
-	return Inputf("there is no %s %q; choose from %s", what, name, strings.Join(known, ", "))
+	return Inputf("there is no %s %q; choose from %s", what, name, figure.List(known, 30))
 }
 
 // Nearest returns the known name that name most likely misspells.

@@ -1,4 +1,4 @@
-// Package figure writes numbers for sentences and charts.
+// Package figure writes numbers and lists for sentences and charts.
 package figure
 
 import (
@@ -73,4 +73,12 @@ func Movement(from, to float64) string {
 		change += ", or " + Percent(math.Abs((to-from)/from))
 	}
 	return verb + " from " + Number(from) + " to " + Number(to) + " (" + change + ")"
+}
+
+// List writes the first few names, and how many more there are.
+func List(names []string, most int) string {
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return strings.Join(names[:most], ", ") + " and " + Number(float64(len(names)-most)) + " more"
 }

@@ -7,6 +7,7 @@ package shapley
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/hocabeam/hocabeam/internal/fault"
@@ -24,17 +25,10 @@ func Weights(f *formula.Formula, control, test []float64) ([]float64, error) {
 	return integratedWeights(f, control, test)
 }
 
-func dot(a, b []float64) (sum float64) {
-	for i := range a {
-		sum += a[i] * b[i]
-	}
-	return sum
-}
-
 // ratioWeights is the paper's closed form for w/s, rearranged so that it keeps its precision as
 // the two denominators approach each other, and holds when they are equal.
 func ratioWeights(numerator, denominator, control, test []float64) ([]float64, error) {
-	w0, w1, s0, s1 := dot(numerator, control), dot(numerator, test), dot(denominator, control), dot(denominator, test)
+	w0, w1, s0, s1 := floats.Dot(numerator, control), floats.Dot(numerator, test), floats.Dot(denominator, control), floats.Dot(denominator, test)
 	switch {
 	case s0 == 0:
 		return nil, fault.Inputf("the metric's denominator is zero on the control side, so there is no change to explain")

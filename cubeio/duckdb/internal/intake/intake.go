@@ -7,13 +7,13 @@ package intake
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/figure"
 	"github.com/hocabeam/hocabeam/internal/textfile"
 )
 
@@ -212,13 +212,9 @@ func PartialColumns(names []string) string {
 }
 
 func list(names []string) string {
-	const most = 10
-	shown := make([]string, min(len(names), most))
-	for i := range shown {
-		shown[i] = show(names[i])
+	shown := make([]string, len(names))
+	for i, name := range names {
+		shown[i] = show(name)
 	}
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(names)-most)
-	}
-	return strings.Join(shown, ", ")
+	return figure.List(shown, 10)
 }
