@@ -14,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/cubefiles"
 	"github.com/hocabeam/hocabeam/pipeline"
 )
 
@@ -66,7 +67,7 @@ func (f *resultFlags) deliver(ctx context.Context, a *app, look presentation, ru
 		if err := f.report.write(ctx, a, result); err != nil {
 			return err
 		}
-		if err := f.format.show(ctx, a, result, look); err != nil {
+		if err := f.showUnlessHuge(ctx, a, result, look); err != nil {
 			return err
 		}
 		if f.output != "" {
@@ -74,6 +75,32 @@ func (f *resultFlags) deliver(ctx context.Context, a *app, look presentation, ru
 		}
 		a.note(describeLevels(result.About().Levels)...)
 		return nil
+	})
+}
+
+// longestTable is the most stored regions that are read back to be printed for people.
+const longestTable = 100_000
+
+// showUnlessHuge spares the launcher a stored result that nobody could read as a table.
+func (f *resultFlags) showUnlessHuge(ctx context.Context, a *app, result *cubeio.Cube, look presentation) error {
+	if f.output == "" || f.format.name != "table" || result.Folder() == "" || len(result.About().Details) > 0 {
+		return f.format.show(ctx, a, result, look)
+	}
+	manifest, err := cubefiles.ReadManifest(ctx, result.Folder())
+	if err != nil {
+		return err
+	}
+	var regions int64
+	for _, file := range manifest.Files {
+		regions += file.Cells
+	}
+	if regions <= longestTable {
+		return f.format.show(ctx, a, result, look)
+	}
+	defer a.warn(result.About().Warnings...)
+	return a.print(func(w *bufio.Writer) {
+		_, _ = fmt.Fprintf(w, "%s regions are stored, too many for a table. Query them with hocabeam sql, or add --format csv to print them all.\n",
+			render.Number(float64(regions)))
 	})
 }
 
