@@ -5,19 +5,17 @@ import (
 	"fmt"
 	"slices"
 	"time"
-
-	"github.com/hocabeam/hocabeam/cube"
 )
 
 // findGrain returns the spacing of times that come at regular intervals. For the times of single
 // events it returns the longest of day, hour and minute of which there are enough. It is never
 // finer than the way in which the tested time is written.
-func (s Series) findGrain(ctx context.Context, source cube.Cube) (string, error) {
-	c, err := newCalendar(s, source.Schema())
+func (s Series) findGrain(ctx context.Context, times *surveyor) (string, error) {
+	c, err := newCalendar(s, times.source.Schema())
 	if err != nil || c.unit == stepGrain {
 		return stepGrain, err
 	}
-	days, _, err := c.survey(ctx, source)
+	days, _, err := times.survey(ctx, c)
 	if err != nil {
 		return "", err
 	}
@@ -30,7 +28,7 @@ func (s Series) findGrain(ctx context.Context, source cube.Cube) (string, error)
 		return found, nil
 	}
 	c.grain = grains[0]
-	minutes, _, err := c.survey(ctx, source)
+	minutes, _, err := times.survey(ctx, c)
 	if err != nil {
 		return "", err
 	}

@@ -20,8 +20,9 @@ type activity struct {
 
 func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, error) {
 	var err error
+	times := &surveyor{source: c}
 	if s.Grain == "" {
-		if s.Grain, err = s.findGrain(ctx, c); err != nil {
+		if s.Grain, err = s.findGrain(ctx, times); err != nil {
 			return s, nil, err
 		}
 	}
@@ -29,7 +30,7 @@ func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, err
 	if err != nil {
 		return s, nil, err
 	}
-	periods, timeless, err := l.survey(ctx, c)
+	periods, timeless, err := times.survey(ctx, l.calendar)
 	if err != nil {
 		return s, nil, err
 	}
@@ -77,16 +78,26 @@ func (l *layout) doubtGaps(periods []activity) []string {
 		"if they are lost and not quiet, use --gaps unknown, or missing: unknown in a job", len(gaps), l.format(gaps[len(gaps)-1]))}
 }
 
+// surveyor keeps its last view, as the grain that it found is most often the one that it tried.
+type surveyor struct {
+	source    cube.Cube
+	attribute string
+	view      *cube.Table
+}
+
 // survey returns the periods that have rows, in order, and the number of rows without a time.
-func (c calendar) survey(ctx context.Context, source cube.Cube) (periods []activity, timeless float64, err error) {
-	view, err := source.View(ctx, nil, cube.Features{
-		Attributes: []string{c.attribute()},
-		Measures:   []string{rowCount, "min(" + c.column + ")", "max(" + c.column + ")"},
-	})
-	if err != nil {
-		return nil, 0, err
+func (s *surveyor) survey(ctx context.Context, c calendar) (periods []activity, timeless float64, err error) {
+	if s.attribute != c.attribute() {
+		s.view, err = s.source.View(ctx, nil, cube.Features{
+			Attributes: []string{c.attribute()},
+			Measures:   []string{rowCount, "min(" + c.column + ")", "max(" + c.column + ")"},
+		})
+		if err != nil {
+			return nil, 0, err
+		}
+		s.attribute = c.attribute()
 	}
-	for _, row := range view.Rows {
+	for _, row := range s.view.Rows {
 		switch last := len(periods) - 1; {
 		case row[0].IsNull():
 			timeless = row[1].Float()

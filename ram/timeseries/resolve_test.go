@@ -3,6 +3,7 @@
 package timeseries_test
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"strings"
@@ -35,6 +36,25 @@ func every(step time.Duration) func(int) string {
 
 func dates(months, days int) func(int) string {
 	return func(i int) string { return march.AddDate(0, i*months, i*days-1).Format(time.DateOnly) }
+}
+
+type countedViews struct {
+	cube.Cube
+	views int
+}
+
+func (c *countedViews) View(ctx context.Context, region cube.Region, features cube.Features) (*cube.Table, error) {
+	c.views++
+	return c.Cube.View(ctx, region, features)
+}
+
+// Each view is a scan of the table, which BigQuery bills.
+func TestResolveScansDailyDataOnce(t *testing.T) {
+	source := &countedViews{Cube: events(t, 40, dates(0, 1))}
+	model := timeseries.CausalImpact{Series: timeseries.Series{Metric: "sum(y)", Time: "seen"}}
+	if _, _, err := model.Resolve(t.Context(), source); err != nil || source.views != 1 {
+		t.Errorf("got %d views, and %v", source.views, err)
+	}
 }
 
 func TestResolveFindsGrainAndTime(t *testing.T) {

@@ -80,6 +80,16 @@ type seriesModel interface {
 	Gate(cube.Schema) (entity.Weight, error)
 }
 
+// alreadyResolved hands the crawl a model and its warnings without another scan of the table.
+type alreadyResolved struct {
+	ram.Model
+	warnings []string
+}
+
+func (m alreadyResolved) Resolve(context.Context, cube.Cube) (ram.Model, []string, error) {
+	return m.Model, m.warnings, nil
+}
+
 func (f *outliersFlags) run(ctx context.Context, a *app, path string) error {
 	params, err := f.params("support")
 	switch {
@@ -98,7 +108,7 @@ func (f *outliersFlags) run(ctx context.Context, a *app, path string) error {
 	}
 	used := append([]string{f.impact.Metric, f.impact.Time}, f.impact.Controls...)
 	return f.withTable(ctx, a, path, &params.Space, used, func(table *sqlstage.Table) error {
-		resolved, _, err := model.Resolve(ctx, table) // the gate needs the window; the crawl gives the warnings
+		resolved, warnings, err := model.Resolve(ctx, table) // the gate needs the window
 		if err != nil {
 			return err
 		}
@@ -107,6 +117,9 @@ func (f *outliersFlags) run(ctx context.Context, a *app, path string) error {
 			return err
 		}
 		params.Models, params.Top.By, params.Population = []ram.Model{gate, resolved}, "importance_score", pipeline.PopulationAlways
+		if !f.plan { // a plan takes models as they are
+			params.Models[1] = alreadyResolved{resolved, warnings}
+		}
 		return f.crawl(ctx, a, table, params, presentSeries(a, resolved))
 	})
 }
