@@ -40,5 +40,5 @@ func loadCellset(ctx context.Context, db *engine.DB, name string, cells cube.Cel
 	for _, d := range manifest.Dimensions {
 		source.AnyColumns[d.Column] = d.AnyColumn
 	}
-	return source, viewOfParquet(ctx, db, name, files, scratch)
+	return source, viewOfParquet(ctx, db, name, files, scratch, "")
 }

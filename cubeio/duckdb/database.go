@@ -43,7 +43,8 @@ func (d *Database) AddCellset(ctx context.Context, name string, cells cube.Cells
 }
 
 // AddParquet makes a table of Parquet files that have the same columns, local or not.
-func (d *Database) AddParquet(ctx context.Context, name string, files []string) error {
+// If fileColumn is not empty, it names one more column, with the place of a row's file in the list, from 1.
+func (d *Database) AddParquet(ctx context.Context, name string, files []string, fileColumn string) error {
 	if len(files) == 0 {
 		return fault.Inputf("%s has no rows", name)
 	}
@@ -51,12 +52,12 @@ func (d *Database) AddParquet(ctx context.Context, name string, files []string) 
 	if err != nil {
 		return err
 	}
-	return viewOfParquet(ctx, d.db, name, files, scratch)
+	return viewOfParquet(ctx, d.db, name, files, scratch, fileColumn)
 }
 
 // viewOfParquet first copies the files that DuckDB cannot read where they are: it has no object
 // storage, and takes some characters for a pattern.
-func viewOfParquet(ctx context.Context, db *engine.DB, name string, files []string, scratch string) error {
+func viewOfParquet(ctx context.Context, db *engine.DB, name string, files []string, scratch, fileColumn string) error {
 	quoted := make([]string, len(files))
 	for i, path := range files {
 		if storage.IsRemote(path) || strings.ContainsAny(path, "*?[") {
@@ -68,7 +69,13 @@ func viewOfParquet(ctx context.Context, db *engine.DB, name string, files []stri
 		}
 		quoted[i] = engine.QuoteString(path)
 	}
-	return db.Exec(ctx, "CREATE VIEW "+engine.QuoteName(name)+" AS FROM read_parquet(["+strings.Join(quoted, ", ")+"], hive_partitioning = false)")
+	list := "[" + strings.Join(quoted, ", ") + "]"
+	query := "FROM read_parquet(" + list + ", hive_partitioning = false)"
+	if fileColumn != "" {
+		query = fmt.Sprintf("SELECT * REPLACE (list_position(%[1]s, %[2]s) AS %[2]s) FROM read_parquet(%[1]s, hive_partitioning = false, filename = %[3]s)",
+			list, engine.QuoteName(fileColumn), engine.QuoteString(fileColumn))
+	}
+	return db.Exec(ctx, "CREATE VIEW "+engine.QuoteName(name)+" AS "+query)
 }
 
 // AddFunction defines a table function with one positional argument and optional named ones. The

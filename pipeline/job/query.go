@@ -148,7 +148,7 @@ func (q *query) addCube(ctx context.Context, name string, c cube.Cube) (err erro
 	if err != nil {
 		return err
 	}
-	return q.db.AddParquet(ctx, name, files)
+	return q.db.AddParquet(ctx, name, files, "")
 }
 
 type closerFunc func() error

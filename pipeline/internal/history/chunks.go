@@ -107,7 +107,7 @@ func (s *State) ReadChunks(ctx context.Context, l *Layout, source *sqlstage.Tabl
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	if err := db.AddParquet(ctx, "days", exported); err != nil {
+	if err := db.AddParquet(ctx, "days", exported, ""); err != nil {
 		return nil, err
 	}
 	dayColumn := slicing.Column(slicing.AttributeColumns, 0)
@@ -152,7 +152,7 @@ func (s *State) Window(ctx context.Context, db *duckdb.Database, l *Layout, firs
 		}
 	}
 	slices.Sort(files)
-	if err := db.AddParquet(ctx, "chunks", files); err != nil {
+	if err := db.AddParquet(ctx, "chunks", files, ""); err != nil {
 		return nil, s.damaged(ctx, err)
 	}
 	var renames []string

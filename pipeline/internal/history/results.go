@@ -3,6 +3,7 @@ package history
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -37,20 +38,19 @@ func (s *State) Past(ctx context.Context, db *duckdb.Database, l *Layout, first,
 	if err != nil {
 		return nil, err
 	}
+	batches, err := s.batches(ctx, first, last)
+	if err != nil {
+		return nil, s.damaged(ctx, err)
+	}
+	const fileColumn = "_hfile"
 	parts := []string{"FROM past"}
-	for _, date := range s.Monitored() {
-		if date < first || date > last {
-			continue
-		}
-		folder, name := s.Path(s.Days[date].Results, Regions), "past "+date
-		manifest, err := cubefiles.ReadManifest(ctx, folder)
-		if err == nil {
-			err = db.AddParquet(ctx, name, manifest.Paths(folder))
-		}
-		if err != nil {
+	for i, b := range batches {
+		name := fmt.Sprint("past_", i)
+		if err := db.AddParquet(ctx, name, b.files, fileColumn); err != nil {
 			return nil, s.damaged(ctx, err)
 		}
-		parts = append(parts, fmt.Sprintf("SELECT DATE '%s', %s FROM %s", date, pastColumns(manifest), formula.QuoteName(name)))
+		dates := db.Engine().Dialect().QuoteString(strings.Join(b.dates, " "))
+		parts = append(parts, fmt.Sprintf("SELECT CAST(string_split(%s, ' ') AS DATE[])[%s], %s FROM %s", dates, fileColumn, pastColumns(b.layout), name))
 	}
 	// As a table, it spares each later query the opening of every day's files.
 	source.From = "past_results"
@@ -58,6 +58,35 @@ func (s *State) Past(ctx context.Context, db *duckdb.Database, l *Layout, first,
 		return nil, s.damaged(ctx, err)
 	}
 	return sqlstage.New(ctx, db.Engine(), source)
+}
+
+// batch is files of results with the same columns, which one scan reads far sooner than a scan for each.
+type batch struct {
+	layout *cubefiles.Manifest
+	// dates has the date of each file.
+	files, dates []string
+}
+
+func (s *State) batches(ctx context.Context, first, last string) (batches []*batch, err error) {
+	var b *batch
+	for _, date := range s.Monitored() {
+		if date < first || date > last {
+			continue
+		}
+		folder := s.Path(s.Days[date].Results, Regions)
+		m, err := cubefiles.ReadManifest(ctx, folder)
+		if err != nil {
+			return nil, err
+		}
+		if b == nil || !slices.Equal(m.Dimensions, b.layout.Dimensions) || !slices.Equal(m.Measures, b.layout.Measures) {
+			b = &batch{layout: m}
+			batches = append(batches, b)
+		}
+		for _, file := range m.Paths(folder) {
+			b.files, b.dates = append(b.files, file), append(b.dates, date)
+		}
+	}
+	return batches, nil
 }
 
 // pastColumns selects what follows the day in the stored form of the past.
