@@ -103,10 +103,7 @@ func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Opti
 	for i, cause := range picked {
 		cells[i] = cube.Cell{Region: regions[i], Measures: q.measures(cause, accounts.Causes[i], accounts.Whole)}
 	}
-	if result = cubeio.New(r.schema, cells, about); r.draft == nil {
-		return result, nil
-	}
-	return r.draft.CommitCells(ctx, result, about)
+	return r.finish(ctx, cubeio.New(r.schema, cells, about))
 }
 
 // PlanCauses checks the parameters and says what [Causes] would do. It reads no rows.

@@ -8,6 +8,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/fault"
 	"github.com/hocabeam/hocabeam/internal/progress"
+	"github.com/hocabeam/hocabeam/internal/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/expression"
@@ -22,8 +23,6 @@ type leafReader struct {
 
 	// population holds the query's sums over all rows.
 	population []cube.Value
-	// pairedRows counts, by side, the rows in leaves that both sides have.
-	pairedRows [2]float64
 	// widths bound the dimensions' numbers of values.
 	widths []float64
 	// codes and values translate between each dimension's values and the methods' numbers.
@@ -104,7 +103,7 @@ func (r *leafReader) takeCensus(ctx context.Context) ([]cube.Cell, error) {
 		return nil, err
 	}
 	if r.rows(testRows)+r.rows(controlRows) > r.rows(sideRows) {
-		r.warnings = append(r.warnings, "some rows meet both the test and the control condition, and count on both sides")
+		r.warnings = append(r.warnings, sides.OverlapWarning)
 	}
 	census, err := r.margins(ctx, r.census())
 	if err != nil {
@@ -157,10 +156,6 @@ func (r *leafReader) leaves(ctx context.Context, dimensions []int) (*causes.Data
 		leaf, err := r.leaf(sums)
 		if err != nil {
 			return nil, err
-		}
-		if sums[testRows].Float() > 0 && sums[controlRows].Float() > 0 {
-			r.pairedRows[testRows] += sums[testRows].Float()
-			r.pairedRows[controlRows] += sums[controlRows].Float()
 		}
 		data.Leaves, data.Rows = append(data.Leaves, leaf), data.Rows+sums[sideRows].Float()
 		for i, d := range dimensions {

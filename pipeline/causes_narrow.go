@@ -43,7 +43,13 @@ func (r *leafReader) denseLeaves() float64 {
 // tooFine reports whether many rows, and much of the metric, have nothing on the other side to
 // be compared with, and coarser leaves would.
 func (r *leafReader) tooFine(data *causes.Data) bool {
-	rows := max(r.pairedRows[testRows]/r.rows(testRows), r.pairedRows[controlRows]/r.rows(controlRows))
+	var test, control float64 // the rows in leaves that both sides have
+	for _, leaf := range data.Leaves {
+		if leaf.Rows[causes.Test] > 0 && leaf.Rows[causes.Control] > 0 {
+			test, control = test+leaf.Rows[causes.Test], control+leaf.Rows[causes.Control]
+		}
+	}
+	rows := max(test/r.rows(testRows), control/r.rows(controlRows))
 	return max(rows, data.Paired()) < leastPaired && float64(len(data.Leaves)) > r.denseLeaves() && r.denseLeaves() >= causes.FewLeaves
 }
 

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/fault"
 	"github.com/hocabeam/hocabeam/internal/formula"
+	"github.com/hocabeam/hocabeam/internal/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -43,8 +45,8 @@ func newCausesQuery(params CausesParams, schema cube.Schema) (q *causesQuery, er
 	if q.CausesParams, err = params.settled(); err != nil {
 		return nil, err
 	}
-	if strings.TrimSpace(q.Test) == "" {
-		return nil, fault.Inputf("say which rows are the test side, with a SQL condition such as \"day = '2025-01-31'\"")
+	if err := q.split().Validate(); err != nil {
+		return nil, err
 	}
 	if err := q.parseMetric(schema); err != nil {
 		return nil, err
@@ -98,12 +100,11 @@ func (q *causesQuery) parseMetric(schema cube.Schema) error {
 	return nil
 }
 
+func (q *causesQuery) split() sides.Split { return sides.Split{Test: q.Test, Control: q.Control} }
+
 // conditions select the rows that each of the counts counts.
 func (q *causesQuery) conditions() [rowCounts]string {
-	if q.Control == "" {
-		return [...]string{q.Test, "(" + q.Test + ") IS NOT TRUE", ""}
-	}
-	return [...]string{q.Test, q.Control, "(" + q.Test + ") OR (" + q.Control + ")"}
+	return [...]string{q.Test, cmp.Or(q.Control, "("+q.Test+") IS NOT TRUE"), q.split().Scope()}
 }
 
 // restricted writes an aggregate over the rows that meet a condition. With many groups CASE is
@@ -180,13 +181,9 @@ func addWeighted(sum *causes.Sum, weight, net, gross float64) {
 
 // check says why the population cannot be analyzed, if so.
 func (q *causesQuery) check(population []cube.Value) error {
-	switch {
-	case population == nil || population[testRows].Float() == 0:
-		return fault.Inputf("the test side is empty: no row meets %s", q.Test)
-	case population[controlRows].Float() == 0 && q.Control == "":
-		return fault.Inputf("the control side is empty: every row meets the test condition %s", q.Test)
-	case population[controlRows].Float() == 0:
-		return fault.Inputf("the control side is empty: no row meets %s", q.Control)
+	hasRows := func(count int) bool { return population != nil && population[count].Float() != 0 }
+	if err := q.split().CheckFilled([2]bool{sides.Test: hasRows(testRows), sides.Control: hasRows(controlRows)}); err != nil {
+		return err
 	}
 	total, err := q.leaf(population)
 	for side, name := range []string{"test", "control"} {

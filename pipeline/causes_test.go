@@ -15,24 +15,14 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/modeltest"
 	"github.com/hocabeam/hocabeam/internal/testenv"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/expression"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
-
-func openForCauses(t testing.TB, path string) *sqlstage.Table {
-	t.Helper()
-	table, err := duckdb.Open(t.Context(), path, duckdb.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = table.Close() })
-	return table
-}
 
 // plantedOrders draws orders over five days. On day 5 the amounts are tripled where d0 is v1 and
 // d1 is NULL, and quartered where d2 is v3. It returns the table and its dimensions.
@@ -56,7 +46,7 @@ func plantedOrders(t testing.TB, rows, dimensions int) (cube.Cube, []string) {
 		}
 		lines = append(lines, fmt.Sprintf("%s,%d,%.2f", strings.Join(values, ","), day, amount))
 	}
-	return openForCauses(t, testenv.File(t, "orders.csv", strings.Join(lines, "\n")+"\n")), names
+	return modeltest.Open(t, testenv.File(t, "orders.csv", strings.Join(lines, "\n")+"\n")), names
 }
 
 var plantedCauses = []string{"d0=v1,d1=NULL", "d2=v3"}
@@ -193,7 +183,7 @@ func TestCausesOfAStoredCube(t *testing.T) {
 
 // The published rates are 44.5% of men and 30.4% of women, though women lead in four departments of six.
 func TestCausesOfAdmissions(t *testing.T) {
-	in := openForCauses(t, testenv.Shared(t, "data", "admissions", "UCBAdmissions.csv"))
+	in := modeltest.Open(t, testenv.Shared(t, "data", "admissions", "UCBAdmissions.csv"))
 	result, cells := findCauses(t, in, pipeline.CausesParams{
 		Space: regiontree.Space{Dimensions: []string{"Dept"}}, Test: "Gender = 'Female'", Metric: "sum(Freq) FILTER (WHERE Admit = 'Admitted')/sum(Freq)",
 	}, pipeline.Options{})
@@ -205,7 +195,7 @@ func TestCausesOfAdmissions(t *testing.T) {
 
 // Hurricane Irene closed six airports of the East Coast. One carrier had most of their flights.
 func TestCausesOfAHurricane(t *testing.T) {
-	in := openForCauses(t, testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz"))
+	in := modeltest.Open(t, testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz"))
 	for _, control := range []string{"", "date = '2011-08-20'"} {
 		_, cells := findCauses(t, in, pipeline.CausesParams{
 			Space:  regiontree.Space{Dimensions: []string{"carrier", "origin", "dest"}},
@@ -219,7 +209,7 @@ func TestCausesOfAHurricane(t *testing.T) {
 
 // A count has no exposure but its rows. With a row for each flight they serve; as daily totals they do not.
 func TestCausesOfACountThatRoseFromNothing(t *testing.T) {
-	totals := openForCauses(t, testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz"))
+	totals := modeltest.Open(t, testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz"))
 	flights, err := sqlstage.New(t.Context(), totals.Engine(), sqlstage.Source{From: "(SELECT date, carrier, origin, dest, " +
 		"CAST(unnest(range(flights)) < cancelled AS INTEGER) AS cancelled FROM " + totals.Source().From + ")"})
 	if err != nil {

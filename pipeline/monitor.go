@@ -43,10 +43,10 @@ func Monitor(ctx context.Context, source *sqlstage.Table, params MonitorParams, 
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, m.state.Close()) }()
-	if result, err = m.advance(ctx); err != nil || r.draft == nil {
+	if result, err = m.advance(ctx); err != nil {
 		return result, err
 	}
-	return r.draft.CommitCells(ctx, result, result.About())
+	return r.finish(ctx, result)
 }
 
 // PlanMonitor checks a monitor against its source, and says what a day's run does.

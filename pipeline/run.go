@@ -116,10 +116,18 @@ func (r *run) finishInProcess(ctx context.Context, batches, reports [][]byte, ab
 		return nil, err
 	}
 	result, err := r.inMemory(batches, about)
-	if err != nil || r.draft == nil {
-		return result, err
+	if err != nil {
+		return nil, err
 	}
-	return r.draft.CommitCells(ctx, result, about)
+	return r.finish(ctx, result)
+}
+
+// finish stores a result that is at hand, if the run has an output.
+func (r *run) finish(ctx context.Context, result *cubeio.Cube) (*cubeio.Cube, error) {
+	if r.draft == nil {
+		return result, nil
+	}
+	return r.draft.CommitCells(ctx, result, result.About())
 }
 
 func (r *run) inMemory(batches [][]byte, about cubeio.About) (*cubeio.Cube, error) {

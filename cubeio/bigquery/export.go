@@ -2,9 +2,7 @@ package bigquery
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -73,15 +71,11 @@ func withoutEmpty(ctx context.Context, files []string) ([]string, error) {
 	checks.SetLimit(32)
 	for i, path := range files {
 		checks.Go(func() error {
-			file, err := storage.Open(ctx, path)
-			if err != nil {
-				return err
-			}
-			size, err := file.Seek(0, io.SeekEnd)
-			if size == 0 {
+			size, err := storage.Size(ctx, path)
+			if err == nil && size == 0 {
 				files[i] = ""
 			}
-			return errors.Join(err, file.Close())
+			return err
 		})
 	}
 	err := checks.Wait()

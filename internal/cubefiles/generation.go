@@ -22,8 +22,7 @@ var generationName = regexp.MustCompile(`^cells-[a-z2-7]{26}$`)
 
 // IsDraftName reports whether a name in a cube's folder is one that a draft makes.
 func IsDraftName(name string) bool {
-	return generationName.MatchString(name) ||
-		(strings.HasPrefix(name, ManifestName+".") && strings.HasSuffix(name, storage.TemporarySuffix))
+	return generationName.MatchString(name) || storage.IsPartial(name, ManifestName)
 }
 
 // CheckNotUnfinished refuses a folder without a manifest in which a cube was begun. Its Parquet

@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"slices"
 	"strings"
@@ -180,7 +179,7 @@ func (m *Manifest) Paths(folder string) []string {
 // CheckFiles verifies that every file is there, in its full size.
 func (m *Manifest) CheckFiles(ctx context.Context, folder string) error {
 	for _, f := range m.Files {
-		size, err := sizeOf(ctx, storage.Join(folder, f.Path))
+		size, err := storage.Size(ctx, storage.Join(folder, f.Path))
 		switch {
 		case errors.Is(err, fs.ErrNotExist):
 			return damaged(folder, fmt.Errorf("%s is missing", f.Path))
@@ -191,15 +190,6 @@ func (m *Manifest) CheckFiles(ctx context.Context, folder string) error {
 		}
 	}
 	return nil
-}
-
-func sizeOf(ctx context.Context, path string) (int64, error) {
-	file, err := storage.Open(ctx, path)
-	if err != nil {
-		return 0, err
-	}
-	size, err := file.Seek(0, io.SeekEnd)
-	return size, errors.Join(err, file.Close())
 }
 
 func damaged(folder string, cause error) error {

@@ -46,6 +46,16 @@ func Open(ctx context.Context, path string) (File, error) {
 	return os.Open(path)
 }
 
+// Size returns the number of bytes in a file.
+func Size(ctx context.Context, path string) (int64, error) {
+	file, err := Open(ctx, path)
+	if err != nil {
+		return 0, err
+	}
+	size, err := file.Seek(0, io.SeekEnd)
+	return size, errors.Join(err, file.Close())
+}
+
 // ReadFile returns the contents of a file.
 func ReadFile(ctx context.Context, path string) ([]byte, error) {
 	if IsRemote(path) {
@@ -63,8 +73,13 @@ const (
 	Durable Durability = true
 )
 
-// TemporarySuffix ends the names of local files that are still being written.
-const TemporarySuffix = ".partial"
+// temporarySuffix ends the names of local files that are still being written.
+const temporarySuffix = ".partial"
+
+// IsPartial reports whether a name is one that [Write] uses on its way to the file of another name.
+func IsPartial(name, file string) bool {
+	return strings.HasPrefix(name, file+".") && strings.HasSuffix(name, temporarySuffix)
+}
 
 // Write creates or replaces a file, and its folders, with what fill writes. If fill fails, the
 // path keeps what it had. Two writers of one path do not mix.
@@ -76,7 +91,7 @@ func Write(ctx context.Context, path string, durability Durability, fill func(io
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
-	file, err := os.CreateTemp(folder, filepath.Base(path)+".*"+TemporarySuffix)
+	file, err := os.CreateTemp(folder, filepath.Base(path)+".*"+temporarySuffix)
 	if err != nil {
 		return err
 	}

@@ -10,8 +10,7 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/modeltest"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/attribution"
 	"github.com/hocabeam/hocabeam/ram/expression"
@@ -26,12 +25,7 @@ func randomTable(t *testing.T, seed uint64) cube.Cube {
 	for range 60 {
 		fmt.Fprintf(&text, "%d,%d,%d,%d,%.2f,%.2f,%d\n", r.IntN(3), r.IntN(2), r.IntN(3), r.IntN(25), 5*r.NormFloat64()+1, 9*r.Float64(), 1+r.IntN(9))
 	}
-	table, err := duckdb.Open(t.Context(), testenv.File(t, "table.csv", text.String()), duckdb.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = table.Close() })
-	return table
+	return modeltest.CSV(t, text.String())
 }
 
 // signals evaluates a model on one region, straight from the cube's views.

@@ -5,8 +5,8 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/sides"
 	"github.com/hocabeam/hocabeam/ram"
-	"github.com/hocabeam/hocabeam/ram/internal/sides"
 )
 
 const test, control = sides.Test, sides.Control

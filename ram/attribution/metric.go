@@ -9,7 +9,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/fault"
 	"github.com/hocabeam/hocabeam/internal/formula"
 	"github.com/hocabeam/hocabeam/internal/shapley"
-	"github.com/hocabeam/hocabeam/ram/internal/sides"
+	"github.com/hocabeam/hocabeam/internal/sides"
 )
 
 // metric is a formula that is compared between two sides.

@@ -8,8 +8,8 @@ package attribution
 import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/formula"
+	"github.com/hocabeam/hocabeam/internal/sides"
 	"github.com/hocabeam/hocabeam/ram"
-	"github.com/hocabeam/hocabeam/ram/internal/sides"
 )
 
 func init() {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/sides"
 	"github.com/hocabeam/hocabeam/ram"
-	"github.com/hocabeam/hocabeam/ram/internal/sides"
 )
 
 func init() {
@@ -46,11 +46,7 @@ func (m CrossRank) Plan(cube.Schema) (ram.Plan, error) {
 		},
 		Scope: split.Scope(),
 		Prepare: func(population *cube.Table) (ram.Evaluate, error) {
-			overlap, err := split.Check(population)
-			if overlap {
-				err = fault.Inputf("some rows meet both the test and the control condition; make the two exclude each other")
-			}
-			return m.evaluator(), err
+			return m.evaluator(), split.CheckApart(population)
 		},
 	}, split.Validate()
 }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/sides"
 	"github.com/hocabeam/hocabeam/ram"
-	"github.com/hocabeam/hocabeam/ram/internal/sides"
 )
 
 func init() {
@@ -63,10 +63,7 @@ func (m Model) Plan(schema cube.Schema) (ram.Plan, error) {
 		Signals:  signals,
 		Scope:    split.Scope(),
 		Prepare: func(population *cube.Table) (ram.Evaluate, error) {
-			overlap, err := split.Check(population)
-			if overlap {
-				err = fault.Inputf("some rows meet both the test and the control condition; make the two exclude each other")
-			}
+			err := split.CheckApart(population)
 			if err == nil && m.Weight != "" {
 				err = sides.CheckWeights(m.Weight, population)
 			}

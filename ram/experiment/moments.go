@@ -9,7 +9,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/fault"
 	"github.com/hocabeam/hocabeam/internal/formula"
-	"github.com/hocabeam/hocabeam/ram/internal/sides"
+	"github.com/hocabeam/hocabeam/internal/sides"
 )
 
 // moments are sums over units, where a unit brings a to the numerator and b to the denominator.

@@ -65,7 +65,7 @@ func Open(ctx context.Context, folder string) (_ *State, err error) {
 	if err != nil {
 		return nil, fault.Inputf("the state %s must be a folder: %w", folder, err)
 	}
-	foreign := slices.IndexFunc(names, func(name string) bool { return name != storage.LockName && !isPartial(name) })
+	foreign := slices.IndexFunc(names, func(name string) bool { return name != storage.LockName && !storage.IsPartial(name, fileName) })
 	if foreign >= 0 && !slices.Contains(names, fileName) {
 		return nil, fault.Inputf("%s holds %q and no %s, so it is left alone; name a new or empty folder for the state", folder, names[foreign], fileName)
 	}
@@ -82,10 +82,6 @@ func Open(ctx context.Context, folder string) (_ *State, err error) {
 		return nil, errors.Join(err, s.unlock())
 	}
 	return s, nil
-}
-
-func isPartial(name string) bool {
-	return strings.HasPrefix(name, fileName+".") && strings.HasSuffix(name, storage.TemporarySuffix)
 }
 
 var ownName = regexp.MustCompile(`^\d{4}-\d\d-\d\d-[a-z2-7]{12}$`)
@@ -155,7 +151,7 @@ func (s *State) Sweep(ctx context.Context) error {
 			return err
 		}
 		for _, name := range names {
-			if (parent == "" && isPartial(name)) || (parent != "" && ownName.MatchString(name) && !named[parent+"/"+name]) {
+			if (parent == "" && storage.IsPartial(name, fileName)) || (parent != "" && ownName.MatchString(name) && !named[parent+"/"+name]) {
 				if err := storage.RemoveAll(ctx, storage.Join(s.Path(parent), name)); err != nil {
 					return err
 				}

@@ -1,4 +1,4 @@
-// Package sides splits rows into test and control, for the models that compare the two.
+// Package sides splits rows into test and control, for the models and operators that compare the two.
 package sides
 
 import (
@@ -60,15 +60,32 @@ func (s Split) Check(population *cube.Table) (overlap bool, err error) {
 		test, control := Test.Holds(row[0]), Control.Holds(row[0])
 		seen[Test], seen[Control], overlap = seen[Test] || test, seen[Control] || control, overlap || (test && control)
 	}
-	switch {
-	case !seen[Test]:
-		return false, fault.Inputf("the test side is empty: no row meets %s", s.Test)
-	case !seen[Control] && s.Control == "":
-		return false, fault.Inputf("the control side is empty: every row meets the test condition %s", s.Test)
-	case !seen[Control]:
-		return false, fault.Inputf("the control side is empty: no row meets %s", s.Control)
+	if err := s.CheckFilled(seen); err != nil {
+		return false, err
 	}
 	return overlap, nil
+}
+
+// CheckApart is [Split.Check] for a model that cannot take rows on both sides.
+func (s Split) CheckApart(population *cube.Table) error {
+	overlap, err := s.Check(population)
+	if overlap {
+		return fault.Inputf("some rows meet both the test and the control condition; make the two exclude each other")
+	}
+	return err
+}
+
+// CheckFilled says why if a side is empty, given which sides have rows.
+func (s Split) CheckFilled(hasRows [2]bool) error {
+	switch {
+	case !hasRows[Test]:
+		return fault.Inputf("the test side is empty: no row meets %s", s.Test)
+	case !hasRows[Control] && s.Control == "":
+		return fault.Inputf("the control side is empty: every row meets the test condition %s", s.Test)
+	case !hasRows[Control]:
+		return fault.Inputf("the control side is empty: no row meets %s", s.Control)
+	}
+	return nil
 }
 
 // OverlapWarning is for the model to give when [Split.Check] reports an overlap.
