@@ -11,11 +11,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import bench_table
+import reference
 from measure import ONCE_ABOVE_SECONDS, RUNS, WORK, Measurement, agree, measure, median, report, run_once
 from peers import DIMENSIONS, TEST, name
 
 ROOT = Path(__file__).parent.parent
-SHARED = ROOT.parent / "shared"
 HOCABEAM = ROOT / "hocabeam"
 PEER = [sys.executable, str(Path(__file__).with_name("peers.py"))]
 SMALL, LARGE = 2_120_000, 21_200_000
@@ -32,7 +33,7 @@ def table(rows: int) -> Path:
     path = WORK / f"table-{rows}.parquet"
     if not path.exists():
         partial = path.with_suffix(".partial")
-        sql(subprocess.check_output([sys.executable, SHARED / "bench_table.py", str(rows), partial], text=True))
+        sql(bench_table.statement(rows, str(partial)))
         partial.rename(path)
     return path
 
@@ -107,8 +108,11 @@ def outliers() -> None:
 
 
 def itemsets() -> None:
+    if not reference.available():
+        print("itemsets is left out: HOCABEAM_DATA does not name the reference data", file=sys.stderr)
+        return
     for data, support in [("mushroom", "0.1"), ("retail", "0.001")]:
-        path = SHARED / "data" / "itemsets" / f"{data}.dat.gz"
+        path = reference.path("itemsets", f"{data}.dat.gz")
         question = ["--baskets", "--min-support", support, "--max-degree", "0", "--top", "0", "--format", "json"]
         ours, fim = measure(HOCABEAM, "itemsets", path, *question), measure(*PEER, "pyfim", path, support)
         growth = measure(*PEER, "mlxtend", path, support)
@@ -181,8 +185,6 @@ if __name__ == "__main__":
     known = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
     if not set(sys.argv[1:]) <= set(known):
         sys.exit(f"choose from {' '.join(known)}")
-    if not (SHARED / "bench_table.py").exists():
-        sys.exit(f"the benchmarks need the table's generator and the reference data in {SHARED}")
     print("| Work | Times | Ratio | Target |\n|---|---|---|---|")
     for chosen in sys.argv[1:] or known:
         known[chosen]()

@@ -6,7 +6,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // Cell is one entry of a cellset. Its region leaves open the dimensions that have the generic

@@ -6,7 +6,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // ErrInput matches, through [errors.Is], every error of this module that a user can cure by

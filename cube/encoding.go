@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // MarshalText writes the kind's name.

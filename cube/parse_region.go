@@ -3,7 +3,7 @@ package cube
 import (
 	"strings"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 const nullWord = "NULL"

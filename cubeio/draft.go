@@ -10,10 +10,10 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/crashpoint"
-	"github.com/hocabeam/hocabeam/internal/cubefiles"
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
+	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // Draft is a cube that is being written. Its files go into a subfolder of their own, and count

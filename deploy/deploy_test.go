@@ -21,7 +21,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/bigquery"
-	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
 )
 
 // questions cover each shape of SQL that the stage writes.

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 // launch is a run of the program that integration/setup built from testdata/custom.

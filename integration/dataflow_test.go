@@ -13,8 +13,8 @@ import (
 
 	df "google.golang.org/api/dataflow/v1b3"
 
-	"github.com/hocabeam/hocabeam/internal/storage"
-	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
 )
 
 // TestDataflow submits a crawl to an API that accepts it and runs nothing, and then interrupts it.

@@ -3,7 +3,7 @@ package integration
 import (
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 // job runs testdata/job.yaml up to a step.

@@ -10,9 +10,9 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/storage"
-	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 // crawls are the jobs that every runner must agree on.

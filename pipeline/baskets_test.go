@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/baskets"
+	"github.com/hocabeam/hocabeam/internal/input/baskets"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/itemset"

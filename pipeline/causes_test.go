@@ -16,8 +16,8 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/modeltest"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/expression"
@@ -183,7 +183,7 @@ func TestCausesOfAStoredCube(t *testing.T) {
 
 // The published rates are 44.5% of men and 30.4% of women, though women lead in four departments of six.
 func TestCausesOfAdmissions(t *testing.T) {
-	in := modeltest.Open(t, testenv.Shared(t, "data", "admissions", "UCBAdmissions.csv"))
+	in := modeltest.Open(t, testenv.Reference(t, "admissions", "UCBAdmissions.csv"))
 	result, cells := findCauses(t, in, pipeline.CausesParams{
 		Space: regiontree.Space{Dimensions: []string{"Dept"}}, Test: "Gender = 'Female'", Metric: "sum(Freq) FILTER (WHERE Admit = 'Admitted')/sum(Freq)",
 	}, pipeline.Options{})
@@ -195,7 +195,7 @@ func TestCausesOfAdmissions(t *testing.T) {
 
 // Hurricane Irene closed six airports of the East Coast. One carrier had most of their flights.
 func TestCausesOfAHurricane(t *testing.T) {
-	in := modeltest.Open(t, testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz"))
+	in := modeltest.Open(t, testenv.Reference(t, "flights", "hflights_daily.csv.gz"))
 	for _, control := range []string{"", "date = '2011-08-20'"} {
 		_, cells := findCauses(t, in, pipeline.CausesParams{
 			Space:  regiontree.Space{Dimensions: []string{"carrier", "origin", "dest"}},
@@ -209,7 +209,7 @@ func TestCausesOfAHurricane(t *testing.T) {
 
 // A count has no exposure but its rows. With a row for each flight they serve; as daily totals they do not.
 func TestCausesOfACountThatRoseFromNothing(t *testing.T) {
-	totals := modeltest.Open(t, testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz"))
+	totals := modeltest.Open(t, testenv.Reference(t, "flights", "hflights_daily.csv.gz"))
 	flights, err := sqlstage.New(t.Context(), totals.Engine(), sqlstage.Source{From: "(SELECT date, carrier, origin, dest, " +
 		"CAST(unnest(range(flights)) < cancelled AS INTEGER) AS cancelled FROM " + totals.Source().From + ")"})
 	if err != nil {

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/hocabeam/hocabeam/internal/formula"
-	"github.com/hocabeam/hocabeam/internal/slicing"
-	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // slice slices the two sides apart where it can, and leaves it to the workers to join each

@@ -3,7 +3,7 @@
 package pipeline
 
 import (
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/pipeline/internal/runner"
 )
 

@@ -14,9 +14,9 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/internal/crawlplan"
-	"github.com/hocabeam/hocabeam/internal/storage"
-	"github.com/hocabeam/hocabeam/internal/wire"
+	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/wire"
 	"github.com/hocabeam/hocabeam/pipeline/internal/runner"
 	"github.com/hocabeam/hocabeam/pipeline/internal/spool"
 	"github.com/hocabeam/hocabeam/transforms"

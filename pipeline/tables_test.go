@@ -17,8 +17,8 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/parquetrows"
-	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/store/parquetrows"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 func check(t *testing.T, err error) {

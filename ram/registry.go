@@ -9,7 +9,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // Descriptor introduces a model to job files, to `hocabeam models` and to workers.

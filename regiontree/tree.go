@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // Tree is a resolved [Space]. Its grouping sets are lists of positions in [Tree.Dimensions].

@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/wire"
+	"github.com/hocabeam/hocabeam/internal/store/wire"
 )
 
 // PackCells returns cells as one batch.

@@ -14,9 +14,9 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/internal/crashpoint"
-	"github.com/hocabeam/hocabeam/internal/cubefiles"
-	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
+	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 func init() {

@@ -13,7 +13,7 @@ import (
 	"google.golang.org/api/option"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // longestQuery is BigQuery's limit on the text of a query.

@@ -12,8 +12,8 @@ import (
 	api "google.golang.org/api/bigquery/v2"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/storage"
-	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
 )
 
 var one = outcome{fields: fields("n", "INTEGER"), rows: [][]any{{"1"}}}

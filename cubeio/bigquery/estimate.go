@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // Cost counts bytes, by which BigQuery bills.

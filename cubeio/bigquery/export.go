@@ -9,8 +9,8 @@ import (
 	bq "cloud.google.com/go/bigquery"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // Export has BigQuery write a result to Cloud Storage. The files carry their job's id, which keeps

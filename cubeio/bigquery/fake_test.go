@@ -11,8 +11,8 @@ import (
 
 	api "google.golang.org/api/bigquery/v2"
 
-	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) {

@@ -11,8 +11,8 @@ import (
 	bq "cloud.google.com/go/bigquery"
 
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // Destination is a table that takes cubes.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/internal/parquetrows"
-	"github.com/hocabeam/hocabeam/internal/storage"
-	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/store/parquetrows"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
 )
 
 func oneCell(t *testing.T, dimension string) *cubeio.Cube {

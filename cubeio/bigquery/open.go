@@ -15,7 +15,7 @@ import (
 	bq "cloud.google.com/go/bigquery"
 
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // Options say how to use BigQuery. The zero value runs jobs in the project that the path names.

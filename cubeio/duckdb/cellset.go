@@ -8,7 +8,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/cubefiles"
+	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
 )
 
 // OpenCellset puts a SQL engine over a cellset, so that its features can be expressions and

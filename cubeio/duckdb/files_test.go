@@ -20,7 +20,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 func must(t testing.TB, errs ...error) {
@@ -141,7 +141,7 @@ func TestWorkbooks(t *testing.T) {
 
 func referenceFiles(t *testing.T, folder, pattern string, want int) []string {
 	t.Helper()
-	files, err := filepath.Glob(filepath.Join(testenv.Shared(t, "data", folder), pattern))
+	files, err := filepath.Glob(filepath.Join(testenv.Reference(t, folder), pattern))
 	if err != nil || len(files) != want {
 		t.Fatalf("found %d files, want %d: %v", len(files), want, err)
 	}
@@ -159,7 +159,7 @@ func TestCSVSpectrum(t *testing.T) {
 	db := openDB(t)
 	for _, file := range referenceFiles(t, "csv-spectrum", "csvs/*.csv", 11) {
 		name := strings.TrimSuffix(filepath.Base(file), ".csv")
-		answer := testenv.Shared(t, "data", "csv-spectrum", "json", name+".json")
+		answer := testenv.Reference(t, "csv-spectrum", "json", name+".json")
 		contents, err := os.ReadFile(answer)
 		var want []map[string]string
 		must(t, err, json.Unmarshal(contents, &want))

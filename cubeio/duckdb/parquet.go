@@ -10,7 +10,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/intake"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // loadParquet makes a view. It reads only the files' footers, unless numbers are to become times.

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
-	"github.com/hocabeam/hocabeam/internal/storage"
-	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) {

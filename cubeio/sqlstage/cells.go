@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 )
 
 // exportCells writes a cellset's cells as region slices. They are looked up by which of their

@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
 // Engine runs SQL. An error that the user's SQL or data caused matches [cube.ErrInput].

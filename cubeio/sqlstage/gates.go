@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 )
 
 // gateConditions returns a condition for each gate. The function total receives each term as an

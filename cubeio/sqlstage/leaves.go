@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/formula"
-	"github.com/hocabeam/hocabeam/internal/leaves"
-	"github.com/hocabeam/hocabeam/internal/slicing"
-	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // scanner is an engine that can show its rows as vectors, so that they are coded in one pass.

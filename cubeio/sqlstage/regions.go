@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 )
 
 // batches splits grouping sets into as many as one query may have.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/formula"
-	"github.com/hocabeam/hocabeam/internal/progress"
-	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
 // stage is one run of the SQL stage.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 )
 
 // View filters by the region, groups by the attributes and computes the measures. An attribute

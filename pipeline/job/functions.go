@@ -9,9 +9,9 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/internal/cubefiles"
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/settings"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/settings"
+	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
 	"github.com/hocabeam/hocabeam/pipeline/job/internal/strict"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/pipeline/job"
 	_ "github.com/hocabeam/hocabeam/ram/attribution" // a model for the files to name
 )

@@ -15,10 +15,10 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/bigquery"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/source"
-	"github.com/hocabeam/hocabeam/internal/storage"
-	"github.com/hocabeam/hocabeam/internal/textfile"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/input/source"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/textfile"
 )
 
 // Query runs one SELECT statement in DuckDB. A path in its FROM clause is read as any input is,

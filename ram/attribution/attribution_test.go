@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/attribution"
 	"github.com/hocabeam/hocabeam/ram/expression"

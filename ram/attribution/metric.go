@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/formula"
-	"github.com/hocabeam/hocabeam/internal/shapley"
-	"github.com/hocabeam/hocabeam/internal/sides"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/ram/attribution/internal/shapley"
 )
 
 // metric is a formula that is compared between two sides.

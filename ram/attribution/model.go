@@ -7,9 +7,10 @@ package attribution
 
 import (
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/formula"
-	"github.com/hocabeam/hocabeam/internal/sides"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/ram"
+	"github.com/hocabeam/hocabeam/ram/internal/shares"
 )
 
 func init() {
@@ -94,7 +95,7 @@ func (s shape) signals() []ram.Signal {
 	var terms []ram.Term
 	for _, i := range s.magnitudes {
 		for _, side := range sides.Both {
-			terms = append(terms, s.split.Shares(s.measures[i], side)...)
+			terms = append(terms, shares.OfSide(s.split, s.measures[i], side)...)
 		}
 	}
 	signals := append([]ram.Signal{}, metricSignals...)

@@ -4,9 +4,10 @@ package diff
 
 import (
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/sides"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/ram"
+	"github.com/hocabeam/hocabeam/ram/internal/shares"
 )
 
 func init() {
@@ -55,7 +56,7 @@ func (m Model) Plan(schema cube.Schema) (ram.Plan, error) {
 	return ram.Plan{
 		Features: cube.Features{Attributes: []string{split.Attribute()}, Measures: measures},
 		Signals: []ram.Signal{
-			{Name: "support", Doc: "the region's share of the test rows", Apriori: true, Pushdown: split.Shares(measures[0], sides.Test)},
+			{Name: "support", Doc: "the region's share of the test rows", Apriori: true, Pushdown: shares.OfSide(split, measures[0], sides.Test)},
 			{Name: globalRatio, Doc: "how many times likelier a row is to be a test row in the region than overall"},
 			{Name: riskRatio, Doc: "how many times likelier a row is to be a test row in the region than outside it"},
 			{Name: "test_count", Doc: "test rows in the region", Kind: kind, Apriori: true},

@@ -6,7 +6,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
 	"github.com/hocabeam/hocabeam/ram/diff"
 	"github.com/hocabeam/hocabeam/ram/ramtest"
 )

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/modeltest"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
@@ -86,8 +86,8 @@ func readDependencies(t *testing.T, path string) (sets map[int][]int, count int)
 
 func TestDependenciesEqualThoseOfTANE(t *testing.T) {
 	for name, count := range map[string]int{"iris": 4, "abalone": 137} {
-		table := modeltest.Open(t, testenv.Shared(t, "data", "dependencies", name+".csv"))
-		want, listed := readDependencies(t, testenv.Shared(t, "data", "dependencies", name+"_fds.txt"))
+		table := modeltest.Open(t, testenv.Reference(t, "dependencies", name+".csv"))
+		want, listed := readDependencies(t, testenv.Reference(t, "dependencies", name+"_fds.txt"))
 		if listed != count {
 			t.Fatalf("%s lists %d dependencies, not %d", name, listed, count)
 		}

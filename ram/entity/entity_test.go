@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
 	"github.com/hocabeam/hocabeam/ram/ramtest"

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/modeltest"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/experiment"
@@ -17,7 +17,7 @@ import (
 )
 
 func TestAdmissionsShowSimpsonsParadox(t *testing.T) {
-	result, regions := modeltest.Crawl(t, modeltest.Open(t, testenv.Shared(t, "data", "admissions", "UCBAdmissions.csv")), pipeline.CrawlParams{
+	result, regions := modeltest.Crawl(t, modeltest.Open(t, testenv.Reference(t, "admissions", "UCBAdmissions.csv")), pipeline.CrawlParams{
 		Space:  regiontree.Space{Dimensions: []string{"Dept"}},
 		Models: []ram.Model{experiment.Model{Metric: "avg(Admit = 'Admitted')", Test: "Gender = 'Female'", Weight: "Freq"}},
 	})

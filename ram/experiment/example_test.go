@@ -3,7 +3,7 @@
 package experiment_test
 
 import (
-	"github.com/hocabeam/hocabeam/internal/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/experiment"

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/modeltest"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/ram/experiment"
 	"github.com/hocabeam/hocabeam/ram/ramtest"
 )
@@ -52,7 +52,7 @@ func TestMeansAndRatiosAgreeWithSciPy(t *testing.T) {
 
 // The figures are from SciPy 1.17: chi2_contingency without correction, and binomtest's Wilson intervals.
 func TestProportionsAgreeWithSciPy(t *testing.T) {
-	table := modeltest.Open(t, testenv.Shared(t, "data", "admissions", "UCBAdmissions.csv"))
+	table := modeltest.Open(t, testenv.Reference(t, "admissions", "UCBAdmissions.csv"))
 	model := experiment.Model{Metric: "avg(Admit = 'Admitted')", Test: "Gender = 'Female'", Weight: "Freq"}
 	modeltest.Expect(t, model, table, "", want{
 		"metric_test": 557.0 / 1835, "metric_control": 1198.0 / 2691, "p_value": 7.813600388994724e-22,

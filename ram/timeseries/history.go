@@ -3,7 +3,7 @@ package timeseries
 import (
 	"math"
 
-	"github.com/hocabeam/hocabeam/internal/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
 // The measures that hold earlier results: raw_p_value and expected, as they were then.

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/modeltest"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/timeseries"
 )
@@ -48,7 +48,7 @@ func withDays(t *testing.T, path string) string {
 
 // The expected figures are the cumulative ones in R's summaries.
 func TestAgreesWithR(t *testing.T) {
-	file := func(name string) string { return testenv.Shared(t, "data", "causalimpact", name+"_data.csv") }
+	file := func(name string) string { return testenv.Reference(t, "causalimpact", name+"_data.csv") }
 	for _, c := range []struct {
 		path, metric, time, from string
 		window                   int
@@ -78,7 +78,7 @@ func TestFindsTheTaxiWindows(t *testing.T) {
 		{"2014-10-30", "2014-11-03"}, {"2014-11-25", "2014-11-29"}, {"2014-12-23", "2014-12-27"},
 		{"2014-12-29", "2015-01-03"}, {"2015-01-24", "2015-01-29"},
 	}
-	taxi := modeltest.Open(t, testenv.Shared(t, "data", "nab", "nyc_taxi.csv"))
+	taxi := modeltest.Open(t, testenv.Reference(t, "nab", "nyc_taxi.csv"))
 	model := timeseries.CausalImpact{Series: timeseries.Series{Metric: "sum(value)", Time: "timestamp"}}
 	days := view(t, taxi, planOf(t, model, taxi.Schema()).Features)
 	found, outside := map[int]bool{}, 0

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/ramtest"
 	"github.com/hocabeam/hocabeam/ram/timeseries"

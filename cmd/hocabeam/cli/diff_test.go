@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 // explanations reads the given columns of a CSV text, by location and version.
@@ -47,12 +47,12 @@ func TestDiffEqualsMacroBase(t *testing.T) {
 		"7": "--ratio global --min-ratio 10 --min-support 0.05 --max-degree 1",
 		"8": "--ratio risk --min-ratio 10 --min-support 0.05",
 	} {
-		expected, err := os.ReadFile(testenv.Shared(t, "data", "macrobase", "expected", number+".csv"))
+		expected, err := os.ReadFile(testenv.Reference(t, "macrobase", "expected", number+".csv"))
 		if err != nil {
 			t.Fatal(err)
 		}
 		args := strings.Fields(flags)
-		output := run(t, slices.Concat([]string{"diff", testenv.Shared(t, "data", "macrobase", "sample.csv"),
+		output := run(t, slices.Concat([]string{"diff", testenv.Reference(t, "macrobase", "sample.csv"),
 			"--test", "usage > 1000", "--dims", "location,version", "--minimal", "--format", "csv"}, args)...)
 		ratio := args[1] + "_ratio"
 		got, want := explanations(t, output, "support", ratio, "test_count", "total_count"), explanations(t, expected, "support", ratio, "outlier_count", "total_count")

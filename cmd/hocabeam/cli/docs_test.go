@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 var update = flag.Bool("update", false, "rewrite the output of the examples in the docs")

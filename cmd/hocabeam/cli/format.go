@@ -9,7 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // formatFlags say how results are printed.

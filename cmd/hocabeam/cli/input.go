@@ -9,7 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/source"
+	"github.com/hocabeam/hocabeam/internal/input/source"
 )
 
 // inputFlags say how to read INPUT.

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 // process is the command in a process of its own, with its temporary files in a folder of their own.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/settings"
+	"github.com/hocabeam/hocabeam/internal/base/settings"
 	"github.com/hocabeam/hocabeam/ram"
 )
 

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 // shop is a monitored table of two stores with about 100 sales a day each, in January 2024.

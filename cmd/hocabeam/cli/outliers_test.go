@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 type outlier struct {
@@ -35,7 +35,7 @@ func outliers(t *testing.T, args ...string) []outlier {
 }
 
 func TestOutliersFindHurricaneIrene(t *testing.T) {
-	flights := testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz")
+	flights := testenv.Reference(t, "flights", "hflights_daily.csv.gz")
 	for _, metric := range []string{"sum(cancelled)", "sum(cancelled)/sum(flights)"} {
 		found := outliers(t, flights, "--metric", metric, "--time", "date", "--at", "2011-08-27", "--dims", "dest", "--top", "7")
 		if len(found) != 8 || len(found[0].Region) != 0 || found[1].Region["dest"] != "EWR" {
@@ -50,7 +50,7 @@ func TestOutliersFindHurricaneIrene(t *testing.T) {
 }
 
 func TestOutliersTestALoneSeries(t *testing.T) {
-	taxi := testenv.Shared(t, "data", "nab", "nyc_taxi.csv")
+	taxi := testenv.Reference(t, "nab", "nyc_taxi.csv")
 	for day, unusual := range map[string]bool{"2014-11-01": true, "2014-11-20": false, "2014-11-27": true, "2014-12-25": true, "2015-01-27": true} {
 		if found := outliers(t, taxi, "--metric", "sum(value)", "--time", "timestamp", "--at", day); len(found) != 1 || (found[0].Signals.P < 0.01) != unusual {
 			t.Errorf("%s: got %v", day, found)

@@ -13,8 +13,8 @@ import (
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/internal/crawlplan"
-	"github.com/hocabeam/hocabeam/internal/cubefiles"
+	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
 	"github.com/hocabeam/hocabeam/pipeline"
 )
 

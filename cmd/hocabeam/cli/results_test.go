@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 type listedRegion struct{ Region, Signals map[string]any }
@@ -29,12 +29,12 @@ func listRegions(t *testing.T, args ...string) []listedRegion {
 
 func TestEveryCellOfBigQuerysAnalysisIsReproduced(t *testing.T) {
 	for file, metric := range map[string]string{"expected_sum.csv": "sum(tripduration)", "expected_ratio.csv": "sum(tripduration)/sum(n)"} {
-		text, _ := os.ReadFile(testenv.Shared(t, "data", "citibike", file))
+		text, _ := os.ReadFile(testenv.Reference(t, "citibike", file))
 		rows, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
 		if err != nil {
 			t.Fatal(err)
 		}
-		regions := listRegions(t, "explain", testenv.Shared(t, "data", "citibike", "trips.csv"), "--metric", metric, "--test", "is_test", "--dims", "usertype,gender", "--top", "0")
+		regions := listRegions(t, "explain", testenv.Reference(t, "citibike", "trips.csv"), "--metric", metric, "--test", "is_test", "--dims", "usertype,gender", "--top", "0")
 		for _, row := range rows[1:] {
 			i := slices.IndexFunc(regions, func(r listedRegion) bool {
 				usertype, _ := r.Region["usertype"].(string)
@@ -58,7 +58,7 @@ func TestEveryCellOfBigQuerysAnalysisIsReproduced(t *testing.T) {
 }
 
 func TestHurricaneIrenesAirportsLead(t *testing.T) {
-	regions := listRegions(t, "explain", testenv.Shared(t, "data", "flights", "hflights_daily.csv.gz"), "--metric", "sum(cancelled)/sum(flights)",
+	regions := listRegions(t, "explain", testenv.Reference(t, "flights", "hflights_daily.csv.gz"), "--metric", "sum(cancelled)/sum(flights)",
 		"--test", "date = '2011-08-27'", "--control", "date = '2011-08-20'", "--dims", "dest", "--top", "6")
 	var airports []string
 	for _, r := range regions[1:] {
@@ -77,7 +77,7 @@ func TestPublishedItemsetCounts(t *testing.T) {
 		{"mushroom.dat.gz", "0.5", 153}, {"mushroom.dat.gz", "0.2", 53_583}, {"mushroom.dat.gz", "0.1", 574_431},
 		{"retail.dat.gz", "0.01", 159}, {"retail.dat.gz", "0.001", 7589}, {"groceries.csv", "0.01", 333}, {"groceries.csv", "0.001", 13_492},
 	} {
-		out := run(t, "itemsets", testenv.Shared(t, "data", "itemsets", c.file), "--baskets", "--min-support", c.support, "--max-degree", "0", "--top", "0", "--format", "json")
+		out := run(t, "itemsets", testenv.Reference(t, "itemsets", c.file), "--baskets", "--min-support", c.support, "--max-degree", "0", "--top", "0", "--format", "json")
 		if got := strings.Count(string(out), `{"region":`); got != c.want {
 			t.Errorf("%s at %s: got %d, want %d", c.file, c.support, got, c.want)
 		}

@@ -14,8 +14,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
-	"github.com/hocabeam/hocabeam/internal/crashpoint"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) {

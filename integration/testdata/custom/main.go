@@ -9,7 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/crashpoint"
+	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
 	"github.com/hocabeam/hocabeam/ram"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 // labelled is a public case with the causes that its authors gave it.
@@ -42,7 +42,7 @@ func readRecords(t testing.TB, path string) [][]string {
 }
 
 func readLabelled(t testing.TB, set string, label []string) labelled {
-	records := readRecords(t, testenv.Shared(t, "data", set, label[0]))
+	records := readRecords(t, testenv.Reference(t, set, label[0]))
 	c := labelled{Data: &Data{Ratio: set == "incidents"}}
 	for cause := range strings.SplitSeq(label[len(label)-1], ";") {
 		c.causes = append(c.causes, strings.Join(slices.Sorted(strings.SplitSeq(cause, "&")), "&"))
@@ -111,7 +111,7 @@ func TestLabelledCases(t *testing.T) {
 		t.Run(set, func(t *testing.T) {
 			t.Parallel()
 			hits, total := 0, 0
-			for _, label := range readRecords(t, testenv.Shared(t, "data", set, "labels.csv"))[1:] {
+			for _, label := range readRecords(t, testenv.Reference(t, set, "labels.csv"))[1:] {
 				c := readLabelled(t, set, label)
 				found, _ := scan(t, c.Data)
 				total += len(found) + len(c.causes)

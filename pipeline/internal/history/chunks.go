@@ -12,11 +12,11 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/crashpoint"
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/formula"
-	"github.com/hocabeam/hocabeam/internal/slicing"
-	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // Layout says what a chunk holds: one day of the source, grouped by all dimensions. Since no

@@ -16,9 +16,9 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/crashpoint"
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/storage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // The names in a state's folder, and what marks it as one.

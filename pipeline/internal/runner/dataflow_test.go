@@ -20,10 +20,10 @@ import (
 	df "google.golang.org/api/dataflow/v1b3"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
-	"github.com/hocabeam/hocabeam/internal/storage"
-	"github.com/hocabeam/hocabeam/internal/storage/storagetest"
-	"github.com/hocabeam/hocabeam/internal/testenv"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 // emptyProgram builds a program that, without cgo, passes for a worker.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // Options say where a pipeline runs. The zero value runs it in this process and opens no socket.

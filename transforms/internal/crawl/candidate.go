@@ -2,7 +2,7 @@ package crawl
 
 import (
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/wire"
+	"github.com/hocabeam/hocabeam/internal/store/wire"
 )
 
 // state is what has been found out about a candidate.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hocabeam/hocabeam/internal/crawlplan"
-	"github.com/hocabeam/hocabeam/internal/parallel"
-	"github.com/hocabeam/hocabeam/internal/progress"
+	"github.com/hocabeam/hocabeam/internal/base/parallel"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 )
 
 // evaluate runs one model on one shard's candidates, and hands them to the next model or level.

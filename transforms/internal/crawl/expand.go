@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hocabeam/hocabeam/internal/crawlplan"
-	"github.com/hocabeam/hocabeam/internal/wire"
+	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/store/wire"
 )
 
 // expand drops the survivors below which nothing can reach the top N any more, and makes the

@@ -9,8 +9,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hocabeam/hocabeam/internal/crawlplan"
-	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 )
 
 // Kind is what a step does.

@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 
-	"github.com/hocabeam/hocabeam/internal/crawlplan"
-	"github.com/hocabeam/hocabeam/internal/wire"
+	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/store/wire"
 )
 
 // topic is the first byte of a message, and says what records follow.

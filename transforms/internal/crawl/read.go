@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/parquetrows"
-	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
+	"github.com/hocabeam/hocabeam/internal/store/parquetrows"
 )
 
 func (c *Crawl) feedOf(s Step) *slicing.Feed {

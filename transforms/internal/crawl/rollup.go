@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/hocabeam/hocabeam/internal/crawlplan"
-	"github.com/hocabeam/hocabeam/internal/progress"
-	"github.com/hocabeam/hocabeam/internal/slicing"
-	"github.com/hocabeam/hocabeam/internal/wire"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
+	"github.com/hocabeam/hocabeam/internal/store/wire"
 	"github.com/hocabeam/hocabeam/transforms/internal/rollup"
 )
 

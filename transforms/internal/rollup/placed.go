@@ -1,6 +1,6 @@
 package rollup
 
-import "github.com/hocabeam/hocabeam/internal/leaves"
+import "github.com/hocabeam/hocabeam/internal/crawl/leaves"
 
 // placed is a family with its place among the slots and the accumulators.
 type placed struct {

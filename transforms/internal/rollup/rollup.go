@@ -9,9 +9,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hocabeam/hocabeam/internal/leaves"
-	"github.com/hocabeam/hocabeam/internal/parallel"
-	"github.com/hocabeam/hocabeam/internal/slicing"
+	"github.com/hocabeam/hocabeam/internal/base/parallel"
+	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 )
 
 // Family is the regions that add one item to a parent.

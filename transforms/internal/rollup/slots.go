@@ -3,7 +3,7 @@ package rollup
 import (
 	"slices"
 
-	"github.com/hocabeam/hocabeam/internal/leaves"
+	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 )
 
 // slotSpace numbers the live items closely, as slots. A table's dimensions with live items are its lanes,

@@ -1,6 +1,6 @@
 package rollup
 
-import "github.com/hocabeam/hocabeam/internal/leaves"
+import "github.com/hocabeam/hocabeam/internal/crawl/leaves"
 
 // sums holds one thread's accumulators: arrays for the dense families, a table for the rest.
 type sums struct {

@@ -3,7 +3,7 @@ package rollup
 import (
 	"slices"
 
-	"github.com/hocabeam/hocabeam/internal/leaves"
+	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 	"github.com/hocabeam/hocabeam/transforms/internal/simd"
 )
 

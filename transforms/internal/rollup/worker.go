@@ -1,7 +1,7 @@
 package rollup
 
 import (
-	"github.com/hocabeam/hocabeam/internal/leaves"
+	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 	"github.com/hocabeam/hocabeam/transforms/internal/simd"
 )
 

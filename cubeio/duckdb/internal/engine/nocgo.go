@@ -6,7 +6,7 @@ import (
 	"context"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 var errNoCgo = fault.Inputf("this binary was built with CGO_ENABLED=0 and has no DuckDB; it serves as a worker, " +

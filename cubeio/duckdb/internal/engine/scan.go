@@ -13,7 +13,7 @@ import (
 	duckdb "github.com/duckdb/duckdb-go/v2"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/leaves"
+	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 )
 
 var scans atomic.Int64

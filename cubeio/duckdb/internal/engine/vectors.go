@@ -10,7 +10,7 @@ import (
 	"github.com/duckdb/duckdb-go/v2/mapping"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/leaves"
+	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 )
 
 // The driver offers vectors value by value only, which would take longer than all the rest of a

@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // record is one row as a file has it. The next read may reuse cells.

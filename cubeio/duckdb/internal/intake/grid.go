@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // grid reads a file of rows and cells: separated values, or a sheet.

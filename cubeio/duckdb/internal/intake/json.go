@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // maxNesting bounds the recursion into nested objects.

@@ -5,7 +5,7 @@ import (
 	"regexp"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 var versionName = regexp.MustCompile(`(?i)version|(^|[^a-z])(ver|release|build)($|[^a-z])`)

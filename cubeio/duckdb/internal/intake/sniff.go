@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // sampleRows is how many rows settle a file's separator and header.

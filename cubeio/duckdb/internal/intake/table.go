@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/fault"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // file is one of the files that make up a table.

@@ -3,7 +3,7 @@ package strict
 import (
 	"reflect"
 
-	"github.com/hocabeam/hocabeam/internal/settings"
+	"github.com/hocabeam/hocabeam/internal/base/settings"
 )
 
 // Schema is a JSON Schema.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/figure"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 )
 
 // Style is how a table writes a number.

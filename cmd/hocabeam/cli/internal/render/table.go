@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/figure"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 )
 
 // Table is a plain table: a view, or the result of a query.

@@ -1,0 +1,154 @@
+package leaves
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/base/parallel"
+)
+
+// Floor is a least total of a measure over the rows that have some attribute values.
+type Floor struct {
+	Measure int
+	// Where maps coded columns to the values that they must have.
+	Where map[int]cube.Value
+	Least float64
+}
+
+// fewValues is the size of a dimension up to which folding saves nothing: the kernel applies the
+// same floors, and its values fit a byte anyway.
+const fewValues = 255
+
+// Passing returns the values of each dimension that reach, for every gate, one of its floors.
+// It keeps all values of a dimension that has few. It is called before [Set.Recode].
+func (s *Set) Passing(ctx context.Context, gates [][]Floor) ([][]cube.Value, error) {
+	passing := slices.Clone(s.Values[:s.Dimensions])
+	floors := slices.Concat(gates...)
+	var wide []int
+	for d, values := range passing {
+		if len(values) > fewValues || s.Baskets {
+			wide = append(wide, d)
+		}
+	}
+	if len(floors) == 0 || len(wide) == 0 {
+		return passing, nil
+	}
+	totals, err := s.totalsByValue(ctx, wide, floors)
+	if err != nil {
+		return nil, err
+	}
+	for i, d := range wide {
+		passing[d] = nil
+		for rank, value := range s.Values[d] {
+			if passes(gates, totals[i][rank*len(floors):]) {
+				passing[d] = append(passing[d], value)
+			}
+		}
+	}
+	return passing, nil
+}
+
+func passes(gates [][]Floor, totals []float64) bool {
+	for _, gate := range gates {
+		reached := false
+		for i, floor := range gate {
+			reached = reached || totals[i] >= floor.Least
+		}
+		if totals = totals[len(gate):]; !reached {
+			return false
+		}
+	}
+	return true
+}
+
+// totalsByValue returns, for each dimension, each floor's total for each rank.
+func (s *Set) totalsByValue(ctx context.Context, dimensions []int, floors []Floor) ([][]float64, error) {
+	columns := Columns{Codes: slices.Clone(dimensions)}
+	for _, floor := range floors {
+		columns.Measures = append(columns.Measures, floor.Measure)
+		for c := range floor.Where {
+			columns.Codes = append(columns.Codes, c)
+		}
+	}
+	columns.Codes = slices.Compact(slices.Sorted(slices.Values(columns.Codes)))
+	columns.Measures = slices.Compact(slices.Sorted(slices.Values(columns.Measures)))
+	type state struct {
+		reader  *Reader
+		weights []float64
+		totals  [][]float64
+	}
+	states := make([]state, parallel.Workers(len(s.Files)))
+	for w := range states {
+		states[w].reader = s.NewReader(columns)
+		for _, d := range dimensions {
+			states[w].totals = append(states[w].totals, make([]float64, len(s.Codings[d])*len(floors)))
+		}
+	}
+	err := parallel.For(ctx, len(s.Files), func(worker, file int) error {
+		w := &states[worker]
+		return w.reader.Read(ctx, s.Files[file], func(block *Block) error {
+			for f, floor := range floors {
+				w.weights = s.weights(block, floor, w.weights)
+				for i, d := range dimensions {
+					addByCode(w.totals[i][f*len(s.Codings[d]):], block, d, w.weights)
+				}
+			}
+			return nil
+		})
+	})
+	byRank := make([][]float64, len(dimensions))
+	for i, d := range dimensions {
+		byRank[i] = make([]float64, len(s.Values[d])*len(floors))
+		for _, w := range states {
+			for at, total := range w.totals[i] {
+				floor, code := at/len(s.Codings[d]), at%len(s.Codings[d])
+				byRank[i][int(s.Codings[d][code])*len(floors)+floor] += total
+			}
+		}
+	}
+	return byRank, err
+}
+
+func (s *Set) weights(block *Block, floor Floor, weights []float64) []float64 {
+	weights = append(weights[:0], block.Measures[floor.Measure]...)
+	for len(weights) < block.Rows {
+		weights = append(weights, 1)
+	}
+	for c, value := range floor.Where {
+		ranks := s.Codings[c]
+		factors := make([]float64, len(ranks))
+		for code, rank := range ranks {
+			if s.Values[c][rank] == value {
+				factors[code] = 1
+			}
+		}
+		for row := range weights {
+			weights[row] *= factors[block.Codes[c].At(row)]
+		}
+	}
+	return weights
+}
+
+func addByCode(totals []float64, block *Block, column int, weights []float64) {
+	switch codes := &block.Codes[column]; {
+	case block.Starts != nil:
+		for row, weight := range weights {
+			for at := block.Starts[row]; at < block.Starts[row+1]; at++ {
+				totals[codes.At(int(at))] += weight
+			}
+		}
+	case codes.U8 != nil:
+		addEach(totals, codes.U8, weights)
+	case codes.U16 != nil:
+		addEach(totals, codes.U16, weights)
+	default:
+		addEach(totals, codes.U32, weights)
+	}
+}
+
+func addEach[C uint8 | uint16 | uint32](totals []float64, codes []C, weights []float64) {
+	for row, code := range codes[:len(weights)] {
+		totals[code] += weights[row]
+	}
+}

@@ -1,0 +1,108 @@
+// Package dimensions decides which columns of a table a crawl slices by, and bins continuous ones.
+package dimensions
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+)
+
+// Choice is the dimensions of a crawl.
+type Choice struct {
+	// Table has bins for labels where a dimension is binned. It shares the given table's engine.
+	Table *sqlstage.Table
+	// Names are spelled as the table spells them.
+	Names []string
+	Notes []string
+}
+
+// Choose resolves the named dimensions: each is a column, column:N for N bins, or column:exact
+// for none. A bare column is binned if it looks continuous. Only numeric ones cost a query.
+//
+// Without names it picks the columns that look categorical, but for those that the used column
+// names, conditions and formulas mention.
+func Choose(ctx context.Context, table *sqlstage.Table, named, used []string) (Choice, error) {
+	choice := Choice{Table: table}
+	if len(named) == 0 {
+		err := choice.pick(ctx, unused(table.Schema().Dimensions, used))
+		return choice, err
+	}
+	var labels []sqlstage.Derived
+	for _, text := range named {
+		column, bins, err := parse(table.Schema(), strings.TrimSpace(text))
+		if err != nil {
+			return choice, err
+		}
+		if slices.Contains(choice.Names, column.Name) {
+			continue // as when grouping sets share it
+		}
+		if bins > 0 && table.IsCellset() {
+			return choice, fault.Inputf("the dimension %q of a stored cube cannot be binned, as its cells are never added up", column.Name)
+		}
+		choice.Names = append(choice.Names, column.Name)
+		if bins == exact || !column.Kind.Numeric() || table.IsCellset() || bins == automatic && namedLikeCode(column.Name) && column.Kind == cube.KindInt {
+			continue
+		}
+		label, err := choice.bin(ctx, column, bins)
+		if err != nil {
+			return choice, err
+		}
+		if label != "" {
+			labels = append(labels, sqlstage.Derived{Name: column.Name, SQL: label})
+		}
+	}
+	var err error
+	if len(labels) > 0 {
+		choice.Table, err = table.Define(ctx, sqlstage.Definition{Labels: labels})
+	}
+	return choice, err
+}
+
+// These stand beside the real numbers of bins.
+const (
+	automatic = 0
+	exact     = -1
+)
+
+const maxBins = 100
+
+func parse(schema cube.Schema, text string) (cube.Column, int, error) {
+	column, err := schema.Dimension(text)
+	colon := strings.LastIndex(text, ":")
+	if err == nil || colon < 0 {
+		return column, automatic, err
+	}
+	if column, err = schema.Dimension(text[:colon]); err != nil || text[colon+1:] == "exact" {
+		return column, exact, err
+	}
+	bins, err := strconv.Atoi(text[colon+1:])
+	if err != nil || bins < 2 || bins > maxBins {
+		return column, 0, fault.Inputf("in the dimension %q, the colon is followed by exact or by a number of bins from 2 to %d", text, maxBins)
+	}
+	if !column.Kind.Numeric() {
+		return column, 0, fault.Inputf("column %q is %s, and only numbers can be binned", column.Name, column.Kind)
+	}
+	return column, bins, nil
+}
+
+func unused(columns []cube.Column, used []string) []cube.Column {
+	mentioned := slices.Clone(used)
+	for _, text := range used {
+		names, _ := formula.Names(text) // text that does not split is reported where it is used
+		mentioned = append(mentioned, names...)
+	}
+	return slices.DeleteFunc(slices.Clone(columns), func(column cube.Column) bool {
+		return slices.ContainsFunc(mentioned, func(name string) bool { return strings.EqualFold(name, column.Name) })
+	})
+}
+
+func (c *Choice) notef(format string, args ...any) {
+	c.Notes = append(c.Notes, fmt.Sprintf(format, args...))
+}

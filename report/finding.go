@@ -1,0 +1,115 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
+)
+
+// finding returns the page's title, its first sentence, and the notes that follow.
+func (r *result) finding(a *alerts) (title, sentence string, notes []string) {
+	metric := cmp.Or(r.setting("metric"), "The metric")
+	switch {
+	case r.Operator == "causes" && len(r.Notes) > 0:
+		return "Causes of a change", r.Notes[0], r.Notes[1:]
+	case a != nil:
+		return "Alerts", a.sentence(), r.Notes
+	case len(r.regions) == 0:
+		return "Regions", "No region is listed.", r.Notes
+	case r.has("actual", "expected", "lower", "upper") && len(r.Details) == 0:
+		return "Outliers", r.outlierSentence(metric), append(slices.Clip(r.Notes), "The cube was made without the regions' series, so there are no charts; --points keeps them.")
+	case r.has("actual", "expected", "lower", "upper"):
+		return "Outliers", r.outlierSentence(metric), r.Notes
+	case r.has("metric_test", "metric_control", "contribution") && len(r.regions[0].Region) == 0:
+		return "Contributions to a change", r.changeSentence(metric), r.Notes
+	}
+	sentence = "The cube holds " + figure.Count(len(r.regions), "region") + "."
+	if first, ok := r.first(func(cube.Cell) bool { return true }); ok && r.has(r.RankBy) {
+		sentence += fmt.Sprintf(" The first by %s is %s, with %s.", r.RankBy, r.label(first.Region), text(r.value(first, r.RankBy)))
+	}
+	return "Regions", sentence, r.Notes
+}
+
+// first returns the best region that meets a condition, apart from the population.
+func (r *result) first(meets func(cube.Cell) bool) (cube.Cell, bool) {
+	i := slices.IndexFunc(r.regions, func(c cube.Cell) bool { return len(c.Region) > 0 && meets(c) })
+	if i < 0 {
+		return cube.Cell{}, false
+	}
+	return r.regions[i], true
+}
+
+func (r *result) changeSentence(metric string) string {
+	movement := func(c cube.Cell) string {
+		from, to := r.number(c, "metric_control"), r.number(c, "metric_test")
+		if !finite(from) || !finite(to) {
+			return "went from " + figure.Number(from) + " to " + figure.Number(to)
+		}
+		return figure.Movement(from, to)
+	}
+	sentence := metric + " " + movement(r.regions[0]) + "."
+	if first, ok := r.first(func(cube.Cell) bool { return true }); ok {
+		sentence += fmt.Sprintf(" The first region by %s is %s, where it %s.", r.RankBy, r.label(first.Region), movement(first))
+	}
+	return sentence
+}
+
+func (r *result) outside(c cube.Cell) bool {
+	actual := r.number(c, "actual")
+	return actual < r.number(c, "lower") || actual > r.number(c, "upper")
+}
+
+// discovery is the false discovery rate up to which the page calls a region an outlier.
+const discovery = 0.05
+
+// flagged allows for the number of regions tested: one in twenty leaves its band by chance.
+func (r *result) flagged(c cube.Cell) bool {
+	if r.has("q_value") {
+		return r.number(c, "q_value") <= discovery
+	}
+	return r.outside(c)
+}
+
+func (r *result) outlierSentence(metric string) string {
+	flagged, tested := 0, 0
+	for _, c := range r.regions {
+		if finite(r.number(c, "expected")) {
+			tested++
+		}
+		if r.flagged(c) {
+			flagged++
+		}
+	}
+	first, ok := r.first(r.flagged)
+	switch {
+	case tested == 0:
+		return "No listed region could be tested; the table says why."
+	case flagged == 0:
+		return metric + " is no further from what was expected than chance allows, in every listed region that could be tested."
+	case !ok:
+		first = r.regions[slices.IndexFunc(r.regions, r.flagged)]
+	}
+	return fmt.Sprintf("%s is unusual in %s of the %s listed. The first is %s: %s.", metric,
+		figure.Number(float64(flagged)), figure.Count(len(r.regions), "region"), r.label(first.Region), r.expectation(first))
+}
+
+func (r *result) expectation(c cube.Cell) string {
+	of := func(signal string) string { return figure.Number(r.number(c, signal)) }
+	if !finite(r.number(c, "expected")) {
+		if reason := r.value(c, "reason"); !reason.IsNull() {
+			return "not tested: " + reason.String()
+		}
+		return "not tested"
+	}
+	return fmt.Sprintf("%s where %s was expected (%s to %s)", of("actual"), of("expected"), of("lower"), of("upper"))
+}
+
+func text(v cube.Value) string {
+	if v.Kind().Numeric() {
+		return figure.Number(v.Float())
+	}
+	return v.String()
+}

@@ -1,0 +1,76 @@
+package report_test
+
+import (
+	"html"
+	"io"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/report"
+)
+
+// inOrder checks that the page has these pieces, one after another.
+func inOrder(t *testing.T, c *cubeio.Cube, pieces ...string) {
+	t.Helper()
+	_, rest, _ := strings.Cut(html.UnescapeString(render(t, c)), "<body>")
+	for _, piece := range pieces {
+		_, after, found := strings.Cut(rest, piece)
+		if !found {
+			t.Fatalf("%q is missing from\n%.3000s", piece, rest)
+		}
+		rest = after
+	}
+}
+
+func TestWaterfall(t *testing.T) {
+	// The axis runs from 60 to 100, so a unit is 2.5%.
+	inOrder(t, causesCube("FR"), "It was FR",
+		"Control", "left:100%;width:0%",
+		`class="down"`, "country=FR", "-40", "left:0%;width:100%",
+		`class="up"`, "device=tv", "+20", "left:0%;width:50%",
+		`class="down"`, "All other rows", "-10", "left:25%;width:25%",
+		"Test", "70", "from 60 to 100")
+}
+
+func TestSeries(t *testing.T) {
+	// The axis runs from 8 at y=118 to 28 at y=18, and the days lie 36 apart.
+	inOrder(t, outliersCube("Rome"),
+		"sum(rides) is unusual in 1 of the 2 regions listed. The first is city=Rome: 28 where 10 was expected (8 to 12).",
+		"All rows", `class="tested"`,
+		"city=Rome", `class="band" d="M8 98h0`, "L332 98L332 118", `class="actual" d="M8 108h0L44 108L80 108M152 108h0`,
+		`class="tested flagged" d="M332 18`, "2025-03-01", "2025-03-10")
+}
+
+func TestAlerts(t *testing.T) {
+	inOrder(t, monitorCube("Rome"),
+		"3 alerts from 2025-03-01 to 2025-03-05. The latest were on 2025-03-03: 1 new and 1 continuing, among them city=Rome.",
+		"2025-03-02: 1 new, 0 continuing", "left:20.000%;width:20.000%", "2025-03-03: 1 new, 1 continuing", "left:40.000%",
+		"city=Rome", "2 alerts", "city=Oslo", "1 alert,")
+}
+
+func TestOtherCubes(t *testing.T) {
+	inOrder(t, gridCube(1), "The cube holds 201 regions. The first by size is a=99, b=0, with 99,001.", "<table>")
+	inOrder(t, cubeio.New(cube.Schema{}, nil, cubeio.About{Operator: "monitor"}), "No region is listed.")
+	odd := []cube.Cell{cell(region("a", "NULL"), math.Inf(1)), cell(cube.Region{{Dimension: "a"}}, math.NaN())}
+	inOrder(t, cubeio.New(schemaOf([]string{"a"}, "x"), odd, cubeio.About{}), `"bindings":["a=NULL","a=\"NULL\""],"rows":[[[0],null],[[1],"Infinity"]]`)
+}
+
+func TestValuesStayText(t *testing.T) {
+	for _, c := range []*cubeio.Cube{causesCube(markup), outliersCube(markup), monitorCube(markup)} {
+		if page := render(t, c); strings.Contains(page, "<img") || strings.Count(page, "<script") != 2 || strings.Contains(page, "ZgotmplZ") {
+			t.Errorf("a value became markup, or was dropped:\n%s", page)
+		}
+	}
+}
+
+func BenchmarkWrite(b *testing.B) {
+	c := gridCube(999)
+	for b.Loop() {
+		if err := report.Write(b.Context(), io.Discard, c); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

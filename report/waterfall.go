@@ -1,0 +1,87 @@
+package report
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hocabeam/hocabeam/internal/base/figure"
+)
+
+// waterfall leads from the control side's value to the test side's, a cause at a time.
+type waterfall struct {
+	Steps []step
+	Axis  axis
+}
+
+type step struct {
+	Label, Detail, Figure string
+	// Kind is level, up or down.
+	Kind string
+	// Left, Width and End are percentages of the axis.
+	Left, Width, End float64
+	from, to         float64
+}
+
+func (r *result) waterfall() *waterfall {
+	control, ok := r.Totals["metric_control"]
+	if r.Operator != "causes" || !ok || !r.has("attribution") {
+		return nil
+	}
+	w, level := &waterfall{}, control
+	mark := func(label, detail string, value float64) {
+		w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: figure.Number(value), Kind: "level", from: value, to: value})
+	}
+	move := func(label, detail string, by float64) {
+		kind := "up"
+		if by < 0 {
+			kind = "down"
+		}
+		w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: figure.Signed(by), Kind: kind, from: level, to: level + by})
+		level += by
+	}
+	mark("Control", r.setting("control"), control)
+	rate, mix := r.Totals["rate_effect"], r.Totals["mix_effect"]
+	for _, cause := range r.regions {
+		detail := "from " + figure.Number(r.number(cause, "metric_control")) + " to " + figure.Number(r.number(cause, "metric_test"))
+		if r.has("rate_effect", "mix_effect") {
+			detail += "; " + split(r.number(cause, "rate_effect"), r.number(cause, "mix_effect"))
+			rate, mix = rate-r.number(cause, "rate_effect"), mix-r.number(cause, "mix_effect")
+		}
+		move(r.label(cause.Region), detail, r.number(cause, "attribution"))
+	}
+	switch ratio := r.has("rate_effect"); {
+	case ratio && len(r.regions) == 0:
+		move("Change of rates", "within each combination of dimension values", rate)
+		move("Change of mix", "between the combinations", mix)
+	case ratio:
+		move("All other rows", split(rate, mix), r.Totals["remainder"])
+	case len(r.regions) == 0:
+		move(population, "", r.Totals["remainder"])
+	default:
+		move("All other rows", "", r.Totals["remainder"])
+	}
+	mark("Test", r.setting("test"), r.Totals["metric_test"])
+	w.place()
+	return w
+}
+
+func split(rate, mix float64) string {
+	const roundingError = 1e-9
+	if math.Abs(mix) < roundingError*math.Abs(rate) {
+		mix = 0
+	} else if math.Abs(rate) < roundingError*math.Abs(mix) {
+		rate = 0
+	}
+	return fmt.Sprintf("rate\u00a0%s, mix\u00a0%s", figure.Signed(rate), figure.Signed(mix))
+}
+
+func (w *waterfall) place() {
+	for _, s := range w.Steps {
+		w.Axis.include(s.from, s.to)
+	}
+	for i := range w.Steps {
+		s := &w.Steps[i]
+		from, to := 100*w.Axis.at(s.from), 100*w.Axis.at(s.to)
+		s.Left, s.Width, s.End = rounded(min(from, to)), rounded(math.Abs(to-from)), rounded(to)
+	}
+}
