@@ -1,171 +1,213 @@
-// Package causes picks the few regions that account for the change of a sum or a ratio. It is
-// pure mathematics over leaves: the combinations of dimension values, each with its sums on the
-// test and the control side. docs/causes.md describes the methods.
-package causes
+package pipeline
 
 import (
-	"cmp"
-	"math"
+	"context"
+	"fmt"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/ram"
+	"github.com/hocabeam/hocabeam/ram/expression"
+	"github.com/hocabeam/hocabeam/regiontree"
 )
 
-// The two sides, as indexes of pairs.
-const (
-	Test = iota
-	Control
-)
+// leafReader gets the leaves of a cube: the combinations of dimension values, with their sums.
+type leafReader struct {
+	*causesQuery
+	options Options
+	in      cube.Cube
 
-// Sum is a signed total, kept as the sum of its positive terms and the size of its negative
-// terms. Either part has a meaningful relative change, which a total near zero has not.
-type Sum struct{ Gains, Losses float64 }
+	// population holds the query's sums over all rows.
+	population []cube.Value
+	// widths bound the dimensions' numbers of values.
+	widths []float64
+	// codes and values translate between each dimension's values and the methods' numbers.
+	codes  []map[cube.Value]int32
+	values [][]cube.Value
 
-// Net returns the total.
-func (s Sum) Net() float64 { return s.Gains - s.Losses }
-
-// Gross returns the total of the absolute values.
-func (s Sum) Gross() float64 { return s.Gains + s.Losses }
-
-// Leaf holds the sums of one combination of dimension values, by side.
-type Leaf struct {
-	Numerator, Denominator [2]Sum
-	Rows                   [2]float64
+	notes, warnings []string
 }
 
-func (l *Leaf) add(other Leaf) {
-	for side := range l.Numerator {
-		l.Numerator[side].Gains += other.Numerator[side].Gains
-		l.Numerator[side].Losses += other.Numerator[side].Losses
-		l.Denominator[side].Gains += other.Denominator[side].Gains
-		l.Denominator[side].Losses += other.Denominator[side].Losses
-		l.Rows[side] += other.Rows[side]
+func (q *causesQuery) crawl(space regiontree.Space, regions int, leastRows float64) CrawlParams {
+	rows := sumSignal(sideRows)
+	model := expression.Model{Signals: map[string]string{}, Apriori: []string{rows}}
+	for i, sum := range q.sums {
+		model.Signals[sumSignal(i)] = sum
+	}
+	return CrawlParams{
+		Space: space, Models: []ram.Model{model}, Top: ram.Top{N: regions, By: rows}, KeepRedundant: true, Population: PopulationAlways,
+		Thresholds: []ram.Threshold{{Signal: rows, Comparison: ram.AtLeast, Value: leastRows}},
 	}
 }
 
-// Data is the input of a method.
-type Data struct {
-	Leaves []Leaf
-	// Codes[d][i] is the value of dimension d in leaf i, as a number counted from 0.
-	// It may be nil for a dimension that no set holds.
-	Codes [][]int32
-	// Sets are the grouping sets that a cause may have, each in ascending order.
-	Sets [][]int
-	// Passed counts, by degree, the grouping sets that were looked at and are not in Sets.
-	// Having chosen among them is charged to the causes.
-	Passed map[int]int
-	// Ratio says that the metric has a denominator.
-	Ratio bool
-	// Rows is the number of rows behind the leaves.
-	Rows float64
-
-	supported map[string]bool // nil if every region is
+// census is the crawl that finds the population's sums and each dimension's values.
+func (q *causesQuery) census() CrawlParams {
+	names := cube.Schema{Dimensions: q.tree.Dimensions()}.DimensionNames()
+	return q.crawl(regiontree.Space{Dimensions: names, MaxDegree: 1}, mostLeaves, 1)
 }
 
-// Binding fixes a dimension to a code.
-type Binding struct {
-	Dimension int
-	Code      int32
-}
-
-// Region is a list of bindings, ascending by dimension.
-type Region []Binding
-
-func (r Region) compare(other Region) int {
-	return cmp.Or(cmp.Compare(len(r), len(other)), slices.CompareFunc(r, other, func(a, b Binding) int {
-		return cmp.Or(cmp.Compare(a.Dimension, b.Dimension), cmp.Compare(a.Code, b.Code))
-	}))
-}
-
-func (r Region) within(coarser Region) bool {
-	return !slices.ContainsFunc(coarser, func(b Binding) bool { return !slices.Contains(r, b) })
-}
-
-func (r Region) set() []int {
-	set := make([]int, len(r))
-	for i, b := range r {
-		set[i] = b.Dimension
+// margins runs a crawl, and returns its regions with their sums, the population first.
+func (r *leafReader) margins(ctx context.Context, params CrawlParams) ([]cube.Cell, error) {
+	result, err := Crawl(ctx, r.in, params, r.options)
+	if err != nil {
+		return nil, err
 	}
-	return set
+	return result.Regions(ctx)
 }
 
-func (r Region) without(i int) Region { return slices.Delete(slices.Clone(r), i, i+1) }
-
-func (d *Data) total() (total Leaf) {
-	for _, leaf := range d.Leaves {
-		total.add(leaf)
+func (r *leafReader) read(ctx context.Context, in cube.Cube) (data *causes.Data, err error) {
+	r.in = in
+	census, err := r.takeCensus(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return total
-}
-
-// AddsUpTo reports whether the leaves have these totals, up to rounding.
-func (d *Data) AddsUpTo(want Leaf) bool {
-	got := d.total()
-	for side := range got.Numerator {
-		for _, sums := range [][2]Sum{{got.Numerator[side], want.Numerator[side]}, {got.Denominator[side], want.Denominator[side]}} {
-			if math.Abs(sums[0].Net()-sums[1].Net()) > 1e-6*max(sums[0].Gross(), sums[1].Gross()) {
-				return false
-			}
+	all := make([]int, len(r.widths))
+	for i := range all {
+		all[i] = i
+	}
+	if r.fits(all) {
+		if data, err = r.leaves(ctx, all); err != nil {
+			return nil, err
 		}
 	}
-	return len(d.Leaves) > 0
-}
-
-func (d *Data) holds(r Region, leaf int) bool {
-	for _, b := range r {
-		if d.Codes[b.Dimension][leaf] != b.Code {
-			return false
+	if data == nil || r.Method == methodScan && r.tooFine(data) {
+		kept, err := r.narrow(ctx, census)
+		if err == nil {
+			data, err = r.leaves(ctx, kept)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
-	return true
+	if len(data.Leaves) < causes.FewLeaves && r.Method == methodScan {
+		r.warnings = append(r.warnings, fmt.Sprintf("the dimensions have fewer than %d combinations of values, which is too few to measure "+
+			"the noise well; more dimensions would make the finding surer", causes.FewLeaves))
+	}
+	return data, nil
 }
 
-// regionOf returns the region of a grouping set that holds the leaf.
-func (d *Data) regionOf(set []int, leaf int) Region {
-	region := make(Region, len(set))
-	for i, dimension := range set {
-		region[i] = Binding{dimension, d.Codes[dimension][leaf]}
+func (r *leafReader) takeCensus(ctx context.Context) ([]cube.Cell, error) {
+	// The crawl would only say that it has no rows, and not which side is to blame.
+	whole, err := r.in.View(ctx, nil, cube.Features{Measures: r.sums})
+	if err != nil {
+		return nil, err
+	}
+	if len(whole.Rows) > 0 {
+		r.population = whole.Rows[0]
+	}
+	if err := r.check(r.population); err != nil {
+		return nil, err
+	}
+	if r.rows(testRows)+r.rows(controlRows) > r.rows(sideRows) {
+		r.warnings = append(r.warnings, sides.OverlapWarning)
+	}
+	census, err := r.margins(ctx, r.census())
+	if err != nil {
+		return nil, err
+	}
+	n := len(r.tree.Dimensions())
+	r.widths, r.codes, r.values = make([]float64, n), make([]map[cube.Value]int32, n), make([][]cube.Value, n)
+	counted := make([]float64, n)
+	for _, cell := range census {
+		for _, b := range r.coded(cell.Region) {
+			r.widths[b.Dimension]++
+			counted[b.Dimension] += cell.Measures[sideRows].Float()
+		}
+	}
+	for d := range counted {
+		if len(census) > mostLeaves { // each row that the census cut off may have a value of its own
+			r.widths[d] += max(0, r.rows(sideRows)-counted[d])
+		}
+	}
+	return census, nil
+}
+
+func (r *leafReader) rows(count int) float64 { return r.population[count].Float() }
+
+// leaves groups by some dimensions. A crawl would visit every subset of them on its way.
+func (r *leafReader) leaves(ctx context.Context, dimensions []int) (*causes.Data, error) {
+	progress.Report(ctx, "reading the combinations of %d dimensions", len(dimensions))
+	sums := slices.Clone(r.sums)
+	for net := rowCounts; net < len(sums); net += 2 {
+		if r.population[net].Float() == r.population[net+1].Float() { // nothing is negative, so one sum serves as both
+			sums[net+1] = sums[net]
+		}
+	}
+	view, err := r.in.View(ctx, nil, cube.Features{Attributes: r.names(dimensions), Measures: sums})
+	if err != nil {
+		return nil, err
+	}
+	data := &causes.Data{Ratio: r.ratio(), Codes: make([][]int32, len(r.widths)), Sets: r.setsOf(dimensions), Passed: map[int]int{}}
+	for _, set := range r.sets {
+		data.Passed[len(set)]++
+	}
+	for _, set := range data.Sets {
+		data.Passed[len(set)]--
+	}
+	for _, row := range view.Rows {
+		sums := row[len(dimensions):]
+		if sums[sideRows].Float() == 0 {
+			continue
+		}
+		leaf, err := r.leaf(sums)
+		if err != nil {
+			return nil, err
+		}
+		data.Leaves, data.Rows = append(data.Leaves, leaf), data.Rows+sums[sideRows].Float()
+		for i, d := range dimensions {
+			data.Codes[d] = append(data.Codes[d], r.code(d, row[i]))
+		}
+	}
+	return data, r.checkCovers(data)
+}
+
+// checkCovers refuses a sparse cube, whose finest cells do not add up to its population.
+func (r *leafReader) checkCovers(data *causes.Data) error {
+	want, err := r.leaf(r.population)
+	if err == nil && !data.AddsUpTo(want) {
+		err = fault.Inputf("the cube's cells for all the dimensions together do not add up to its totals; " +
+			"use fewer dimensions, or the table that the cube was made from")
+	}
+	return err
+}
+
+func (r *leafReader) names(dimensions []int) []string {
+	names := make([]string, len(dimensions))
+	for i, d := range dimensions {
+		names[i] = r.tree.Dimensions()[d].Name
+	}
+	return names
+}
+
+func (r *leafReader) code(dimension int, value cube.Value) int32 {
+	code, ok := r.codes[dimension][value]
+	if !ok {
+		if r.codes[dimension] == nil {
+			r.codes[dimension] = map[cube.Value]int32{}
+		}
+		code = int32(len(r.values[dimension]))
+		r.codes[dimension][value], r.values[dimension] = code, append(r.values[dimension], value)
+	}
+	return code
+}
+
+func (r *leafReader) coded(region cube.Region) causes.Region {
+	coded := make(causes.Region, len(region))
+	for i, b := range region {
+		d := slices.IndexFunc(r.tree.Dimensions(), func(c cube.Column) bool { return c.Name == b.Dimension })
+		coded[i] = causes.Binding{Dimension: d, Code: r.code(d, b.Value)}
+	}
+	slices.SortFunc(coded, func(a, b causes.Binding) int { return a.Dimension - b.Dimension })
+	return coded
+}
+
+func (r *leafReader) region(coded causes.Region) (region cube.Region) {
+	for _, b := range coded {
+		region = append(region, cube.Binding{Dimension: r.tree.Dimensions()[b.Dimension].Name, Value: r.values[b.Dimension][b.Code]})
 	}
 	return region
-}
-
-// owners returns, for each leaf, the first of the regions that holds it, or len(regions).
-func (d *Data) owners(regions []Region) []int {
-	owners := make([]int, len(d.Leaves))
-	for leaf := range owners {
-		for owners[leaf] < len(regions) && !d.holds(regions[owners[leaf]], leaf) {
-			owners[leaf]++
-		}
-	}
-	return owners
-}
-
-// apart returns the sums inside and outside some regions.
-func (d *Data) apart(regions ...Region) (inside, outside Leaf) {
-	for leaf, owner := range d.owners(regions) {
-		if owner < len(regions) {
-			inside.add(d.Leaves[leaf])
-		} else {
-			outside.add(d.Leaves[leaf])
-		}
-	}
-	return inside, outside
-}
-
-// subset returns the data of some leaves.
-func (d *Data) subset(leaves []int) *Data {
-	part := &Data{Sets: d.Sets, Passed: d.Passed, Ratio: d.Ratio, Rows: d.Rows, supported: d.supported, Leaves: pick(d.Leaves, leaves)}
-	for _, codes := range d.Codes {
-		if codes != nil {
-			codes = pick(codes, leaves)
-		}
-		part.Codes = append(part.Codes, codes)
-	}
-	return part
-}
-
-func pick[T any](all []T, indexes []int) []T {
-	picked := make([]T, len(indexes))
-	for i, index := range indexes {
-		picked[i] = all[index]
-	}
-	return picked
 }

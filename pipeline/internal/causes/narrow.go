@@ -1,107 +1,117 @@
-package causes
+package pipeline
 
 import (
-	"cmp"
+	"context"
 	"fmt"
-	"math"
 	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
 )
 
-// Margin is a region with its sums, which a crawl can find where the leaves are too many.
-type Margin struct {
-	Region Region
-	Sums   Leaf
+const (
+	// mostLeaves bounds the memory that the leaves take, and mostVisits, the leaves times the
+	// grouping sets, bounds the time.
+	mostLeaves = 300_000
+	mostVisits = 20_000_000
+	// Leaves are too fine if less than leastPaired lies in those that are on both
+	// sides. They are then made coarse enough to have rowsPerLeaf rows of the smaller side.
+	leastPaired = 0.8
+	rowsPerLeaf = 5
+	// The crawl that narrows looks at the largest surveyedRegions regions that hold surveyedShare
+	// of the rows, and the first leads of them choose the dimensions.
+	surveyedRegions = 100_000
+	surveyedShare   = 0.002
+	leads           = 10
+)
+
+// leavesOf bounds the number of combinations of some dimensions' values.
+func (r *leafReader) leavesOf(dimensions []int) float64 {
+	product := 1.0
+	for _, d := range dimensions {
+		product *= r.widths[d]
+	}
+	return min(product, r.rows(sideRows))
 }
 
-// Standouts ranks the regions by how far each moved from the rest of the parent that it is most
-// like. So a cause ranks high, and its children do not. The margins include the population.
-func Standouts(margins []Margin, ratio bool) []Region {
-	sums, ofDegree := make(map[string]Leaf, len(margins)), map[int]float64{}
-	for _, m := range margins {
-		sums[fmt.Sprint(m.Region)] = m.Sums
-		ofDegree[len(m.Region)]++
-	}
-	margins = slices.DeleteFunc(slices.Clone(margins), func(m Margin) bool { return len(m.Region) == 0 })
-	var deviances [3][]float64 // of gains, losses and volume
-	for _, m := range margins {
-		least := [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
-		for i := range m.Region {
-			parent, ok := sums[fmt.Sprint(m.Region.without(i))]
-			if !ok {
-				parent = sums[fmt.Sprint(Region{})]
-			}
-			for way, deviance := range contrasts(m.Sums, parent, ratio) {
-				least[way] = min(least[way], deviance)
-			}
-		}
-		for way := range least {
-			deviances[way] = append(deviances[way], least[way])
-		}
-	}
-	order, scores := make([]int, len(margins)), make([]float64, len(margins))
-	for _, of := range deviances {
-		dispersion := typicalDispersion(of)
-		for i, deviance := range of {
-			order[i], scores[i] = i, max(scores[i], deviance/dispersion/2)
-		}
-	}
-	score := func(i int) float64 { return scores[i] - math.Log(ofDegree[len(margins[i].Region)]) }
-	slices.SortFunc(order, func(i, j int) int {
-		return cmp.Or(cmp.Compare(score(j), score(i)), margins[i].Region.compare(margins[j].Region))
-	})
-	regions := make([]Region, len(order))
-	for rank, i := range order {
-		regions[rank] = margins[i].Region
-	}
-	return regions
+func (r *leafReader) denseLeaves() float64 {
+	return min(r.rows(testRows), r.rows(controlRows)) / rowsPerLeaf
 }
 
-// typicalDispersion takes most regions to be no causes. It reads the scale off the upper
-// quartile of their deviances, which is 1.32 for a chi-squared variable.
-func typicalDispersion(deviances []float64) float64 {
-	if len(deviances) == 0 {
-		return 1
-	}
-	sorted := slices.Sorted(slices.Values(deviances))
-	return max(sorted[(len(sorted)-1)*3/4]/1.32, 1e-9*sorted[len(sorted)-1], 1e-300)
-}
-
-// contrasts returns the deviance of a region against the rest of its parent, in each aspect.
-func contrasts(region, parent Leaf, ratio bool) (deviances [3]float64) {
-	for way, amounts := range []pair{gains, losses, volumes} {
-		in, out := amounts(region), difference(amounts, parent, region)
-		if ratio && way < 2 {
-			still := testShare(volumes(parent))
-			in, out = standardize(in, volumes(region), still), standardize(out, difference(volumes, parent, region), still)
-		}
-		apart := newTally(in[Test], in[Control])
-		apart.add(newTally(out[Test], out[Control]))
-		deviances[way] = max(0, 2*(apart.saturated-newTally(apart.test, apart.control).saturated))
-	}
-	return deviances
-}
-
-func difference(amounts pair, whole, part Leaf) [2]float64 {
-	return [2]float64{max(0, amounts(whole)[Test]-amounts(part)[Test]), max(0, amounts(whole)[Control]-amounts(part)[Control])}
-}
-
-// Paired returns how much of a side lies in leaves that the other side has too, for the side
-// on which that is more. Where it is low the leaves are too fine to be compared.
-func (d *Data) Paired() float64 {
-	var paired, all [2]float64
-	for _, leaf := range d.Leaves {
-		size := volumes(leaf)
-		if !d.Ratio {
-			size = [2]float64{leaf.Numerator[Test].Gross(), leaf.Numerator[Control].Gross()}
-		}
-		for side := range size {
-			if all[side] += size[side]; size[1-side] > 0 {
-				paired[side] += size[side]
-			}
+// tooFine reports whether many rows, and much of the metric, have nothing on the other side to
+// be compared with, and coarser leaves would.
+func (r *leafReader) tooFine(data *causes.Data) bool {
+	var test, control float64 // the rows in leaves that both sides have
+	for _, leaf := range data.Leaves {
+		if leaf.Rows[causes.Test] > 0 && leaf.Rows[causes.Control] > 0 {
+			test, control = test+leaf.Rows[causes.Test], control+leaf.Rows[causes.Control]
 		}
 	}
-	if all[Test] == 0 || all[Control] == 0 {
-		return 1 // coarser leaves would be no better
+	rows := max(test/r.rows(testRows), control/r.rows(controlRows))
+	return max(rows, data.Paired()) < leastPaired && float64(len(data.Leaves)) > r.denseLeaves() && r.denseLeaves() >= causes.FewLeaves
+}
+
+func (r *leafReader) setsOf(dimensions []int) [][]int {
+	outside := func(d int) bool { return !slices.Contains(dimensions, d) }
+	return slices.DeleteFunc(slices.Clone(r.sets), func(set []int) bool { return slices.ContainsFunc(set, outside) })
+}
+
+func (r *leafReader) fits(dimensions []int) bool {
+	leaves, sets := r.leavesOf(dimensions), len(r.setsOf(dimensions))
+	return sets > 0 && leaves <= mostLeaves && leaves*float64(sets) <= mostVisits
+}
+
+// narrow chooses the dimensions of the regions that stand out most in a crawl of the whole space.
+func (r *leafReader) narrow(ctx context.Context, census []cube.Cell) (kept []int, err error) {
+	if !slices.ContainsFunc(r.sets, r.fits) {
+		return nil, r.tellOfNarrowing(nil, nil)
 	}
-	return max(paired[Test]/all[Test], paired[Control]/all[Control])
+	cells, err := r.margins(ctx, r.crawl(r.Space, surveyedRegions, max(1, surveyedShare*r.rows(sideRows))))
+	if err != nil {
+		return nil, err
+	}
+	var margins []causes.Margin
+	for _, cell := range slices.Concat(census, slices.DeleteFunc(cells, func(c cube.Cell) bool { return len(c.Region) < 2 })) {
+		sums, err := r.leaf(cell.Measures)
+		if err != nil {
+			return nil, err
+		}
+		margins = append(margins, causes.Margin{Region: r.coded(cell.Region), Sums: sums})
+	}
+	var crowded []int
+	followed := 0
+	for _, region := range causes.Standouts(margins, r.ratio()) {
+		more := slices.Clone(kept)
+		for _, b := range region {
+			more = append(more, b.Dimension)
+		}
+		more = slices.Compact(slices.Sorted(slices.Values(more)))
+		if r.fits(more) && (kept == nil || r.leavesOf(more) <= r.denseLeaves()) {
+			kept = more
+		} else if len(region) == 1 && !r.fits([]int{region[0].Dimension}) && len(r.setsOf([]int{region[0].Dimension})) > 0 {
+			crowded = append(crowded, region[0].Dimension)
+			continue
+		}
+		if followed++; followed >= leads && kept != nil {
+			break
+		}
+	}
+	return kept, r.tellOfNarrowing(kept, slices.Compact(slices.Sorted(slices.Values(crowded))))
+}
+
+func (r *leafReader) tellOfNarrowing(kept, crowded []int) error {
+	if kept == nil {
+		return fault.Inputf("every choice of dimensions has more than %d combinations of values; "+
+			"use dimensions with fewer values, or explain, which has no such limit", mostLeaves)
+	}
+	if len(crowded) > 0 {
+		r.warnings = append(r.warnings, fmt.Sprintf("left out for having too many values: %s; explain has no such limit", strings.Join(r.names(crowded), ", ")))
+	}
+	if len(kept) < len(r.widths) {
+		r.notes = append(r.notes, fmt.Sprintf("The %d dimensions together split the rows too finely, so causes were sought in those "+
+			"whose regions stood out most in a crawl of them all: %s.", len(r.widths), strings.Join(r.names(kept), ", ")))
+	}
+	return nil
 }
