@@ -1,0 +1,86 @@
+package units
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+)
+
+const (
+	// mostRepeated is the share of the rows that may repeat a cell of the grid, as corrections do.
+	mostRepeated = 0.01
+	// leastRecurrence is the share of the other times at which a combination must come back.
+	// Events that come back so often also collide in about a tenth of their rows.
+	leastRecurrence = 0.2
+	// Of a table with more than gridRows rows, a slice of about that size is looked at.
+	gridRows = 100_000
+)
+
+// totals tries the grid of the parts' columns by the dimensions, and then that of all times by
+// all texts: a table of totals stays one when the analysis leaves some of its keys out.
+func (s *survey) totals(ctx context.Context) (bool, error) {
+	times := s.timing
+	keys := slices.DeleteFunc(slices.Clone(s.dimensions), func(name string) bool { return slices.Contains(times, name) })
+	repeats, recurs, err := s.grid(ctx, times, keys)
+	if err != nil || !repeats {
+		return recurs, err
+	}
+	columns := len(times) + len(keys)
+	if s.clock.Name != "" && !slices.Contains(times, s.clock.Name) && !slices.Contains(keys, s.clock.Name) {
+		times = append(slices.Clip(times), s.clock.Name)
+	}
+	for _, l := range s.labels {
+		if l.Kind == cube.KindText && !slices.Contains(keys, l.Name) {
+			keys = append(keys, l.Name)
+		}
+	}
+	if len(times)+len(keys) == columns {
+		return false, nil
+	}
+	repeats, recurs, err = s.grid(ctx, times, keys)
+	return !repeats && recurs, err
+}
+
+// grid reports whether rows repeat a cell of times by keys, and whether the keys recur over the times.
+func (s *survey) grid(ctx context.Context, times, keys []string) (repeats, recurs bool, err error) {
+	if len(times) == 0 {
+		return false, false, nil
+	}
+	groups := func(names []string) string {
+		quoted := make([]string, len(names))
+		for i, name := range names {
+			quoted[i] = s.quote(name)
+		}
+		return strings.Join(quoted, ", ")
+	}
+	count := func(names []string) string {
+		if len(names) == 0 {
+			return "1"
+		}
+		return "(SELECT count(*) FROM (SELECT DISTINCT " + groups(names) + " FROM hocabeam_cells))"
+	}
+	row, err := s.numbers(ctx, fmt.Sprintf("WITH hocabeam_cells AS (SELECT %[1]s, count(*) AS hocabeam_rows FROM %[2]s%[3]s GROUP BY %[1]s) "+
+		"SELECT sum(hocabeam_rows) AS n, count(*) AS cells, %[4]s AS times, %[5]s AS combinations FROM hocabeam_cells",
+		groups(slices.Concat(times, keys)), s.from, s.slice(keys), count(times), count(keys)))
+	if err != nil {
+		return false, false, err
+	}
+	rows, cells, moments, combinations := row[0], row[1], row[2], row[3]
+	return rows-cells > mostRepeated*rows, moments > 1 && cells-combinations >= leastRecurrence*combinations*(moments-1), nil
+}
+
+// slice keeps the first few values of the widest key, and so whole lines of the grid.
+func (s *survey) slice(keys []string) string {
+	labels := slices.DeleteFunc(slices.Clone(s.labels), func(l label) bool { return !slices.Contains(keys, l.Name) })
+	if s.rows <= gridRows || len(labels) == 0 {
+		return ""
+	}
+	widest := slices.MaxFunc(labels, func(a, b label) int { return cmp.Compare(a.values, b.values) })
+	return fmt.Sprintf(" WHERE %[1]s IN (SELECT DISTINCT %[1]s AS v FROM %[2]s WHERE %[1]s IS NOT NULL ORDER BY v LIMIT %[3]d)",
+		s.value(widest.Column), s.from, int(math.Ceil(widest.values*gridRows/s.rows)))
+}
