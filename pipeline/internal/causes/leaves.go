@@ -1,4 +1,4 @@
-package pipeline
+package causes
 
 import (
 	"context"
@@ -9,7 +9,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
-	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/expression"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -17,8 +17,8 @@ import (
 
 // leafReader gets the leaves of a cube: the combinations of dimension values, with their sums.
 type leafReader struct {
-	*causesQuery
-	options Options
+	*query
+	crawler Crawler
 	in      cube.Cube
 
 	// population holds the query's sums over all rows.
@@ -32,34 +32,34 @@ type leafReader struct {
 	notes, warnings []string
 }
 
-func (q *causesQuery) crawl(space regiontree.Space, regions int, leastRows float64) CrawlParams {
+func (q *query) crawl(space regiontree.Space, regions int, leastRows float64) Survey {
 	rows := sumSignal(sideRows)
 	model := expression.Model{Signals: map[string]string{}, Apriori: []string{rows}}
 	for i, sum := range q.sums {
 		model.Signals[sumSignal(i)] = sum
 	}
-	return CrawlParams{
-		Space: space, Models: []ram.Model{model}, Top: ram.Top{N: regions, By: rows}, KeepRedundant: true, Population: PopulationAlways,
+	return Survey{
+		Space: space, Models: []ram.Model{model}, Top: ram.Top{N: regions, By: rows},
 		Thresholds: []ram.Threshold{{Signal: rows, Comparison: ram.AtLeast, Value: leastRows}},
 	}
 }
 
 // census is the crawl that finds the population's sums and each dimension's values.
-func (q *causesQuery) census() CrawlParams {
+func (q *query) census() Survey {
 	names := cube.Schema{Dimensions: q.tree.Dimensions()}.DimensionNames()
 	return q.crawl(regiontree.Space{Dimensions: names, MaxDegree: 1}, mostLeaves, 1)
 }
 
 // margins runs a crawl, and returns its regions with their sums, the population first.
-func (r *leafReader) margins(ctx context.Context, params CrawlParams) ([]cube.Cell, error) {
-	result, err := Crawl(ctx, r.in, params, r.options)
+func (r *leafReader) margins(ctx context.Context, params Survey) ([]cube.Cell, error) {
+	result, err := r.crawler(ctx, r.in, params)
 	if err != nil {
 		return nil, err
 	}
 	return result.Regions(ctx)
 }
 
-func (r *leafReader) read(ctx context.Context, in cube.Cube) (data *causes.Data, err error) {
+func (r *leafReader) read(ctx context.Context, in cube.Cube) (data *leafmodel.Data, err error) {
 	r.in = in
 	census, err := r.takeCensus(ctx)
 	if err != nil {
@@ -83,9 +83,9 @@ func (r *leafReader) read(ctx context.Context, in cube.Cube) (data *causes.Data,
 			return nil, err
 		}
 	}
-	if len(data.Leaves) < causes.FewLeaves && r.Method == methodScan {
+	if len(data.Leaves) < leafmodel.FewLeaves && r.Method == methodScan {
 		r.warnings = append(r.warnings, fmt.Sprintf("the dimensions have fewer than %d combinations of values, which is too few to measure "+
-			"the noise well; more dimensions would make the finding surer", causes.FewLeaves))
+			"the noise well; more dimensions would make the finding surer", leafmodel.FewLeaves))
 	}
 	return data, nil
 }
@@ -129,7 +129,7 @@ func (r *leafReader) takeCensus(ctx context.Context) ([]cube.Cell, error) {
 func (r *leafReader) rows(count int) float64 { return r.population[count].Float() }
 
 // leaves groups by some dimensions. A crawl would visit every subset of them on its way.
-func (r *leafReader) leaves(ctx context.Context, dimensions []int) (*causes.Data, error) {
+func (r *leafReader) leaves(ctx context.Context, dimensions []int) (*leafmodel.Data, error) {
 	progress.Report(ctx, "reading the combinations of %d dimensions", len(dimensions))
 	sums := slices.Clone(r.sums)
 	for net := rowCounts; net < len(sums); net += 2 {
@@ -141,7 +141,7 @@ func (r *leafReader) leaves(ctx context.Context, dimensions []int) (*causes.Data
 	if err != nil {
 		return nil, err
 	}
-	data := &causes.Data{Ratio: r.ratio(), Codes: make([][]int32, len(r.widths)), Sets: r.setsOf(dimensions), Passed: map[int]int{}}
+	data := &leafmodel.Data{Ratio: r.ratio(), Codes: make([][]int32, len(r.widths)), Sets: r.setsOf(dimensions), Passed: map[int]int{}}
 	for _, set := range r.sets {
 		data.Passed[len(set)]++
 	}
@@ -166,7 +166,7 @@ func (r *leafReader) leaves(ctx context.Context, dimensions []int) (*causes.Data
 }
 
 // checkCovers refuses a sparse cube, whose finest cells do not add up to its population.
-func (r *leafReader) checkCovers(data *causes.Data) error {
+func (r *leafReader) checkCovers(data *leafmodel.Data) error {
 	want, err := r.leaf(r.population)
 	if err == nil && !data.AddsUpTo(want) {
 		err = fault.Inputf("the cube's cells for all the dimensions together do not add up to its totals; " +
@@ -195,17 +195,17 @@ func (r *leafReader) code(dimension int, value cube.Value) int32 {
 	return code
 }
 
-func (r *leafReader) coded(region cube.Region) causes.Region {
-	coded := make(causes.Region, len(region))
+func (r *leafReader) coded(region cube.Region) leafmodel.Region {
+	coded := make(leafmodel.Region, len(region))
 	for i, b := range region {
 		d := slices.IndexFunc(r.tree.Dimensions(), func(c cube.Column) bool { return c.Name == b.Dimension })
-		coded[i] = causes.Binding{Dimension: d, Code: r.code(d, b.Value)}
+		coded[i] = leafmodel.Binding{Dimension: d, Code: r.code(d, b.Value)}
 	}
-	slices.SortFunc(coded, func(a, b causes.Binding) int { return a.Dimension - b.Dimension })
+	slices.SortFunc(coded, func(a, b leafmodel.Binding) int { return a.Dimension - b.Dimension })
 	return coded
 }
 
-func (r *leafReader) region(coded causes.Region) (region cube.Region) {
+func (r *leafReader) region(coded leafmodel.Region) (region cube.Region) {
 	for _, b := range coded {
 		region = append(region, cube.Binding{Dimension: r.tree.Dimensions()[b.Dimension].Name, Value: r.values[b.Dimension][b.Code]})
 	}

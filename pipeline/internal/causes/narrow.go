@@ -1,4 +1,4 @@
-package pipeline
+package causes
 
 import (
 	"context"
@@ -8,7 +8,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 )
 
 const (
@@ -42,15 +42,15 @@ func (r *leafReader) denseLeaves() float64 {
 
 // tooFine reports whether many rows, and much of the metric, have nothing on the other side to
 // be compared with, and coarser leaves would.
-func (r *leafReader) tooFine(data *causes.Data) bool {
+func (r *leafReader) tooFine(data *leafmodel.Data) bool {
 	var test, control float64 // the rows in leaves that both sides have
 	for _, leaf := range data.Leaves {
-		if leaf.Rows[causes.Test] > 0 && leaf.Rows[causes.Control] > 0 {
-			test, control = test+leaf.Rows[causes.Test], control+leaf.Rows[causes.Control]
+		if leaf.Rows[leafmodel.Test] > 0 && leaf.Rows[leafmodel.Control] > 0 {
+			test, control = test+leaf.Rows[leafmodel.Test], control+leaf.Rows[leafmodel.Control]
 		}
 	}
 	rows := max(test/r.rows(testRows), control/r.rows(controlRows))
-	return max(rows, data.Paired()) < leastPaired && float64(len(data.Leaves)) > r.denseLeaves() && r.denseLeaves() >= causes.FewLeaves
+	return max(rows, data.Paired()) < leastPaired && float64(len(data.Leaves)) > r.denseLeaves() && r.denseLeaves() >= leafmodel.FewLeaves
 }
 
 func (r *leafReader) setsOf(dimensions []int) [][]int {
@@ -72,17 +72,17 @@ func (r *leafReader) narrow(ctx context.Context, census []cube.Cell) (kept []int
 	if err != nil {
 		return nil, err
 	}
-	var margins []causes.Margin
+	var margins []leafmodel.Margin
 	for _, cell := range slices.Concat(census, slices.DeleteFunc(cells, func(c cube.Cell) bool { return len(c.Region) < 2 })) {
 		sums, err := r.leaf(cell.Measures)
 		if err != nil {
 			return nil, err
 		}
-		margins = append(margins, causes.Margin{Region: r.coded(cell.Region), Sums: sums})
+		margins = append(margins, leafmodel.Margin{Region: r.coded(cell.Region), Sums: sums})
 	}
 	var crowded []int
 	followed := 0
-	for _, region := range causes.Standouts(margins, r.ratio()) {
+	for _, region := range leafmodel.Standouts(margins, r.ratio()) {
 		more := slices.Clone(kept)
 		for _, b := range region {
 			more = append(more, b.Dimension)

@@ -1,4 +1,4 @@
-package pipeline
+package causes
 
 import (
 	"cmp"
@@ -15,13 +15,13 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
-	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
-// causesQuery is [CausesParams] resolved on a schema.
-type causesQuery struct {
-	CausesParams
+// query is [Params] resolved on a schema.
+type query struct {
+	Params
 	tree *regiontree.Tree
 	// sets are the space's grouping sets, without the empty one.
 	sets [][]int
@@ -40,9 +40,9 @@ const (
 	rowCounts
 )
 
-func newCausesQuery(params CausesParams, schema cube.Schema) (q *causesQuery, err error) {
-	q = &causesQuery{}
-	if q.CausesParams, err = params.settled(); err != nil {
+func newQuery(params Params, schema cube.Schema) (q *query, err error) {
+	q = &query{}
+	if q.Params, err = params.settled(); err != nil {
 		return nil, err
 	}
 	if err := q.split().Validate(); err != nil {
@@ -66,7 +66,7 @@ func newCausesQuery(params CausesParams, schema cube.Schema) (q *causesQuery, er
 	return q, nil
 }
 
-func (q *causesQuery) parseMetric(schema cube.Schema) error {
+func (q *query) parseMetric(schema cube.Schema) error {
 	const examples = "such as sum(revenue), count(*), avg(price) or sum(cost)/sum(clicks)"
 	if strings.TrimSpace(q.Metric) == "" {
 		return fault.Inputf("name the metric, %s", examples)
@@ -100,10 +100,10 @@ func (q *causesQuery) parseMetric(schema cube.Schema) error {
 	return nil
 }
 
-func (q *causesQuery) split() sides.Split { return sides.Split{Test: q.Test, Control: q.Control} }
+func (q *query) split() sides.Split { return sides.Split{Test: q.Test, Control: q.Control} }
 
 // conditions select the rows that each of the counts counts.
-func (q *causesQuery) conditions() [rowCounts]string {
+func (q *query) conditions() [rowCounts]string {
 	return [...]string{q.Test, cmp.Or(q.Control, "("+q.Test+") IS NOT TRUE"), q.split().Scope()}
 }
 
@@ -120,7 +120,7 @@ func restricted(a formula.Aggregate, condition string) string {
 }
 
 // withRows calls use with a cube that takes SQL and, where it can, lacks the rows on neither side.
-func (q *causesQuery) withRows(ctx context.Context, in cube.Cube, use func(cube.Cube) error) error {
+func (q *query) withRows(ctx context.Context, in cube.Cube, use func(cube.Cube) error) error {
 	switch c := in.(type) {
 	case *sqlstage.Table:
 		scoped, err := q.scoped(ctx, c)
@@ -138,7 +138,7 @@ func (q *causesQuery) withRows(ctx context.Context, in cube.Cube, use func(cube.
 	return use(in)
 }
 
-func (q *causesQuery) scoped(ctx context.Context, table *sqlstage.Table) (*sqlstage.Table, error) {
+func (q *query) scoped(ctx context.Context, table *sqlstage.Table) (*sqlstage.Table, error) {
 	// A mistake is reported in the user's own words before it is copied into every sum.
 	for _, condition := range []string{q.Test, q.Control} {
 		if _, err := table.Define(ctx, sqlstage.Definition{Where: condition}); err != nil {
@@ -148,11 +148,11 @@ func (q *causesQuery) scoped(ctx context.Context, table *sqlstage.Table) (*sqlst
 	return table.Define(ctx, sqlstage.Definition{Where: q.conditions()[sideRows]})
 }
 
-func (q *causesQuery) ratio() bool { return q.denominator != nil }
+func (q *query) ratio() bool { return q.denominator != nil }
 
 // leaf reads the values of the query's sums.
-func (q *causesQuery) leaf(values []cube.Value) (leaf causes.Leaf, err error) {
-	leaf.Rows = [2]float64{causes.Test: values[testRows].Float(), causes.Control: values[controlRows].Float()}
+func (q *query) leaf(values []cube.Value) (leaf leafmodel.Leaf, err error) {
+	leaf.Rows = [2]float64{leafmodel.Test: values[testRows].Float(), leafmodel.Control: values[controlRows].Float()}
 	values = values[rowCounts:]
 	for side := range leaf.Numerator {
 		for i, weight := range q.numerator {
@@ -169,7 +169,7 @@ func (q *causesQuery) leaf(values []cube.Value) (leaf causes.Leaf, err error) {
 	return leaf, nil
 }
 
-func addWeighted(sum *causes.Sum, weight, net, gross float64) {
+func addWeighted(sum *leafmodel.Sum, weight, net, gross float64) {
 	net, gross = weight*net, math.Abs(weight)*gross
 	// The two totals were added up apart, and may differ by rounding where all terms have one sign.
 	smaller := (gross - math.Abs(net)) / 2
@@ -180,7 +180,7 @@ func addWeighted(sum *causes.Sum, weight, net, gross float64) {
 }
 
 // check says why the population cannot be analyzed, if so.
-func (q *causesQuery) check(population []cube.Value) error {
+func (q *query) check(population []cube.Value) error {
 	hasRows := func(count int) bool { return population != nil && population[count].Float() != 0 }
 	if err := q.split().CheckFilled([2]bool{sides.Test: hasRows(testRows), sides.Control: hasRows(controlRows)}); err != nil {
 		return err

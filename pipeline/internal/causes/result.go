@@ -1,4 +1,4 @@
-package pipeline
+package causes
 
 import (
 	"fmt"
@@ -8,17 +8,17 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
-	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 )
 
-func (q *causesQuery) rankBy() string {
+func (q *query) rankBy() string {
 	if q.Method == methodCascade {
 		return "contribution"
 	}
 	return "evidence"
 }
 
-func (q *causesQuery) signals() []string {
+func (q *query) signals() []string {
 	signals := []string{"metric_test", "metric_control", "attribution", "share_of_change"}
 	if q.ratio() {
 		return append(signals, "rate_effect", "mix_effect", q.rankBy())
@@ -26,7 +26,7 @@ func (q *causesQuery) signals() []string {
 	return append(signals, "unexpected_difference", q.rankBy())
 }
 
-var causesDocs = map[string]string{
+var signalDocs = map[string]string{
 	"metric_test":           "the metric on the cause's test rows, less those of the causes above it",
 	"metric_control":        "the same on the control side",
 	"attribution":           "those rows' part of the overall change",
@@ -38,15 +38,15 @@ var causesDocs = map[string]string{
 	"contribution":          "the size of the attribution",
 }
 
-func (q *causesQuery) docs() map[string]string {
+func (q *query) docs() map[string]string {
 	docs := map[string]string{}
 	for _, name := range q.signals() {
-		docs[name] = causesDocs[name]
+		docs[name] = signalDocs[name]
 	}
 	return docs
 }
 
-func (q *causesQuery) schema() cube.Schema {
+func (q *query) schema() cube.Schema {
 	schema := cube.Schema{Dimensions: q.tree.Dimensions()}
 	for _, name := range q.signals() {
 		schema.Measures = append(schema.Measures, cube.Measure{Name: name, Kind: cube.KindFloat})
@@ -54,7 +54,7 @@ func (q *causesQuery) schema() cube.Schema {
 	return schema
 }
 
-func (q *causesQuery) measures(cause causes.Cause, part, whole causes.Part) (measures []cube.Value) {
+func (q *query) measures(cause leafmodel.Cause, part, whole leafmodel.Part) (measures []cube.Value) {
 	values := map[string]float64{
 		"metric_test": part.Test, "metric_control": part.Control, "attribution": part.Attribution,
 		"share_of_change": shareOfChange(part.Attribution, whole), "rate_effect": part.Rate, "mix_effect": part.Mix,
@@ -67,18 +67,18 @@ func (q *causesQuery) measures(cause causes.Cause, part, whole causes.Part) (mea
 }
 
 // shareOfChange is undefined where the change is nothing but rounding.
-func shareOfChange(attribution float64, whole causes.Part) float64 {
+func shareOfChange(attribution float64, whole leafmodel.Part) float64 {
 	if negligible(whole.Attribution, whole) {
 		return math.NaN()
 	}
 	return attribution / whole.Attribution
 }
 
-func negligible(change float64, whole causes.Part) bool {
+func negligible(change float64, whole leafmodel.Part) bool {
 	return math.Abs(change) <= 1e-12*max(math.Abs(whole.Test), math.Abs(whole.Control))
 }
 
-func (q *causesQuery) totals(a causes.Accounts) map[string]float64 {
+func (q *query) totals(a leafmodel.Accounts) map[string]float64 {
 	totals := map[string]float64{
 		"metric_test": a.Whole.Test, "metric_control": a.Whole.Control, "change": a.Whole.Attribution, "remainder": a.Remainder.Attribution,
 	}
@@ -92,7 +92,7 @@ func (q *causesQuery) totals(a causes.Accounts) map[string]float64 {
 const thinBaseline = 0.1
 
 // describe says what was found, and for a ratio how rate and mix share the change.
-func (q *causesQuery) describe(finding causes.Finding, regions []cube.Region, a causes.Accounts) []string {
+func (q *query) describe(finding leafmodel.Finding, regions []cube.Region, a leafmodel.Accounts) []string {
 	whole := a.Whole
 	for _, x := range []*float64{&whole.Rate, &whole.Mix, &whole.Attribution} {
 		if negligible(*x, whole) {
@@ -105,15 +105,15 @@ func (q *causesQuery) describe(finding causes.Finding, regions []cube.Region, a 
 		sentence += blame(regions, a)
 	case q.Method == methodCascade:
 		sentence += "No region changed."
-	case finding == causes.Spread && !q.ratio() && math.Abs(whole.Control) < thinBaseline*math.Abs(whole.Test):
+	case finding == leafmodel.Spread && !q.ratio() && math.Abs(whole.Control) < thinBaseline*math.Abs(whole.Test):
 		sentence += "No cause found, but the control side may be too small to give the regions a baseline: divide the metric by its exposure, or use explain."
-	case finding == causes.Spread:
+	case finding == leafmodel.Spread:
 		sentence += "No cause found: the change is spread evenly, as far as the noise in the data lets one tell."
 	default:
 		sentence += "No cause found: neither the whole nor any region changed by more than noise."
 	}
 	notes := []string{sentence}
-	if finding == causes.Spread {
+	if finding == leafmodel.Spread {
 		notes = append(notes, "The method cascade names the largest parts of a change, whether or not they stand out.")
 	}
 	if len(regions) > 0 {
@@ -126,7 +126,7 @@ func (q *causesQuery) describe(finding causes.Finding, regions []cube.Region, a 
 	if q.ratio() {
 		note := fmt.Sprintf("Of the change, %s is a change of rate within the combinations of dimension values, and %s a change of mix between them.",
 			figure.Signed(whole.Rate), figure.Signed(whole.Mix))
-		if whole.Rate*whole.Attribution < 0 && finding != causes.Noise {
+		if whole.Rate*whole.Attribution < 0 && finding != leafmodel.Noise {
 			note += " The rates moved against the overall change: Simpson's paradox."
 		}
 		notes = append(notes, note)
@@ -134,10 +134,10 @@ func (q *causesQuery) describe(finding causes.Finding, regions []cube.Region, a 
 	return notes
 }
 
-func blame(regions []cube.Region, a causes.Accounts) string {
+func blame(regions []cube.Region, a leafmodel.Accounts) string {
 	// A share of the change means little if parts cancel, or if the other rows moved too.
 	share := shareOfChange(a.Whole.Attribution-a.Remainder.Attribution, a.Whole)
-	accounts := math.Abs(share-1) <= 0.25 && !slices.ContainsFunc(a.Causes, func(p causes.Part) bool { return p.Attribution*a.Whole.Attribution < 0 })
+	accounts := math.Abs(share-1) <= 0.25 && !slices.ContainsFunc(a.Causes, func(p leafmodel.Part) bool { return p.Attribution*a.Whole.Attribution < 0 })
 	const named = 3
 	var parts []string
 	for i, part := range a.Causes[:min(len(regions), named)] {
@@ -165,7 +165,7 @@ func blame(regions []cube.Region, a causes.Accounts) string {
 	return sentence
 }
 
-func fromTo(p causes.Part) string {
+func fromTo(p leafmodel.Part) string {
 	switch {
 	case math.IsNaN(p.Control):
 		return "new, at " + figure.Number(p.Test)

@@ -1,7 +1,7 @@
-// Package causes picks the few regions that account for the change of a sum or a ratio. It is
+// Package leafmodel picks the few regions that account for the change of a sum or a ratio. It is
 // pure mathematics over leaves: the combinations of dimension values, each with its sums on the
 // test and the control side. docs/causes.md describes the methods.
-package causes
+package leafmodel
 
 import (
 	"cmp"
