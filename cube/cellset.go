@@ -92,6 +92,9 @@ func (c memoryCellset) View(ctx context.Context, region Region, features Feature
 // is generic.
 func LookUp(ctx context.Context, c Cellset, region Region, features Features) (*Table, error) {
 	schema, table := c.Schema(), &Table{}
+	if len(features.Periods) > 0 {
+		return nil, fault.Inputf("cells cannot be cut into periods without a SQL engine; open them with duckdb.OpenCellset")
+	}
 	var specific []string
 	region = slices.Clone(region)
 	for i, b := range region {

@@ -31,6 +31,18 @@ type Features struct {
 	// Measures are the names of measures. A cube with a SQL engine also takes formulas over
 	// aggregates, such as sum(cost)/sum(clicks).
 	Measures []string `json:"measures,omitempty"`
+	// Periods cut those attributes that hold dates or times into periods, on a cube with a SQL
+	// engine. Each key is one of the attributes.
+	Periods map[string]Period `json:"periods,omitempty"`
+}
+
+// Period says how to cut times into periods. A time then stands for the start of its period,
+// which is a date for a day or more, and else the instant.
+type Period struct {
+	// Grain is minute, hour, day, week (from Monday), month, quarter or year.
+	Grain string `json:"grain"`
+	// Zone is the time zone whose clock counts, such as Europe/Paris. It is UTC by default.
+	Zone string `json:"zone,omitempty"`
 }
 
 // Column is a named and typed column.
@@ -84,6 +96,19 @@ func (s Schema) Dimension(name string) (Column, error) {
 // MeasureIndex finds the position of a measure in the way that [Schema.Dimension] finds a dimension.
 func (s Schema) MeasureIndex(name string) (int, error) {
 	return fault.Find("measure", name, s.MeasureNames())
+}
+
+// Signal returns one measure of a cell by its name. The measures of a crawl's result are the
+// signals of its models.
+func (s Schema) Signal(cell Cell, name string) (Value, error) {
+	i, err := s.MeasureIndex(name)
+	if err != nil {
+		return Value{}, err
+	}
+	if i >= len(cell.Measures) {
+		return Value{}, fault.Inputf("the cell has %d measures, and so is not of this cube, which has %d", len(cell.Measures), len(s.Measures))
+	}
+	return cell.Measures[i], nil
 }
 
 // Table is a relational table.

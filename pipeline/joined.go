@@ -146,6 +146,7 @@ func (j *joined) divide(features cube.Features) (d divided, err error) {
 		d.join.Order = append(d.join.Order, place[0]*len(d.features[0].Measures)+place[1])
 	}
 	d.features[0].Attributes, d.features[1].Attributes = features.Attributes, features.Attributes
+	d.features[0].Periods, d.features[1].Periods = features.Periods, features.Periods
 	return d, nil
 }
 
@@ -187,7 +188,7 @@ func (j *joined) viewSide(ctx context.Context, number int, region cube.Region, f
 	plain := func(names, known []string) bool {
 		return !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(known, name) })
 	}
-	lookUp := plain(features.Attributes, c.Schema().DimensionNames()) && plain(features.Measures, c.Schema().MeasureNames())
+	lookUp := features.Periods == nil && plain(features.Attributes, c.Schema().DimensionNames()) && plain(features.Measures, c.Schema().MeasureNames())
 	if cells, ok := c.(cube.Cellset); ok && !lookUp {
 		table, err := duckdb.OpenCellset(ctx, cells)
 		if err != nil {

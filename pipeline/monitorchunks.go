@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
@@ -16,7 +15,7 @@ import (
 const mostDaysInARun = 3660
 
 func (m *monitor) wantedDates(ctx context.Context) (dates []string, err error) {
-	today := dateOf(time.Now().In(m.layout.Zone))
+	today := dateOf(time.Now().In(m.layout.Calendar.Zone))
 	first, last := dateOf(m.run.From), dateOf(m.run.To)
 	if m.run.To.IsZero() {
 		if last, err = m.newestBefore(ctx, today); err != nil {
@@ -52,7 +51,7 @@ func (m *monitor) newestBefore(ctx context.Context, today string) (string, error
 	if err != nil {
 		return "", err
 	}
-	days, err := recent.View(ctx, nil, cube.Features{Attributes: []string{m.layout.DayAttribute()}})
+	days, err := recent.View(ctx, nil, m.layout.Calendar.Features())
 	switch {
 	case err != nil:
 		return "", err

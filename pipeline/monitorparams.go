@@ -12,6 +12,8 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline/internal/history"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/timeseries"
@@ -60,7 +62,7 @@ type MonitorRun struct {
 func (p MonitorParams) withDefaults() (MonitorParams, error) {
 	p.Zone, p.Window, p.Keep = cmp.Or(p.Zone, "UTC"), cmp.Or(p.Window, 30), cmp.Or(p.Keep, 90)
 	if p.Alert == nil {
-		p.Alert = []ram.Threshold{{Signal: "q_value", Comparison: ram.AtMost, Value: 0.05}}
+		p.Alert = []ram.Threshold{{Signal: "q_value", Comparison: ram.AtMost, Value: results.AlertRate}}
 	}
 	const longest = 3660
 	switch {
@@ -75,16 +77,16 @@ func (p MonitorParams) withDefaults() (MonitorParams, error) {
 }
 
 func (p MonitorParams) layout(schema cube.Schema) (*history.Layout, error) {
-	zone, err := time.LoadLocation(p.Zone)
-	if err != nil || p.Zone == "Local" {
-		return nil, fault.Inputf("there is no time zone %q; name one such as Europe/Paris or UTC", p.Zone)
-	}
 	when, err := schema.Dimension(p.Time)
 	if err != nil {
 		return nil, err
 	}
 	if when.Kind != cube.KindDate && when.Kind != cube.KindTimestamp {
 		return nil, fault.Inputf("the column %q holds %s values; a monitor needs dates or timestamps, which a derived column can give", when.Name, when.Kind)
+	}
+	days, err := calendar.New(schema, when.Name, calendar.Day.Unit, p.Zone)
+	if err != nil {
+		return nil, err
 	}
 	tree, err := p.Space.Tree(schema)
 	if err != nil {
@@ -99,7 +101,7 @@ func (p MonitorParams) layout(schema cube.Schema) (*history.Layout, error) {
 				"derive a column with fixed ones, such as CAST(floor(x / 10) * 10 AS INTEGER)", column.Name)
 		}
 	}
-	return history.NewLayout(schema, p.Metric, when, zone, tree.Dimensions())
+	return history.NewLayout(schema, p.Metric, when, days, tree.Dimensions())
 }
 
 // crawlOf returns the crawl of one day, over chunks that are joined with earlier results.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
 // finding returns the page's title, its first sentence, and the notes that follow.
@@ -44,11 +45,7 @@ func (r *result) first(meets func(cube.Cell) bool) (cube.Cell, bool) {
 
 func (r *result) changeSentence(metric string) string {
 	movement := func(c cube.Cell) string {
-		from, to := r.number(c, "metric_control"), r.number(c, "metric_test")
-		if !finite(from) || !finite(to) {
-			return "went from " + figure.Number(from) + " to " + figure.Number(to)
-		}
-		return figure.Movement(from, to)
+		return figure.Movement(r.number(c, "metric_control"), r.number(c, "metric_test"))
 	}
 	sentence := metric + " " + movement(r.regions[0]) + "."
 	if first, ok := r.first(func(cube.Cell) bool { return true }); ok {
@@ -62,13 +59,10 @@ func (r *result) outside(c cube.Cell) bool {
 	return actual < r.number(c, "lower") || actual > r.number(c, "upper")
 }
 
-// discovery is the false discovery rate up to which the page calls a region an outlier.
-const discovery = 0.05
-
 // flagged allows for the number of regions tested: one in twenty leaves its band by chance.
 func (r *result) flagged(c cube.Cell) bool {
 	if r.has("q_value") {
-		return r.number(c, "q_value") <= discovery
+		return results.IsAlert(r.number(c, "q_value"))
 	}
 	return r.outside(c)
 }

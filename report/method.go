@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
 // method says how a result was made.
@@ -22,7 +23,7 @@ type fact struct{ Name, Value string }
 
 func (r *result) method() method {
 	m := method{Levels: r.Levels}
-	dimensions := slices.DeleteFunc(r.DimensionNames(), func(name string) bool { return slices.Contains(r.Details, name) })
+	dimensions := results.Dimensions(r.Schema, r.Details).DimensionNames()
 	m.Facts = slices.DeleteFunc([]fact{
 		{"Operator", r.Operator}, {"Source", r.Source}, {"Metric", r.setting("metric")},
 		{"Test", r.setting("test")}, {"Control", r.setting("control")}, {"Time", r.setting("time")},

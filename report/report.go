@@ -11,11 +11,11 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
 var (
@@ -32,6 +32,7 @@ type result struct {
 	cubeio.About
 	cube.Schema
 	regions []cube.Cell
+	label   func(cube.Region) string
 }
 
 // page is what the template shows. A part that is nil is left out.
@@ -56,7 +57,7 @@ func Write(ctx context.Context, w io.Writer, c *cubeio.Cube) error {
 	if err != nil {
 		return err
 	}
-	r := &result{c.About(), c.Schema(), regions}
+	r := &result{c.About(), c.Schema(), regions, results.Labeller(c.Schema(), population)}
 	hash := sha256.Sum256([]byte(script))
 	p := page{
 		Warnings: r.Warnings, Waterfall: r.waterfall(), Alerts: r.alerts(), Table: r.table(), Method: r.method(),
@@ -80,29 +81,12 @@ func (r *result) has(signals ...string) bool {
 
 // value returns a signal of a cell, or NULL if the cube has no such signal.
 func (r *result) value(cell cube.Cell, signal string) cube.Value {
-	if i := slices.IndexFunc(r.Measures, func(m cube.Measure) bool { return m.Name == signal }); i >= 0 {
-		return cell.Measures[i]
-	}
-	return cube.Value{}
+	return results.Signal(r.Schema, cell, signal)
 }
 
 func (r *result) number(cell cube.Cell, signal string) float64 { return r.value(cell, signal).Float() }
 
 const population = "All rows"
-
-// label names a region, with its dimensions in the cube's order.
-func (r *result) label(region cube.Region) string {
-	if len(region) == 0 {
-		return population
-	}
-	var parts []string
-	for _, d := range r.Dimensions {
-		if value, ok := region.Get(d.Name); ok {
-			parts = append(parts, cube.Region{{Dimension: d.Name, Value: value}}.String())
-		}
-	}
-	return strings.Join(parts, ", ")
-}
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
@@ -48,7 +49,7 @@ func (t *Table) resolve(ctx context.Context, features cube.Features) (*resolved,
 	}
 	r := &resolved{measures: measures}
 	for _, text := range features.Attributes {
-		attribute, name, err := t.attribute(ctx, text)
+		attribute, name, err := t.attribute(ctx, text, features.Periods)
 		if err != nil {
 			return nil, err
 		}
@@ -91,34 +92,46 @@ func (t *Table) canonical(sql string, kind cube.Kind) expression {
 	return expression{sql, kind}
 }
 
+// periodCall is how a user asks for a period in text, as in `hocabeam view`.
 var periodCall = regexp.MustCompile(`(?is)^period\((.+),\s*'(\w+)',\s*'([^']*)'\)$`)
 
-var grains = []string{"minute", "hour", "day", "week", "month", "quarter", "year"}
-
-// attribute reads a column's name, period(column, 'grain', 'zone'), or any SQL expression.
-func (t *Table) attribute(ctx context.Context, text string) (expression, string, error) {
-	if column, err := t.schema.Dimension(text); err == nil {
+// attribute reads a column's name or any SQL expression, and returns it with its name.
+func (t *Table) attribute(ctx context.Context, text string, periods map[string]cube.Period) (expression, string, error) {
+	column, err := t.schema.Dimension(text)
+	period, isPeriod := periods[text]
+	switch call := periodCall.FindStringSubmatch(text); {
+	case isPeriod && err == nil:
+		start, err := t.period(ctx, formula.QuoteName(column.Name), period)
+		return start, column.Name, err
+	case isPeriod:
+		start, err := t.period(ctx, text, period)
+		return start, text, err
+	case err == nil:
 		return t.dimension(column), column.Name, nil
+	case call != nil:
+		start, err := t.period(ctx, call[1], cube.Period{Grain: call[2], Zone: call[3]})
+		return start, text, err
 	}
-	call := periodCall.FindStringSubmatch(text)
-	if call == nil {
-		sql, kind, err := t.typed(ctx, text)
-		return t.canonical(sql, kind), text, err
-	}
-	sql, kind, err := t.typed(ctx, call[1])
+	sql, kind, err := t.typed(ctx, text)
+	return t.canonical(sql, kind), text, err
+}
+
+// period returns the start of the period that holds a time.
+func (t *Table) period(ctx context.Context, time string, period cube.Period) (expression, error) {
+	sql, kind, err := t.typed(ctx, time)
 	if err != nil {
-		return expression{}, "", err
+		return expression{}, err
 	}
 	if kind != cube.KindDate && kind != cube.KindTimestamp {
-		return expression{}, "", t.explain(fault.Inputf("%s holds %s values, not dates or times", call[1], kind), call[1])
+		return expression{}, t.explain(fault.Inputf("%s holds %s values, not dates or times", time, kind), time)
 	}
-	grain, err := fault.Find("grain", call[2], grains)
+	grain, err := fault.Find("grain", period.Grain, calendar.Units())
 	if err != nil {
-		return expression{}, "", err
+		return expression{}, err
 	}
-	sql = t.dialect.Period(sql, kind, grains[grain], call[3])
+	sql = t.dialect.Period(sql, kind, calendar.Units()[grain], period.Zone)
 	kind, err = t.kindOf(ctx, sql)
-	return t.canonical(sql, kind), text, err
+	return t.canonical(sql, kind), err
 }
 
 func (t *Table) aggregate(ctx context.Context, a formula.Aggregate) (aggregate, error) {

@@ -12,9 +12,9 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
-	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/internal/input/source"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -96,84 +96,33 @@ func (s tableSpec) define(ctx context.Context, table *sqlstage.Table) (value, er
 	return value{Cube: defined, dimensions: s.Dimensions}, nil
 }
 
-// filter returns the rows or cells of a cube that meet a condition.
-func (e *execution) filter(ctx context.Context, in value, where string) (_ value, err error) {
-	if where == "" {
-		return in, nil
-	}
-	table, ok := in.Cube.(*sqlstage.Table)
-	if cells, isCellset := in.Cube.(cube.Cellset); isCellset {
-		if table, err = duckdb.OpenCellset(ctx, cells); err != nil {
-			return value{}, err
-		}
-		e.open = append(e.open, table)
-	} else if !ok {
-		return value{}, fault.Inputf("where applies to tables and results; put it on the sides of a local join, or make the join global")
-	}
-	if in.Cube, err = table.Define(ctx, sqlstage.Definition{Where: where}); err != nil {
-		return value{}, err
-	}
-	return in, nil
-}
-
-// settleSpace gives a space its dimensions, and returns the cube with any bins. Used is the text
-// of the step's settings, whose columns are no default dimensions.
+// settleSpace gives a space its dimensions, and returns the cube with any bins. The used columns
+// are no default dimensions.
 func (e *execution) settleSpace(ctx context.Context, in value, spec spaceSpec, used []string) (cube.Cube, regiontree.Space, error) {
 	space := spec.space()
 	if space.Dimensions == nil && space.GroupingSets == nil {
-		space.Dimensions = in.dimensions
+		space.Dimensions = in.usualDimensions()
 	}
-	named := slices.Concat(append([][]string{space.Dimensions}, space.GroupingSets...)...)
-	table, isTable := in.Cube.(*sqlstage.Table)
-	if _, isCellset := in.Cube.(cube.Cellset); spec.MaxDegree == nil && (isCellset || isTable && table.IsCellset()) {
+	if spec.MaxDegree == nil && in.isResult() {
 		space.MaxDegree = 0 // every stored cell is reached
 	}
-	switch {
-	case space.GroupingSets != nil && len(named) == 0:
-	case isTable && in.standIn && len(named) == 0: // there are no rows yet to choose by
-		space.Dimensions = in.Schema().DimensionNames()
-	case isTable:
-		for _, measure := range in.Schema().Measures {
-			used = append(used, measure.Formula)
-		}
-		choice, err := dimensions.Choose(ctx, table, named, used)
-		if err != nil {
-			return nil, space, err
-		}
-		if space.Dimensions = choice.Names; !e.rehearsal {
-			tell(e.Note, choice.Notes...)
-		}
-		return choice.Table, space, nil
-	case len(named) == 0:
-		space.Dimensions = ownDimensions(in.Cube)
+	settled, err := search.Settle(ctx, in.Cube, space, used)
+	if !e.rehearsal {
+		tell(e.Note, settled.Notes...)
 	}
-	return in.Cube, space, nil
+	return settled.Cube, settled.Space, err
 }
 
-// ownDimensions leaves out those of a result that only its regions' own tables have.
-func ownDimensions(c cube.Cube) []string {
-	names := c.Schema().DimensionNames()
-	if result, ok := c.(*cubeio.Cube); ok {
-		return slices.DeleteFunc(names, func(name string) bool { return slices.Contains(result.About().Details, name) })
+// usualDimensions returns those that a step uses unless it names its own; nil leaves the choice to the data.
+func (v value) usualDimensions() []string {
+	if _, isTable := v.Cube.(*sqlstage.Table); isTable && v.standIn && v.dimensions == nil { // there are no rows yet to choose by
+		return v.Schema().DimensionNames()
 	}
-	return names
+	return v.dimensions
 }
 
-// textsIn returns the strings in a model's settings.
-func textsIn(v reflect.Value) (texts []string) {
-	switch v.Kind() {
-	case reflect.String:
-		return []string{v.String()}
-	case reflect.Interface, reflect.Pointer:
-		return textsIn(v.Elem())
-	case reflect.Slice, reflect.Map:
-		for _, element := range v.Seq2() {
-			texts = append(texts, textsIn(element)...)
-		}
-	case reflect.Struct:
-		for i := range v.NumField() {
-			texts = append(texts, textsIn(v.Field(i))...)
-		}
-	}
-	return texts
+func (v value) isResult() bool {
+	table, isTable := v.Cube.(*sqlstage.Table)
+	_, isCellset := v.Cube.(cube.Cellset)
+	return isCellset || isTable && table.IsCellset()
 }

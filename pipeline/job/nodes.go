@@ -128,7 +128,11 @@ var operators = []struct {
 }{
 	{"crawl", func() operator { return &crawlSpec{} }},
 	{"join", func() operator { return &joinSpec{} }},
+	{"explain", func() operator { return &explainSpec{} }},
 	{"causes", func() operator { return &causesSpec{} }},
+	{"outliers", func() operator { return &outliersSpec{} }},
+	{"diff", func() operator { return &diffSpec{} }},
+	{"itemsets", func() operator { return &itemsetsSpec{} }},
 	{"sql", func() operator { return &sqlSpec{} }},
 	{"transactions", func() operator { return &transactionsSpec{} }},
 }

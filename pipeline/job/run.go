@@ -14,6 +14,8 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/analysis"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/pipeline/job/internal/strict"
 )
 
@@ -30,12 +32,16 @@ type Options struct {
 	Estimate func(context.Context, cube.Cube, *pipeline.Plan) error
 	// Note and Warn, if set, are told how inputs were read, and of the doubts of earlier steps.
 	Note, Warn func(string)
+	// MostRegions is as in [analysis.Options].
+	MostRegions int64
 }
 
 // Result is what a job's last step gave: a cube, or for a SQL step its rows.
 type Result struct {
 	Cube *cubeio.Cube
 	Rows *cube.Table
+	// Finding has the cube's regions, and what the step's analysis says of them if it is one.
+	Finding *analysis.Finding
 }
 
 // operator is a kind of step.
@@ -53,6 +59,8 @@ type value struct {
 	dimensions []string
 	// standIn marks a cube that has the right schema and no data.
 	standIn bool
+	// finding is set by a step that is an analysis.
+	finding *analysis.Finding
 }
 
 // execution is one pass over the steps. A rehearsal checks them on schemas, and runs nothing.
@@ -62,12 +70,14 @@ type execution struct {
 	values    map[string]value
 	rehearsal bool
 	// final says that the step at hand gives the job's result.
-	final bool
-	plan  *pipeline.Plan
-	open  []io.Closer
+	final  bool
+	plan   *pipeline.Plan
+	open   []io.Closer
+	tables search.Tables
 }
 
 func (e *execution) close() (err error) {
+	err = e.tables.Close()
 	for _, closer := range slices.Backward(e.open) {
 		err = errors.Join(err, closer.Close())
 	}
@@ -114,7 +124,12 @@ func (j *Job) Run(ctx context.Context, options Options) (_ *Result, err error) {
 		return &Result{Rows: rows}, err
 	}
 	result, _ := last.Cube.(*cubeio.Cube) // the rehearsal has refused any other last step
-	return &Result{Cube: result}, nil
+	if last.finding == nil {
+		if last.finding, err = analysis.Read(ctx, result, e.MostRegions); err != nil {
+			return nil, err
+		}
+	}
+	return &Result{Cube: result, Finding: last.finding}, nil
 }
 
 func (e *execution) rehearse(ctx context.Context) (named[step], error) {

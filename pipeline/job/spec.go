@@ -3,6 +3,7 @@ package job
 import (
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -45,7 +46,7 @@ func (s spaceSpec) space() regiontree.Space {
 	if s.MaxDegree != nil {
 		space.MaxDegree = *s.MaxDegree
 	} else if s.GroupingSets == nil {
-		space.MaxDegree = 3
+		space.MaxDegree = search.UsualDegree
 	}
 	return space
 }
@@ -93,18 +94,6 @@ type transactionsSpec struct {
 	Transactions reference `json:"transactions" doc:"the result whose regions to read as transactions, for the itemset model"`
 	Where        string    `json:"where,omitempty" doc:"SQL condition for the regions to use"`
 	Weight       string    `json:"weight,omitempty" doc:"the signal that the column weight takes its values from"`
-}
-
-type causesSpec struct {
-	Causes     reference `json:"causes" doc:"the cube or step whose change to account for"`
-	Metric     string    `json:"metric" doc:"a sum or a ratio of sums"`
-	Test       string    `json:"test" doc:"the SQL condition for the rows of the test side"`
-	Control    string    `json:"control,omitempty" doc:"the SQL condition for the control side (default: every other row)"`
-	Method     string    `json:"method,omitempty" doc:"scan (default) or cascade"`
-	MaxCauses  int       `json:"max_causes,omitempty" doc:"the most regions to name"`
-	MinSupport float64   `json:"min_support,omitempty" doc:"the least share of the metric that a cause holds"`
-	spaceSpec
-	outputSpec
 }
 
 type monitorSpec struct {

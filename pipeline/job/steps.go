@@ -3,16 +3,15 @@ package job
 import (
 	"cmp"
 	"context"
-	"reflect"
 	"slices"
 
-	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
 	"github.com/hocabeam/hocabeam/internal/input/source"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -24,11 +23,11 @@ func (s *crawlSpec) run(ctx context.Context, e *execution, output string) (value
 }
 
 func (s *searchSpec) crawl(ctx context.Context, e *execution, in value, output string) (value, error) {
-	in, err := e.filter(ctx, in, s.Where)
-	if err != nil {
+	var err error
+	if in.Cube, err = e.tables.Filter(ctx, in.Cube, s.Where); err != nil {
 		return value{}, err
 	}
-	c, space, err := e.settleSpace(ctx, in, s.spaceSpec, textsIn(reflect.ValueOf(s.Models)))
+	c, space, err := e.settleSpace(ctx, in, s.spaceSpec, s.Models.columns(in.Schema()))
 	if err != nil {
 		return value{}, err
 	}
@@ -47,28 +46,6 @@ func (s *searchSpec) crawl(ctx context.Context, e *execution, in value, output s
 		return e.planned(ctx, c, plan)
 	}
 	result, err := pipeline.Crawl(ctx, c, params, e.options(output))
-	return value{Cube: result}, err
-}
-
-func (s *causesSpec) inputs() []reference { return []reference{s.Causes} }
-
-func (s *causesSpec) run(ctx context.Context, e *execution, output string) (value, error) {
-	c, space, err := e.settleSpace(ctx, e.values[s.Causes.name], s.spaceSpec, []string{s.Metric, s.Test, s.Control})
-	if err != nil {
-		return value{}, err
-	}
-	params := pipeline.CausesParams{
-		Space: space, Metric: s.Metric, Test: s.Test, Control: s.Control, Method: s.Method, MaxCauses: s.MaxCauses, MinSupport: s.MinSupport,
-	}
-	if e.rehearsal {
-		plan, err := pipeline.PlanCauses(ctx, c, params, e.options(output))
-		if err != nil {
-			return value{}, err
-		}
-		plan.Schema = cube.Schema{} // that of a crawl on the way, not of the causes
-		return e.planned(ctx, c, plan)
-	}
-	result, err := pipeline.Causes(ctx, c, params, e.options(output))
 	return value{Cube: result}, err
 }
 
@@ -113,7 +90,7 @@ func (v value) crawled() []string {
 	if v.dimensions != nil {
 		return slices.Clone(v.dimensions)
 	}
-	return ownDimensions(v.Cube)
+	return search.OwnDimensions(v.Cube)
 }
 
 func (s *transactionsSpec) inputs() []reference { return []reference{s.Transactions} }

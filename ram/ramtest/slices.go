@@ -29,7 +29,9 @@ func everySlice(ctx context.Context, c cube.Cube, features cube.Features, dimens
 				set = append(set, dimension)
 			}
 		}
-		view, err := c.View(ctx, nil, cube.Features{Attributes: slices.Concat(set, features.Attributes), Measures: features.Measures})
+		split := features
+		split.Attributes = slices.Concat(set, features.Attributes)
+		view, err := c.View(ctx, nil, split)
 		if err != nil {
 			return nil, err
 		}

@@ -5,15 +5,17 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 )
 
 // findGrain returns the spacing of times that come at regular intervals. For the times of single
 // events it returns the longest of day, hour and minute of which there are enough. It is never
 // finer than the way in which the tested time is written.
 func (s Series) findGrain(ctx context.Context, times *surveyor) (string, error) {
-	c, err := newCalendar(s, times.source.Schema())
-	if err != nil || c.unit == stepGrain {
-		return stepGrain, err
+	c, err := s.calendar(times.source.Schema())
+	if err != nil || c.Grain == calendar.Step {
+		return calendar.Step.Unit, err
 	}
 	days, _, err := times.survey(ctx, c)
 	if err != nil {
@@ -27,7 +29,7 @@ func (s Series) findGrain(ctx context.Context, times *surveyor) (string, error) 
 	case s.At != "" && len(s.At) <= len(time.DateOnly), !slices.ContainsFunc(days, activity.spread):
 		return found, nil
 	}
-	c.grain = grains[0]
+	c.Grain = calendar.Minute
 	minutes, _, err := times.survey(ctx, c)
 	if err != nil {
 		return "", err
@@ -40,9 +42,9 @@ func (s Series) findGrain(ctx context.Context, times *surveyor) (string, error) 
 		return "hour", nil
 	case regular && step > 1 && 60%step == 0:
 		return fmt.Sprintf("%d minutes", step), nil
-	case regular && step == 1, span*minute < enough*hour:
+	case regular && step == 1, span < enough*60:
 		return "minute", nil
-	case span*minute < enough*day:
+	case span < enough*24*60:
 		return "hour", nil
 	}
 	return "day", nil

@@ -37,7 +37,7 @@ func (f *frame) addSeasons() {
 			frequencies = append(frequencies, frequency)
 			sines, cosines := make([]float64, len(f.Y)), make([]float64, len(f.Y))
 			for t := range f.Y {
-				sine, cosine := math.Sincos(2 * math.Pi * frequency * float64(f.phase(f.period(t))%int64(length)))
+				sine, cosine := math.Sincos(2 * math.Pi * frequency * float64(f.Phase(f.period(t))%int64(length)))
 				sines[t], cosines[t] = sine/math.Sqrt(float64(harmonics)), cosine/math.Sqrt(float64(harmonics))
 			}
 			f.X = append(f.X, sines, cosines)

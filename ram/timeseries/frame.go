@@ -35,10 +35,10 @@ func newFrame(l layout, population *cube.Table) (*frame, error) {
 		if l.at != "" {
 			return nil, l.noRows()
 		}
-		return nil, fault.Inputf("no row has a time in %s", l.column)
+		return nil, fault.Inputf("no row has a time in %s", l.Column)
 	}
 	if l.at == "" {
-		if err := l.place(l.number(rows[len(rows)-1][0])); err != nil {
+		if err := l.place(l.Number(rows[len(rows)-1][0])); err != nil {
 			return nil, err
 		}
 	}
@@ -58,7 +58,7 @@ func newFrame(l layout, population *cube.Table) (*frame, error) {
 }
 
 func (l *layout) noRows() error {
-	return fault.Inputf("there are no rows at %s; choose a time that the data has", l.format(l.last))
+	return fault.Inputf("there are no rows at %s; choose a time that the data has", l.Format(l.last))
 }
 
 // period returns the number of a point's period.
@@ -80,7 +80,7 @@ func (f *frame) readCells(table *cube.Table) error {
 		f.cells[i] = math.NaN()
 	}
 	for _, row := range table.Rows {
-		t := f.number(row[0]) - f.period(0)
+		t := f.Number(row[0]) - f.period(0)
 		if row[0].IsNull() || t < int64(f.window-f.lookback) || t >= int64(len(f.Y)) {
 			continue
 		}

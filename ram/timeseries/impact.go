@@ -87,7 +87,7 @@ func (m CausalImpact) Plan(schema cube.Schema) (ram.Plan, error) {
 	}
 	plan := l.plan(signals, func(f *frame) ram.Evaluate { return newImpact(m, f).evaluate })
 	if m.Points {
-		plan.Details = []cube.Column{{Name: "period", Kind: l.start(0).Kind()}}
+		plan.Details = []cube.Column{{Name: "period", Kind: l.Start(0).Kind()}}
 	}
 	return plan, nil
 }

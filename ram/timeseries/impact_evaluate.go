@@ -67,7 +67,7 @@ func (e *impact) evaluate(region cube.Region, table *cube.Table, out *ram.Result
 		out.SetValue("reason", cube.Text(reason))
 	}
 	for t := e.begins; e.settings.Points && t < len(e.Y); t++ {
-		out.Detail(e.start(e.period(t)))
+		out.Detail(e.Start(e.period(t)))
 		out.Set("actual", e.observed[t])
 		if reason == "" {
 			e.report(out, t, []float64{1}, alpha)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 )
 
 // activity is the population's rows in one period.
@@ -30,33 +31,33 @@ func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, err
 	if err != nil {
 		return s, nil, err
 	}
-	periods, timeless, err := times.survey(ctx, l.calendar)
+	periods, timeless, err := times.survey(ctx, l.Calendar)
 	if err != nil {
 		return s, nil, err
 	}
-	if _, span := spacing(periods); l.unit == stepGrain && s.Missing == "" && int64(len(periods)) <= span/2 {
+	if _, span := spacing(periods); l.Grain == calendar.Step && s.Missing == "" && int64(len(periods)) <= span/2 {
 		return s, nil, fault.Inputf("the numbers in %s count as steps of 1, but most steps have no rows; if they stand for times, convert them, "+
-			"as in to_timestamp(%[1]s) or strptime(CAST(%[1]s AS VARCHAR), '%%Y%%m%%d'); if not, say whether a missing period is zero or unknown", l.column)
+			"as in to_timestamp(%[1]s) or strptime(CAST(%[1]s AS VARCHAR), '%%Y%%m%%d'); if not, say whether a missing period is zero or unknown", l.Column)
 	}
 	var warnings []string
 	if timeless > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s is empty in %.0f of the rows, which are left out", l.column, timeless))
+		warnings = append(warnings, fmt.Sprintf("%s is empty in %.0f of the rows, which are left out", l.Column, timeless))
 	}
 	newest := periods[len(periods)-1].period
 	if s.At == "" {
 		l.last = newest
 	}
-	s.At = l.format(l.last)
+	s.At = l.Format(l.last)
 	switch {
 	case l.last < periods[0].period || l.last > newest:
-		return s, nil, fault.Inputf("there are no rows at %s; the data runs from %s to %s", s.At, l.format(periods[0].period), l.format(newest))
+		return s, nil, fault.Inputf("there are no rows at %s; the data runs from %s to %s", s.At, l.Format(periods[0].period), l.Format(newest))
 	case l.last-periods[0].period < minWindow:
 		warnings = append(warnings, fmt.Sprintf("a series needs %d periods before %s, and the data has %d; add earlier rows or use a finer grain",
 			minWindow, s.At, l.last-periods[0].period))
 	case l.last == newest:
 		if doubt := l.doubtNewest(periods); doubt != "" {
 			warnings = append(warnings, fmt.Sprintf("the newest period, %s, looks incomplete: %s; if it is, test at %s instead",
-				s.At, doubt, l.format(periods[len(periods)-2].period)))
+				s.At, doubt, l.Format(periods[len(periods)-2].period)))
 		}
 	}
 	return s, append(warnings, l.doubtGaps(periods)...), nil
@@ -75,41 +76,38 @@ func (l *layout) doubtGaps(periods []activity) []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("%d of the window's periods have no rows at all (the last is %s), and count as zero; "+
-		"if they are lost and not quiet, use --gaps unknown, or missing: unknown in a job", len(gaps), l.format(gaps[len(gaps)-1]))}
+		"if they are lost and not quiet, use --gaps unknown, or missing: unknown in a job", len(gaps), l.Format(gaps[len(gaps)-1]))}
 }
 
 // surveyor keeps its last view, as the grain that it found is most often the one that it tried.
 type surveyor struct {
-	source    cube.Cube
-	attribute string
-	view      *cube.Table
+	source cube.Cube
+	unit   string
+	view   *cube.Table
 }
 
 // survey returns the periods that have rows, in order, and the number of rows without a time.
-func (s *surveyor) survey(ctx context.Context, c calendar) (periods []activity, timeless float64, err error) {
-	if s.attribute != c.attribute() {
-		s.view, err = s.source.View(ctx, nil, cube.Features{
-			Attributes: []string{c.attribute()},
-			Measures:   []string{rowCount, "min(" + c.column + ")", "max(" + c.column + ")"},
-		})
+func (s *surveyor) survey(ctx context.Context, c calendar.Calendar) (periods []activity, timeless float64, err error) {
+	if s.unit != c.Unit {
+		s.view, err = s.source.View(ctx, nil, c.Features(rowCount, "min("+c.Column+")", "max("+c.Column+")"))
 		if err != nil {
 			return nil, 0, err
 		}
-		s.attribute = c.attribute()
+		s.unit = c.Unit
 	}
 	for _, row := range s.view.Rows {
 		switch last := len(periods) - 1; {
 		case row[0].IsNull():
 			timeless = row[1].Float()
-		case last >= 0 && periods[last].period == c.number(row[0]):
+		case last >= 0 && periods[last].period == c.Number(row[0]):
 			periods[last].rows += row[1].Float()
 			periods[last].latest = row[3]
 		default:
-			periods = append(periods, activity{c.number(row[0]), row[1].Float(), row[2], row[3]})
+			periods = append(periods, activity{c.Number(row[0]), row[1].Float(), row[2], row[3]})
 		}
 	}
 	if len(periods) == 0 {
-		return nil, 0, fault.Inputf("no row has a time in %s", c.column)
+		return nil, 0, fault.Inputf("no row has a time in %s", c.Column)
 	}
 	return periods, timeless, nil
 }
@@ -119,8 +117,8 @@ func (s *surveyor) survey(ctx context.Context, c calendar) (periods []activity, 
 func (l *layout) doubtNewest(periods []activity) string {
 	newest := periods[len(periods)-1]
 	unused := func(a activity) float64 { // the share of the period after its last row
-		end := l.boundary(a.period + 1).Time()
-		return float64(end.Sub(a.latest.Time())) / float64(end.Sub(l.boundary(a.period).Time()))
+		end := l.Boundary(a.period + 1).Time()
+		return float64(end.Sub(a.latest.Time())) / float64(end.Sub(l.Boundary(a.period).Time()))
 	}
 	var rows, tails []float64
 	for _, a := range periods[max(0, len(periods)-1-l.window) : len(periods)-1] {
@@ -131,10 +129,10 @@ func (l *layout) doubtNewest(periods []activity) string {
 	tenth := len(rows) / 10
 	const margin, fewer = 0.05, 0.7
 	switch {
-	case l.unit != stepGrain && unused(newest) > tails[len(tails)-1-tenth]+margin:
+	case l.Grain != calendar.Step && unused(newest) > tails[len(tails)-1-tenth]+margin:
 		latest := newest.latest.String()
-		if l.kind == cube.KindTimestamp {
-			latest = newest.latest.Time().In(l.zone).Format(time.DateTime)
+		if l.Kind == cube.KindTimestamp {
+			latest = newest.latest.Time().In(l.Zone).Format(time.DateTime)
 		}
 		return "its last row is at " + latest
 	case newest.rows < fewer*rows[tenth]:

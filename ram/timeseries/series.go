@@ -8,6 +8,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
@@ -35,7 +36,7 @@ const (
 
 // layout is what a model's settings come to on a schema.
 type layout struct {
-	calendar
+	calendar.Calendar
 	metric   operand
 	controls []operand
 	// numerator and denominator weigh the metric's aggregates. A sum has only a numerator.
@@ -75,11 +76,11 @@ func (s Series) layout(schema cube.Schema) (*layout, error) {
 		return nil, fault.Inputf("give up to %d seasons, each between 1 and the window of %d periods, not %v", maxSeasons, l.window, s.Seasons)
 	}
 	var err error
-	if l.calendar, err = newCalendar(s, schema); err != nil {
+	if l.Calendar, err = s.calendar(schema); err != nil {
 		return nil, err
 	}
 	if len(l.cycles) == 0 {
-		l.cycles = slices.DeleteFunc(l.seasons(), func(n int) bool { return 2*n > l.window })
+		l.cycles = slices.DeleteFunc(l.Seasons(), func(n int) bool { return 2*n > l.window })
 	}
 	if l.metric, err = l.addOperand(s.Metric, s.Missing, schema); err != nil {
 		return nil, err
@@ -93,9 +94,13 @@ func (s Series) layout(schema cube.Schema) (*layout, error) {
 		l.addMeasure(rowCount, formula.Count)
 	}
 	if s.At != "" {
-		l.last, err = l.parse(s.At)
+		l.last, err = l.Parse(s.At)
 	}
 	return l, err
+}
+
+func (s Series) calendar(schema cube.Schema) (calendar.Calendar, error) {
+	return calendar.New(schema, s.Time, s.Grain, s.Zone)
 }
 
 const rowCount = "count(*)"
@@ -137,12 +142,12 @@ func (l *layout) place(last int64) error {
 	if l.last = last; l.from == "" {
 		return nil
 	}
-	first, err := l.parse(l.from)
+	first, err := l.Parse(l.from)
 	if err != nil {
 		return err
 	}
 	if first > last || last-first >= maxPeriods {
-		return fault.Inputf("from must lie between 0 and %d periods before %s, and %s does not", maxPeriods-1, l.format(last), l.from)
+		return fault.Inputf("from must lie between 0 and %d periods before %s, and %s does not", maxPeriods-1, l.Format(last), l.from)
 	}
 	l.tested = int(last-first) + 1
 	return nil
@@ -156,12 +161,12 @@ func (l *layout) rows(before int) string {
 	if l.at == "" {
 		return ""
 	}
-	return l.between(l.firstTested()-int64(before), l.last)
+	return l.Between(l.firstTested()-int64(before), l.last)
 }
 
 func (l *layout) plan(signals []ram.Signal, evaluator func(*frame) ram.Evaluate) ram.Plan {
 	return ram.Plan{
-		Features: cube.Features{Attributes: []string{l.attribute()}, Measures: l.measures},
+		Features: l.Features(l.measures...),
 		Signals:  signals,
 		Scope:    l.rows(l.lookback),
 		Prepare: func(population *cube.Table) (ram.Evaluate, error) {

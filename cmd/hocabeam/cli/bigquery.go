@@ -13,12 +13,12 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/bigquery"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
 const (
@@ -65,7 +65,7 @@ func (f *bigQueryFlags) forInput() bigquery.Options {
 
 // produce runs an operator, whose result goes to the options' output, and then hands it to use.
 // For a table, the workers store the cube in the work folder, and BigQuery loads it from there.
-func (f *bigQueryFlags) produce(ctx context.Context, a *app, options pipeline.Options, operator operator, use func(*cubeio.Cube) error) (err error) {
+func (f *bigQueryFlags) produce(ctx context.Context, a *app, options pipeline.Options, operator operator, use func(*analysis.Finding) error) (err error) {
 	table := bigquery.Destination{Path: options.Output, WorkFolder: options.WorkFolder, Options: f.options}
 	if bigquery.IsPath(table.Path) {
 		if err := table.Check(ctx); err != nil {
@@ -74,15 +74,15 @@ func (f *bigQueryFlags) produce(ctx context.Context, a *app, options pipeline.Op
 		options.Output = storage.Join(options.WorkFolder, "hocabeam-cube-"+strings.ToLower(rand.Text()))
 		defer func() { err = errors.Join(err, storage.RemoveAll(context.WithoutCancel(ctx), options.Output)) }()
 	}
-	result, err := operator(options)
+	finding, err := operator(options)
 	if err == nil && bigquery.IsPath(table.Path) {
 		a.progress("loading " + table.Path)
-		err = table.Load(ctx, result, time.Time{})
+		err = table.Load(ctx, finding.Cube, time.Time{})
 	}
 	if err != nil {
 		return err
 	}
-	return use(result)
+	return use(finding)
 }
 
 // estimate adds what the queries would cost to a plan.

@@ -2,20 +2,18 @@ package cli
 
 import (
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
-	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
 func init() { commands = append(commands, causesCommand) }
 
 func causesCommand(a *app) *cobra.Command {
-	var params pipeline.CausesParams
-	search := newSearchFlags()
-	search.top = 0
+	var (
+		request analysis.CausesRequest
+		f       resultFlags
+	)
 	command := &cobra.Command{
 		Use:   "causes INPUT --metric EXPR --test COND [--control COND]",
 		Short: "Name the few slices that account for a change, or say that there are none",
@@ -26,38 +24,17 @@ attributions and the remainder add up to the change.`,
   hocabeam causes budget.xlsx --metric "sum(amount)" --test "version = 'actual'" --method cascade --top 3`,
 		Args: oneArgument("INPUT"),
 		RunE: func(command *cobra.Command, args []string) error {
-			crawl, err := search.params("")
-			if err != nil {
-				return err
-			}
-			params.Space, params.MaxCauses, params.MinSupport = crawl.Space, search.top, search.minSupport
-			ctx, used := command.Context(), []string{params.Metric, params.Test, params.Control}
-			return search.withTable(ctx, a, args[0], &params.Space, used, func(table *sqlstage.Table) error {
-				if !search.plan {
-					return search.deliver(ctx, a, presentation{columns: causesColumns}, func(options pipeline.Options) (*cubeio.Cube, error) {
-						return pipeline.Causes(ctx, table, params, options)
-					})
-				}
-				plan, err := pipeline.PlanCauses(ctx, table, params, search.runner.options(a))
-				if err != nil {
-					return err
-				}
-				return search.showPlan(a, plan)
-			})
+			return f.analyze(command.Context(), a, args[0], request)
 		},
 	}
 	flags := command.Flags()
-	flags.StringVar(&params.Metric, "metric", "", "`formula` of a sum or a ratio of sums, such as sum(cost)/sum(clicks)")
-	addSideFlags(flags, &params.Test, &params.Control)
-	flags.StringVar(&params.Method, "method", "scan", "scan, which weighs the evidence, or cascade (Cascading Analysts), which takes the largest changes")
-	shared := &pflag.FlagSet{}
-	search.add(shared)
-	shared.Lookup("top").Usage = "most causes to name (default: 10 for scan, which never names more, and 5 for cascade)"
-	shared.VisitAll(func(flag *pflag.Flag) {
-		if flag.Name != "threshold" && flag.Name != "keep-redundant" { // these filter a list, and causes are chosen together
-			flags.AddFlag(flag)
-		}
-	})
+	flags.StringVar(&request.Metric, "metric", "", "`formula` of a sum or a ratio of sums, such as sum(cost)/sum(clicks)")
+	addSideFlags(flags, &request.Sides)
+	flags.StringVar(&request.Method, "method", "scan", "scan, which weighs the evidence, or cascade (Cascading Analysts), which takes the largest changes")
+	addSearchFlags(flags, &request.Search)
+	flags.Float64Var(&request.MinSupport, "min-support", 0, minSupportUsage)
+	flags.IntVar(&request.MaxCauses, "top", 0, "most causes to name (default: 10 for scan, which never names more, and 5 for cascade)")
+	f.add(flags)
 	require(command, "metric", "test")
 	return command
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -18,7 +19,8 @@ type console struct {
 	stderr io.Writer
 	quiet  bool
 	// width is that of the terminal, or 0 if there is none.
-	width int
+	width  int
+	warned []string
 
 	mutex        sync.Mutex
 	start, shown time.Time
@@ -79,6 +81,9 @@ func (c *console) note(notes ...string) {
 
 func (c *console) warn(warnings ...string) {
 	for _, warning := range warnings {
-		c.say("warning: " + warning)
+		if !slices.Contains(c.warned, warning) { // a finding repeats those that were given on the way
+			c.warned = append(c.warned, warning)
+			c.say("warning: " + warning)
+		}
 	}
 }

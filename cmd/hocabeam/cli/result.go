@@ -13,9 +13,8 @@ import (
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
-	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
 // resultFlags are the flags of every command that runs an operator.
@@ -45,85 +44,65 @@ func (f *resultFlags) check() error {
 	return f.report.check()
 }
 
-// operator runs a cube operator with the options that the flags give.
-type operator func(pipeline.Options) (*cubeio.Cube, error)
+// operator runs an analysis or a job with the options that the flags give.
+type operator func(pipeline.Options) (*analysis.Finding, error)
 
-// presentation is how a command shows its result to people. CSV and JSON have every signal.
-type presentation struct {
-	// headline, if set, says the finding in a sentence. The regions are in their ranking.
-	headline func(result *cubeio.Cube, regions []cube.Cell) string
-	// columns are the signals in the table, where the result has them; nil shows nearly all.
-	columns []render.Column
-}
-
-// deliver runs an operator, and stores, shows and reports its result as the flags ask.
-func (f *resultFlags) deliver(ctx context.Context, a *app, look presentation, run operator) error {
+// deliver runs an operator, and stores, shows and reports its finding as the flags ask.
+func (f *resultFlags) deliver(ctx context.Context, a *app, run operator) error {
 	options := f.runner.options(a)
 	options.Output = f.output
-	return f.input.bigQuery.produce(ctx, a, options, run, func(result *cubeio.Cube) error {
-		if result == nil { // a job that ends in SQL has printed its rows
+	return f.input.bigQuery.produce(ctx, a, options, run, func(finding *analysis.Finding) error {
+		if finding == nil { // a job that ends in SQL has printed its rows
 			return nil
 		}
-		if err := f.report.write(ctx, a, result); err != nil {
+		if err := f.report.write(ctx, a, finding.Cube); err != nil {
 			return err
 		}
-		if err := f.showUnlessHuge(ctx, a, result, look); err != nil {
+		if err := f.format.show(a, finding); err != nil {
 			return err
 		}
 		if f.output != "" {
 			a.note("The cube is stored in " + f.output + ".")
 		}
-		a.note(describeLevels(result.About().Levels)...)
+		a.note(describeLevels(finding.Cube.About().Levels)...)
 		return nil
 	})
 }
 
-// longestTable is the most stored regions that are read back to be printed for people.
-const longestTable = 100_000
-
-// showUnlessHuge spares the launcher a stored result that nobody could read as a table.
-func (f *resultFlags) showUnlessHuge(ctx context.Context, a *app, result *cubeio.Cube, look presentation) error {
-	if f.output == "" || f.format.name != "table" || result.Folder() == "" || len(result.About().Details) > 0 {
-		return f.format.show(ctx, a, result, look)
+// mostRegions spares the launcher a stored result that nobody could read as a table.
+func (f *resultFlags) mostRegions() int64 {
+	if f.output == "" || f.format.name != "table" {
+		return 0
 	}
-	manifest, err := cubefiles.ReadManifest(ctx, result.Folder())
-	if err != nil {
-		return err
-	}
-	var regions int64
-	for _, file := range manifest.Files {
-		regions += file.Cells
-	}
-	if regions <= longestTable {
-		return f.format.show(ctx, a, result, look)
-	}
-	defer a.warn(result.About().Warnings...)
-	return a.print(func(w *bufio.Writer) {
-		_, _ = fmt.Fprintf(w, "%s regions are stored, too many for a table. Query them with hocabeam sql, or add --format csv to print them all.\n",
-			render.Number(float64(regions)))
-	})
+	return 100_000
 }
 
-// show prints a result's regions, and its warnings.
-func (f *formatFlags) show(ctx context.Context, a *app, result *cubeio.Cube, look presentation) error {
-	regions, err := result.Regions(ctx)
-	if err != nil {
-		return err
+// show prints a finding, and its warnings.
+func (f *formatFlags) show(a *app, finding *analysis.Finding) error {
+	listing := render.Listing{
+		Schema: finding.Cube.Schema(), About: finding.Cube.About(), Regions: finding.Regions, Headline: finding.Summary, Columns: columnsOf(finding),
 	}
-	listing := render.Listing{Schema: result.Schema(), About: result.About(), Regions: regions, Columns: look.columns}
-	if look.columns == nil {
-		listing.Columns = usualColumns(result)
-	}
-	if look.headline != nil {
-		listing.Headline = look.headline(result, regions)
-	}
-	if !slices.ContainsFunc(regions, func(c cube.Cell) bool { return len(c.Region) > 0 }) && len(listing.About.Notes) == 0 {
-		listing.About.Notes = whyEmpty(listing.About)
-	}
-	if notes := listing.About.Notes; listing.About.Operator == "causes" && f.name == "table" && len(notes) > 0 && len(regions) > 0 {
-		listing.Headline, listing.About.Notes = notes[0], notes[1:] // the finding comes first
+	if listing.About.Warnings = finding.Warnings; f.name == "table" || listing.About.Notes == nil { // JSON keeps a summary that is stored as a note
+		listing.About.Notes = finding.Notes
 	}
 	return f.showListing(a, listing)
+}
+
+// columnsOf returns the signals that a table for people shows. CSV and JSON have them all.
+func columnsOf(finding *analysis.Finding) []render.Column {
+	switch finding.Analysis {
+	case "explain":
+		return explainColumns
+	case "causes":
+		return causesColumns
+	case "outliers":
+		return outliersColumns(finding.Cube.Schema())
+	case "diff":
+		return diffColumns
+	case "itemsets":
+		return itemsetColumns
+	}
+	return usualColumns(finding.Cube)
 }
 
 // secondary are the signals of the attribution model that would make a table too wide to read.
@@ -136,25 +115,6 @@ func usualColumns(result cube.Cube) (columns []render.Column) {
 		}
 	}
 	return columns
-}
-
-// whyEmpty explains a crawl that lists no region beside the population.
-func whyEmpty(about cubeio.About) []string {
-	var crawl crawlplan.Record
-	if about.Operator != "crawl" || json.Unmarshal(about.Parameters, &crawl) != nil {
-		return []string{"No region is listed."}
-	}
-	var thresholds []string
-	for _, threshold := range crawl.Thresholds {
-		thresholds = append(thresholds, threshold.String())
-	}
-	switch {
-	case thresholds != nil:
-		return []string{"No region is listed: none meets " + strings.Join(thresholds, " and ") + ". Loosen that to see more."}
-	case len(crawl.Space.Dimensions) > 0:
-		return []string{"No region is listed: each has the same rows as the whole. --keep-redundant lists them."}
-	}
-	return []string{"No region is listed: there is nothing to slice by. Name dimensions with --dims."}
 }
 
 func describeLevels(levels []cubeio.Level) (lines []string) {
@@ -187,13 +147,4 @@ func (a *app) printJSON(v any) error {
 		return err
 	}
 	return a.print(func(w *bufio.Writer) { _, _ = w.Write(append(render.SafeJSON(data), '\n')) })
-}
-
-// signalOf returns a signal of a cell as a number: NaN if it is NULL or the result lacks it.
-func signalOf(result cube.Cube, cell cube.Cell, name string) float64 {
-	var value cube.Value
-	if i := slices.Index(result.Schema().MeasureNames(), name); i >= 0 {
-		value = cell.Measures[i]
-	}
-	return value.Float()
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/analysis"
 	"github.com/hocabeam/hocabeam/pipeline/job"
 )
 
@@ -91,7 +91,7 @@ func (f *jobFlags) run(ctx context.Context, a *app, file, step string) error {
 	}
 	optionsFor := func(o pipeline.Options) job.Options {
 		options := f.input.jobOptions(a, o)
-		if options.Step = step; f.plan {
+		if options.Step, options.MostRegions = step, f.mostRegions(); f.plan {
 			options.Estimate = f.input.bigQuery.estimate
 		}
 		return options
@@ -103,7 +103,7 @@ func (f *jobFlags) run(ctx context.Context, a *app, file, step string) error {
 		}
 		return f.showPlan(a, plan)
 	}
-	return f.deliver(ctx, a, presentation{}, func(o pipeline.Options) (*cubeio.Cube, error) {
+	return f.deliver(ctx, a, func(o pipeline.Options) (*analysis.Finding, error) {
 		result, err := j.Run(ctx, optionsFor(o))
 		if err != nil {
 			return nil, err
@@ -111,6 +111,6 @@ func (f *jobFlags) run(ctx context.Context, a *app, file, step string) error {
 		if result.Rows != nil {
 			return nil, f.format.showTable(a, result.Rows, nil)
 		}
-		return result.Cube, nil
+		return result.Finding, nil
 	})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/input/source"
+	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
 func init() { commands = append(commands, viewCommand) }
@@ -57,7 +58,11 @@ func (f *viewFlags) run(ctx context.Context, a *app, path string) (err error) {
 	}
 	if stored != nil && f.where == "" {
 		if f.region == "" && f.features == "" {
-			return f.format.show(ctx, a, stored, presentation{})
+			finding, err := analysis.Read(ctx, stored, 0)
+			if err != nil {
+				return err
+			}
+			return f.format.show(a, finding)
 		}
 		if features, plain := f.sortFeatures(stored.Schema()); plain { // a look-up needs no SQL engine
 			return f.view(ctx, a, stored, features, nil)

@@ -65,6 +65,9 @@ func Movement(from, to float64) string {
 	if from == to {
 		return "stayed at " + Number(to)
 	}
+	if change := to - from; math.IsNaN(change) || math.IsInf(change, 0) {
+		return "went from " + Number(from) + " to " + Number(to)
+	}
 	verb, change := "rose", Signed(to-from)
 	if to < from {
 		verb = "fell"

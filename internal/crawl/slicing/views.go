@@ -85,7 +85,8 @@ func (v viewer) write(ctx context.Context, path string, feed *Feed, features cub
 		}
 		columns = append(columns, column)
 	}
-	view, err := v.cube.View(ctx, nil, cube.Features{Attributes: append(names, features.Attributes...), Measures: features.Measures})
+	features.Attributes = append(names, features.Attributes...)
+	view, err := v.cube.View(ctx, nil, features)
 	if err != nil {
 		return err
 	}

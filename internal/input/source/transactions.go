@@ -10,6 +10,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
 )
 
@@ -35,11 +36,10 @@ func Transactions(ctx context.Context, result *cubeio.Cube, where, weight string
 	if len(cells) == 0 {
 		return nil, fault.Inputf("the cube has no region to read as a transaction")
 	}
-	schema := result.Schema()
-	schema.Dimensions = slices.DeleteFunc(slices.Clone(schema.Dimensions), func(c cube.Column) bool {
-		isDay := result.About().Operator == "monitor" && c == result.Schema().Dimensions[0]
-		return isDay || slices.Contains(result.About().Details, c.Name)
-	})
+	schema := results.Dimensions(result.Schema(), result.About().Details)
+	if result.About().Operator == "monitor" && len(schema.Dimensions) > 0 {
+		schema.Dimensions = schema.Dimensions[1:] // the day
+	}
 	return baskets.FromCells(schema, cells, weight)
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
@@ -22,9 +23,9 @@ import (
 // Layout says what a chunk holds: one day of the source, grouped by all dimensions. Since no
 // threshold is applied, every region's history can be rolled up from chunks later.
 type Layout struct {
-	// Time is the source's column of dates or timestamps, and Zone the clock that cuts them into days.
+	// Time is the source's column of dates or timestamps, which Calendar cuts into days.
 	Time       cube.Column
-	Zone       *time.Location
+	Calendar   calendar.Calendar
 	Dimensions []cube.Column
 	// Metric is the metric over a table of chunks.
 	Metric string
@@ -34,13 +35,14 @@ type Layout struct {
 }
 
 // NewLayout lays out the chunks for a metric.
-func NewLayout(schema cube.Schema, metric string, when cube.Column, zone *time.Location, dimensions []cube.Column) (*Layout, error) {
+func NewLayout(schema cube.Schema, metric string, when cube.Column, days calendar.Calendar, dimensions []cube.Column) (*Layout, error) {
 	f, err := formula.Parse(metric, schema)
 	if err != nil {
 		return nil, err
 	}
-	l := &Layout{Time: when, Zone: zone, Dimensions: dimensions}
-	l.features.Attributes = append([]string{l.DayAttribute()}, cube.Schema{Dimensions: dimensions}.DimensionNames()...)
+	l := &Layout{Time: when, Calendar: days, Dimensions: dimensions}
+	l.features = days.Features()
+	l.features.Attributes = append(l.features.Attributes, cube.Schema{Dimensions: dimensions}.DimensionNames()...)
 	parts := make([]string, len(f.Aggregates))
 	for i, a := range f.Aggregates {
 		merge, mergeable := map[formula.Op]string{formula.Sum: "sum", formula.Count: "sum", formula.Min: "min", formula.Max: "max"}[a.Op]
@@ -64,24 +66,9 @@ func NewLayout(schema cube.Schema, metric string, when cube.Column, zone *time.L
 	return l, nil
 }
 
-// DayAttribute is the day of a row of the source.
-func (l *Layout) DayAttribute() string {
-	return fmt.Sprintf("period(%s, 'day', '%s')", formula.QuoteName(l.Time.Name), l.Zone)
-}
-
 // Between is a condition on the bare time column, so that an engine can skip partitions.
 func (l *Layout) Between(first, last time.Time) string {
-	start := func(day time.Time) string {
-		if l.Time.Kind == cube.KindDate {
-			return day.Format(time.DateOnly)
-		}
-		midnight := time.Date(day.Year(), day.Month(), day.Day(), 0, 0, 0, 0, l.Zone)
-		if midnight.Day() != day.Day() { // the clocks went forward at midnight
-			_, midnight = midnight.ZoneBounds()
-		}
-		return midnight.UTC().Format(time.DateTime)
-	}
-	return fmt.Sprintf("(%[1]s >= '%[2]s' AND %[1]s < '%[3]s')", formula.QuoteName(l.Time.Name), start(first), start(last.AddDate(0, 0, 1)))
+	return "(" + l.Calendar.Between(l.Calendar.Number(cube.Date(first)), l.Calendar.Number(cube.Date(last))) + ")"
 }
 
 // ReadChunks reads some days, in ascending order, from the source in one query. It writes their

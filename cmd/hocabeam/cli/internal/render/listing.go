@@ -4,10 +4,10 @@ import (
 	"bufio"
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
 // Listing is the regions of a result, in their ranking.
@@ -32,7 +32,10 @@ type Column struct {
 // are left out.
 func (l Listing) Text(w *bufio.Writer) {
 	if l.Headline != "" {
-		_, _ = w.WriteString(Line(l.Headline) + "\n\n")
+		_, _ = w.WriteString(Line(l.Headline) + "\n")
+		if len(l.Regions) > 0 {
+			_ = w.WriteByte('\n')
+		}
 	}
 	columns, names := l.Columns, l.Schema.MeasureNames()
 	if columns == nil {
@@ -41,7 +44,7 @@ func (l Listing) Text(w *bufio.Writer) {
 		}
 	}
 	rows, toRight := [][]string{{"region"}}, []bool{false}
-	label := l.labeller()
+	label := results.Labeller(l.Schema, "(all)")
 	for _, cell := range l.Regions {
 		rows = append(rows, append(make([]string, 0, 1+len(columns)), label(cell.Region)))
 	}
@@ -70,21 +73,6 @@ func (l Listing) Text(w *bufio.Writer) {
 			_ = w.WriteByte('\n')
 		}
 		_, _ = w.WriteString(Line(note) + "\n")
-	}
-}
-
-// labeller returns the function that names a region, with its dimensions in the schema's order.
-func (l Listing) labeller() func(cube.Region) string {
-	positions := l.positions()
-	return func(region cube.Region) string {
-		if len(region) == 0 {
-			return "(all)"
-		}
-		parts := make([]string, len(region))
-		for i, b := range slices.SortedFunc(slices.Values(region), func(a, b cube.Binding) int { return positions[a.Dimension] - positions[b.Dimension] }) {
-			parts[i] = cube.Region{b}.String()
-		}
-		return strings.Join(parts, ", ")
 	}
 }
 

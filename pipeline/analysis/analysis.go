@@ -1,0 +1,115 @@
+// Package analysis answers hocabeam's questions: [Explain], [Causes], [Outliers], [Diff] and
+// [Itemsets]. Each takes a table and a request, and returns a typed finding.
+//
+// The defaults and the wording live here. A command or a job step only fills in the request, so
+// the two give what the Go call gives. A request's zero values stand for the defaults, and its
+// json tags are the keys of the job step.
+package analysis
+
+import (
+	"context"
+	"errors"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
+)
+
+// Request is a question: an [ExplainRequest], [CausesRequest], [OutliersRequest], [DiffRequest]
+// or [ItemsetsRequest].
+type Request interface {
+	// prepare checks the request against the cube, and settles what it leaves to the data.
+	prepare(ctx context.Context, w *work, in cube.Cube) (*question, error)
+}
+
+// Options say how an analysis runs; none of them changes its result.
+type Options struct {
+	// Pipeline says where the crawls run, and where the result is stored.
+	Pipeline pipeline.Options
+	// Note and Warn, if set, hear of each choice and doubt about the input as it arises, and so
+	// also before a failure. The finding has them all again.
+	Note, Warn func(string)
+	// MostRegions, if set, is the largest stored result that is read back into [Finding.Regions].
+	MostRegions int64
+}
+
+// question is a request that is ready to run.
+type question struct {
+	name string
+	plan func(context.Context, pipeline.Options) (*pipeline.Plan, error)
+	run  func(context.Context, pipeline.Options) (*cubeio.Cube, error)
+	// summarize says the finding in a sentence, or nothing.
+	summarize func(*Finding) string
+}
+
+// crawlQuestion is a question that one crawl answers.
+func crawlQuestion(name string, in cube.Cube, params pipeline.CrawlParams, summarize func(*Finding) string) *question {
+	return &question{
+		name: name, summarize: summarize,
+		plan: func(ctx context.Context, o pipeline.Options) (*pipeline.Plan, error) {
+			return pipeline.PlanCrawl(ctx, in, params, o)
+		},
+		run: func(ctx context.Context, o pipeline.Options) (*cubeio.Cube, error) {
+			return pipeline.Crawl(ctx, in, params, o)
+		},
+	}
+}
+
+// work is what one call has opened and said.
+type work struct {
+	Options
+	search.Tables
+	choices, doubts []string
+}
+
+func (w *work) note(notes ...string) {
+	for _, note := range notes {
+		if w.choices = append(w.choices, note); w.Note != nil {
+			w.Note(note)
+		}
+	}
+}
+
+func (w *work) warn(warnings ...string) {
+	for _, warning := range warnings {
+		if w.doubts = append(w.doubts, warning); w.Warn != nil {
+			w.Warn(warning)
+		}
+	}
+}
+
+// Run answers any request, with what all findings have in common. The functions that are named
+// after the questions add what is particular to each.
+func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_ *Finding, err error) {
+	w := &work{Options: options}
+	defer func() { err = errors.Join(err, w.Close()) }()
+	q, err := request.prepare(ctx, w, in)
+	if err != nil {
+		return nil, err
+	}
+	result, err := q.run(ctx, options.Pipeline)
+	if err != nil {
+		return nil, err
+	}
+	finding, err := Read(ctx, result, options.MostRegions)
+	if err != nil {
+		return nil, err
+	}
+	finding.Analysis, finding.Choices, finding.Warnings = q.name, w.choices, append(w.doubts, finding.Warnings...)
+	if finding.Unread == 0 && q.summarize != nil {
+		finding.Summary = q.summarize(finding)
+	}
+	return finding, nil
+}
+
+// Plan checks a request and says what [Run] would do. It reads rows only to settle the defaults.
+func Plan(ctx context.Context, in cube.Cube, request Request, options Options) (_ *pipeline.Plan, err error) {
+	w := &work{Options: options}
+	defer func() { err = errors.Join(err, w.Close()) }()
+	q, err := request.prepare(ctx, w, in)
+	if err != nil {
+		return nil, err
+	}
+	return q.plan(ctx, options.Pipeline)
+}

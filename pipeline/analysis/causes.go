@@ -1,0 +1,67 @@
+package analysis
+
+import (
+	"context"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/pipeline"
+)
+
+// CausesRequest asks which few regions account for a change in a metric.
+type CausesRequest struct {
+	Metric string `json:"metric" doc:"a sum or a ratio of sums, such as sum(cost)/sum(clicks)"`
+	Sides
+	Method     string  `json:"method,omitempty" doc:"scan, which weighs the evidence (default), or cascade, which takes the largest changes"`
+	MaxCauses  int     `json:"max_causes,omitempty" doc:"the most regions to name (default: 10 for scan, which never names more, and 5 for cascade)"`
+	MinSupport float64 `json:"min_support,omitempty" doc:"the least share of the metric that a cause holds"`
+	Search
+}
+
+// CausesFinding is the answer of [Causes].
+type CausesFinding struct {
+	Finding
+	// Whole is the change of all rows. A row counts towards the first cause that holds it, so the
+	// causes' attributions and the remainder add up to that of the whole.
+	Whole     Contribution
+	Causes    []Contribution
+	Remainder float64
+}
+
+// Causes names the few regions that account for a change; there may be none.
+func Causes(ctx context.Context, in cube.Cube, request CausesRequest, options Options) (*CausesFinding, error) {
+	f, err := Run(ctx, in, request, options)
+	if err != nil {
+		return nil, err
+	}
+	totals := f.Cube.About().Totals
+	return &CausesFinding{
+		Finding: *f, Remainder: totals["remainder"],
+		Whole: Contribution{Control: totals["metric_control"], Test: totals["metric_test"], Attribution: totals["change"], Share: 1},
+		Causes: each(f.Regions, func(cell cube.Cell) Contribution {
+			return Contribution{
+				Region: cell.Region, Control: f.number(cell, "metric_control"), Test: f.number(cell, "metric_test"),
+				Attribution: f.number(cell, "attribution"), Share: f.number(cell, "share_of_change"),
+			}
+		}),
+	}, nil
+}
+
+func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *question, err error) {
+	if err := checkSupport(r.MinSupport); err != nil {
+		return nil, err
+	}
+	params := pipeline.CausesParams{Metric: r.Metric, Test: r.Test, Control: r.Control, Method: r.Method, MaxCauses: r.MaxCauses, MinSupport: r.MinSupport}
+	if in, params.Space, err = r.settle(ctx, w, in, r.Metric, r.Test, r.Control); err != nil {
+		return nil, err
+	}
+	return &question{
+		name: "causes",
+		plan: func(ctx context.Context, o pipeline.Options) (*pipeline.Plan, error) {
+			return pipeline.PlanCauses(ctx, in, params, o)
+		},
+		run: func(ctx context.Context, o pipeline.Options) (*cubeio.Cube, error) {
+			return pipeline.Causes(ctx, in, params, o)
+		},
+	}, nil
+}

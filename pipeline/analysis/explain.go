@@ -1,0 +1,82 @@
+package analysis
+
+import (
+	"context"
+	"math"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/ram"
+	"github.com/hocabeam/hocabeam/ram/attribution"
+)
+
+// ExplainRequest asks which regions contribute most to a change in a metric.
+type ExplainRequest struct {
+	Metric string `json:"metric" doc:"formula over aggregates, such as sum(cost)/sum(clicks)"`
+	Sides
+	Entity string `json:"entity,omitempty" doc:"split each contribution among the lost, new and retained values of this column"`
+	Search
+	Listing
+}
+
+// ExplainFinding is the answer of [Explain].
+type ExplainFinding struct {
+	Finding
+	// Whole is the change of all rows, and Contributors are the regions, the largest first.
+	Whole        Contribution
+	Contributors []Contribution
+}
+
+// Contribution is a region's part in a change.
+type Contribution struct {
+	Region cube.Region
+	// Control and Test are the metric in the region on each side.
+	Control, Test float64
+	// Attribution is the region's part of the overall change, and Share is that over the overall change.
+	Attribution, Share float64
+}
+
+// Explain ranks the regions by their contribution to a change. They overlap; [Causes] picks a few
+// that do not.
+func Explain(ctx context.Context, in cube.Cube, request ExplainRequest, options Options) (*ExplainFinding, error) {
+	f, err := Run(ctx, in, request, options)
+	if err != nil {
+		return nil, err
+	}
+	typed := func(cell cube.Cell) Contribution {
+		c := Contribution{
+			Region: cell.Region, Control: f.number(cell, "metric_control"), Test: f.number(cell, "metric_test"),
+			Attribution: f.number(cell, "aumann_shapley_attribution"), Share: f.number(cell, "share_of_change"),
+		}
+		if math.IsNaN(c.Attribution) { // a sum's is its difference
+			c.Attribution = f.number(cell, "difference")
+		}
+		return c
+	}
+	whole, others := f.split()
+	return &ExplainFinding{Finding: *f, Whole: typed(whole), Contributors: each(others, typed)}, nil
+}
+
+func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
+	params, err := r.params("apriori_support", "contribution", pipeline.PopulationAlways)
+	if err != nil {
+		return nil, err
+	}
+	params.Models = []ram.Model{attribution.Model{Metric: r.Metric, Test: r.Test, Control: r.Control}}
+	if r.Entity != "" {
+		params.Models = append(params.Models, attribution.Churn{Metric: r.Metric, Test: r.Test, Control: r.Control, Entity: r.Entity})
+	}
+	if in, params.Space, err = r.settle(ctx, w, in, r.Metric, r.Test, r.Control, r.Entity); err != nil {
+		return nil, err
+	}
+	return crawlQuestion("explain", in, params, r.summarize), nil
+}
+
+func (r ExplainRequest) summarize(f *Finding) string {
+	whole, others := f.split()
+	if len(others) == len(f.Regions) { // a sparse cube need not have the population
+		return ""
+	}
+	return r.Metric + " " + figure.Movement(f.number(whole, "metric_control"), f.number(whole, "metric_test")) + "."
+}

@@ -1,0 +1,110 @@
+package analysis
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
+	"github.com/hocabeam/hocabeam/ram"
+	"github.com/hocabeam/hocabeam/regiontree"
+)
+
+// Search says which rows and which regions an analysis looks at.
+type Search struct {
+	Dimensions   []string                `json:"dimensions,omitempty" doc:"the columns to slice by (default: the cube's, or those that look categorical and are not otherwise used)"`
+	Where        string                  `json:"where,omitempty" doc:"SQL condition for the rows or cells to use"`
+	MaxDegree    *int                    `json:"max_degree,omitempty" doc:"most dimensions in one region; 0 for no limit (default 3; no limit with grouping_sets)"`
+	GroupingSets [][]string              `json:"grouping_sets,omitempty" doc:"the only combinations of dimensions to search; [] is the population"`
+	Hierarchies  [][]string              `json:"hierarchies,omitempty" doc:"lists of dimensions from coarse to fine, such as [country, state, city]"`
+	Dependencies []regiontree.Dependency `json:"dependencies,omitempty" doc:"dimensions that determine others and are never combined with them"`
+}
+
+// Listing says which of the regions a finding lists.
+type Listing struct {
+	MinSupport    *float64        `json:"min_support,omitempty" doc:"least share of the whole that a region must hold, from 0 to 1 (default 0; 0.2 for diff)"`
+	Top           *int            `json:"top,omitempty" doc:"the number of regions to list; 0 for all that pass (default 20)"`
+	Thresholds    []ram.Threshold `json:"thresholds,omitempty" doc:"what a listed region must meet, such as difference > 0"`
+	KeepRedundant *bool           `json:"keep_redundant,omitempty" doc:"also list regions that have the same rows as another (default false; true for itemsets)"`
+}
+
+// Sides are the two sets of rows that an analysis compares.
+type Sides struct {
+	Test    string `json:"test" doc:"the SQL condition for the rows of the test side"`
+	Control string `json:"control,omitempty" doc:"the SQL condition for the control side (default: every other row)"`
+}
+
+const usualTop = 20
+
+// or returns a setting, or its default if it is not set.
+func or[T any](setting *T, usual T) T {
+	if setting == nil {
+		return usual
+	}
+	return *setting
+}
+
+func (s Search) space() (regiontree.Space, error) {
+	space := regiontree.Space{Dimensions: s.Dimensions, GroupingSets: s.GroupingSets, Hierarchies: s.Hierarchies, Dependencies: s.Dependencies}
+	if s.GroupingSets == nil {
+		space.MaxDegree = search.UsualDegree
+	}
+	if space.MaxDegree = or(s.MaxDegree, space.MaxDegree); space.MaxDegree < 0 {
+		return space, fault.Inputf("--max-degree must be at least 1, or 0 for no limit")
+	}
+	return space, nil
+}
+
+// rows returns the cube with SQL, and with only the rows that count.
+func (s Search) rows(ctx context.Context, w *work, in cube.Cube) (cube.Cube, error) {
+	in, err := w.WithSQL(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	if table, ok := in.(*sqlstage.Table); ok && table.IsCellset() {
+		w.warn("the input is a stored result, so conditions apply cell by cell, and a cell that its crawl did not list counts as having no rows")
+	}
+	if in, err = w.Filter(ctx, in, s.Where); err != nil {
+		return nil, fmt.Errorf("--where: %w", err)
+	}
+	return in, nil
+}
+
+// settle returns the rows that count and the space with its dimensions. The columns that the
+// used formulas and conditions name are not among the default ones.
+func (s Search) settle(ctx context.Context, w *work, in cube.Cube, used ...string) (cube.Cube, regiontree.Space, error) {
+	space, err := s.space()
+	if err == nil {
+		in, err = s.rows(ctx, w, in)
+	}
+	if err != nil {
+		return nil, space, err
+	}
+	settled, err := search.Settle(ctx, in, space, used)
+	w.note(settled.Notes...)
+	return settled.Cube, settled.Space, err
+}
+
+func checkSupport(share float64) error {
+	if !(share >= 0 && share <= 1) {
+		return fault.Inputf("--min-support is %v; it must be from 0 to 1, as in 0.05 for 5%%", share)
+	}
+	return nil
+}
+
+// params starts a crawl's parameters. The support is the signal that MinSupport bounds.
+func (l Listing) params(support, rankBy string, population pipeline.Population) (pipeline.CrawlParams, error) {
+	p := pipeline.CrawlParams{Top: ram.Top{N: or(l.Top, usualTop), By: rankBy}, KeepRedundant: or(l.KeepRedundant, false), Population: population}
+	if p.Top.N < 0 {
+		return p, fault.Inputf("--top must be at least 1, or 0 for no limit")
+	}
+	least := or(l.MinSupport, 0)
+	if least > 0 {
+		p.Thresholds = append(p.Thresholds, ram.Threshold{Signal: support, Comparison: ram.AtLeast, Value: least})
+	}
+	p.Thresholds = append(p.Thresholds, l.Thresholds...)
+	return p, checkSupport(least)
+}

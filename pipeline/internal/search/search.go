@@ -1,0 +1,102 @@
+// Package search readies a cube for a crawl: which of its rows count, and which dimensions they are
+// sliced by. The analyses and a job's own crawls share it.
+package search
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/internal/input/dimensions"
+	"github.com/hocabeam/hocabeam/regiontree"
+)
+
+// UsualDegree is the most dimensions in a region, unless the user says otherwise or lists the grouping sets.
+const UsualDegree = 3
+
+// Tables keeps the tables that were opened on cellsets, until it is closed.
+type Tables struct{ open []*sqlstage.Table }
+
+// Close closes them.
+func (t *Tables) Close() (err error) {
+	for _, table := range t.open {
+		err = errors.Join(err, table.Close())
+	}
+	t.open = nil
+	return err
+}
+
+// WithSQL returns a cellset as a table that takes SQL, and any other cube as it is.
+func (t *Tables) WithSQL(ctx context.Context, in cube.Cube) (cube.Cube, error) {
+	cells, ok := in.(cube.Cellset)
+	if !ok {
+		return in, nil
+	}
+	table, err := duckdb.OpenCellset(ctx, cells)
+	if err != nil {
+		return nil, err
+	}
+	t.open = append(t.open, table)
+	return table, nil
+}
+
+// Filter returns the rows or cells of a cube that meet a SQL condition.
+func (t *Tables) Filter(ctx context.Context, in cube.Cube, where string) (cube.Cube, error) {
+	if where == "" {
+		return in, nil
+	}
+	in, err := t.WithSQL(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	table, ok := in.(*sqlstage.Table)
+	if !ok {
+		return nil, fault.Inputf("where applies to tables and results; put it on the sides of a local join, or make the join global")
+	}
+	return table.Define(ctx, sqlstage.Definition{Where: where})
+}
+
+// Settled is a space with its dimensions, and the cube that has any bins for them.
+type Settled struct {
+	Cube  cube.Cube
+	Space regiontree.Space
+	Notes []string
+}
+
+// Named returns the dimensions that a space names, some of them perhaps twice.
+func Named(space regiontree.Space) []string {
+	return slices.Concat(append([][]string{space.Dimensions}, space.GroupingSets...)...)
+}
+
+// Settle gives a space its dimensions. The columns that the used formulas and conditions name
+// are not among the default ones.
+func Settle(ctx context.Context, in cube.Cube, space regiontree.Space, used []string) (Settled, error) {
+	named := Named(space)
+	switch table, isTable := in.(*sqlstage.Table); {
+	case space.GroupingSets != nil && len(named) == 0:
+	case isTable:
+		for _, measure := range in.Schema().Measures {
+			used = append(used, measure.Formula)
+		}
+		choice, err := dimensions.Choose(ctx, table, named, used)
+		space.Dimensions = choice.Names
+		return Settled{choice.Table, space, choice.Notes}, err
+	case len(named) == 0:
+		space.Dimensions = OwnDimensions(in)
+	}
+	return Settled{Cube: in, Space: space}, nil
+}
+
+// OwnDimensions leaves out those of a result that only its regions' own tables have.
+func OwnDimensions(c cube.Cube) []string {
+	if result, ok := c.(*cubeio.Cube); ok {
+		return results.Dimensions(c.Schema(), result.About().Details).DimensionNames()
+	}
+	return c.Schema().DimensionNames()
+}
