@@ -54,7 +54,7 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Values[testKey{}] = env.T()
 			env.Setenv("ROOT", root)
-			env.Setenv("SHARED", filepath.Join(root, "..", "shared", "data"))
+			env.Setenv("SHARED", os.Getenv("HOCABEAM_DATA"))
 			for _, name := range []string{"GOOGLE_APPLICATION_CREDENTIALS", "GCE_METADATA_HOST", "STORAGE_EMULATOR_HOST", "AWS_EC2_METADATA_DISABLED", "AWS_ENDPOINT_URL", "AWS_REGION"} {
 				env.Setenv(name, os.Getenv(name))
 			}
@@ -77,11 +77,8 @@ func expectStatus(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func needShared(ts *testscript.TestScript, _ bool, _ []string) {
-	if _, err := os.Stat(ts.Getenv("SHARED")); err != nil {
-		if t, ok := ts.Value(testKey{}).(testing.TB); ok {
-			testenv.Missing(t, "the reference data is not beside the repository: %v", err)
-		}
-		ts.Fatalf("%v", err)
+	if ts.Getenv("SHARED") == "" {
+		ts.Value(testKey{}).(testscript.T).Skip("HOCABEAM_DATA does not name the folder of reference data; see docs/reference-data.md")
 	}
 }
 
