@@ -22,6 +22,8 @@ type Vector struct {
 	Long  func(row int) string
 	// Coded is used instead of either, if the engine has called [Packing.Code] already.
 	Coded []uint32
+	// Values is used instead of all these by a source that has no vectors. It is much slower.
+	Values []cube.Value
 	// Valid has a bit for each row that is not NULL. It is nil if none is.
 	Valid []uint64
 }
@@ -65,6 +67,12 @@ func hash(a, b uint64) uint64 {
 func (c *coder) code(v *Vector, out []uint32) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
+	if v.Values != nil {
+		for row := range out {
+			out[row] = c.codeOther(v.Values[row])
+		}
+		return
+	}
 	c.recent = [256]entry{}
 	for row := 0; row < len(out); row++ {
 		switch {

@@ -23,6 +23,7 @@ import (
 type DB struct {
 	pool    *sql.DB
 	scratch string
+	handles checkedHandles
 }
 
 // memoryLimit is where DuckDB begins to spill to the scratch folder. Its own default is most of

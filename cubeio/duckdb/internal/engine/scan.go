@@ -32,17 +32,21 @@ func (db *DB) Scan(ctx context.Context, query string, coded []cube.Kind, measure
 	defer func() { _ = conn.Close() }()
 	s := &scan{kinds: coded, measures: measures, packing: into, add: func(chunk *leaves.Chunk) error { return into.Add(ctx, chunk) }}
 	defer func() { s.packing, s.add = nil, nil }() // the functions live as long as the database, and must not hold the work
+	take := s.take
+	if s.handles = db.handles.get(ctx, conn); s.handles == nil {
+		take = s.takeValues
+	}
 	number := scans.Add(1)
 	code, sink := fmt.Sprint("hocabeam_code_", number), fmt.Sprint("hocabeam_sink_", number)
 	err = errors.Join(
 		duckdb.RegisterScalarUDF(conn, code, &callback{s, s.code, duckdb.TYPE_UINTEGER}),
-		duckdb.RegisterScalarUDF(conn, sink, &callback{s, s.take, duckdb.TYPE_BOOLEAN}))
+		duckdb.RegisterScalarUDF(conn, sink, &callback{s, take, duckdb.TYPE_BOOLEAN}))
 	if err != nil {
 		return err
 	}
 	var arguments []string
 	for c, kind := range coded {
-		if arguments = append(arguments, leaves.CodeColumn(c)); kind == cube.KindText {
+		if arguments = append(arguments, leaves.CodeColumn(c)); kind == cube.KindText && s.handles != nil {
 			// The driver gives each result a mask of NULLs, which is slow to copy; greatest drops it.
 			arguments[c] = fmt.Sprintf("greatest(%s(%s, %d::INTEGER), 0::UINTEGER)", code, arguments[c], c)
 		}
@@ -63,6 +67,7 @@ func (db *DB) Scan(ctx context.Context, query string, coded []cube.Kind, measure
 type scan struct {
 	kinds    []cube.Kind
 	measures int
+	handles  *handles
 	packing  *leaves.Packing
 	add      func(*leaves.Chunk) error
 	failure  atomic.Pointer[error]
@@ -103,8 +108,8 @@ func (c *callback) Executor() duckdb.ScalarFuncExecutor {
 
 // code takes texts and the number of their column, and returns their codes.
 func (s *scan) code(state *duckdb.ChunkIteratorState, rows int) error {
-	texts, column := view(inputVector(state.GetInputChunk(), 0), cube.KindText, rows, nil), elements[int32](inputVector(state.GetInputChunk(), 1), 1)[0]
-	s.packing.Code(int(column), &texts, elements[uint32](resultVector(state), rows))
+	texts, column := view(s.handles.input(state, 0), cube.KindText, rows, nil), elements[int32](s.handles.input(state, 1), 1)[0]
+	s.packing.Code(int(column), &texts, elements[uint32](s.handles.result(state), rows))
 	return nil
 }
 
@@ -121,7 +126,7 @@ func (s *scan) take(state *duckdb.ChunkIteratorState, rows int) error {
 	defer s.spare.Put(v)
 	defer clear(v.columns)
 	for c := range v.columns {
-		switch vector := inputVector(state.GetInputChunk(), c); {
+		switch vector := s.handles.input(state, c); {
 		case c >= len(s.kinds):
 			v.columns[c] = view(vector, cube.KindFloat, rows, nil)
 		case s.kinds[c] == cube.KindText:

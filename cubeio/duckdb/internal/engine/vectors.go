@@ -3,27 +3,13 @@
 package engine
 
 import (
-	"reflect"
 	"unsafe"
 
-	duckdb "github.com/duckdb/duckdb-go/v2"
 	"github.com/duckdb/duckdb-go/v2/mapping"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 )
-
-// The driver offers vectors value by value only, which would take longer than all the rest of a
-// crawl. Its handles to the C objects are all that is needed to read and write them in place.
-
-func inputVector(input *duckdb.DataChunk, column int) mapping.Vector {
-	chunk := mapping.DataChunk{Ptr: reflect.ValueOf(input).Elem().FieldByName("chunk").FieldByName("Ptr").UnsafePointer()}
-	return mapping.DataChunkGetVector(chunk, mapping.IdxT(column))
-}
-
-func resultVector(state *duckdb.ChunkIteratorState) mapping.Vector {
-	return mapping.Vector{Ptr: reflect.ValueOf(state.GetResultVector()).FieldByName("v").Elem().FieldByName("vec").FieldByName("Ptr").UnsafePointer()}
-}
 
 func elements[T any](vector mapping.Vector, rows int) []T {
 	return unsafe.Slice((*T)(mapping.VectorGetData(vector)), rows)
