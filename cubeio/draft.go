@@ -23,7 +23,7 @@ type Draft struct {
 	folder     string
 	generation string
 	manifest   *cubefiles.Manifest
-	unlock     func() error
+	hold       *storage.Hold
 	// cleanup is the context for removing files, which must go on after a cancellation.
 	cleanup func() context.Context
 	fresh   bool
@@ -38,12 +38,12 @@ func NewDraft(ctx context.Context, folder string, schema cube.Schema) (*Draft, e
 		return nil, err
 	}
 	_, statErr := os.Stat(folder)
-	unlock, err := storage.Lock(ctx, folder)
+	hold, err := storage.Lock(ctx, folder)
 	if err != nil {
 		return nil, err
 	}
 	return &Draft{
-		folder: folder, generation: cubefiles.NewGeneration(), manifest: cubefiles.NewManifest(schema), unlock: unlock,
+		folder: folder, generation: cubefiles.NewGeneration(), manifest: cubefiles.NewManifest(schema), hold: hold,
 		cleanup: func() context.Context { return context.WithoutCancel(ctx) },
 		fresh:   !storage.IsRemote(folder) && errors.Is(statErr, fs.ErrNotExist),
 	}, nil
@@ -119,6 +119,9 @@ func (d *Draft) commit(ctx context.Context, files []cubefiles.File, about About)
 		return nil, err
 	}
 	crashpoint.Pass("cells written")
+	if err := d.hold.Confirm(ctx); err != nil {
+		return nil, fmt.Errorf("the cube in %s is not replaced: %w", d.folder, err)
+	}
 	err = storage.WriteFile(ctx, storage.Join(d.folder, cubefiles.ManifestName), storage.Durable, append(data, '\n'))
 	// An upload that reports a failure may have arrived all the same.
 	if d.published = err == nil || storage.IsRemote(d.folder); err != nil {
@@ -142,12 +145,12 @@ func removeAllBut(ctx context.Context, folder string, keep func(name string) boo
 // Close lets other writers in, and removes the draft's files unless it was committed.
 func (d *Draft) Close() error {
 	if d.published {
-		return d.unlock()
+		return d.hold.Release()
 	}
 	err := storage.RemoveAll(d.cleanup(), d.Folder())
 	if d.fresh { // leave no empty folder behind
 		_ = os.Remove(storage.Join(d.folder, storage.LockName))
 		_ = os.Remove(d.folder)
 	}
-	return errors.Join(err, d.unlock())
+	return errors.Join(err, d.hold.Release())
 }

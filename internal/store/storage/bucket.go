@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"net/http"
 	"os"
 	"strings"
 	"sync"
@@ -20,6 +22,7 @@ import (
 	"gocloud.dev/blob"
 	"gocloud.dev/blob/gcsblob"
 	"gocloud.dev/blob/s3blob"
+	"google.golang.org/api/googleapi"
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
@@ -108,6 +111,17 @@ func (o object) failed(operation string, err error) error {
 		err = fault.Inputf("the bucket does not exist; create it first")
 	case errors.Is(err, gcs.ErrObjectNotExist) || code == "NoSuchKey" || code == "NotFound":
 		err = fs.ErrNotExist
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+		err = errCutShort
 	}
 	return &fs.PathError{Op: operation, Path: o.path, Err: err}
+}
+
+// failedCondition reports whether a request was refused because the object had another version.
+func failedCondition(err error) bool {
+	if fromS3, ok := errors.AsType[smithy.APIError](err); ok {
+		return fromS3.ErrorCode() == "PreconditionFailed"
+	}
+	fromGCS, ok := errors.AsType[*googleapi.Error](err)
+	return ok && fromGCS.Code == http.StatusPreconditionFailed
 }

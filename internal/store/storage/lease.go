@@ -26,11 +26,13 @@ const (
 	leaseTimeout    = 20 * time.Second // of one renewal or release
 )
 
-var errLeaseLost = errors.New("this run stalled and another took the folder over; check its contents, and run again")
+var errLeaseLost = errors.New("this run stalled and another took the folder over; wait until that one ends, and run again")
 
 type lease struct {
 	object
 	holder string
+	// turns keeps a renewal and a confirmation from failing each other's conditions.
+	turns *sync.Mutex
 }
 
 // leaseState is the lease as it was once read. The zero value is a lease that does not exist.
@@ -40,12 +42,12 @@ type leaseState struct {
 	etag       *string // its version in S3
 }
 
-func takeLease(ctx context.Context, path string, term time.Duration) (func() error, error) {
+func takeLease(ctx context.Context, path string, term time.Duration) (*Hold, error) {
 	o, err := locate(ctx, path)
 	if err != nil {
 		return nil, err
 	}
-	l := lease{o, rand.Text()}
+	l := lease{o, rand.Text(), &sync.Mutex{}}
 	free, err := l.awaitFree(ctx, term)
 	if err != nil {
 		return nil, err
@@ -64,14 +66,18 @@ func takeLease(ctx context.Context, path string, term time.Duration) (func() err
 	ctx = context.WithoutCancel(ctx)
 	renewing, stop := context.WithCancel(ctx)
 	var renewer sync.WaitGroup
-	renewer.Go(func() { l.renew(renewing, term) })
-	return sync.OnceValue(func() error {
+	renewer.Go(func() {
+		for pause(renewing, term/renewalsPerTerm) {
+			_ = l.renew(ctx) // the next turn tries again, and Confirm reports a lease that was lost
+		}
+	})
+	return &Hold{confirm: l.renew, release: sync.OnceValue(func() error {
 		stop()
 		renewer.Wait()
 		ctx, cancel := context.WithTimeout(ctx, leaseTimeout)
 		defer cancel()
 		return l.release(ctx)
-	}), nil
+	})}, nil
 }
 
 // awaitFree returns the state of a lease that is absent or abandoned.
@@ -101,16 +107,30 @@ func pause(ctx context.Context, d time.Duration) bool {
 	}
 }
 
-// renew ignores failures: the next turn tries again, and release reports a lease that was lost.
-func (l lease) renew(ctx context.Context, term time.Duration) {
-	for pause(ctx, term/renewalsPerTerm) {
-		// A write that is under way finishes, so that it cannot land after the release.
-		turn, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaseTimeout)
-		if now, err := l.read(turn); err == nil && l.holds(now) {
-			_ = l.replace(turn, now)
-		}
-		cancel()
+// renew starts a new term, unless the lease is lost.
+func (l lease) renew(ctx context.Context) error {
+	l.turns.Lock()
+	defer l.turns.Unlock()
+	// A write that is under way finishes, so that it cannot land after the release.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaseTimeout)
+	defer cancel()
+	before, err := l.read(ctx)
+	if err != nil {
+		return err
 	}
+	if !l.holds(before) {
+		return l.failed("renew", errLeaseLost)
+	}
+	if err = l.replace(ctx, before); err == nil {
+		return nil
+	}
+	switch now, readErr := l.read(ctx); {
+	case readErr != nil || now.contents == before.contents:
+		return err
+	case !l.holds(now):
+		return l.failed("renew", errLeaseLost)
+	}
+	return nil // only the answer was lost
 }
 
 func (l lease) holds(s leaseState) bool { return strings.HasPrefix(s.contents, l.holder) }

@@ -16,25 +16,38 @@ const LockName = ".lock"
 // ErrLocked matches the error of [Lock] when another writer has the folder.
 var ErrLocked = errors.New("another run is writing there; wait until it ends, or choose another folder")
 
+// Hold is a writer's claim to a folder.
+type Hold struct {
+	confirm func(context.Context) error
+	release func() error
+}
+
+// Confirm fails if another writer has taken the folder over. Call it just before a write that
+// counts, such as a manifest's: once it succeeds, nobody can take the folder for half a minute.
+func (h *Hold) Confirm(ctx context.Context) error { return h.confirm(ctx) }
+
+// Release lets other writers in. It too reports a folder that was taken over.
+func (h *Hold) Release() error { return h.release() }
+
 // Lock reserves a folder, which it creates if need be, for one writer. It does not queue: if a
 // living writer has the folder, also one in this process, the error matches [ErrLocked].
 //
 // A killed writer leaves nothing stuck. On a local disk the system frees its lock at once. In object
 // storage its lease stops being renewed, and Lock takes that over after watching it for half a minute.
-// So a writer that stalls for as long can lose the folder, and then unlock says so.
-func Lock(ctx context.Context, folder string) (unlock func() error, err error) {
+// So a writer that stalls for as long can lose the folder; see [Hold.Confirm].
+func Lock(ctx context.Context, folder string) (hold *Hold, err error) {
 	if IsRemote(folder) {
-		unlock, err = takeLease(ctx, Join(folder, LockName), leaseTerm)
+		hold, err = takeLease(ctx, Join(folder, LockName), leaseTerm)
 	} else {
-		unlock, err = lockFile(filepath.Join(folder, LockName))
+		hold, err = lockFile(filepath.Join(folder, LockName))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("locking %s: %w", folder, err)
 	}
-	return unlock, nil
+	return hold, nil
 }
 
-func lockFile(path string) (func() error, error) {
+func lockFile(path string) (*Hold, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return nil, err
 	}
@@ -43,5 +56,5 @@ func lockFile(path string) (func() error, error) {
 	if err == nil && !locked {
 		err = ErrLocked
 	}
-	return lock.Unlock, err
+	return &Hold{confirm: func(context.Context) error { return nil }, release: lock.Unlock}, err
 }

@@ -16,28 +16,6 @@ import (
 
 const contentType = "application/octet-stream"
 
-// objectFile makes one request for each read, so readers should ask for large pieces.
-type objectFile struct{ *io.SectionReader }
-
-func (objectFile) Close() error { return nil }
-
-type rangeReader struct {
-	ctx context.Context
-	object
-}
-
-func (r rangeReader) ReadAt(p []byte, offset int64) (int, error) {
-	if len(p) == 0 {
-		return 0, nil
-	}
-	body, err := r.bucket.NewRangeReader(r.ctx, r.key, offset, int64(len(p)), nil)
-	if err != nil {
-		return 0, r.failed("read", err)
-	}
-	n, err := io.ReadFull(body, p)
-	return n, r.failed("read", errors.Join(err, body.Close()))
-}
-
 // locateFile is locate for a path that must name a file, as a bare bucket does not.
 func locateFile(ctx context.Context, path string) (object, error) {
 	o, err := locate(ctx, path)
@@ -45,18 +23,6 @@ func locateFile(ctx context.Context, path string) (object, error) {
 		err = &fs.PathError{Op: "open", Path: path, Err: fs.ErrNotExist}
 	}
 	return o, err
-}
-
-func openObject(ctx context.Context, path string) (File, error) {
-	o, err := locateFile(ctx, path)
-	if err != nil {
-		return nil, err
-	}
-	attributes, err := o.bucket.Attributes(ctx, o.key)
-	if err != nil {
-		return nil, o.failed("open", err)
-	}
-	return objectFile{io.NewSectionReader(rangeReader{ctx, o}, 0, attributes.Size)}, nil
 }
 
 func readObject(ctx context.Context, path string) ([]byte, error) {

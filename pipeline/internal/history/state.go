@@ -45,7 +45,7 @@ type State struct {
 
 	folder string
 	saved  string
-	unlock func() error
+	hold   *storage.Hold
 }
 
 // Day is what is known of one day. Paths are relative to the state's folder.
@@ -69,7 +69,7 @@ func Open(ctx context.Context, folder string) (_ *State, err error) {
 	if foreign >= 0 && !slices.Contains(names, fileName) {
 		return nil, fault.Inputf("%s holds %q and no %s, so it is left alone; name a new or empty folder for the state", folder, names[foreign], fileName)
 	}
-	if s.unlock, err = storage.Lock(ctx, folder); err != nil {
+	if s.hold, err = storage.Lock(ctx, folder); err != nil {
 		return nil, err
 	}
 	data, err := storage.ReadFile(ctx, s.Path(fileName))
@@ -79,7 +79,7 @@ func Open(ctx context.Context, folder string) (_ *State, err error) {
 		err = nil
 	}
 	if err != nil {
-		return nil, errors.Join(err, s.unlock())
+		return nil, errors.Join(err, s.hold.Release())
 	}
 	return s, nil
 }
@@ -99,7 +99,7 @@ func (s *State) parse(data []byte) error {
 }
 
 // Close lets other runs in.
-func (s *State) Close() error { return s.unlock() }
+func (s *State) Close() error { return s.hold.Release() }
 
 // Path returns the path of something in the state's folder.
 func (s *State) Path(names ...string) string { return storage.Join(s.folder, names...) }
@@ -128,6 +128,9 @@ func (s *State) Save(ctx context.Context) error {
 		return err
 	}
 	crashpoint.Pass("before the state")
+	if err := s.hold.Confirm(ctx); err != nil {
+		return fmt.Errorf("the monitor's state is not saved: %w", err)
+	}
 	if err := storage.WriteFile(ctx, s.Path(fileName), storage.Durable, data); err != nil {
 		return fmt.Errorf("saving the monitor's state: %w", err)
 	}
@@ -138,6 +141,9 @@ func (s *State) Save(ctx context.Context) error {
 
 // Sweep removes what the saved state does not name: expired days, and what killed runs left.
 func (s *State) Sweep(ctx context.Context) error {
+	if err := s.hold.Confirm(ctx); err != nil { // or another run's new files would go
+		return err
+	}
 	named := map[string]bool{}
 	for _, day := range s.Days {
 		named[day.Results] = true

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -16,7 +17,7 @@ import (
 // Exam checks that the functions of package storage behave in an empty folder as they promise.
 func Exam(t *testing.T, folder string) {
 	for name, question := range map[string]func(*testing.T, string){
-		"missing": missing, "ranges": ranges, "failed write": failedWrite, "folders": folders, "lock": lock,
+		"missing": missing, "ranges": ranges, "failed write": failedWrite, "folders": folders, "lock": lock, "replaced": replaced,
 	} {
 		t.Run(name, func(t *testing.T) { question(t, storage.Join(folder, name)) })
 	}
@@ -62,6 +63,19 @@ func ranges(t *testing.T, folder string) {
 	}
 }
 
+// replaced holds for a local file too, which stays open under its old name.
+func replaced(t *testing.T, path string) {
+	must(t, storage.WriteFile(t.Context(), path, storage.Scratch, []byte("old")))
+	file, err := storage.Open(t.Context(), path)
+	must(t, err)
+	defer func() { must(t, file.Close()) }()
+	must(t, storage.WriteFile(t.Context(), path, storage.Scratch, []byte("newer")))
+	piece := make([]byte, 3)
+	if _, err := file.ReadAt(piece, 0); string(piece) != "old" && !strings.Contains(fmt.Sprint(err), "was replaced") {
+		t.Errorf("got %q, %v", piece, err)
+	}
+}
+
 func failedWrite(t *testing.T, path string) {
 	must(t, storage.WriteFile(t.Context(), path, storage.Durable, []byte("old")))
 	broken := errors.New("broken")
@@ -96,11 +110,11 @@ func folders(t *testing.T, folder string) {
 
 func lock(t *testing.T, folder string) {
 	var rivals sync.WaitGroup
-	won := make(chan func() error, 4)
+	won := make(chan *storage.Hold, 4)
 	for range cap(won) {
 		rivals.Go(func() {
-			if unlock, err := storage.Lock(t.Context(), folder); err == nil {
-				won <- unlock
+			if hold, err := storage.Lock(t.Context(), folder); err == nil {
+				won <- hold
 			} else if !errors.Is(err, storage.ErrLocked) {
 				t.Error(err)
 			}
@@ -112,8 +126,9 @@ func lock(t *testing.T, folder string) {
 	if _, err := storage.Lock(t.Context(), folder); !errors.Is(err, storage.ErrLocked) {
 		t.Errorf("a latecomer got %v", err)
 	}
-	must(t, (<-won)())
-	unlock, err := storage.Lock(t.Context(), folder)
+	must(t, (<-won).Release())
+	hold, err := storage.Lock(t.Context(), folder)
 	must(t, err)
-	must(t, unlock())
+	must(t, hold.Confirm(t.Context()))
+	must(t, hold.Release())
 }

@@ -3,6 +3,7 @@ package storagetest
 
 import (
 	"bytes"
+	"compress/gzip"
 	"crypto/rand"
 	"encoding/json"
 	"errors"
@@ -19,11 +20,15 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
 // Forbidden is a bucket that refuses every request.
 const Forbidden = "forbidden"
+
+// Gzipped ends the names of the objects that count as stored with Content-Encoding: gzip.
+const Gzipped = ".gzipped"
 
 // pageSize is small, so that listings take several pages.
 const pageSize = 5
@@ -33,6 +38,7 @@ type server struct {
 	mutex       sync.Mutex
 	generations map[string]int64
 	uploads     []*upload
+	sent        *atomic.Int64
 }
 
 type upload struct {
@@ -46,7 +52,9 @@ const Bucket = "bucket"
 // GCS is a running server.
 type GCS struct {
 	// Root holds a folder for each bucket, with a plain file for each object.
-	Root     string
+	Root string
+	// Sent counts the bytes of objects that were downloaded.
+	Sent     *atomic.Int64
 	listener *httptest.Server
 }
 
@@ -66,7 +74,7 @@ func ServeGCS() GCS {
 	if err != nil {
 		panic(err)
 	}
-	s := &server{root: root, generations: map[string]int64{}}
+	s := &server{root: root, generations: map[string]int64{}, sent: &atomic.Int64{}}
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /storage/v1/b/{bucket}/o", s.guard(s.list))
 	routes.HandleFunc("/storage/v1/b/{bucket}/o/{key...}", s.guard(s.object))
@@ -77,7 +85,7 @@ func ServeGCS() GCS {
 	if err != nil {
 		panic(err)
 	}
-	return GCS{root, listener}
+	return GCS{root, s.sent, listener}
 }
 
 // guard answers for a missing or forbidden bucket, and turns a handler's status into an error.
@@ -113,10 +121,14 @@ func (s *server) describe(bucket, path string) map[string]string {
 	if err != nil || info.IsDir() {
 		return nil
 	}
-	return map[string]string{
+	attributes := map[string]string{
 		"bucket": filepath.Base(bucket), "name": filepath.ToSlash(strings.TrimPrefix(path, bucket))[1:],
 		"size": fmt.Sprint(info.Size()), "generation": fmt.Sprint(s.generations[path] + 1),
 	}
+	if strings.HasSuffix(path, Gzipped) {
+		attributes["contentEncoding"] = "gzip"
+	}
+	return attributes
 }
 
 func (s *server) meets(r *http.Request, bucket, path string) bool {
@@ -136,11 +148,34 @@ func (s *server) object(w http.ResponseWriter, r *http.Request, bucket string) i
 	case r.URL.Query().Get("alt") != "media":
 		return answer(w, attributes)
 	default:
-		contents, _ := os.ReadFile(path)
 		w.Header().Set("X-Goog-Generation", attributes["generation"])
-		http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(contents))
+		s.download(w, r, path)
 	}
 	return http.StatusOK
+}
+
+// download inflates a gzipped object, whatever the range, for a client that does not accept gzip.
+func (s *server) download(w http.ResponseWriter, r *http.Request, path string) {
+	contents, _ := os.ReadFile(path)
+	if strings.HasSuffix(path, Gzipped) {
+		w.Header().Set("X-Goog-Stored-Content-Encoding", "gzip")
+		if inflated, err := gzip.NewReader(bytes.NewReader(contents)); err == nil && r.Header.Get("Accept-Encoding") != "gzip" {
+			_, _ = io.Copy(w, inflated)
+			return
+		}
+		w.Header().Set("Content-Encoding", "gzip")
+	}
+	http.ServeContent(countingWriter{w, s.sent}, r, "", time.Time{}, bytes.NewReader(contents))
+}
+
+type countingWriter struct {
+	http.ResponseWriter
+	sent *atomic.Int64
+}
+
+func (w countingWriter) Write(p []byte) (int, error) {
+	w.sent.Add(int64(len(p)))
+	return w.ResponseWriter.Write(p)
 }
 
 func (s *server) list(w http.ResponseWriter, r *http.Request, bucket string) int {
