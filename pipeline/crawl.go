@@ -77,6 +77,7 @@ func crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 		return r.finishInProcess(ctx, cells, reports, about)
 	}
 	return r.execute(ctx, about, func(s beam.Scope) (cells, reports beam.PCollection, err error) {
+		plan.WorkFolder = r.parcels()
 		return transforms.Crawl(ctx, s, plan)
 	})
 }

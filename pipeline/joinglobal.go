@@ -14,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/pipeline/internal/spool"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -53,9 +54,10 @@ func joinGlobally(ctx context.Context, j *joined, params JoinParams, options Opt
 			}
 		}
 		cells, err = transforms.Join(s, inputs[0], inputs[1], transforms.JoinParams{
-			LeftMeasures: len(j.sides[0].names), RightMeasures: len(j.sides[1].names), KeepLeft: j.keepLeft, KeepRight: j.keepRight, Shards: r.options.Shards,
+			LeftMeasures: len(j.sides[0].names), RightMeasures: len(j.sides[1].names), KeepLeft: j.keepLeft, KeepRight: j.keepRight,
+			Shards: r.options.Shards, WorkFolder: r.parcels(),
 		})
-		return cells, beam.Impulse(s), err
+		return cells, spool.None(s), err
 	})
 }
 

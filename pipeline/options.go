@@ -36,12 +36,6 @@ type Options struct {
 	Progress func(doing string)
 }
 
-// RunnerOptions say where a Beam job runs. Its fields are described in docs/scale.md.
-type RunnerOptions = runner.Options
-
-// DataflowOptions are the settings of a job on Dataflow, described in docs/scale.md.
-type DataflowOptions = runner.DataflowOptions
-
 // ServeIfWorker never returns if a runner started this process as a worker, and else returns at
 // once. A program that runs on anything but the direct runner calls it first thing in main.
 func ServeIfWorker() { runner.ServeIfWorker() }

@@ -11,16 +11,16 @@ func checkReach(o Options) error {
 	if err := checkPaths(o); err != nil {
 		return err
 	}
-	if err := runner.Validate(o.Runner); err != nil {
+	if err := runner.Validate(o.Runner.internal()); err != nil {
 		return err
 	}
-	return runner.CheckWorker(o.Runner)
+	return runner.CheckWorker(o.Runner.internal())
 }
 
 // checkPaths refuses paths that workers would look for on their own disks. Inputs may be local, as
 // only the SQL stage reads them.
 func checkPaths(o Options) error {
-	if !runner.Remote(o.Runner) {
+	if !runner.Remote(o.Runner.internal()) {
 		return nil
 	}
 	if o.WorkFolder == "" {
@@ -37,13 +37,13 @@ func checkPaths(o Options) error {
 
 func defaultShards(o RunnerOptions) int {
 	switch {
-	case o.Name == "" || o.Name == "direct":
+	case o.direct():
 		return 1
 	case o.Parallelism > 0:
 		return min(2*o.Parallelism, mostShards)
-	case o.Dataflow.MaxWorkers > 0:
-		return min(max(64, 4*o.Dataflow.MaxWorkers), mostShards)
-	case runner.Remote(o):
+	case o.Name == "dataflow":
+		return min(max(64, 4*o.Dataflow.Workers, 4*o.Dataflow.MaxWorkers), mostShards)
+	case runner.Remote(o.internal()) || o.FlinkREST != "":
 		return 64
 	}
 	return 4

@@ -72,6 +72,14 @@ func (r *run) close(ctx context.Context) error {
 	return err
 }
 
+// parcels returns the folder in which a job's large messages wait, or "" if they need none.
+func (r *run) parcels() string {
+	if r.options.Runner.direct() {
+		return ""
+	}
+	return r.work
+}
+
 // execute runs the graph that build makes, and returns its cells as a cube.
 func (r *run) execute(ctx context.Context, about cubeio.About, build func(beam.Scope) (cells, reports beam.PCollection, err error)) (*cubeio.Cube, error) {
 	p, s := beam.NewPipelineWithRoot()
@@ -80,7 +88,7 @@ func (r *run) execute(ctx context.Context, about cubeio.About, build func(beam.S
 		return nil, err
 	}
 	if r.draft != nil {
-		err = transforms.WriteCells(s, cells, transforms.WriteParams{Draft: r.draft, Files: r.options.Shards})
+		err = transforms.WriteCells(s, cells, transforms.WriteParams{Draft: r.draft, Files: r.options.Shards, WorkFolder: r.parcels()})
 	} else {
 		reports = beam.Flatten(s, reports, spool.Cells(s, cells, r.work))
 	}
@@ -88,7 +96,7 @@ func (r *run) execute(ctx context.Context, about cubeio.About, build func(beam.S
 		return nil, err
 	}
 	spool.Reports(s, reports, r.work)
-	if _, err := runner.Run(ctx, p, r.options.Runner); err != nil {
+	if _, err := runner.Run(ctx, p, r.options.Runner.internal()); err != nil {
 		return nil, err
 	}
 	messages, err := spool.ReadReports(ctx, r.work)

@@ -10,9 +10,11 @@ import (
 	"testing"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/metrics"
 
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/store/parcel"
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/runner"
@@ -54,8 +56,29 @@ func ownPipeline(t *testing.T, table *sqlstage.Table, support float64, shards in
 	p, s := beam.NewPipelineWithRoot()
 	cells, _, err := transforms.Crawl(t.Context(), s, staged.Params)
 	check(t, err)
-	check(t, transforms.WriteCells(s, cells, transforms.WriteParams{Draft: draft, Files: shards}))
+	check(t, transforms.WriteCells(s, cells, transforms.WriteParams{Draft: draft, Files: shards, WorkFolder: staged.Params.WorkFolder}))
 	return p, draft
+}
+
+func distributions(result beam.PipelineResult, suffix string) []metrics.DistributionResult {
+	return slices.DeleteFunc(result.Metrics().AllMetrics().Distributions(), func(d metrics.DistributionResult) bool { return !strings.HasSuffix(d.Name(), suffix) })
+}
+
+// TestShuffledKeysStaySmall has so few shards that a key's messages are far beyond the bound.
+func TestShuffledKeysStaySmall(t *testing.T) {
+	const shards, mostSenders = 2, 16
+	p, _ := ownPipeline(t, skewedTable(t, 30_000), 0.00005, shards)
+	result, err := runner.Run(t.Context(), p, runner.Options{})
+	check(t, err)
+	largest := func(suffix string) (most int64) {
+		for _, step := range distributions(result, suffix) {
+			most = max(most, step.Result().Max)
+		}
+		return most
+	}
+	if sent, shuffled := largest("bytes for a key"), largest("bytes shuffled to a key"); sent < 2*parcel.KeyBytes || shuffled == 0 || shuffled > parcel.KeyBytes+mostSenders*parcel.LinkBytes {
+		t.Errorf("one key was sent %d bytes, and one got %d through the shuffle", sent, shuffled)
+	}
 }
 
 // TestNoKeyTakesAStep reads Beam's metrics of a crawl with many regions. Every step that carries
@@ -71,7 +94,7 @@ func TestNoKeyTakesAStep(t *testing.T) {
 	p, draft := ownPipeline(t, table, support, *spreadShards)
 	result, err := runner.Run(t.Context(), p, runner.Options{})
 	check(t, err)
-	steps, total := result.Metrics().AllMetrics().Distributions(), int64(0)
+	steps, total := distributions(result, "bytes for a key"), int64(0)
 	for _, step := range steps {
 		total += step.Result().Sum
 	}

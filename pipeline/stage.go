@@ -47,6 +47,7 @@ func Stage(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 	if err != nil {
 		return nil, errors.Join(err, staged.Close(ctx))
 	}
+	staged.Params.WorkFolder = staged.run.work // the caller's runner may be any
 	staged.Warnings = slices.Concat(about.Warnings, doubts, staged.Warnings)
 	return staged, nil
 }

@@ -2,14 +2,11 @@ package transforms
 
 import (
 	"context"
-	"fmt"
-	"slices"
-	"sync"
-	"weak"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
+	"github.com/hocabeam/hocabeam/internal/store/parcel"
 	"github.com/hocabeam/hocabeam/transforms/internal/crawl"
 )
 
@@ -26,6 +23,9 @@ type emit = func(int, []byte)
 type CrawlParams struct {
 	// Plan is the path of the plan that pipeline.Stage wrote beside its slices.
 	Plan string
+	// WorkFolder, if set, is where large messages wait, so that a key of a shuffle stays near 1 MiB,
+	// as Flink needs. Every worker must reach it. pipeline.Stage sets it, and removes the files.
+	WorkFolder string
 }
 
 // Crawl reads slices, evaluates the models level by level and prunes, in one graph.
@@ -39,13 +39,23 @@ func Crawl(ctx context.Context, s beam.Scope, params CrawlParams) (cells, report
 	if err != nil {
 		return cells, reports, err
 	}
+	senders := map[crawl.Step]int{}
+	for _, step := range c.Steps() {
+		for _, target := range c.Targets(step) {
+			senders[target] += c.Keys(step)
+		}
+	}
 	inputs := map[crawl.Step][]beam.PCollection{}
 	for _, step := range c.Steps() {
 		scope := s.Scope(step.String())
 		if keys := c.Seeds(step); keys >= 0 {
 			inputs[step] = append(inputs[step], seed(scope, keys))
 		}
-		outputs := beam.ParDoN(scope, &stepFn{Plan: params.Plan, Step: step, crawl: c}, beam.GroupByKey(scope, beam.Flatten(scope, inputs[step]...)))
+		fn := &stepFn{Params: params, Step: step, crawl: c}
+		for _, target := range c.Targets(step) {
+			fn.Allowances = append(fn.Allowances, parcel.KeyBytes/max(1, senders[target]))
+		}
+		outputs := beam.ParDoN(scope, fn, beam.GroupByKey(scope, beam.Flatten(scope, inputs[step]...)))
 		for i, target := range c.Targets(step) {
 			inputs[target] = append(inputs[target], outputs[i])
 		}
@@ -85,70 +95,4 @@ func (f *seedFn) ProcessElement(_ []byte, send emit) {
 	for key := range f.Keys {
 		send(key, []byte{})
 	}
-}
-
-// stepFn runs one step of a crawl. It has an output for each of the step's targets.
-type stepFn struct {
-	Plan string
-	Step crawl.Step
-
-	crawl *crawl.Crawl
-}
-
-func (f *stepFn) Setup(ctx context.Context) (err error) {
-	f.crawl, err = loadCrawl(ctx, f.Plan)
-	return err
-}
-
-func (f *stepFn) ProcessElement(ctx context.Context, key int, next func(*[]byte) bool, a, b, c, d, e emit) error {
-	messages, size := collect(next), 0
-	for _, message := range messages {
-		size += len(message)
-	}
-	// The largest value against the sum shows whether the step's work is spread.
-	beam.NewDistribution("hocabeam", f.Step.String()+": bytes for a key").Update(ctx, int64(size))
-	outputs, targets := [crawl.MostTargets]emit{a, b, c, d, e}, f.crawl.Targets(f.Step)
-	var (
-		sending sync.Mutex
-		stray   error
-	)
-	err := f.crawl.Run(ctx, f.Step, key, messages, func(to crawl.Step, key int, message []byte) {
-		sending.Lock()
-		defer sending.Unlock()
-		if i := slices.Index(targets, to); i >= 0 {
-			outputs[i](key, message)
-		} else {
-			stray = fmt.Errorf("internal error: step %q sent to %q, which is not among its targets", f.Step, to)
-		}
-	})
-	if err == nil {
-		err = stray
-	}
-	return err
-}
-
-// loaded lets the many steps on one worker share a plan, for as long as any of them lives.
-var loaded struct {
-	sync.Mutex
-	crawls map[string]weak.Pointer[crawl.Crawl]
-}
-
-func loadCrawl(ctx context.Context, path string) (*crawl.Crawl, error) {
-	loaded.Lock()
-	defer loaded.Unlock()
-	if c := loaded.crawls[path].Value(); c != nil {
-		return c, nil
-	}
-	c, err := crawl.Load(ctx, path)
-	if err != nil {
-		return nil, err
-	}
-	live := map[string]weak.Pointer[crawl.Crawl]{path: weak.Make(c)}
-	for other, pointer := range loaded.crawls {
-		if pointer.Value() != nil {
-			live[other] = pointer
-		}
-	}
-	loaded.crawls = live
-	return c, nil
 }

@@ -15,7 +15,7 @@ import (
 )
 
 func init() {
-	register.DoFn2x1[[]byte, emit, error](&shardCellsFn{})
+	register.DoFn3x1[context.Context, []byte, emit, error](&shardCellsFn{})
 	register.DoFn4x1[context.Context, int, func(*[]byte) bool, func([]byte), error](&joinFn{})
 	register.Emitter1[[]byte]()
 }
@@ -28,6 +28,8 @@ type JoinParams struct {
 	KeepLeft, KeepRight bool
 	// Shards is the number of keys over which the cells are spread; 0 means one.
 	Shards int
+	// WorkFolder is as in [WriteParams].
+	WorkFolder string
 }
 
 // Join is the paper's global join: it matches the cells of two cellsets on all dimensions. NULL
@@ -41,25 +43,32 @@ func Join(s beam.Scope, left, right beam.PCollection, params JoinParams) (beam.P
 		return beam.PCollection{}, errors.New("transforms.Join needs numbers of measures and shards that are not negative")
 	}
 	shards := max(1, params.Shards)
-	both := beam.Flatten(s, beam.ParDo(s, &shardCellsFn{0, shards}, left), beam.ParDo(s, &shardCellsFn{1, shards}, right))
+	both := beam.Flatten(s, beam.ParDo(s, &shardCellsFn{0, shards, params.WorkFolder}, left), beam.ParDo(s, &shardCellsFn{1, shards, params.WorkFolder}, right))
 	return beam.ParDo(s, &joinFn{params}, beam.GroupByKey(s, both)), nil
 }
 
 // shardCellsFn splits a batch by region, and puts the number of its side after each part.
-type shardCellsFn struct{ Side, Shards int }
+type shardCellsFn struct {
+	Side, Shards int
+	WorkFolder   string
+}
 
-func (f *shardCellsFn) ProcessElement(batch []byte, send emit) error {
+func (f *shardCellsFn) ProcessElement(ctx context.Context, batch []byte, send emit) error {
 	cells, err := UnpackCells(batch)
+	if err != nil {
+		return err
+	}
+	out := newShuffler(f.WorkFolder, 0, send)
 	parts := make([]wire.Cells, f.Shards)
 	for _, cell := range cells {
 		parts[crc32.ChecksumIEEE([]byte(cell.Region.String()))%uint32(f.Shards)].Add(cell)
 	}
 	for key, part := range parts {
 		if len(part.Buffer) > 0 {
-			send(key, append(part.Buffer, byte(f.Side)))
+			out.add(ctx, key, append(part.Buffer, byte(f.Side)))
 		}
 	}
-	return err
+	return out.flush(ctx)
 }
 
 type joinFn struct{ Params JoinParams }
@@ -67,7 +76,11 @@ type joinFn struct{ Params JoinParams }
 func (f *joinFn) ProcessElement(ctx context.Context, _ int, next func(*[]byte) bool, send func([]byte)) error {
 	widths := [2]int{f.Params.LeftMeasures, f.Params.RightMeasures}
 	pairs := map[string][2]*cube.Cell{}
-	for _, message := range collect(next) {
+	messages, err := receive(ctx, f.Params.WorkFolder, next)
+	if err != nil {
+		return err
+	}
+	for _, message := range messages {
 		side := message[len(message)-1]
 		cells, err := UnpackCells(message[:len(message)-1])
 		if err = errors.Join(err, context.Cause(ctx)); err != nil {

@@ -20,7 +20,7 @@ import (
 )
 
 func init() {
-	register.DoFn1x2[[]byte, int, []byte](&spreadFn{})
+	register.DoFn3x1[context.Context, []byte, emit, error](&spreadFn{})
 	register.DoFn4x1[context.Context, int, func(*[]byte) bool, emit, error](&writeFn{})
 	register.DoFn3x1[context.Context, int, func(*[]byte) bool, error](&receiptFn{})
 }
@@ -31,6 +31,9 @@ type WriteParams struct {
 	Draft *cubeio.Draft
 	// Files is the most files to write; 0 means one.
 	Files int
+	// WorkFolder, if set, is where the batches wait while links to them are shuffled, as Flink needs.
+	// Every worker must reach it, and the caller empties it after the job.
+	WorkFolder string
 }
 
 // WriteCells writes a PCollection<[]byte> of batches of cells into a draft. A bundle that runs
@@ -41,26 +44,41 @@ func WriteCells(s beam.Scope, cells beam.PCollection, params WriteParams) error 
 		return errors.New("transforms.WriteCells needs a draft, and a number of files that is not negative")
 	}
 	folder := params.Draft.Folder()
-	spread := beam.GroupByKey(s, beam.ParDo(s, &spreadFn{Keys: max(1, params.Files)}, cells))
-	written := beam.ParDo(s, &writeFn{Folder: folder, Schema: params.Draft.Schema()}, spread)
-	beam.ParDo0(s, &receiptFn{Folder: folder}, beam.GroupByKey(s, beam.Flatten(s, written, seed(s, 1))))
+	spread := beam.GroupByKey(s, beam.ParDo(s, &spreadFn{max(1, params.Files), params.WorkFolder}, cells))
+	writeReceipt(s, beam.ParDo(s, &writeFn{folder, params.WorkFolder, params.Draft.Schema()}, spread), folder)
 	return nil
 }
 
-// spreadFn keys a batch by its contents, which a retry does not change.
-type spreadFn struct{ Keys int }
-
-func (f *spreadFn) ProcessElement(batch []byte) (int, []byte) {
-	return int(crc32.ChecksumIEEE(batch) % uint32(f.Keys)), batch
+// writeReceipt lists in a folder the files of a PCollection<KV<int, []byte>>, once all are written.
+func writeReceipt(s beam.Scope, written beam.PCollection, folder string) {
+	beam.ParDo0(s, &receiptFn{Folder: folder}, beam.GroupByKey(s, beam.Flatten(s, written, seed(s, 1))))
 }
 
+// spreadFn keys a batch by its contents, which a retry does not change.
+type spreadFn struct {
+	Keys       int
+	WorkFolder string
+}
+
+func (f *spreadFn) ProcessElement(ctx context.Context, batch []byte, send emit) error {
+	out := newShuffler(f.WorkFolder, 0, send)
+	out.add(ctx, int(crc32.ChecksumIEEE(batch)%uint32(f.Keys)), batch)
+	return out.flush(ctx)
+}
+
+func partName(key int) string { return fmt.Sprintf("part-%05d.parquet", key) }
+
 type writeFn struct {
-	Folder string
-	Schema cube.Schema
+	Folder, WorkFolder string
+	Schema             cube.Schema
 }
 
 func (f *writeFn) ProcessElement(ctx context.Context, key int, next func(*[]byte) bool, send emit) error {
-	file, err := cubefiles.NewManifest(f.Schema).WriteFile(ctx, f.Folder, fmt.Sprintf("part-%05d.parquet", key), cellsOf(collect(next)))
+	batches, err := receive(ctx, f.WorkFolder, next)
+	if err != nil {
+		return err
+	}
+	file, err := cubefiles.NewManifest(f.Schema).WriteFile(ctx, f.Folder, partName(key), cellsOf(batches))
 	if err != nil {
 		return err
 	}

@@ -17,10 +17,12 @@ func (f *runnerFlags) add(flags *pflag.FlagSet) {
 	o := &f.pipeline
 	flags.StringVar(&o.Runner.Name, "runner", "direct", "where the Beam job runs: direct, prism (opens ports on every interface), flink or dataflow")
 	flags.StringVar(&o.Runner.Endpoint, "runner-endpoint", "", "`host:port` of the job server")
-	flags.IntVar(&o.Runner.Parallelism, "parallelism", 0, "number of Flink's parallel tasks (default: the cluster's)")
+	flags.IntVar(&o.Runner.Parallelism, "parallelism", 0, "number of Flink's parallel tasks (default: the free slots at --flink-rest, or else normally 1)")
+	flags.StringVar(&o.Runner.FlinkREST, "flink-rest", "", "`address` of Flink's REST API, without which Ctrl-C leaves the job running")
 	flags.StringVar(&o.Runner.Environment, "worker-environment", "",
 		"`how` workers start: loopback, process=BOOT, external=HOST:PORT or docker[=IMAGE] (default: loopback; docker on Dataflow)")
-	flags.StringVar(&o.Runner.WorkerBinary, "worker-binary", "", "this program as a `file` built with CGO_ENABLED=0 (default: found beside it, or built)")
+	flags.StringVar(&o.Runner.WorkerBinary, "worker-binary", "", "this program as a `file` for Linux; with cgo, workers read Parquet input (default: found beside it, or built)")
+	flags.StringVar(&o.Runner.WorkerArch, "worker-arch", "", "`processor` of the workers' machines: amd64 or arm64")
 	flags.StringVar(&o.Runner.JobName, "job-name", "", "`name` of the job in the runner's console")
 	dataflowSettings(&o.Runner.Dataflow).addAs(flags, "dataflow", "Dataflow")
 	flags.StringVar(&o.WorkFolder, "work-dir", "", "`folder` for work files, which are removed afterwards (default: the system's temporary folder)")
@@ -41,6 +43,7 @@ func dataflowSettings(o *pipeline.DataflowOptions) keyedSettings {
 	s.keys.StringVar(&o.Subnetwork, "subnetwork", "", "")
 	s.keys.BoolVar(&o.PrivateIPs, "private-ips", false, "")
 	s.keys.StringVar(&o.MachineType, "machine-type", "", "")
+	s.keys.IntVar(&o.Workers, "workers", 0, "")
 	s.keys.IntVar(&o.MaxWorkers, "max-workers", 0, "")
 	s.keys.IntVar(&o.DiskGB, "disk-gb", 0, "")
 	s.keys.StringVar(&o.KMSKey, "kms-key", "", "")

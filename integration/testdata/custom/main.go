@@ -4,7 +4,6 @@ package main
 import (
 	"errors"
 	"os"
-	"path/filepath"
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
@@ -49,8 +48,6 @@ func main() {
 // prepareWorker makes the worker stall after it has written a file of cells, if HOCABEAM_STALL
 // names a file in which to leave its process id.
 func prepareWorker() {
-	// Beam's boot loader copies each worker to a new folder in /tmp, and never removes it.
-	_, _ = os.Remove(os.Args[0]), os.Remove(filepath.Dir(os.Args[0]))
 	if path := os.Getenv("HOCABEAM_STALL"); path != "" {
 		crashpoint.Hook = func(string) {
 			_ = os.WriteFile(path, []byte(strconv.Itoa(os.Getpid())), 0o600)

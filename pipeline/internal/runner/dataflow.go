@@ -107,9 +107,16 @@ func stage(ctx context.Context, p *beam.Pipeline, o Options, worker, folder stri
 		Options:     workerOptions(), ContainerImage: image, WorkerHash: workerHash,
 		TempLocation: storage.Join(folder, "tmp"), ServiceAccountEmail: d.ServiceAccount, KmsKey: d.KMSKey,
 		Network: d.Network, Subnetwork: d.Subnetwork, NoUsePublicIPs: d.PrivateIPs,
-		MachineType: d.MachineType, MaxNumWorkers: int64(d.MaxWorkers), DiskSizeGb: int64(d.DiskGB),
+		MachineType: d.MachineType, NumWorkers: int64(d.startingWorkers()), MaxNumWorkers: int64(d.MaxWorkers), DiskSizeGb: int64(d.DiskGB),
 	}, workerURL, modelURL, modelHash)
 	return job, model, err
+}
+
+// startingWorkers is more than Dataflow's one. A crawl's steps are a few long elements each, from
+// which autoscaling learns too late that there is work for more.
+func (d DataflowOptions) startingWorkers() int {
+	const few = 4
+	return cmp.Or(d.Workers, min(max(few, d.MaxWorkers/few), cmp.Or(d.MaxWorkers, few)))
 }
 
 func upload(ctx context.Context, url string, contents []byte) (hash string, err error) {

@@ -30,7 +30,7 @@ import (
 func emptyProgram(t *testing.T, cgo string) string {
 	source := testenv.File(t, "main.go", "package main\nfunc main() {}\n")
 	build := exec.Command("go", "build", "-o", "worker", "main.go")
-	build.Dir, build.Env = filepath.Dir(source), append(os.Environ(), "CGO_ENABLED="+cgo, "GOOS=linux")
+	build.Dir, build.Env = filepath.Dir(source), append(os.Environ(), "CGO_ENABLED="+cgo, "GOOS=linux", "GOARCH=amd64")
 	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
@@ -138,8 +138,8 @@ func checkTranslation(t *testing.T, fake *fakeDataflow) {
 		t.Error("a repeated request could start a second job")
 	}
 	pool := job.Environment.WorkerPools[0]
-	got := fmt.Sprintln(job.Type, job.Labels, job.Environment.ServiceAccountEmail, pool.IpConfiguration, pool.MachineType, pool.AutoscalingSettings.MaxNumWorkers)
-	if want := "JOB_TYPE_BATCH map[team:ads] crawl@shop.example WORKER_IP_PRIVATE n2-standard-8 40\n"; got != want {
+	got := fmt.Sprintln(job.Type, job.Labels, job.Environment.ServiceAccountEmail, pool.IpConfiguration, pool.MachineType, pool.NumWorkers, pool.AutoscalingSettings.MaxNumWorkers)
+	if want := "JOB_TYPE_BATCH map[team:ads] crawl@shop.example WORKER_IP_PRIVATE n2-standard-8 10 40\n"; got != want {
 		t.Errorf("the job has %s", got)
 	}
 	if !dataflowJobName.MatchString(job.Name) || !slices.Contains(job.Environment.Experiments, "use_runner_v2") {
@@ -160,12 +160,21 @@ func checkTranslation(t *testing.T, fake *fakeDataflow) {
 }
 
 func TestUnfitWorkersAreRefused(t *testing.T) {
-	for want, worker := range map[string]string{
-		"not a Go program": testenv.File(t, "worker", "#!/bin/sh"), "would not start": emptyProgram(t, "1"), "there is no worker": "",
+	plain, withCgo := emptyProgram(t, "0"), emptyProgram(t, "1")
+	for want, o := range map[string]Options{
+		"not a Go program":   {Name: dataflow, WorkerBinary: testenv.File(t, "worker", "#!/bin/sh")},
+		"would not start":    {Name: dataflow, WorkerBinary: withCgo},
+		"there is no worker": {Name: dataflow},
+		"machines are arm64": {Name: dataflow, WorkerBinary: plain, Dataflow: DataflowOptions{MachineType: "t2a-standard-4"}},
+		"with GOARCH=arm64":  {Name: flink, Environment: "external=pool:50000", WorkerBinary: plain, WorkerArch: "arm64"},
 	} {
-		err := CheckWorker(Options{Name: dataflow, WorkerBinary: worker})
-		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
+		if err := CheckWorker(o); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	for worker, want := range map[string]bool{plain: false, withCgo: true} {
+		if o := (Options{Name: dataflow, Environment: "docker=own", WorkerBinary: worker}); CheckWorker(o) != nil || WorkersHaveDuckDB(o) != want {
+			t.Errorf("a worker in its own image: %v; has DuckDB: %t", CheckWorker(o), !want)
 		}
 	}
 }

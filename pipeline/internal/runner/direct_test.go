@@ -100,6 +100,9 @@ func TestMistakenOptionsAreRefused(t *testing.T) {
 		"project and a region":    {Name: dataflow},
 		"gs:// folder":            {Name: dataflow, Dataflow: DataflowOptions{Project: "p", Region: "r", Staging: "/tmp"}},
 		"run in docker":           {Name: dataflow, Dataflow: cloud, Environment: loopback},
+		"raise max-workers":       {Name: dataflow, Dataflow: DataflowOptions{Project: "p", Region: "r", Staging: "gs://b/s", Workers: 3, MaxWorkers: 2}},
+		"REST address as":         {Name: flink, Endpoint: "localhost:1", FlinkREST: "ftp://localhost"},
+		`did you mean "arm64"`:    {Name: prism, WorkerArch: "arm"},
 		"refuses the job name":    {Name: dataflow, Dataflow: cloud, JobName: "Daily_Crawl"},
 	} {
 		if err := Validate(o); !errors.Is(err, fault.ErrInput) || !strings.Contains(fmt.Sprint(err), want) {

@@ -10,47 +10,24 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
-// Options say where a pipeline runs. The zero value runs it in this process and opens no socket.
+// Options say where a pipeline runs. pipeline.RunnerOptions has the same fields, and describes them.
 type Options struct {
-	// Name is direct (the default), prism, flink or dataflow.
-	Name string
-	// Endpoint is the host:port of a job server. Flink needs one. Without one, Prism starts in this
-	// process, and listens on every interface until the process ends. For Dataflow it is a URL that
-	// replaces the API's; credentials are never sent to an http:// one.
-	Endpoint string
-	// Parallelism is the number of Flink's parallel tasks; 0 leaves it to the cluster.
-	Parallelism int
-	// Environment says how a job server starts workers: loopback (in this process; the default),
-	// process=BOOT_LOADER (Flink only), external=HOST:PORT, docker or docker=IMAGE. Dataflow takes only docker.
-	Environment string
-	// WorkerBinary is this program, built for Linux with CGO_ENABLED=0. By default it is the file
-	// beside the program whose name adds "-worker", or is built from the program's source.
-	WorkerBinary string
-	// JobName names the job in the runner's console. By default each job gets a new name.
-	JobName  string
-	Dataflow DataflowOptions
-	// Notify, if set, is told what a user should know while they wait, such as the job's URL.
-	Notify func(note string)
+	Name, Endpoint                                            string
+	Parallelism                                               int
+	FlinkREST, Environment, WorkerBinary, WorkerArch, JobName string
+	Dataflow                                                  DataflowOptions
+	Notify                                                    func(note string)
 }
 
-// DataflowOptions are the settings of a Dataflow job. Those left empty have Dataflow's defaults.
+// DataflowOptions are the fields of pipeline.DataflowOptions.
 type DataflowOptions struct {
-	// Project and Region are required.
-	Project, Region string
-	// Staging is the gs:// folder for the worker binary, the graph and Dataflow's temporary files.
-	Staging string
-	// ServiceAccount is the email address that workers act as.
-	ServiceAccount      string
-	Network, Subnetwork string
-	// PrivateIPs gives workers no public addresses.
-	PrivateIPs  bool
-	MachineType string
-	MaxWorkers  int
-	DiskGB      int
-	// KMSKey is the Cloud KMS key that encrypts the job's state.
-	KMSKey      string
-	Labels      map[string]string
-	Experiments []string
+	Project, Region, Staging, ServiceAccount, Network, Subnetwork string
+	PrivateIPs                                                    bool
+	MachineType                                                   string
+	Workers, MaxWorkers, DiskGB                                   int
+	KMSKey                                                        string
+	Labels                                                        map[string]string
+	Experiments                                                   []string
 }
 
 const (
@@ -96,13 +73,12 @@ func Validate(o Options) error {
 	if kinds := []string{loopback, process, external, docker}; !slices.Contains(kinds, kind) {
 		return fault.Unknown("worker environment", kind, kinds)
 	}
+	if err := cmp.Or(validateFlink(o), validateArch(o)); err != nil {
+		return err
+	}
 	switch {
 	case o.name() == direct && (o.Endpoint != "" || kind != loopback || o.WorkerBinary != ""):
 		return fault.Inputf("the direct runner has no job server and no workers; choose the runner prism, flink or dataflow")
-	case o.Parallelism < 0 || o.Parallelism > 0 && o.Name != flink:
-		return fault.Inputf("parallelism is a positive number, and only for the runner flink")
-	case o.Name == flink && o.Endpoint == "":
-		return fault.Inputf("the runner flink needs the endpoint of Beam's Flink job server, as in --runner-endpoint localhost:8099")
 	case o.Name == dataflow:
 		return validateDataflow(o)
 	case strings.Contains(o.Endpoint, "://"):
@@ -133,8 +109,10 @@ func validateDataflow(o Options) error {
 		return fault.Inputf("the runner dataflow needs a project and a region; pass --dataflow project=ID --dataflow region=REGION")
 	case !strings.HasPrefix(o.Dataflow.Staging, "gs://"):
 		return fault.Inputf("the runner dataflow needs a gs:// folder for its staging files; set --work-dir to one")
-	case o.Dataflow.MaxWorkers < 0 || o.Dataflow.DiskGB < 0:
+	case min(o.Dataflow.Workers, o.Dataflow.MaxWorkers, o.Dataflow.DiskGB) < 0:
 		return fault.Inputf("the number of workers and the size of their disks cannot be negative")
+	case o.Dataflow.MaxWorkers > 0 && o.Dataflow.Workers > o.Dataflow.MaxWorkers:
+		return fault.Inputf("a job cannot start with %d workers and have at most %d; raise max-workers", o.Dataflow.Workers, o.Dataflow.MaxWorkers)
 	case o.JobName != "" && !dataflowJobName.MatchString(o.JobName):
 		return fault.Inputf("Dataflow refuses the job name %q; use small letters, digits and hyphens, and start with a letter", o.JobName)
 	}

@@ -24,6 +24,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/universal/extworker"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/universal/runnerlib"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/util/grpcx"
+	"google.golang.org/protobuf/types/known/structpb"
 )
 
 // embeddedPrism starts at most once, because Beam offers no way to stop it.
@@ -33,6 +34,13 @@ var embeddedPrism = sync.OnceValues(func() (jobpb.JobServiceClient, error) {
 
 // runPortable runs a pipeline through Beam's job API, which Prism and Flink's job server share.
 func runPortable(ctx context.Context, p *beam.Pipeline, o Options) (beam.PipelineResult, error) {
+	var cluster *flinkCluster
+	if o.Name == flink {
+		var err error
+		if cluster, err = prepareFlink(ctx, p, &o); err != nil {
+			return nil, err
+		}
+	}
 	client, disconnect, err := connect(ctx, o)
 	if err != nil {
 		return nil, err
@@ -72,7 +80,7 @@ func runPortable(ctx context.Context, p *beam.Pipeline, o Options) (beam.Pipelin
 	if o.Endpoint != "" {
 		o.notify(fmt.Sprintf("%s job %s is running", o.Name, id))
 	}
-	return portableJob{client, id}.await(ctx, model)
+	return portableJob{client, id, cluster}.await(ctx, model)
 }
 
 func connect(ctx context.Context, o Options) (jobpb.JobServiceClient, func(), error) {
@@ -131,6 +139,8 @@ func submit(ctx context.Context, client jobpb.JobServiceClient, model *pipepb.Pi
 	if err != nil {
 		return "", err
 	}
+	// Flink names its job after this option, and not after the request.
+	options.Fields["beam:option:job_name:v1"] = structpb.NewStringValue(o.JobName)
 	prepared, err := client.Prepare(ctx, &jobpb.PrepareJobRequest{Pipeline: model, PipelineOptions: options, JobName: o.JobName})
 	if err != nil {
 		return "", err

@@ -19,6 +19,8 @@ import (
 type portableJob struct {
 	client jobpb.JobServiceClient
 	id     string
+	// cluster is nil unless the job server is Flink's.
+	cluster *flinkCluster
 }
 
 func ended(state jobpb.JobState_Enum) bool {
@@ -81,7 +83,15 @@ func (j portableJob) follow(ctx context.Context) (state jobpb.JobState_Enum, cau
 func (j portableJob) cancel(ctx context.Context) error {
 	ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), 15*time.Second)
 	defer stop()
-	if _, err := j.client.Cancel(ctx, &jobpb.CancelJobRequest{JobId: j.id}); err != nil {
+	request := &jobpb.CancelJobRequest{JobId: j.id}
+	if j.cluster != nil {
+		// The job server only stops waiting, or stops a submission. It may be gone, and the cluster not.
+		short, stop := context.WithTimeout(ctx, 3*time.Second)
+		defer stop()
+		_, _ = j.client.Cancel(short, request)
+		return j.cluster.cancel(ctx)
+	}
+	if _, err := j.client.Cancel(ctx, request); err != nil {
 		return stillRunning{fmt.Errorf("job %s may still be running, as cancelling it failed: %w", j.id, err)}
 	}
 	_, _, _ = j.follow(ctx)

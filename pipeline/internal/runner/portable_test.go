@@ -21,10 +21,12 @@ type fakeJobServer struct {
 	updates     []*jobpb.JobMessagesResponse
 	parallelism atomic.Int64
 	cancelled   atomic.Bool
+	jobName     atomic.Value
 }
 
 func (f *fakeJobServer) Prepare(_ context.Context, r *jobpb.PrepareJobRequest) (*jobpb.PrepareJobResponse, error) {
 	f.parallelism.Store(int64(r.GetPipelineOptions().GetFields()["beam:option:parallelism:v1"].GetNumberValue()))
+	f.jobName.Store(r.GetPipelineOptions().GetFields()["beam:option:job_name:v1"].GetStringValue())
 	return &jobpb.PrepareJobResponse{ArtifactStagingEndpoint: &pipepb.ApiServiceDescriptor{Url: f.address}}, nil
 }
 
@@ -51,6 +53,19 @@ func (f *fakeJobServer) Cancel(context.Context, *jobpb.CancelJobRequest) (*jobpb
 	return &jobpb.CancelJobResponse{}, nil
 }
 
+func serveJobs(t *testing.T, updates ...*jobpb.JobMessagesResponse) *fakeJobServer {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	fake, server := &fakeJobServer{address: listener.Addr().String(), updates: updates}, grpc.NewServer()
+	jobpb.RegisterJobServiceServer(server, fake)
+	jobpb.RegisterArtifactStagingServiceServer(server, fake)
+	go func() { _ = server.Serve(listener) }()
+	t.Cleanup(server.Stop)
+	return fake
+}
+
 func TestOnlyADoneJobIsASuccess(t *testing.T) {
 	state := func(s jobpb.JobState_Enum) *jobpb.JobMessagesResponse {
 		return &jobpb.JobMessagesResponse{Response: &jobpb.JobMessagesResponse_StateResponse{StateResponse: &jobpb.JobStateEvent{State: s}}}
@@ -65,16 +80,8 @@ func TestOnlyADoneJobIsASuccess(t *testing.T) {
 		"job j1 failed: -2 is negative": {state(jobpb.JobState_FAILED), failure},
 		"lost touch":                    {state(jobpb.JobState_RUNNING)},
 	} {
-		listener, err := net.Listen("tcp", "127.0.0.1:0")
-		if err != nil {
-			t.Fatal(err)
-		}
-		fake, server := &fakeJobServer{address: listener.Addr().String(), updates: updates}, grpc.NewServer()
-		jobpb.RegisterJobServiceServer(server, fake)
-		jobpb.RegisterArtifactStagingServiceServer(server, fake)
-		go func() { _ = server.Serve(listener) }()
-		_, err = Run(t.Context(), summing(1), Options{Name: flink, Endpoint: fake.address, Parallelism: 3})
-		server.Stop()
+		fake := serveJobs(t, updates...)
+		_, err := Run(t.Context(), summing(1), Options{Name: flink, Endpoint: fake.address, Parallelism: 3})
 		if got := fmt.Sprint(err); !strings.HasPrefix(got, want) || strings.Contains(got, "java") {
 			t.Errorf("got %v, want %q", err, want)
 		}

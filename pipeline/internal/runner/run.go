@@ -38,6 +38,8 @@ func Run(ctx context.Context, p *beam.Pipeline, o Options) (beam.PipelineResult,
 	initBeam()
 	if o.JobName == "" {
 		o.JobName = "hocabeam-" + uniqueName()
+	} else if o.FlinkREST != "" { // it is cancelled by its name, which no other job may have
+		o.JobName += "-" + uniqueName()
 	}
 	run := runPortable
 	if o.Name == dataflow {

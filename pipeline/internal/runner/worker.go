@@ -1,9 +1,9 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"debug/buildinfo"
-	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -12,63 +12,23 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
-	"time"
-
-	"github.com/apache/beam/sdks/v2/go/pkg/beam"
-	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime/harness/init" // makes beam.Init serve under --worker
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
-
-// mainSource is the folder that package main was compiled from, if that is known.
-var mainSource string
-
-// ServeIfWorker never returns if Beam's boot loader started this process as a worker, and else
-// returns at once. Call it from main, after registering models and before parsing arguments.
-func ServeIfWorker() {
-	if len(os.Args) < 2 || os.Args[1] != "--worker=true" {
-		mainSource = findMainSource()
-		return
-	}
-	go exitWithParent()
-	flag.Parse()
-	beam.Init()
-}
-
-// exitWithParent is needed because a finished worker sleeps until it is killed, and a runner kills
-// only the boot loader.
-func exitWithParent() {
-	for parent := os.Getppid(); os.Getppid() == parent; {
-		time.Sleep(200 * time.Millisecond)
-	}
-	os.Exit(0)
-}
-
-func findMainSource() string {
-	callers := make([]uintptr, 64)
-	frames := runtime.CallersFrames(callers[:runtime.Callers(0, callers)])
-	for more := true; more; {
-		var frame runtime.Frame
-		if frame, more = frames.Next(); frame.Function == "main.main" && filepath.IsAbs(frame.File) {
-			return filepath.Dir(frame.File)
-		}
-	}
-	return ""
-}
 
 const workerRecipe = "build this program with `CGO_ENABLED=0 GOOS=linux go build`, and name that file with --worker-binary"
 
 // existingWorker returns the path of the worker binary, or none if one can and must be built.
 func existingWorker(o Options) (string, error) {
 	if o.WorkerBinary != "" {
-		return o.WorkerBinary, checkWorker(o.WorkerBinary)
+		return o.WorkerBinary, checkWorker(o.WorkerBinary, o)
 	}
 	self, err := os.Executable()
-	if err != nil || checkWorker(self) == nil {
+	if err != nil || !builtWithCgo(self) && checkWorker(self, o) == nil { // the workers' image may not suit cgo
 		return self, err
 	}
 	if _, err := os.Stat(self + "-worker"); err == nil {
-		return self + "-worker", checkWorker(self + "-worker")
+		return self + "-worker", checkWorker(self+"-worker", o)
 	}
 	_, noGo := exec.LookPath("go")
 	if _, noSource := os.Stat(mainSource); noGo != nil || noSource != nil {
@@ -96,24 +56,47 @@ func findWorker(ctx context.Context, o Options, scratch string) (string, error) 
 	if err := buildWorker(ctx, o, path); err != nil {
 		return "", err
 	}
-	return path, checkWorker(path)
+	return path, checkWorker(path, o)
 }
 
-// armMachine tells the families of Compute Engine's machines that have Arm processors.
-func armMachine(machineType string) bool {
-	family, _, _ := strings.Cut(machineType, "-")
-	return slices.Contains([]string{"t2a", "c4a", "n4a"}, family)
+// WorkersHaveDuckDB reports whether workers run in other processes, and can run SQL there.
+func WorkersHaveDuckDB(o Options) bool {
+	if !Remote(o) {
+		return false
+	}
+	path, err := existingWorker(o)
+	return err == nil && builtWithCgo(path)
+}
+
+func builtWithCgo(path string) bool {
+	program, err := buildinfo.ReadFile(path)
+	return err == nil && setting(program, "CGO_ENABLED") == "1"
+}
+
+// architecture returns the processor of the workers' machines, or "" if it is not known.
+func (o Options) architecture() string {
+	family, _, _ := strings.Cut(o.Dataflow.MachineType, "-")
+	switch {
+	case o.WorkerArch != "":
+		return o.WorkerArch
+	case o.Name == dataflow && slices.Contains([]string{"t2a", "c4a", "n4a"}, family):
+		return "arm64"
+	case o.Name == dataflow:
+		return "amd64"
+	}
+	return ""
+}
+
+func validateArch(o Options) error {
+	if known := []string{"amd64", "arm64"}; o.WorkerArch != "" && !slices.Contains(known, o.WorkerArch) {
+		return fault.Unknown("worker architecture", o.WorkerArch, known)
+	}
+	return nil
 }
 
 func buildWorker(ctx context.Context, o Options, path string) error {
-	architecture := runtime.GOARCH
-	if o.Name == dataflow {
-		architecture = "amd64"
-		if armMachine(o.Dataflow.MachineType) {
-			architecture = "arm64"
-		}
-	}
-	o.notify("building the worker from " + mainSource + ", which takes minutes the first time")
+	architecture := cmp.Or(o.architecture(), runtime.GOARCH)
+	o.notify(fmt.Sprintf("building the worker for linux/%s from %s, which takes minutes the first time", architecture, mainSource))
 	build := exec.CommandContext(ctx, "go", "build", "-ldflags=-s -w", "-o", path, ".")
 	build.Dir, build.Env = mainSource, append(os.Environ(), "CGO_ENABLED=0", "GOOS=linux", "GOARCH="+architecture)
 	if output, err := build.CombinedOutput(); err != nil {
@@ -123,13 +106,23 @@ func buildWorker(ctx context.Context, o Options, path string) error {
 }
 
 // checkWorker finds now what a cluster would take minutes to find, or would get silently wrong.
-func checkWorker(path string) error {
+func checkWorker(path string, o Options) error {
 	worker, err := buildinfo.ReadFile(path)
 	if err != nil {
 		return fault.Inputf("the worker binary is not a Go program (%w); %s", err, workerRecipe)
 	}
-	if setting(worker, "GOOS") != "linux" || setting(worker, "CGO_ENABLED") != "0" {
+	kind, image := o.environment()
+	built, wanted := setting(worker, "GOARCH"), o.architecture()
+	switch {
+	case setting(worker, "GOOS") != "linux":
 		return fault.Inputf("%s would not start in Beam's container; %s", path, workerRecipe)
+	case setting(worker, "CGO_ENABLED") != "0" && kind == docker && image == "":
+		return fault.Inputf("%s would not start in Beam's container, which lacks the C++ library; "+
+			"name an image that has it with --worker-environment docker=IMAGE, or %s", path, workerRecipe)
+	case wanted != "" && built != wanted:
+		return fault.Inputf("%s is built for %s, and the workers' machines are %s; build it with GOARCH=%[3]s", path, built, wanted)
+	case wanted == "" && built != "amd64" && built != runtime.GOARCH:
+		return fault.Inputf("%s is built for %s; build it with the GOARCH of the workers' machines, or if that is theirs, pass --worker-arch %[2]s", path, built)
 	}
 	if self, ok := debug.ReadBuildInfo(); ok {
 		ours, theirs := setting(self, "vcs.revision"), setting(worker, "vcs.revision")

@@ -12,6 +12,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/store/parcel"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/internal/store/wire"
 )
@@ -19,6 +20,9 @@ import (
 func init() {
 	register.DoFn2x2[context.Context, []byte, []byte, error](&cellsFn{})
 	register.DoFn3x1[context.Context, int, func(*[]byte) bool, error](&reportsFn{})
+	register.DoFn3x1[context.Context, []byte, func(int, []byte), error](&packFn{})
+	register.Function1x1(noReport)
+	register.Emitter2[int, []byte]()
 	register.Iter1[[]byte]()
 }
 
@@ -39,19 +43,45 @@ func (f *cellsFn) ProcessElement(ctx context.Context, batch []byte) ([]byte, err
 
 const reportsName = "reports"
 
+// None returns a PCollection<[]byte> with one empty report. The ParDo is for Flink's job server,
+// whose fuser loses an Impulse that goes straight into a Flatten.
+func None(s beam.Scope) beam.PCollection { return beam.ParDo(s, noReport, beam.Impulse(s)) }
+
+func noReport([]byte) []byte { return []byte{} }
+
 // Reports writes all reports to one file, once every step that reports has finished.
 func Reports(s beam.Scope, reports beam.PCollection, work string) {
 	s = s.Scope("hocabeam.SpoolReports")
-	// The impulse is an empty report, so that the file is written even if nothing else reports.
-	all := beam.AddFixedKey(s, beam.Flatten(s, reports, beam.Impulse(s)))
+	// With the empty report, the file is written even if nothing else reports.
+	all := beam.ParDo(s, &packFn{work}, beam.Flatten(s, reports, None(s)))
 	beam.ParDo0(s, &reportsFn{work}, beam.GroupByKey(s, all))
+}
+
+// packFn sends every report to one key. One with many warnings goes by way of a file.
+type packFn struct{ Work string }
+
+func (f *packFn) ProcessElement(ctx context.Context, report []byte, send func(int, []byte)) error {
+	const longestShuffled = 256
+	sender := parcel.NewSender(f.Work, longestShuffled)
+	if err := sender.Add(ctx, 0, report); err != nil {
+		return err
+	}
+	return sender.Send(ctx, send)
 }
 
 type reportsFn struct{ Work string }
 
 func (f *reportsFn) ProcessElement(ctx context.Context, _ int, next func(*[]byte) bool) error {
+	var parcels [][]byte
+	for value := []byte(nil); next(&value); value = nil {
+		parcels = append(parcels, value)
+	}
+	reports, err := parcel.Open(ctx, f.Work, parcels)
+	if err != nil {
+		return err
+	}
 	var all wire.Buffer
-	for report := []byte(nil); next(&report); {
+	for _, report := range reports {
 		if len(report) > 0 {
 			all.Bytes(report)
 		}

@@ -211,6 +211,14 @@ func (c *Crawl) Seeds(s Step) int {
 	return -1
 }
 
+// Keys returns the most keys for which a step runs.
+func (c *Crawl) Keys(s Step) int {
+	if seeds := c.Seeds(s); seeds >= 0 {
+		return seeds
+	}
+	return c.shards
+}
+
 // Run does a step's work for one key. Given the same messages in any order, it sends the same.
 func (c *Crawl) Run(ctx context.Context, s Step, key int, messages [][]byte, send Send) error {
 	if ctx.Err() != nil {

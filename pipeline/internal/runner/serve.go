@@ -1,0 +1,72 @@
+package runner
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"time"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime/harness/init" // makes beam.Init serve under --worker
+)
+
+// mainSource is the folder that package main was compiled from, if that is known.
+var mainSource string
+
+// ServeIfWorker never returns if Beam's boot loader started this process as a worker, and else
+// returns at once. Call it from main, after registering models and before parsing arguments.
+func ServeIfWorker() {
+	if len(os.Args) < 2 || os.Args[1] != "--worker=true" {
+		mainSource = findMainSource()
+		return
+	}
+	removeOwnCopy(os.Args[0])
+	go exitWithParent(privateScratch())
+	flag.Parse()
+	beam.Init()
+}
+
+// bootCopy matches the copy of the worker that Beam's boot loader makes at each start.
+var bootCopy = regexp.MustCompile(`^/tmp/+bin\d+/worker$`)
+
+// removeOwnCopy keeps a worker pool from filling its disk: the boot loader removes no copy.
+// A program that is running does not need its file.
+func removeOwnCopy(program string) {
+	if bootCopy.MatchString(program) && os.Remove(program) == nil {
+		_ = os.Remove(filepath.Dir(program))
+	}
+}
+
+// privateScratch gives the worker a temporary folder of its own, so that the files of a task
+// that is cut off can go with it. It returns "" if there can be none.
+func privateScratch() string {
+	scratch, err := os.MkdirTemp("", "hocabeam-worker-")
+	if err == nil {
+		_ = os.Setenv("TMPDIR", scratch)
+	}
+	return scratch
+}
+
+// exitWithParent is needed because a finished worker sleeps until it is killed, and a runner kills
+// only the boot loader.
+func exitWithParent(scratch string) {
+	for parent := os.Getppid(); os.Getppid() == parent; {
+		time.Sleep(200 * time.Millisecond)
+	}
+	_ = os.RemoveAll(scratch)
+	os.Exit(0)
+}
+
+func findMainSource() string {
+	callers := make([]uintptr, 64)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(0, callers)])
+	for more := true; more; {
+		var frame runtime.Frame
+		if frame, more = frames.Next(); frame.Function == "main.main" && filepath.IsAbs(frame.File) {
+			return filepath.Dir(frame.File)
+		}
+	}
+	return ""
+}
