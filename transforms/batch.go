@@ -4,6 +4,9 @@
 // Cells travel as PCollection<[]byte>, a batch of many in each element, since runners take
 // microseconds for an element. [PackCells] and [UnpackCells] convert. A batch is work data: do
 // not keep one for another version of this module to read.
+//
+// [WriteRows] makes a PCollection of your own structs a table to crawl, and [DecodeCells] makes
+// cells such a PCollection.
 package transforms
 
 import (
