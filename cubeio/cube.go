@@ -31,6 +31,9 @@ type About struct {
 	Details []string `json:"details,omitempty"`
 	// Docs say what each measure is.
 	Docs map[string]string `json:"docs,omitempty"`
+	// OtherNames holds, under the [cube.Region.String] of a listed region, those of the regions that
+	// have the same rows and are not listed.
+	OtherNames map[string][]string `json:"other_names,omitempty"`
 	// Totals are figures of the whole result, by name.
 	Totals map[string]float64 `json:"totals,omitempty"`
 	// Notes say in words what was found, or why nothing was.

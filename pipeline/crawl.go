@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -26,7 +27,11 @@ type CrawlParams struct {
 	Top        ram.Top
 	// KeepRedundant also lists the regions that have the same rows as one of their parents.
 	KeepRedundant bool
-	Population    Population
+	// SameRowsOnce lists regions that have the same rows under their simplest name only, and keeps
+	// the others in [cubeio.About.OtherNames]. It needs a base table. A stored result without a top
+	// keeps a cell for every name, since it may be too large to pass through this process.
+	SameRowsOnce bool
+	Population   Population
 }
 
 // Population says how the population, the region of degree 0, is listed.
@@ -48,6 +53,9 @@ func Crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 	params, warnings, err := params.settle(ctx, in)
 	if err != nil {
 		return nil, err
+	}
+	if table, ok := in.(*sqlstage.Table); ok && params.SameRowsOnce && !table.IsCellset() && (params.Top.N > 0 || options.Output == "") {
+		return crawlOnce(ctx, table, params, options, warnings)
 	}
 	return crawl(ctx, in, params, options, warnings)
 }

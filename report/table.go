@@ -3,9 +3,11 @@ package report
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
 const (
@@ -38,6 +40,16 @@ func (r *result) table() *table {
 	for _, m := range r.Measures {
 		t.Data.Numeric = append(t.Data.Numeric, m.Kind.Numeric())
 	}
+	hasTwins := len(r.OtherNames) > 0
+	if hasTwins {
+		t.Data.Signals, t.Data.Numeric = append(t.Data.Signals, "same rows as"), append(t.Data.Numeric, false)
+	}
+	values := func(cell cube.Cell) []cube.Value {
+		if !hasTwins {
+			return cell.Measures
+		}
+		return append(slices.Clip(cell.Measures), cube.Text(results.AlsoCalled(r.Schema, r.OtherNames, cell.Region, 5)))
+	}
 	positions := map[cube.Binding]int{}
 	for _, cell := range r.regions[:min(len(r.regions), mostRows, mostValues/(1+len(r.Measures)))] {
 		bindings := make([]int, 0, len(cell.Region))
@@ -53,14 +65,14 @@ func (r *result) table() *table {
 			bindings = append(bindings, positions[b])
 		}
 		row := append(make([]any, 0, 1+len(cell.Measures)), bindings)
-		for _, value := range cell.Measures {
+		for _, value := range values(cell) {
 			row = append(row, compact(value))
 		}
 		t.Data.Rows = append(t.Data.Rows, row)
 	}
 	for _, cell := range r.regions[:min(len(r.regions), plainRows)] {
 		row := []string{r.label(cell.Region)}
-		for _, value := range cell.Measures {
+		for _, value := range values(cell) {
 			row = append(row, text(value))
 		}
 		t.Plain = append(t.Plain, row)

@@ -38,6 +38,8 @@ type Table struct {
 	schema  cube.Schema
 	// asDimension holds the SQL that stands for a column where it is a dimension.
 	asDimension map[string]string
+	// labels holds the same as it was defined.
+	labels map[string]string
 	// filtered are the dimensions of a cellset that a condition has named.
 	filtered []string
 }
@@ -78,6 +80,9 @@ func (t *Table) Close() error { return t.engine.Close() }
 // IsCellset reports whether the rows are the cells of a cellset, and not those of a base table.
 func (t *Table) IsCellset() bool { return t.source.AnyColumns != nil }
 
+// Label returns the SQL of a dimension's label, as [Definition] gave it, or "" if it has none.
+func (t *Table) Label(dimension string) string { return t.labels[dimension] }
+
 // Derived is a column that a SQL expression computes.
 type Derived struct{ Name, SQL string }
 
@@ -101,6 +106,8 @@ func (t *Table) Define(ctx context.Context, d Definition) (*Table, error) {
 	next.schema = cube.Schema{Dimensions: slices.Clone(t.schema.Dimensions), Measures: slices.Clone(t.schema.Measures)}
 	next.asDimension = map[string]string{}
 	maps.Copy(next.asDimension, t.asDimension)
+	next.labels = map[string]string{}
+	maps.Copy(next.labels, t.labels)
 	for _, column := range d.Columns {
 		if err := next.addColumn(ctx, column); err != nil {
 			return nil, fmt.Errorf("column %q: %w", column.Name, err)
@@ -160,7 +167,7 @@ func (t *Table) addLabel(ctx context.Context, label Derived) error {
 	if err != nil {
 		return err
 	}
-	t.asDimension[column.Name] = sql
+	t.asDimension[column.Name], t.labels[column.Name] = sql, label.SQL
 	t.schema.Dimensions[slices.Index(t.schema.Dimensions, column)].Kind = kind
 	return nil
 }

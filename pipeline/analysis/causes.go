@@ -52,7 +52,7 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *q
 		return nil, err
 	}
 	params := pipeline.CausesParams{Metric: r.Metric, Test: r.Test, Control: r.Control, Method: r.Method, MaxCauses: r.MaxCauses, MinSupport: r.MinSupport}
-	if in, params.Space, err = r.settle(ctx, w, in, r.Metric, r.Test, r.Control); err != nil {
+	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, r.Metric); err != nil {
 		return nil, err
 	}
 	return &question{

@@ -67,7 +67,7 @@ func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*qu
 	if r.Entity != "" {
 		params.Models = append(params.Models, attribution.Churn{Metric: r.Metric, Test: r.Test, Control: r.Control, Entity: r.Entity})
 	}
-	if in, params.Space, err = r.settle(ctx, w, in, r.Metric, r.Test, r.Control, r.Entity); err != nil {
+	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, r.Metric, r.Entity); err != nil {
 		return nil, err
 	}
 	return crawlQuestion("explain", in, params, r.summarize), nil

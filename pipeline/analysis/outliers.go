@@ -10,6 +10,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
@@ -100,7 +101,7 @@ func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 	if in, err = r.rows(ctx, w, in); err != nil {
 		return nil, err
 	}
-	switch settled, err := search.Settle(ctx, in, params.Space, append([]string{r.Metric, r.Time}, r.Predictors...)); {
+	switch settled, err := search.Settle(ctx, in, params.Space, append([]string{r.Metric, r.Time}, r.Predictors...), dimensions.Compared{Time: r.Time}); {
 	case errors.Is(err, cube.ErrInput) && len(search.Named(params.Space)) == 0:
 		w.note("Only the whole is tested: " + err.Error())
 	case err != nil:

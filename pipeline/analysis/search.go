@@ -7,6 +7,8 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
@@ -76,6 +78,11 @@ func (s Search) rows(ctx context.Context, w *work, in cube.Cube) (cube.Cube, err
 // settle returns the rows that count and the space with its dimensions. The columns that the
 // used formulas and conditions name are not among the default ones.
 func (s Search) settle(ctx context.Context, w *work, in cube.Cube, used ...string) (cube.Cube, regiontree.Space, error) {
+	return s.settleSides(ctx, w, in, Sides{}, used...)
+}
+
+// settleSides also leaves out the columns that only restate the sides.
+func (s Search) settleSides(ctx context.Context, w *work, in cube.Cube, split Sides, used ...string) (cube.Cube, regiontree.Space, error) {
 	space, err := s.space()
 	if err == nil {
 		in, err = s.rows(ctx, w, in)
@@ -83,7 +90,7 @@ func (s Search) settle(ctx context.Context, w *work, in cube.Cube, used ...strin
 	if err != nil {
 		return nil, space, err
 	}
-	settled, err := search.Settle(ctx, in, space, used)
+	settled, err := search.Settle(ctx, in, space, append(used, split.Test, split.Control), dimensions.Compared{Sides: sides.Split(split)})
 	w.note(settled.Notes...)
 	return settled.Cube, settled.Space, err
 }
@@ -98,6 +105,7 @@ func checkSupport(share float64) error {
 // params starts a crawl's parameters. The support is the signal that MinSupport bounds.
 func (l Listing) params(support, rankBy string, population pipeline.Population) (pipeline.CrawlParams, error) {
 	p := pipeline.CrawlParams{Top: ram.Top{N: or(l.Top, usualTop), By: rankBy}, KeepRedundant: or(l.KeepRedundant, false), Population: population}
+	p.SameRowsOnce = !p.KeepRedundant && rankBy != support // an itemset is its name, whichever transactions hold it
 	if p.Top.N < 0 {
 		return p, fault.Inputf("--top must be at least 1, or 0 for no limit")
 	}

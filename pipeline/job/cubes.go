@@ -12,6 +12,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
+	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/internal/input/source"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
@@ -106,7 +107,7 @@ func (e *execution) settleSpace(ctx context.Context, in value, spec spaceSpec, u
 	if spec.MaxDegree == nil && in.isResult() {
 		space.MaxDegree = 0 // every stored cell is reached
 	}
-	settled, err := search.Settle(ctx, in.Cube, space, used)
+	settled, err := search.Settle(ctx, in.Cube, space, used, dimensions.Compared{})
 	if !e.rehearsal {
 		tell(e.Note, settled.Notes...)
 	}

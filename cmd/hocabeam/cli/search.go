@@ -45,7 +45,7 @@ const minSupportUsage = "least `share` of the whole that a region must hold, fro
 func addListingFlags(flags *pflag.FlagSet, l *analysis.Listing) {
 	addOptional(flags, &l.MinSupport, "min-support", minSupportUsage)
 	addOptional(flags, &l.Top, "top", "number of regions to list; 0 for all that pass (default 20)")
-	addOptional(flags, &l.KeepRedundant, "keep-redundant", "also list regions with the same rows as one of their parents")
+	addOptional(flags, &l.KeepRedundant, "keep-redundant", "also list regions with the same rows as another")
 	flags.Func("threshold", "list only regions whose signal meets this `test`, such as \"difference > 0\"; repeatable", func(text string) error {
 		l.Thresholds = append(l.Thresholds, ram.Threshold{})
 		return l.Thresholds[len(l.Thresholds)-1].UnmarshalText([]byte(text))

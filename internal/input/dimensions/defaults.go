@@ -2,6 +2,7 @@ package dimensions
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,6 +15,9 @@ import (
 // sampleRows is how many rows, from the start of a table, decide on its default dimensions.
 const sampleRows = 100_000
 
+// perQuery is how many distinct counts one query makes. Each keeps a hash table.
+const perQuery = 50
+
 // verdict is why a column is left out, if it is.
 type verdict int
 
@@ -22,6 +26,7 @@ const (
 	idLike
 	quantity
 	constant
+	restates
 )
 
 // spread is what the sample shows of a column.
@@ -36,7 +41,7 @@ func (s spread) looksCounted() bool {
 	return s.distinct > 3 && (s.least == 0 || s.least == 1) && s.most < 2*float64(s.distinct) && s.mean-s.least < (s.most-s.least)/4
 }
 
-func (c *Choice) pick(ctx context.Context, columns []cube.Column) error {
+func (c *Choice) pick(ctx context.Context, columns []cube.Column, compared Compared) error {
 	groups := map[verdict][]string{}
 	spreads, err := c.sample(ctx, columns)
 	if err != nil {
@@ -52,7 +57,13 @@ func (c *Choice) pick(ctx context.Context, columns []cube.Column) error {
 	if len(groups[categorical]) == 0 && len(groups[idLike]) == 1 { // a table with one row for each store
 		groups[categorical], groups[idLike] = groups[idLike], nil
 	}
+	if err := c.setRestatingAside(ctx, groups, compared); err != nil {
+		return err
+	}
 	if c.Names = groups[categorical]; len(c.Names) == 0 {
+		if len(groups[restates]) > 0 {
+			return fault.Inputf("no column is left to slice by but %s, which would only restate the sides or the time; name the dimensions with --dims", list(groups[restates]))
+		}
 		others := slices.Concat(groups[quantity], groups[idLike], groups[constant])
 		if len(others) == 0 {
 			return fault.Inputf("no column is left to slice by; name the dimensions with --dims")
@@ -60,13 +71,26 @@ func (c *Choice) pick(ctx context.Context, columns []cube.Column) error {
 		return fault.Inputf("no column looks categorical; name the dimensions with --dims, from %s", list(others))
 	}
 	note := "dimensions: " + list(c.Names)
-	for v, reason := range []string{idLike: "like ids", quantity: "numbers or times", constant: "constant"} {
+	for v, reason := range []string{idLike: "like ids", quantity: "numbers or times", constant: "constant", restates: "restating the sides or the time"} {
 		if names := groups[verdict(v)]; reason != "" && len(names) > 0 {
 			note += "; left out as " + reason + ": " + list(names)
 		}
 	}
 	c.notef("%s (--dims chooses others)", note)
 	return nil
+}
+
+func (c *Choice) setRestatingAside(ctx context.Context, groups map[verdict][]string, compared Compared) (err error) {
+	if c.Table.IsCellset() {
+		return nil
+	}
+	columns := slices.DeleteFunc(slices.Clone(c.Table.Schema().Dimensions), func(column cube.Column) bool { return !slices.Contains(groups[categorical], column.Name) })
+	groups[restates], err = restating(ctx, c.Table, columns, compared)
+	groups[categorical] = slices.DeleteFunc(groups[categorical], func(name string) bool { return slices.Contains(groups[restates], name) })
+	if errors.Is(err, cube.ErrInput) { // a mistake in a condition is reported where that is used, in the user's words
+		return nil
+	}
+	return err
 }
 
 func mayBeCategorical(column cube.Column) bool {
@@ -96,7 +120,6 @@ func (c *Choice) sample(ctx context.Context, columns []cube.Column) (map[string]
 	if c.Table.IsCellset() {
 		return spreads, nil
 	}
-	const perQuery = 50 // each count keeps a hash table
 	engine := c.Table.Engine()
 	dialect := engine.Dialect()
 	for batch := range slices.Chunk(columns, perQuery) {

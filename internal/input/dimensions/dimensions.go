@@ -27,11 +27,11 @@ type Choice struct {
 // for none. A bare column is binned if it looks continuous. Only numeric ones cost a query.
 //
 // Without names it picks the columns that look categorical, but for those that the used column
-// names, conditions and formulas mention.
-func Choose(ctx context.Context, table *sqlstage.Table, named, used []string) (Choice, error) {
+// names, conditions and formulas mention, and those that only restate what is compared.
+func Choose(ctx context.Context, table *sqlstage.Table, named, used []string, compared Compared) (Choice, error) {
 	choice := Choice{Table: table}
 	if len(named) == 0 {
-		err := choice.pick(ctx, unused(table.Schema().Dimensions, used))
+		err := choice.pick(ctx, unused(table.Schema().Dimensions, used), compared)
 		return choice, err
 	}
 	var labels []sqlstage.Derived

@@ -75,8 +75,8 @@ func Named(space regiontree.Space) []string {
 }
 
 // Settle gives a space its dimensions. The columns that the used formulas and conditions name
-// are not among the default ones.
-func Settle(ctx context.Context, in cube.Cube, space regiontree.Space, used []string) (Settled, error) {
+// are not among the default ones, nor are those that only restate what is compared.
+func Settle(ctx context.Context, in cube.Cube, space regiontree.Space, used []string, compared dimensions.Compared) (Settled, error) {
 	named := Named(space)
 	switch table, isTable := in.(*sqlstage.Table); {
 	case space.GroupingSets != nil && len(named) == 0:
@@ -84,7 +84,7 @@ func Settle(ctx context.Context, in cube.Cube, space regiontree.Space, used []st
 		for _, measure := range in.Schema().Measures {
 			used = append(used, measure.Formula)
 		}
-		choice, err := dimensions.Choose(ctx, table, named, used)
+		choice, err := dimensions.Choose(ctx, table, named, used, compared)
 		space.Dimensions = choice.Names
 		return Settled{choice.Table, space, choice.Notes}, err
 	case len(named) == 0:

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
 // encode is for values that always have a JSON form.
@@ -50,9 +51,9 @@ func comma(b []byte, position int) []byte {
 // JSON writes one object, with a region on each line.
 func (l Listing) JSON(w *bufio.Writer) {
 	signals, bindings := keys(l.Schema.MeasureNames()), map[cube.Binding][]byte{}
-	writeArray(w, `{"regions": [`, len(l.Regions), func(b []byte, i int) []byte {
-		b = append(b, `{"region": {`...)
-		for j, binding := range l.Regions[i].Region {
+	appendRegion := func(b []byte, region cube.Region) []byte {
+		b = append(b, '{')
+		for j, binding := range region {
 			encoded, ok := bindings[binding]
 			if !ok {
 				encoded = appendValue(append(encode(binding.Dimension), ':', ' '), binding.Value)
@@ -60,7 +61,19 @@ func (l Listing) JSON(w *bufio.Writer) {
 			}
 			b = append(comma(b, j), encoded...)
 		}
-		return append(appendObject(append(b, `}, "signals": `...), signals, l.Regions[i].Measures), '}')
+		return append(b, '}')
+	}
+	writeArray(w, `{"regions": [`, len(l.Regions), func(b []byte, i int) []byte {
+		b = appendRegion(append(b, `{"region": `...), l.Regions[i].Region)
+		b = appendObject(append(b, `, "signals": `...), signals, l.Regions[i].Measures)
+		if others := results.OtherNames(l.Schema, l.About.OtherNames, l.Regions[i].Region); others != nil {
+			b = append(b, `, "other_names": [`...)
+			for j, other := range others {
+				b = appendRegion(comma(b, j), other)
+			}
+			b = append(b, ']')
+		}
+		return append(b, '}')
 	})
 	rest := map[string]any{"warnings": append([]string{}, l.About.Warnings...)}
 	for name, total := range l.About.Totals {

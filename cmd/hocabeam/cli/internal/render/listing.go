@@ -65,6 +65,12 @@ func (l Listing) Text(w *bufio.Writer) {
 			rows[i+1] = append(rows[i+1], text)
 		}
 	}
+	if len(l.About.OtherNames) > 0 {
+		rows[0], toRight = append(rows[0], "same rows as"), append(toRight, false)
+		for i, cell := range l.Regions {
+			rows[i+1] = append(rows[i+1], results.AlsoCalled(l.Schema, l.About.OtherNames, cell.Region, 2))
+		}
+	}
 	if len(l.Regions) > 0 {
 		writeAligned(w, rows, toRight)
 	}

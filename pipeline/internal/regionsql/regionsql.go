@@ -1,0 +1,82 @@
+// Package regionsql writes regions as SQL conditions, in the form in which users write SQL.
+package regionsql
+
+import (
+	"context"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+)
+
+// Value returns a dimension's value in a row, as a crawl sees it.
+func Value(table *sqlstage.Table, dimension string) string {
+	column, _ := table.Schema().Dimension(dimension)
+	sql := formula.QuoteName(column.Name)
+	if label := table.Label(column.Name); label != "" {
+		sql = "(" + label + ")"
+	}
+	if sql = cast(table, sql, column.Kind); column.Kind == cube.KindFloat {
+		return "NULLIF(" + sql + ", " + cast(table, "'NaN'", column.Kind) + ")"
+	}
+	return sql
+}
+
+// Condition is true for a region's rows. For the others it is false or NULL.
+func Condition(table *sqlstage.Table, region cube.Region) string {
+	conditions := []string{"TRUE"}
+	for i, b := range region {
+		test := " IS NULL"
+		if !b.Value.IsNull() {
+			test = " = " + literal(table, b.Value)
+		}
+		conditions = append(conditions[:i], Value(table, b.Dimension)+test)
+	}
+	return "(" + strings.Join(conditions, " AND ") + ")"
+}
+
+// Number writes a finite number so that every engine reads it as that float.
+func Number(x float64) string { return "(" + strconv.FormatFloat(x, 'e', -1, 64) + ")" }
+
+func literal(table *sqlstage.Table, v cube.Value) string {
+	quoted := "'" + strings.ReplaceAll(v.String(), "'", "''") + "'"
+	switch kind := v.Kind(); {
+	case kind == cube.KindBool || kind == cube.KindInt:
+		return v.String()
+	case kind == cube.KindText:
+		return quoted
+	case kind == cube.KindFloat && !math.IsInf(v.Float(), 0):
+		return Number(v.Float())
+	}
+	return cast(table, quoted, v.Kind())
+}
+
+func cast(table *sqlstage.Table, sql string, kind cube.Kind) string {
+	return "CAST(" + sql + " AS " + table.Engine().Dialect().Types[kind] + ")"
+}
+
+// Select runs one query on a table: what is selected, and the clauses that follow FROM.
+func Select(ctx context.Context, table *sqlstage.Table, selected []string, clauses string) ([][]cube.Value, error) {
+	dialect := table.Engine().Dialect()
+	parts := make([]string, len(selected)+1)
+	for i, sql := range append(selected[:len(selected):len(selected)], clauses) {
+		if sql == "" {
+			continue
+		}
+		translated, err := formula.Translate(sql, dialect.QuoteName, dialect.QuoteString, dialect.Types[cube.KindFloat])
+		if err != nil {
+			return nil, err
+		}
+		if parts[i] = translated; i < len(selected) {
+			parts[i] += " AS hocabeam_" + strconv.Itoa(i)
+		}
+	}
+	result, err := table.Engine().Query(ctx, "SELECT "+strings.Join(parts[:len(selected)], ", ")+" FROM "+table.Source().From+" "+parts[len(selected)])
+	if err != nil {
+		return nil, err
+	}
+	return result.Rows, nil
+}
