@@ -2,14 +2,17 @@
 TOOLS := $(CURDIR)/.cache
 GOLANGCI_VERSION := v2.12.2
 GOLANGCI := $(TOOLS)/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+APIDIFF_VERSION := v0.0.0-20261014143641-f0251eb4aa3e
+APIDIFF := $(TOOLS)/apidiff-$(APIDIFF_VERSION)/apidiff
+MODULE := github.com/hocabeam/hocabeam
 LINT_PYTHON := $(TOOLS)/lint-python
-PYTHON_SOURCES = $(shell git ls-files '*.py')
+PYTHON_SOURCES = $(shell find . -name '*.py' -not -path './.cache/*')
 
 # golangci-lint caches findings by content but with absolute paths. A cache shared between checkouts
 # replays them against another checkout's files, and misses the nolint lines if those are gone.
 export GOLANGCI_LINT_CACHE := $(TOOLS)/golangci-lint-cache
 
-.PHONY: build test lint lint-tools integration bench
+.PHONY: build test race lint lint-tools api release-api integration bench
 
 build:
 	go build -o hocabeam ./cmd/hocabeam
@@ -17,13 +20,31 @@ build:
 test:
 	go test ./...
 
-lint: lint-tools
+# The packages that start goroutines, or whose code the kernel's threads run.
+race:
+	go test -race ./internal/base/... ./internal/crawl/... ./internal/store/... ./transforms/... ./cubeio/duckdb/internal/engine/...
+	go test -race ./pipeline -run 'Naive|Join|Baskets' -seeds 10
+
+lint: lint-tools api
 	go vet ./...
 	$(GOLANGCI) run ./...
 	$(LINT_PYTHON)/bin/ruff check $(PYTHON_SOURCES)
 	$(LINT_PYTHON)/bin/mypy $(PYTHON_SOURCES)
 
-lint-tools: $(GOLANGCI) $(LINT_PYTHON)/installed
+# apidiff reports with status 0, so any report is the failure.
+api: $(APIDIFF)
+	@broken=$$($(APIDIFF) -m -incompatible testdata/release/api.zip $(MODULE) 2>$(TOOLS)/apidiff.log) || { cat $(TOOLS)/apidiff.log; exit 1; }; \
+	test -z "$$broken" || { echo "These changes break programs that were written against the release:"; echo "$$broken"; exit 1; }
+
+# At a release, this makes today's exported names, flags, job keys and output fields the ones to keep.
+release-api: api
+	GOFLAGS=-trimpath $(APIDIFF) -m -w testdata/release/api.zip $(MODULE)
+	go test ./cmd/hocabeam/cli -run ReleasedSurface -release
+
+lint-tools: $(GOLANGCI) $(APIDIFF) $(LINT_PYTHON)/installed
+
+$(APIDIFF):
+	GOBIN=$(dir $@) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 $(GOLANGCI):
 	GOBIN=$(dir $@) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)

@@ -7,11 +7,13 @@ import (
 	"fmt"
 	"log"
 
+	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/attribution"
+	"github.com/hocabeam/hocabeam/ram/entity"
 	"github.com/hocabeam/hocabeam/ram/timeseries"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -63,4 +65,28 @@ func ExampleCrawl_outliers() {
 	printRegions(ctx, result)
 	_ = flights.Close()
 	// Output: departure=morning
+}
+
+// A join puts two results side by side, region by region.
+func ExampleJoin() {
+	ctx := context.Background()
+	flights := must(duckdb.Open(ctx, "../examples/flights/flights.csv.gz", duckdb.Options{}))
+	defer func() { _ = flights.Close() }()
+	weigh := func(metric string) *cubeio.Cube {
+		return must(pipeline.Crawl(ctx, flights, pipeline.CrawlParams{
+			Space: regiontree.Space{GroupingSets: [][]string{{"origin"}}}, Models: []ram.Model{entity.Weight{Metric: metric}},
+		}, pipeline.Options{}))
+	}
+	joined := must(pipeline.Join(ctx, weigh("sum(flights)"), weigh("sum(cancelled)"), pipeline.JoinParams{
+		RenameRight: map[string]string{"weight": "cancelled", "support": "share_of_cancelled"},
+	}, pipeline.Options{}))
+
+	view := must(joined.View(ctx, nil, cube.Features{Attributes: []string{"origin"}, Measures: []string{"support", "share_of_cancelled"}}))
+	for _, row := range view.Rows {
+		fmt.Printf("%s: %.0f%% of the flights, %.0f%% of the cancellations\n", row[0], 100*row[1].Float(), 100*row[2].Float())
+	}
+	// Output:
+	// EWR: 36% of the flights, 42% of the cancellations
+	// JFK: 34% of the flights, 23% of the cancellations
+	// LGA: 30% of the flights, 35% of the cancellations
 }

@@ -82,6 +82,10 @@ func ConfigOf(model Model) (Config, error) {
 	}
 	for _, d := range Registered() {
 		if t := reflect.TypeOf(d.Example); t == reflect.TypeOf(model) || reflect.PointerTo(t) == reflect.TypeOf(model) {
+			if field := lostField(reflect.ValueOf(model)); field != "" {
+				return Config{}, fault.Inputf("the setting %s of model %q would reach the workers as zero; export every field, "+
+					"or tag it `json:\"-\"` if it need not travel", field, d.Name)
+			}
 			settings, err := json.Marshal(model)
 			if err != nil {
 				return Config{}, fault.Inputf("the settings of model %q cannot travel as JSON: %w", d.Name, err)

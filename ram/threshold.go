@@ -73,7 +73,7 @@ func (t *Threshold) UnmarshalText(text []byte) error {
 type Top struct {
 	// N is how many regions to keep; 0 keeps all that pass.
 	N int `json:"n,omitempty"`
-	// By is the signal. Without one, regions are ordered as ties are.
+	// By is the signal, which an N above 0 needs. Without one, regions are ordered as ties are.
 	By string `json:"by,omitempty"`
 	// Ascending ranks the smallest first. It never prunes.
 	Ascending bool `json:"ascending,omitempty"`

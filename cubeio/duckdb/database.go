@@ -55,25 +55,28 @@ func (d *Database) AddParquet(ctx context.Context, name string, files []string, 
 	return viewOfParquet(ctx, d.db, name, files, scratch, fileColumn)
 }
 
-// viewOfParquet first copies the files that DuckDB cannot read where they are: it has no object
-// storage, and takes some characters for a pattern.
+// viewOfParquet first copies the files that DuckDB cannot read where they are: it has no object storage.
 func viewOfParquet(ctx context.Context, db *engine.DB, name string, files []string, scratch, fileColumn string) error {
-	quoted := make([]string, len(files))
+	patterns, names := make([]string, len(files)), make([]string, len(files))
 	for i, path := range files {
-		if storage.IsRemote(path) || strings.ContainsAny(path, "*?[") {
+		if storage.IsRemote(path) {
 			local := filepath.Join(scratch, strconv.Itoa(i)+".parquet")
 			if err := storage.Copy(ctx, path, local, storage.Scratch); err != nil {
 				return err
 			}
 			path = local
 		}
-		quoted[i] = engine.QuoteString(path)
+		path, err := filepath.Abs(path)
+		if err != nil {
+			return err
+		}
+		patterns[i], names[i] = quotePath(path), engine.QuoteString(path)
 	}
-	list := "[" + strings.Join(quoted, ", ") + "]"
+	list := "[" + strings.Join(patterns, ", ") + "]"
 	query := "FROM read_parquet(" + list + ", hive_partitioning = false)"
 	if fileColumn != "" {
-		query = fmt.Sprintf("SELECT * REPLACE (list_position(%[1]s, %[2]s) AS %[2]s) FROM read_parquet(%[1]s, hive_partitioning = false, filename = %[3]s)",
-			list, engine.QuoteName(fileColumn), engine.QuoteString(fileColumn))
+		query = fmt.Sprintf("SELECT * REPLACE (list_position([%[4]s], %[2]s) AS %[2]s) FROM read_parquet(%[1]s, hive_partitioning = false, filename = %[3]s)",
+			list, engine.QuoteName(fileColumn), engine.QuoteString(fileColumn), strings.Join(names, ", "))
 	}
 	return db.Exec(ctx, "CREATE VIEW "+engine.QuoteName(name)+" AS "+query)
 }

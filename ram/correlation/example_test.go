@@ -3,7 +3,11 @@
 package correlation_test
 
 import (
-	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/correlation"
@@ -12,17 +16,29 @@ import (
 
 // From January to February, did cancellations and delays move together at each airport?
 func ExampleCrossRank() {
-	result := modeltest.CrawlFlights(pipeline.CrawlParams{
+	ctx := context.Background()
+	flights := must(duckdb.Open(ctx, "../../examples/flights/flights.csv.gz", duckdb.Options{}))
+	defer func() { _ = flights.Close() }()
+	result := must(pipeline.Crawl(ctx, flights, pipeline.CrawlParams{
 		Space: regiontree.Space{Dimensions: []string{"origin"}},
 		Models: []ram.Model{correlation.CrossRank{
 			X: "sum(cancelled)", Y: "sum(delay_minutes)", Points: []string{"date"},
 			Test: "month(date) = 2", Control: "month(date) = 1",
 		}},
-	})
-	modeltest.Print(result, "cross_rank_correlation")
+	}, pipeline.Options{}))
+	for _, cell := range must(result.Regions(ctx)) {
+		fmt.Printf("{%s} cross_rank_correlation=%.3g\n", cell.Region, must(result.Schema().Signal(cell, "cross_rank_correlation")).Float())
+	}
 	// Output:
 	// {} cross_rank_correlation=0.408
 	// {origin=EWR} cross_rank_correlation=0.31
 	// {origin=JFK} cross_rank_correlation=0.263
 	// {origin=LGA} cross_rank_correlation=0.356
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return value
 }

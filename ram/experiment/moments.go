@@ -45,7 +45,7 @@ func (m Model) measures(schema cube.Schema) (measures []string, scale float64, e
 	b, scaleB := perRow(metric.Aggregates, denominator)
 	var present []string
 	for _, aggregate := range metric.Aggregates {
-		present = append(present, operand(aggregate)+" IS NOT NULL")
+		present = append(present, aggregate.Operand()+" IS NOT NULL")
 	}
 	for _, term := range []string{
 		"CASE WHEN " + strings.Join(present, " OR ") + " THEN 1 ELSE 0 END", a, b, a + " * " + a, a + " * " + b, b + " * " + b,
@@ -62,18 +62,6 @@ func (m Model) measures(schema cube.Schema) (measures []string, scale float64, e
 	return measures, scaleA / scaleB, nil
 }
 
-// operand returns the SQL for what an aggregate takes from a row.
-func operand(a formula.Aggregate) string {
-	value := "(" + a.Arg + ")"
-	if a.Arg == "*" {
-		value = "1"
-	}
-	if a.Filter != "" {
-		return "CASE WHEN (" + a.Filter + ") THEN " + value + " END"
-	}
-	return value
-}
-
 // perRow returns the SQL for a row's part in a weighted sum of aggregates, over the first weight.
 func perRow(aggregates []formula.Aggregate, weights []float64) (sql string, scale float64) {
 	terms := []string{"0"}
@@ -84,9 +72,9 @@ func perRow(aggregates []formula.Aggregate, weights []float64) (sql string, scal
 		if scale == 0 {
 			scale = weights[i]
 		}
-		value := "coalesce(CAST(" + operand(a) + " AS " + formula.FloatType + "), 0)"
+		value := "coalesce(CAST(" + a.Operand() + " AS " + formula.FloatType + "), 0)"
 		if a.Op == formula.Count {
-			value = "CASE WHEN " + operand(a) + " IS NULL THEN 0 ELSE 1 END"
+			value = "CASE WHEN " + a.Operand() + " IS NULL THEN 0 ELSE 1 END"
 		}
 		terms = append(terms, strconv.FormatFloat(weights[i]/scale, 'e', -1, 64)+" * "+value)
 	}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"slices"
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -27,8 +26,12 @@ func Run(t testing.TB, model ram.Model, c cube.Cube, dimensions ...string) {
 // Check reports the first ways in which the model breaks the contract on the given cube:
 //
 //   - it is not registered, its example does not plan, or a setting is lost on the way to a worker;
-//   - its plan contradicts itself, or it sets signals that it does not declare;
-//   - it changes its input, or its answer depends on the regions that came before;
+//   - its plan contradicts itself, or differs from one call to the next;
+//   - it panics, or gives signals, kinds, details or stops that it does not declare;
+//   - it changes the population's table, a region or a region's table;
+//   - its answer depends on the regions that came before;
+//   - its answer depends on rows outside its scope, which only a cube that takes SQL can show;
+//   - a p-value lies outside 0 to 1;
 //   - an apriori signal grows in a finer region, or a bound or pushdown term is below its signal.
 func Check(ctx context.Context, model ram.Model, c cube.Cube, dimensions ...string) error {
 	plan, err := planOnWorker(model, c.Schema())
@@ -43,7 +46,7 @@ func Check(ctx context.Context, model ram.Model, c cube.Cube, dimensions ...stri
 	if err != nil {
 		return err
 	}
-	var problems []error
+	problems := []error{checkScope(ctx, plan, c, dimensions, outcomes)}
 	for i, signal := range plan.Signals {
 		problems = append(problems, checkClaims(plan, i, signal, all, outcomes))
 	}
@@ -74,36 +77,16 @@ func planOnWorker(model ram.Model, schema cube.Schema) (ram.Plan, error) {
 	if err != nil {
 		return ram.Plan{}, err
 	}
+	again, err := rebuilt.Plan(schema)
+	if err != nil || !reflect.DeepEqual(declared(plan), declared(again)) {
+		return ram.Plan{}, errors.New("the model plans differently each time, so the launcher and the workers would disagree; sort what comes from a map")
+	}
 	return plan, plan.Validate()
 }
 
-// evaluateBothWays evaluates the regions forwards and, with a new evaluator, backwards.
-func evaluateBothWays(plan ram.Plan, all []slice) (map[string]ram.Outcome, error) {
-	outcomes := map[string]ram.Outcome{}
-	backwards := slices.Clone(all)
-	slices.Reverse(backwards)
-	for _, order := range [][]slice{all, backwards} {
-		evaluate, err := plan.Prepare(cloneTable(all[0].table))
-		if err != nil {
-			return nil, err
-		}
-		for _, s := range order {
-			table := cloneTable(s.table)
-			outcome, err := ram.NewResult(plan).Run(evaluate, s.region, table)
-			if err != nil {
-				return nil, fmt.Errorf("region {%s}: %w", s.region, err)
-			}
-			if !reflect.DeepEqual(table, s.table) {
-				return nil, fmt.Errorf("region {%s}: the model changed its feature table", s.region)
-			}
-			if first, ok := outcomes[s.region.String()]; ok && !reflect.DeepEqual(first, outcome) {
-				return nil, fmt.Errorf("region {%s}: the model gave %v once and %v once; seed anything random by the region",
-					s.region, first.Signals, outcome.Signals)
-			}
-			outcomes[s.region.String()] = outcome
-		}
-	}
-	return outcomes, nil
+func declared(plan ram.Plan) ram.Plan {
+	plan.Prepare = nil
+	return plan
 }
 
 // exceeds allows for the rounding that the crawl allows for when it prunes.
@@ -118,6 +101,11 @@ func checkClaims(plan ram.Plan, i int, signal ram.Signal, all []slice, outcomes 
 			if coarser, ok := outcomes[parent.String()]; ok && signal.Apriori && exceeds(value, coarser.Signals[i].Float()) {
 				return fmt.Errorf("signal %q is declared apriori, but grows from %v in {%s} to %v in {%s}",
 					signal.Name, coarser.Signals[i], parent, value, s.region)
+			}
+		}
+		if signal.QValueOf != "" {
+			if p := signals[plan.SignalIndex(signal.QValueOf)].Float(); p < 0 || p > 1 {
+				return fmt.Errorf("signal %q is declared a p-value, but is %v in {%s}", signal.QValueOf, p, s.region)
 			}
 		}
 		if signal.Bound != "" {

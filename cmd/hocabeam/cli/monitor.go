@@ -112,14 +112,25 @@ func (f *monitorFlags) run(ctx context.Context, a *app, file string) error {
 	if err != nil {
 		return err
 	}
-	history, err := cubeio.Open(ctx, storage.Join(j.State(), "alerts"))
-	if err == nil {
-		err = f.report.write(ctx, a, history)
+	if err := f.reportHistory(ctx, a, j.State()); err != nil {
+		return err
 	}
-	if err == nil && alerts > 0 && f.failOnAlert {
+	if alerts > 0 && f.failOnAlert {
 		return errAlerts
 	}
-	return err
+	return nil
+}
+
+// reportHistory writes the page of all the days that are kept, if one is wanted.
+func (f *monitorFlags) reportHistory(ctx context.Context, a *app, state string) error {
+	if f.report.path == "" {
+		return nil
+	}
+	history, err := cubeio.Open(ctx, storage.Join(state, "alerts"))
+	if err != nil {
+		return err
+	}
+	return f.report.write(ctx, a, history)
 }
 
 // show prints the alerts, and returns how many there are.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -192,6 +193,9 @@ func (r *Resolved) beforeTests(model int) bool {
 func (r *Resolved) resolveTop() (err error) {
 	if r.Top.N < 0 {
 		return fault.Inputf("the top is %d; it must be at least 1, or 0 for all regions that pass", r.Top.N)
+	}
+	if r.Top.N > 0 && r.Top.By == "" {
+		return fault.Inputf("the top %d needs a signal to rank by; set By to one of %s", r.Top.N, figure.List(r.signalNames(), 30))
 	}
 	ceiling := -1
 	if r.Top.By != "" {

@@ -79,6 +79,18 @@ func (a Aggregate) String() string {
 	return call
 }
 
+// Operand returns what the aggregate takes from each row, which is NULL where its filter fails.
+func (a Aggregate) Operand() string {
+	value := "(" + a.Arg + ")"
+	if a.Op == Count && a.Arg == "*" { // any other * is a mistake, for the engine to report
+		value = "1"
+	}
+	if a.Filter != "" {
+		return "CASE WHEN (" + a.Filter + ") THEN " + value + " END"
+	}
+	return value
+}
+
 // Readable returns the aggregate for messages: a magnitude as the sum that it was made from.
 func (a Aggregate) Readable() string {
 	if inner, ok := strings.CutSuffix(a.Arg, magnitudeEnd); ok {

@@ -51,12 +51,8 @@ func NewLayout(schema cube.Schema, metric string, when cube.Column, days calenda
 			parts[i] = merge + "(" + slicing.Column(slicing.AggregateColumns, len(l.features.Measures)) + ")"
 			l.features.Measures = append(l.features.Measures, a.String())
 		case a.Op == formula.CountDistinct && !a.Population:
-			value := "(" + a.Arg + ")"
-			if a.Filter != "" {
-				value = "CASE WHEN (" + a.Filter + ") THEN " + value + " END"
-			}
 			parts[i] = "count(DISTINCT " + slicing.Column(slicing.AttributeColumns, len(l.features.Attributes)) + ")"
-			l.features.Attributes = append(l.features.Attributes, value)
+			l.features.Attributes = append(l.features.Attributes, a.Operand())
 		default:
 			return nil, fault.Inputf("a monitor keeps daily totals, from which %s cannot be computed; "+
 				"use sums, counts, distinct counts, averages, minima and maxima, or run `hocabeam outliers` each day", a)

@@ -64,7 +64,13 @@ func moments(s0, s1 float64) (first, second float64) {
 func integratedWeights(f *formula.Formula, control, test []float64) ([]float64, error) {
 	weights, point := make([]float64, len(control)), make([]float64, len(control))
 	explained, scale := 0.0, 0.0
+	size := max(sensitivity(f, control), sensitivity(f, test))
 	for j := range weights {
+		// A sum that cancels out of the formula has a derivative that is all rounding, and never settles.
+		noise := 0.0
+		if largest := max(math.Abs(control[j]), math.Abs(test[j])); largest > 0 {
+			noise = 1e-14 * size / largest
+		}
 		// Each half is walked from its own end, where floats resolve a steep start.
 		for _, ends := range [][2][]float64{{control, test}, {test, control}} {
 			weights[j] += integrate(func(t float64) float64 {
@@ -72,7 +78,7 @@ func integratedWeights(f *formula.Formula, control, test []float64) ([]float64, 
 					point[i] = ends[0][i] + t*(ends[1][i]-ends[0][i])
 				}
 				return f.Derivative(point, j)
-			}, 0.5)
+			}, 0.5, noise)
 		}
 		explained += weights[j] * (test[j] - control[j])
 		scale += math.Abs(weights[j] * (test[j] - control[j]))
@@ -88,9 +94,20 @@ func integratedWeights(f *formula.Formula, control, test []float64) ([]float64, 
 	return weights, nil
 }
 
-// integrate halves intervals until Gauss-Legendre quadrature agrees with itself. It gives NaN
-// for a function on which that does not end.
-func integrate(f func(float64) float64, end float64) float64 {
+// sensitivity is the size of the terms that make up a formula's value at a point, and so the
+// scale of its rounding errors.
+func sensitivity(f *formula.Formula, point []float64) (size float64) {
+	for j, x := range point {
+		if term := math.Abs(f.Derivative(point, j) * x); !math.IsNaN(term) && !math.IsInf(term, 0) {
+			size += term
+		}
+	}
+	return size
+}
+
+// integrate halves intervals until Gauss-Legendre quadrature agrees with itself, up to the noise
+// in the function's values. It gives NaN for a function on which that does not end.
+func integrate(f func(float64) float64, end, noise float64) float64 {
 	const nodes = 12
 	budget := 2000
 	var refine func(a, b, whole float64, depth int) float64
@@ -100,7 +117,7 @@ func integrate(f func(float64) float64, end float64) float64 {
 		if budget--; budget < 0 || math.IsNaN(left+right) {
 			return math.NaN()
 		}
-		if math.Abs(left+right-whole) <= 1e-12*(math.Abs(left)+math.Abs(right)) || (depth > 30 && a > 0) || depth > 100 {
+		if math.Abs(left+right-whole) <= 1e-12*(math.Abs(left)+math.Abs(right))+noise*(b-a) || (depth > 30 && a > 0) || depth > 100 {
 			return left + right
 		}
 		return refine(a, middle, left, depth+1) + refine(middle, b, right, depth+1)

@@ -68,3 +68,18 @@ func TestPathThroughAPoleIsRefused(t *testing.T) {
 		}
 	}
 }
+
+// Each formula is sum(b) in disguise, so its weights are 0 and 1.
+func TestASumThatCancelsOutHasNoWeight(t *testing.T) {
+	for _, text := range []string{"sum(a)*(sum(b)/sum(a))", "sum(a)/sum(a)*sum(b)", "sqrt(sum(a))*sum(b)/sqrt(sum(a))", "sum(a)*(1+sum(b)/sum(a))-sum(a)"} {
+		f, err := formula.Parse(text, cube.Schema{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, test := range [][]float64{{930, 472}, {926, 15}, {7e9, 3}} {
+			if got, err := shapley.Weights(f, []float64{926, 15}, test); err != nil || math.Abs(got[0]) > 1e-12 || math.Abs(got[1]-1) > 1e-12 {
+				t.Errorf("%s to %v: got %v, %v", text, test, got, err)
+			}
+		}
+	}
+}

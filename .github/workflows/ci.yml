@@ -1,0 +1,18 @@
+name: CI
+on:
+  push:
+    branches: [main]
+  pull_request:
+permissions:
+  contents: read
+jobs:
+  ci:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    container:
+      image: golang:1.26-bookworm
+      # The integration tests make a network namespace that has only loopback.
+      options: --privileged
+    steps:
+      - uses: actions/checkout@v4
+      - run: .ci/run
