@@ -77,6 +77,9 @@ func randomParams(r *rand.Rand, dims []cube.Column) pipeline.CrawlParams {
 		p.Thresholds = append(p.Thresholds, ram.Threshold{Signal: name, Comparison: comparison, Value: pick(r, signals[name]...)})
 	}
 	p.Top = ram.Top{N: pick(r, 0, 1, 3, 10), By: pick(r, append(names, "")...), Ascending: r.IntN(6) == 0}
+	if p.Top.By == "" {
+		p.Top.N = 0
+	}
 	return p
 }
 

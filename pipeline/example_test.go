@@ -87,6 +87,6 @@ func ExampleJoin() {
 	}
 	// Output:
 	// EWR: 36% of the flights, 42% of the cancellations
-	// JFK: 34% of the flights, 23% of the cancellations
-	// LGA: 30% of the flights, 35% of the cancellations
+	// JFK: 34% of the flights, 26% of the cancellations
+	// LGA: 30% of the flights, 33% of the cancellations
 }

@@ -10,9 +10,11 @@ import (
 	"github.com/hocabeam/hocabeam/transforms/internal/crawl"
 )
 
+// DoFns are registered without the generic register.DoFn helpers, which take half a minute to
+// compile and only save time for each element; ours are batches.
 func init() {
-	register.DoFn2x0[[]byte, emit](&seedFn{})
-	register.DoFn8x1[context.Context, int, func(*[]byte) bool, emit, emit, emit, emit, emit, error](&stepFn{})
+	beam.RegisterDoFn(&seedFn{})
+	beam.RegisterDoFn(&stepFn{})
 	register.Emitter2[int, []byte]()
 	register.Iter1[[]byte]()
 }

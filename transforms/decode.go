@@ -14,7 +14,7 @@ import (
 )
 
 func init() {
-	register.DoFn2x1[[]byte, func(beam.T), error](&decodeFn{})
+	beam.RegisterDoFn(&decodeFn{})
 	register.Emitter1[beam.T]()
 }
 

@@ -15,8 +15,8 @@ import (
 )
 
 func init() {
-	register.DoFn3x1[context.Context, []byte, emit, error](&shardCellsFn{})
-	register.DoFn4x1[context.Context, int, func(*[]byte) bool, func([]byte), error](&joinFn{})
+	beam.RegisterDoFn(&shardCellsFn{})
+	beam.RegisterDoFn(&joinFn{})
 	register.Emitter1[[]byte]()
 }
 

@@ -5,7 +5,6 @@ import (
 	"errors"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
@@ -14,7 +13,7 @@ import (
 )
 
 func init() {
-	register.DoFn4x1[context.Context, int, func(*[]byte) bool, func([]byte), error](&readFn{})
+	beam.RegisterDoFn(&readFn{})
 }
 
 // ReadParams are the parameters of [ReadCells].

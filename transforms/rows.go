@@ -13,7 +13,6 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/graph/window"
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -25,8 +24,8 @@ import (
 )
 
 func init() {
-	register.DoFn2x1[beam.T, func([]byte), error](&packRowsFn{})
-	register.DoFn4x1[context.Context, int, func(*[]byte) bool, emit, error](&writeRowsFn{})
+	beam.RegisterDoFn(&packRowsFn{})
+	beam.RegisterDoFn(&writeRowsFn{})
 }
 
 // RowsParams are the parameters of [WriteRows].

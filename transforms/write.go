@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -20,9 +19,9 @@ import (
 )
 
 func init() {
-	register.DoFn3x1[context.Context, []byte, emit, error](&spreadFn{})
-	register.DoFn4x1[context.Context, int, func(*[]byte) bool, emit, error](&writeFn{})
-	register.DoFn3x1[context.Context, int, func(*[]byte) bool, error](&receiptFn{})
+	beam.RegisterDoFn(&spreadFn{})
+	beam.RegisterDoFn(&writeFn{})
+	beam.RegisterDoFn(&receiptFn{})
 }
 
 // WriteParams are the parameters of [WriteCells].

@@ -64,6 +64,9 @@ func checkScope(ctx context.Context, plan ram.Plan, c cube.Cube, dimensions []st
 		return nil
 	}
 	all, err := everySlice(ctx, scoped{c, plan.Scope}, plan.Features, dimensions)
+	if errors.Is(err, errEmpty) { // a crawl would refuse to run
+		return nil
+	}
 	var within map[string]ram.Outcome
 	if err == nil {
 		within, err = evaluateAll(plan, all[0].table, all)

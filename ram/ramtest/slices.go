@@ -16,6 +16,8 @@ type slice struct {
 
 const mostDimensions = 10
 
+var errEmpty = errors.New("the exam needs a cube whose population is not empty")
+
 // everySlice returns the features of every region, the population first.
 func everySlice(ctx context.Context, c cube.Cube, features cube.Features, dimensions []string) ([]slice, error) {
 	if len(dimensions) == 0 || len(dimensions) > mostDimensions {
@@ -36,7 +38,7 @@ func everySlice(ctx context.Context, c cube.Cube, features cube.Features, dimens
 			return nil, err
 		}
 		if mask == 0 && len(view.Rows) == 0 {
-			return nil, errors.New("the exam needs a cube whose population is not empty")
+			return nil, errEmpty
 		}
 		for i, row := range view.Rows {
 			if i == 0 || !slices.Equal(row[:len(set)], view.Rows[i-1][:len(set)]) {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -57,5 +58,31 @@ func TestDocs(t *testing.T) {
 	}
 	if examples == 0 {
 		t.Error("no example was found")
+	}
+}
+
+func TestDiagramMatchesTheFolders(t *testing.T) {
+	t.Chdir(testenv.Root(t))
+	page, err := os.ReadFile("docs/architecture.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	drawn := []string{"internal/testkit"}
+	for _, line := range regexp.MustCompile(`(?m)^    (?:  \| +)?([a-z/]+) {2,}\w`).FindAllStringSubmatch(string(page), -1) {
+		drawn = append(drawn, line[1])
+	}
+	var folders []string
+	for _, pattern := range []string{"*", "cmd/*", "pipeline/*", "internal/*"} {
+		found, _ := filepath.Glob(pattern)
+		folders = append(folders, found...)
+	}
+	notFloors := []string{"bench", "cmd", "deploy", "docs", "examples", "integration", "internal", "pipeline/internal", "testdata"}
+	folders = slices.DeleteFunc(folders, func(path string) bool {
+		sources, _ := filepath.Glob(path + "/*.go")
+		grouped, _ := filepath.Glob(path + "/*/*.go")
+		return len(sources)+len(grouped) == 0 || slices.Contains(notFloors, path) || strings.HasSuffix(path, "/testdata")
+	})
+	if slices.Sort(drawn); !slices.Equal(drawn, slices.Sorted(slices.Values(folders))) {
+		t.Errorf("the diagram has %v, and the folders are %v", drawn, folders)
 	}
 }

@@ -18,9 +18,9 @@ import (
 )
 
 func init() {
-	register.DoFn2x2[context.Context, []byte, []byte, error](&cellsFn{})
-	register.DoFn3x1[context.Context, int, func(*[]byte) bool, error](&reportsFn{})
-	register.DoFn3x1[context.Context, []byte, func(int, []byte), error](&packFn{})
+	beam.RegisterDoFn(&cellsFn{})
+	beam.RegisterDoFn(&reportsFn{})
+	beam.RegisterDoFn(&packFn{})
 	register.Function1x1(noReport)
 	register.Emitter2[int, []byte]()
 	register.Iter1[[]byte]()

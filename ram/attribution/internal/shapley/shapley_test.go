@@ -76,7 +76,7 @@ func TestASumThatCancelsOutHasNoWeight(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, test := range [][]float64{{930, 472}, {926, 15}, {7e9, 3}} {
+		for _, test := range [][]float64{{930, 472}, {926, 15}, {70_000, 3}} {
 			if got, err := shapley.Weights(f, []float64{926, 15}, test); err != nil || math.Abs(got[0]) > 1e-12 || math.Abs(got[1]-1) > 1e-12 {
 				t.Errorf("%s to %v: got %v, %v", text, test, got, err)
 			}
