@@ -69,7 +69,7 @@ func integratedWeights(f *formula.Formula, control, test []float64) ([]float64, 
 		// A sum that cancels out of the formula has a derivative that is all rounding, and never settles.
 		noise := 0.0
 		if largest := max(math.Abs(control[j]), math.Abs(test[j])); largest > 0 {
-			noise = 1e-14 * size / largest
+			noise = 1e-11 * size / largest
 		}
 		// Each half is walked from its own end, where floats resolve a steep start.
 		for _, ends := range [][2][]float64{{control, test}, {test, control}} {
