@@ -70,12 +70,6 @@ func TestSeveralFiles(t *testing.T) {
 	}
 }
 
-func TestLargeTextIsKeptOnDisk(t *testing.T) {
-	defer func(limit int64) { largestInMemory = limit }(largestInMemory)
-	largestInMemory = 1
-	checkForms(t, []form{{name: "plain", text: "city,n\nKöln,1\nOslo,2", want: sales}})
-}
-
 func TestRemarkExplainsFailedSum(t *testing.T) {
 	table, err := Open(t.Context(), testenv.File(t, "t.csv", "Order Date,n\n31.01.2020,1\n01.12.2019,lots\n"), Options{})
 	must(t, err)

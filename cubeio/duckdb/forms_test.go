@@ -63,6 +63,9 @@ func (f form) check(t *testing.T, db *engine.DB, path string) {
 	f.options.Stdin = strings.NewReader(f.text)
 	source, err := load(t.Context(), db, t.Name(), path, f.options)
 	if f.failure != "" {
+		if err == nil { // trouble in a column shows once it is used
+			_, err = db.Query(t.Context(), "FROM "+source.From)
+		}
 		if !errors.Is(err, cube.ErrInput) || !strings.Contains(err.Error(), f.failure) {
 			t.Fatalf("got the error %.300v, want one with %q", err, f.failure)
 		}
@@ -136,8 +139,8 @@ func TestLayouts(t *testing.T) {
 		{name: "header again", text: "city,n\nKöln,1\n\ufeffcity,n\nOslo,2\n", want: sales, note: "line 3"},
 		{name: "only a header", text: "a,b\n", want: "a:text,b:text", warning: "no rows"},
 		{name: "total", text: "city,n\nKöln,1\nOslo,2\nTotal,3\n", want: sales, warning: "line 4 is the total"},
-		{name: "total that is no sum", text: "city,n\nKöln,1\nOslo,2\nTotal,9\n", want: sales + " / Total,9", warning: "--where"},
-		{name: "total above", text: "city,n\nTOTAL,3\nKöln,1\nOslo,2\n", want: "city:text,n:int / TOTAL,3 / Köln,1 / Oslo,2", warning: "line 2"},
+		{name: "total that is no sum", text: "city,n\nKöln,1\nOslo,2\nTotal,9\n", want: sales + " / Total,9", warning: "--drop-totals"},
+		{name: "total above", text: "city,n\nTOTAL,3\nKöln,1\nOslo,2\n", want: sales, warning: "line 2 is the total"},
 		{name: "footnote", text: "city,n\nKöln,1\nOslo,2\n\nSource: ours\n", want: sales, warning: `"Source: ours" (standard input line 5)`},
 		{name: "short row", text: "a,n\nx,1\ny\nz,2\n", want: "a:text,n:int / x,1 / y,NULL / z,2", warning: "line 3"},
 		{name: "long row", text: "a,n\n\"x\ny\",1\nz,1,5\n", failure: "line 4 has 3 values"},
@@ -251,7 +254,7 @@ func TestJSON(t *testing.T) {
 		{name: "wrapped rows", text: `{"rows":[{"a":1}]}`, want: `rows:text / [{"a":1}]`, warning: `under "rows"`},
 		{name: "cut short", text: "[{\"a\":1},\n{\"a\":2}", failure: "cut short"},
 		{name: "broken", text: "{\"a\":1}\n{\"a\" 2}\n", failure: "line 2: the JSON should have a colon"},
-		{name: "keys of two cases", text: `{"a":1,"A":2}`, failure: "rename one"},
+		{name: "keys of two cases", text: `{"a":1,"A":2}{"A":3}`, want: "a:int,A_2:int / 1,2 / NULL,3", note: `"A" is called "A_2"`},
 		{name: "deep", text: strings.Repeat(`{"a":`, 10000), failure: "nesting"},
 	})
 }

@@ -28,7 +28,11 @@ func FuzzLoad(f *testing.F) {
 			t.Fatalf("the input is not named as the cause: %v", err)
 		}
 		if err == nil && len(read.Parquet) == 0 {
-			must(t, loadText(t.Context(), db, "fuzzed", read), db.Exec(t.Context(), "DROP TABLE fuzzed"))
+			must(t, loadText(t.Context(), db, "fuzzed", read))
+			if _, err := db.Query(t.Context(), "FROM fuzzed"); err != nil && !strings.HasPrefix(err.Error(), "column ") {
+				t.Fatal(err)
+			}
+			must(t, db.Exec(t.Context(), "DROP VIEW fuzzed"))
 		}
 	})
 }

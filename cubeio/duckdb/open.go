@@ -19,10 +19,13 @@ type Options struct {
 	HeaderLine int               `json:"header_line,omitempty" doc:"line of the header, counted from 1; the lines above it are skipped (default: detected)"`
 	NoHeader   bool              `json:"no_header,omitempty" doc:"the first row is data, and the columns are column1, column2 and so on"`
 	Sheet      string            `json:"sheet,omitempty" doc:"sheet of an xlsx workbook (default: the first visible one that holds a table)"`
+	Range      string            `json:"range,omitempty" doc:"cells that hold the table, as in a spreadsheet: B3:F20, B3:F, B:F or 3:20 (default: all, up to the next table)"`
 	Decimal    string            `json:"decimal,omitempty" doc:"decimal mark where 1,234 or 1.234 leaves it open: point or comma"`
 	DateOrder  string            `json:"date_order,omitempty" doc:"order of dates such as 01/02/2024: dmy, mdy or ymd"`
 	Missing    []string          `json:"missing,omitempty" doc:"cells that stand for no value, in any column"`
 	Types      map[string]string `json:"types,omitempty" doc:"columns to read as text, number or date, such as zip=text"`
+	KeepTotals bool              `json:"keep_totals,omitempty" doc:"keep the rows that are totals of other rows"`
+	DropTotals bool              `json:"drop_totals,omitempty" doc:"also leave out the rows that look like totals, though the sums do not prove it"`
 	// Stdin is what the path - reads. Nil is the process's standard input.
 	Stdin io.Reader `json:"-"`
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
+// OwnMessage begins the text of a call of error() that is to reach the user as it is.
+const OwnMessage = "hocabeam: "
+
 // QuoteName returns a column's or table's name as SQL.
 func QuoteName(name string) string { return formula.QuoteName(name) }
 

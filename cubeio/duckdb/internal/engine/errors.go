@@ -26,6 +26,9 @@ func translate(ctx context.Context, err error) error {
 	if !ok {
 		return err
 	}
+	if own, ok := strings.CutPrefix(cause.Msg, "Invalid Input Error: "+OwnMessage); ok {
+		return fault.Inputf("%s", own)
+	}
 	if name := unknownColumn.FindStringSubmatch(cause.Msg); name != nil {
 		return &sqlstage.UnknownColumnError{Name: name[1]}
 	}

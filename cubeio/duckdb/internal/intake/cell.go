@@ -29,7 +29,7 @@ type tally struct {
 
 func (t *tally) add(p place, text string) {
 	if t.count++; t.count == 1 {
-		t.place, t.text = p, strings.Clone(text)
+		t.place, t.text = p, strings.Clone(strings.TrimSuffix(text, bare))
 	}
 }
 
@@ -52,9 +52,14 @@ func (t tally) String() string {
 
 func (t tally) first() string { return fmt.Sprintf("%s (%s)", show(t.text), t.place) }
 
+// bare follows a word for no value that stood without quotes, in a file that quotes its text.
+const bare = "\x7f"
+
+func isBare(cell string) bool { return strings.HasSuffix(cell, bare) && isMissing(cell) }
+
 // isMissing knows the words for no value. They mean that only among numbers, dates and booleans.
 func isMissing(cell string) bool {
-	switch cell {
+	switch strings.TrimSuffix(cell, bare) {
 	case "NA", "N/A", "n/a", "na", "N/a", "n.a.", "#N/A", "<NA>", "NULL", "null", "Null", "None", "none", "NaT", `\N`, "-", "--", "–", "—", ".":
 		return true
 	}
@@ -65,9 +70,14 @@ func isBoolean(cell string) bool {
 	return len(cell) == 4 && strings.EqualFold(cell, "true") || len(cell) == 5 && strings.EqualFold(cell, "false")
 }
 
+// isTrimmed is a quick test, which some trimmed cells fail.
+func isTrimmed(cell string) bool {
+	return cell == "" || cell[0]-'!' <= 0x7f-'!' && cell[len(cell)-1]-'!' <= 0x7f-'!'
+}
+
 // trim also takes off the zeros of fixed-width exports, marks of files that were joined, and DOS's end of file.
 func trim(cell string) string {
-	if cell == "" || cell[0]-'!' <= '~'-'!' && cell[len(cell)-1]-'!' <= '~'-'!' {
+	if isTrimmed(cell) {
 		return cell
 	}
 	return strings.TrimFunc(cell, func(r rune) bool {

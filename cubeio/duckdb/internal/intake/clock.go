@@ -69,7 +69,6 @@ func cutWord(text string) (word, string) {
 // clock is what follows a date.
 type clock struct {
 	timed, zoned          bool
-	iso                   bool // 24 hours with seconds, and nothing after them
 	sinceMidnight, offset time.Duration
 }
 
@@ -85,9 +84,8 @@ func scanClock(text string) (c clock, ok bool) {
 	if !hour.isSmall() || minute.width != 2 || second.width%2 != 0 || hour.value > 23 || minute.value > 59 || second.value > 59 {
 		return c, false
 	}
-	c.timed, c.iso = true, len(text)-len(rest) == len(" 15:04:05") && text[0] != ',' && hour.width+second.width == 4
+	c.timed = true
 	if rest != "" && (rest[0] == '.' || rest[0] == ',') && second.width > 0 {
-		c.iso = c.iso && rest[0] == '.'
 		var fraction word
 		if fraction, rest = cutDigits(rest[1:]); fraction.width == 0 {
 			return c, false
@@ -96,7 +94,6 @@ func scanClock(text string) (c clock, ok bool) {
 			c.sinceMidnight *= 10
 		}
 	}
-	c.iso = c.iso && rest == ""
 	if rest = strings.TrimSpace(rest); len(rest) >= 2 && rest[1]|0x20 == 'm' && (rest[0]|0x20 == 'a' || rest[0]|0x20 == 'p') {
 		if hour.value > 12 {
 			return c, false

@@ -28,78 +28,59 @@ type column struct {
 	unnamed  bool
 	files    int // that have it
 	lastFile *file
-	seen     [shapes]tally
-	filled   int
-	isText   bool // beyond doubt, so that no more cells need scanning
+	findings
+}
 
-	lastCell  string
-	lastShape shape
+// findings is what a survey has seen of a column's cells.
+type findings struct {
+	seen   [shapes]tally
+	filled int
+	isText bool // beyond doubt, so that no more cells need scanning
 
-	dressed      bool // SQL could not read some cell as it stands
+	dressed      bool // some number is not written as Go reads it
 	needsFloat   bool // a sure fraction, or more than 64 bits
 	rounds       bool // a float would change a whole number
 	exponents    bool
 	paddedDigits bool    // a fraction such as the 10 of 1.10
 	roundGroup   bool    // 1,200 or 1.200
 	unit         string  // the first
-	bare         tally   // numbers other than 0 without a unit
+	unitless     tally   // numbers other than 0 without a unit
+	unquoted     tally   // words for no value that are [bare]
 	least, most  float64 // of the whole numbers
-	sums         [2]float64
 
 	timed, zoned, unzoned bool
-	notCompactDate        bool // some whole number is no date of the form 20240131
+	moved                 bool // some time has an offset other than 0
+	notCompact            bool // some whole number is no date or time of the form 20240131 or 2024013115
 }
 
-// marks index column.sums.
-const marks = ".,"
-
-// enoughText is how many cells, if they are also the majority, make a column text beyond doubt.
-const enoughText = 100
-
-func (c *column) observe(p place, cell string) {
-	if c.filled++; c.isText {
-		return
-	}
-	if cell == c.lastCell && c.lastShape >= month { // dates are slow to scan, and come in runs
-		c.seen[c.lastShape].count++
-		return
-	}
-	s := c.shapeOf(p, cell)
-	if s >= month {
-		c.lastCell, c.lastShape = cell, s
-	}
-	c.seen[s].add(p, cell)
-	c.isText = s == other && c.seen[other].count >= enoughText && 2*c.seen[other].count > c.filled
-}
-
-func (c *column) shapeOf(p place, cell string) shape {
+// shapeOf also reports whether the cell is a number other than 0 without a unit.
+func (c *column) shapeOf(cell string) (s shape, unitless bool) {
 	if value, ok := smallWhole(cell); ok { // the commonest cell by far
-		if value != 0 {
-			c.bare.add(p, cell)
-		}
-		c.sums[0], c.sums[1] = c.sums[0]+value, c.sums[1]+value
-		return c.observeWhole(value)
+		return c.observeWhole(value), value != 0
 	}
 	looksISO := len(cell) >= 10 && cell[4] == '-' && cell[7] == '-'
 	switch {
 	case looksISO:
 	case isDigit(cell[0]) || !isMissing(cell) && !isBoolean(cell):
 		if n, ok := scanNumber(cell); ok {
-			return c.observeNumber(p, cell, &n)
+			return c.observeNumber(&n), n.shape != nonFinite && n.unit == "" && n.digits != 0
 		}
 	case isMissing(cell):
-		return marker
+		return marker, false
 	default:
-		return boolean
+		return boolean, false
 	}
-	d := scanDate(cell)
+	return c.observeDate(scanDate(cell)), false
+}
+
+func (c *column) observeDate(d date) shape {
 	if d.oddClock {
 		return oddClock
 	}
 	if d.orders == 0 {
 		return other
 	}
-	c.dressed, c.timed = c.dressed || !d.plain, c.timed || d.timed
+	c.timed, c.moved = c.timed || d.timed, c.moved || d.offset != 0
 	c.zoned, c.unzoned = c.zoned || d.zoned, c.unzoned || !d.zoned
 	if d.monthOnly {
 		return month
@@ -110,12 +91,10 @@ func (c *column) shapeOf(p place, cell string) shape {
 	return dated + shape(d.orders)
 }
 
-func (c *column) observeNumber(p place, cell string, n *number) shape {
+func (c *column) observeNumber(n *number) shape {
 	switch {
 	case n.shape == nonFinite:
 		return nonFinite
-	case n.unit == "" && n.digits != 0:
-		c.bare.add(p, cell)
 	case c.unit == "" && n.unit != "":
 		c.unit = strings.Clone(n.unit)
 	case n.unit != "" && n.unit != c.unit:
@@ -126,10 +105,8 @@ func (c *column) observeNumber(p place, cell string, n *number) shape {
 		c.needsFloat = true
 	}
 	c.rounds = c.rounds || n.digits > 1<<53 && n.exponent == "" && (n.lastMark == 0 || n.lastMark != n.likelyMark())
-	value := n.value('.')
-	c.sums[0], c.sums[1] = c.sums[0]+value, c.sums[1]+n.value(',')
 	if n.shape == whole {
-		return c.observeWhole(value)
+		return c.observeWhole(n.value('.'))
 	}
 	padded := n.lastMark != 0 && n.decimals > 1 && n.body[len(n.body)-1] == '0'
 	c.paddedDigits, c.roundGroup = c.paddedDigits || padded, c.roundGroup || padded && n.decimals == 3
@@ -143,7 +120,7 @@ func (c *column) observeWhole(value float64) shape {
 	if value > c.most || c.seen[whole].count == 0 {
 		c.most = value
 	}
-	c.notCompactDate = c.notCompactDate || !isCompactDate(value)
+	c.notCompact = c.notCompact || !isCompact(value)
 	return whole
 }
 

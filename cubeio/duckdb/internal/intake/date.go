@@ -23,14 +23,13 @@ type date struct {
 	parts     [3]int // as written, or year, month and day if the order is spelled out
 	spelled   bool
 	monthOnly bool // such as 2024-01
-	plain     bool // ISO, without an offset
 	oddClock  bool // a date, but with a time of day that cannot be read
 	clock
 }
 
 // scanDate reads a trimmed cell. The result has no orders if the cell is not a date.
 func scanDate(cell string) (d date) {
-	if len(cell) < 6 || len(cell) > 60 {
+	if len(cell) < 6 || len(cell) > 80 {
 		return d
 	}
 	if len(cell) >= 10 && cell[4] == '-' && cell[7] == '-' && (len(cell) == 10 || !isDigit(cell[10])) {
@@ -38,10 +37,11 @@ func scanDate(cell string) (d date) {
 		month, _ := cutDigits(cell[5:7])
 		day, _ := cutDigits(cell[8:10])
 		if year.width+month.width+day.width == 8 {
-			d = spelledDate(year.value, month.value, day.value).withClock(cell[10:])
-			d.plain = len(cell) == 10 || d.iso
-			return d
+			return spelledDate(year.value, month.value, day.value).withClock(withMinutes(cell[10:]))
 		}
+	}
+	if cell = inUsualOrder(cell); cell == "" {
+		return d
 	}
 	var words [3]word
 	rest, n := cell, 0
@@ -145,12 +145,8 @@ func (d date) ymd(o order) (year, month, day int) {
 	}
 }
 
-// appendTo writes the date, or the instant in UTC, as SQL reads it.
-func (d date) appendTo(out []byte, o order) []byte {
+// time returns the date's midnight, or the instant, in UTC.
+func (d date) time(o order) time.Time {
 	year, month, day := d.ymd(o)
-	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	if !d.timed {
-		return t.AppendFormat(out, time.DateOnly)
-	}
-	return t.Add(d.sinceMidnight-d.offset).AppendFormat(out, "2006-01-02 15:04:05.999999")
+	return time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC).Add(d.sinceMidnight - d.offset)
 }

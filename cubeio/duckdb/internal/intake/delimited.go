@@ -8,67 +8,6 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
-// record is one row as a file has it. The next read may reuse cells.
-type record struct {
-	line  int
-	cells []string
-}
-
-// records gives one record a call, and then [io.EOF].
-type records func() (record, error)
-
-const chunkSize = 256 << 10
-
-// window is the unread part of a stream, as a string that cells can share.
-type window struct {
-	source io.Reader
-	file   string
-	text   string
-	atEnd  bool
-	line   int // of the start of text
-	limit  int // on one record
-	chunk  []byte
-}
-
-func newWindow(source io.Reader, file string) *window {
-	return &window{source: source, file: file, line: 1, limit: MaxLine}
-}
-
-// errMore says that a record goes on beyond the window.
-var errMore = errors.New("the record is incomplete")
-
-// grow reads more, unless the record at the start of the window is too long already.
-func (w *window) grow() error {
-	if len(w.text) > w.limit {
-		return w.tooLong()
-	}
-	if w.chunk == nil {
-		w.chunk = make([]byte, chunkSize)
-	}
-	var n int
-	var err error
-	for n < len(w.chunk) && err == nil { // io.ReadFull would make the end look like a download that broke off
-		var more int
-		more, err = w.source.Read(w.chunk[n:])
-		n += more
-	}
-	w.text += string(w.chunk[:n])
-	if w.atEnd = errors.Is(err, io.EOF); w.atEnd {
-		return nil
-	}
-	return err
-}
-
-func (w *window) tooLong() error {
-	return fault.Inputf("%s line %d: the row is longer than the limit of %d MiB; look for a quote that is never closed, "+
-		"or save the table as Parquet", w.file, w.line, MaxLine>>20)
-}
-
-// lineEnds counts \n, \r\n and a lone \r.
-func lineEnds(text string) int {
-	return strings.Count(text, "\n") + strings.Count(text, "\r") - strings.Count(text, "\r\n")
-}
-
 // delimited reads separated values. Unlike encoding/csv it takes any line ends, keeps those
 // inside quotes as they are, and bounds the length of a row.
 type delimited struct {
@@ -76,6 +15,10 @@ type delimited struct {
 	separator byte
 	stops     [256]bool
 	cells     []string
+	// marksBare says that text is quoted, so that a word for no value without quotes gets the suffix [bare].
+	marksBare bool
+	// unquoted, if it is set, is told of each cell without quotes.
+	unquoted func(cell string)
 }
 
 func newDelimited(w *window, separator byte) *delimited {
@@ -94,7 +37,7 @@ func (d *delimited) next() (record, error) {
 			err = d.tooLong()
 		}
 		if err == nil {
-			r := record{d.line, d.cells}
+			r := record{line: d.line, cells: d.cells}
 			d.text, d.line = d.text[size:], d.line+lines
 			return r, nil
 		}
@@ -124,23 +67,35 @@ func (d *delimited) split() (size, lines int, err error) {
 			lines += lineEnds(cell)
 		} else {
 			at = d.stop(at)
-			cell = text[start:at]
+			if cell = text[start:at]; d.marksBare {
+				cell = d.markBare(cell)
+			}
 		}
 		if d.cells = append(d.cells, cell); len(d.cells) > maxCells+1 {
 			return 0, 0, tooManyColumns(d.file, d.line)
 		}
 		switch {
-		case at >= len(text)-1 && !d.atEnd: // a \r may have its \n still to come
+		case at < len(text) && text[at] == d.separator:
+		case !d.atEnd && (at == len(text) || at == len(text)-1 && text[at] == '\r'): // a \r may have its \n still to come
 			return 0, 0, errMore
 		case at == len(text):
 			return at, lines, nil
-		case text[at] == d.separator:
 		case strings.HasPrefix(text[at:], "\r\n"):
 			return at + 2, lines + 1, nil
 		default:
 			return at + 1, lines + 1, nil
 		}
 	}
+}
+
+func (d *delimited) markBare(cell string) string {
+	if d.unquoted != nil {
+		d.unquoted(cell)
+	}
+	if cell != "" && !isDigit(cell[0]) && isMissing(trim(cell)) {
+		return trim(cell) + bare
+	}
+	return cell
 }
 
 func (d *delimited) stop(at int) int {

@@ -4,135 +4,112 @@ import (
 	"errors"
 	"io"
 	"slices"
-	"strings"
 
+	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/totals"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // grid reads a file of rows and cells: separated values, or a sheet.
 type grid struct {
 	*table
-	file    *file
-	header  []string // as written; nil if there is none
-	width   int      // of the header, or else of the first row
-	targets []int    // the table's column for each cell
-	row     []string
+	layout     layout
+	file       *file
+	source     *rows
+	header     []string // as written; nil if there is none
+	headerLine int
+	width      int   // of the header, or else of the first row
+	targets    []int // the table's column for each cell
+	places     arrangement
 
-	// tail holds the latest rows if they may be totals or footnotes, which only the end can tell.
-	tail     []record
-	lastLine int
-	rows     int
-	sums     [][2]float64 // of the files before this one
+	// tail holds the latest rows if they may be footnotes, which only the end can tell.
+	tail  []record
+	above []string // the last row, if that may be a total
+	// afterTotal says so of the last row of a run.
+	afterTotal bool
 
-	short, repeated tally
+	short, repeated, continued, unspread tally
+	unspreadIn                           string // the column
 }
 
 // maxTail is the most rows below a table that are taken for footnotes.
 const maxTail = 20
 
-func (t *table) readGrid(f *file, source records) error {
-	next := tidied(source, t.options.HeaderLine)
-	var top sample
-	for len(top) < sampleRows {
-		r, err := next()
+// readGrid reads on all cores if it has the window that the records come from.
+func (t *table) readGrid(f *file, source records, w *window) error {
+	g := &grid{table: t, file: f, source: &rows{source: source, area: t.area}, places: arrangement{partition: f.partition}}
+	if len(g.source.peek(sampleRows)) == 0 || g.source.err != nil && !errors.Is(g.source.err, io.EOF) {
+		if errors.Is(g.source.err, io.EOF) {
+			return errEmpty
+		}
+		return g.source.err
+	}
+	if err := g.readHeader(); err != nil {
+		return err
+	}
+	if width := len(t.columns); w != nil && t.options.Range == "" {
+		w.readAhead(width, func() func(string) *run { return func(text string) *run { return g.plainRows(text, width) } })
+	}
+	for {
+		err := g.takeRuns(w)
+		if err == nil {
+			err = g.takeNext()
+		}
 		if errors.Is(err, io.EOF) {
-			break
+			g.finish()
+			return nil
 		}
 		if err != nil {
 			return err
 		}
-		top = append(top, record{r.line, slices.Clone(r.cells)})
 	}
-	if len(top) == 0 {
-		return errEmpty
-	}
-	g := &grid{table: t, file: f}
-	top, err := g.readHeader(top)
-	for i := 0; i < len(top) && err == nil; i++ {
-		err = g.take(top[i])
-	}
-	for err == nil {
-		var r record
-		if r, err = next(); err == nil {
-			err = g.take(r)
+}
+
+func (g *grid) takeRuns(w *window) error {
+	for w != nil && w.text == "" && len(g.source.seen) == 0 && len(g.tail) == 0 && !g.isAfterTotal() {
+		r, line := w.nextRun()
+		if r == nil {
+			break
+		}
+		g.layout.rows, g.above, g.afterTotal = g.layout.rows+r.Rows, g.above[:0], r.afterTotal
+		if err := g.addRun(r, line); err != nil {
+			return err
 		}
 	}
-	if !errors.Is(err, io.EOF) {
+	return nil
+}
+
+func (g *grid) isAfterTotal() bool { return g.afterTotal || hasTotalLabel(g.above) }
+
+// takeNext returns [io.EOF] at the end of the table, which need not be that of the file.
+func (g *grid) takeNext() error {
+	r, err := g.source.next()
+	if err != nil {
 		return err
 	}
-	return g.finish()
-}
-
-// tidied gives the rows from a line on that are not empty, with their cells tidied.
-func tidied(source records, firstLine int) records {
-	return func() (record, error) {
-		for {
-			r, err := source()
-			if err != nil {
-				return r, err
-			}
-			for i, cell := range r.cells {
-				r.cells[i] = tidy(cell)
-			}
-			if n := extent(r.cells); r.line >= firstLine && n > 0 && (n > 1 || !strings.HasPrefix(r.cells[0], "```")) {
-				return r, nil
-			}
-		}
+	if g.options.Range != "" || !g.layout.mayEndAt(r, g.file.separator != 0) {
+		return g.take(r)
 	}
-}
-
-// readHeader finds the columns, and returns the rows below their names.
-func (g *grid) readHeader(top sample) (sample, error) {
-	headless := g.options.NoHeader
-	if !headless && g.options.HeaderLine == 0 {
-		if at := top.header(); at > 0 {
-			g.notef("%s is taken for the header, and %s above it for a title; --header-line says otherwise",
-				place{g.file, top[at].line}, show(joined(top[0].cells)))
-			top = top[at:]
-		}
-		if headless = top.lacksHeader(0); headless {
-			g.warnf("%s looks like data, so the columns are named column1, column2 and so on; confirm that with --no-header, "+
-				"or deny it with --header-line %d", place{g.file, top[0].line}, top[0].line)
-		}
+	g.source.putBack(r)
+	coming := g.source.peek(lookahead)
+	at := g.layout.nextHeader(coming)
+	if at < 0 {
+		g.source.seen = g.source.seen[1:]
+		return g.take(coming[0])
 	}
-	first := top[0]
-	header := first.cells
-	if headless {
-		header = make([]string, len(header))
-	} else {
-		if g.header, top = header, top[1:]; len(top) > 0 && isRule(top[0]) {
-			top = top[1:]
-		}
+	g.source.seen = g.source.seen[at:]
+	if !g.layout.isHeader(coming[at].cells) || g.options.HeaderLine > 0 {
+		g.tellOfOthers()
+		return io.EOF
 	}
-	if !headless && g.options.HeaderLine == 0 && top.startsWithUnits() {
-		g.warnf("%s looks like units, and is left out: %s; --header-line %d keeps it", place{g.file, top[0].line}, show(joined(top[0].cells)), first.line)
-		top = top[1:]
-	}
-	g.width = extent(first.cells)
-	if g.file.separator == 0 { // a sheet's rows end at their last value
-		for _, r := range top {
-			header = append(header, make([]string, max(0, len(r.cells)-len(header)))...)
-		}
-	}
-	names, renamed := columnNames(header)
-	if len(renamed) > 0 {
-		g.notef("%s repeats names; the later columns are called %s", place{g.file, first.line}, list(renamed))
-	}
-	for i, name := range names {
-		target, err := g.columnFor(place{g.file, first.line}, name, header[i] == "")
-		if err != nil {
-			return nil, err
-		}
-		g.targets, g.sums = append(g.targets, target), append(g.sums, g.columns[target].sums)
-	}
-	return top, nil
+	g.continued.add(place{g.file, coming[at].line}, joined(coming[0].cells))
+	g.source.seen = g.source.seen[1:]
+	return nil
 }
 
 func (g *grid) take(r record) error {
-	gap := r.line > g.lastLine+1
-	g.lastLine = r.line
-	if len(g.tail) < maxTail && g.rows > 0 && (slices.ContainsFunc(r.cells, isTotal) || g.isFootnote(r, gap || len(g.tail) > 0)) {
-		g.tail = append(g.tail, record{r.line, slices.Clone(r.cells)})
+	if len(g.tail) < maxTail && g.layout.rows > 0 && g.isFootnote(r) {
+		r.cells = slices.Clone(r.cells)
+		g.tail = append(g.tail, r)
 		return nil
 	}
 	for _, held := range g.tail {
@@ -144,34 +121,51 @@ func (g *grid) take(r record) error {
 	return g.add(r)
 }
 
-func (g *grid) isFootnote(r record, setApart bool) bool {
-	return g.width > 1 && extent(r.cells) == 1 && (setApart || len(r.cells) == 1 && g.file.separator != 0)
+func (g *grid) isFootnote(r record) bool {
+	return g.width > 1 && extent(r.cells) == 1 && (r.apart || len(g.tail) > 0 || len(r.cells) == 1 && g.file.separator != 0 || g.isAfterTotal())
 }
 
 func (g *grid) add(r record) error {
 	p := place{g.file, r.line}
+	if last, free := extent(r.cells)-1, slices.Index(r.cells, ""); last == len(g.targets) && free >= 0 && free < last && totals.IsPlainLabel(r.cells[last]) {
+		r.cells[free], r.cells[last] = r.cells[last], "" // Google Analytics writes it after the numbers
+	}
 	switch {
-	case len(r.cells) > len(g.targets) && extent(r.cells) > len(g.targets):
+	case extent(r.cells) > len(g.targets):
 		return fault.Inputf("%s has %d values, which is more than the header's %d: %s; quote values that hold the separator, "+
-			"or name the right --separator or --header-line", p, extent(r.cells), len(g.targets), show(joined(r.cells)))
+			"or name the right --separator, --header-line or --range", p, extent(r.cells), len(g.targets), show(joined(r.cells)))
 	case g.width > 1 && slices.Equal(r.cells, g.header):
 		g.repeated.add(p, r.cells[0])
 		return nil
 	case len(r.cells) < g.width && g.file.separator != 0:
 		g.short.add(p, joined(r.cells))
 	}
-	if i := slices.IndexFunc(r.cells, isTotal); i >= 0 {
-		g.totals.add(p, r.cells[i])
-	}
-	if g.row == nil {
-		g.row = make([]string, len(g.columns))
-	}
-	clear(g.row)
-	for i, cell := range r.cells[:min(len(r.cells), len(g.targets))] {
-		g.row[g.targets[i]] = cell
-	}
-	g.rows++
-	return g.addRow(p, g.row)
+	g.layout.pass(r)
+	g.above, g.afterTotal = append(g.above[:0], r.cells...), false
+	return g.addRow(p, g.places.arrange(g.spread(r), g.targets, len(g.columns)))
 }
 
-func joined(cells []string) string { return strings.Join(cells[:extent(cells)], ", ") }
+// finish tells of the rows that were odd.
+func (g *grid) finish() {
+	var footnotes tally
+	for _, r := range g.tail {
+		footnotes.add(place{g.file, r.line}, r.cells[0])
+	}
+	if footnotes.count > 0 {
+		g.warnf("%s is not a full row, and is left out as a footnote; if it is data, the file may be cut short", footnotes)
+	}
+	if g.short.count > 0 {
+		g.warnf("the row %s has fewer values than the table has columns; the last ones are read as empty", g.short)
+	}
+	if g.repeated.count > 0 {
+		g.notef("the header is repeated, and skipped, at %s", g.repeated)
+	}
+	if g.continued.count > 0 {
+		g.warnf("the header is repeated below the title %s, and all is read as one table; --header-line %d reads the first part alone, "+
+			"and --header-line %d the next", g.continued, g.headerLine, g.continued.place.line)
+	}
+	if g.unspread.count > 0 {
+		g.warnf("the number %s is merged over several cells, and stands in the first alone, so that sums count it once; "+
+			"if it is a label, add --types %s", g.unspread, typeFlag(g.unspreadIn, AsText))
+	}
+}

@@ -1,7 +1,7 @@
-// Package intake reads tables as people save them: separated values, JSON and xlsx. One pass
-// over all the files copies their rows into one plain CSV file and sees every cell, so that types
-// are settled on the whole table and a cell that does not fit is known by file and line. A second
-// pass is made only if some column needs rewriting.
+// Package intake reads tables as people save them: separated values, JSON and xlsx. The files are
+// parsed once, on all cores, into a spool of coded blocks. Totals and types are then settled on
+// the whole table, so that a cell which does not fit is known by file and line, and the blocks
+// become one Parquet file.
 package intake
 
 import (
@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/coded"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/store/textfile"
 )
 
@@ -24,12 +24,9 @@ type Result struct {
 	// Expanded says that the path was a folder or a glob, whose partitions are columns.
 	Expanded bool
 
-	// Path is a UTF-8 file without a header, in which a comma follows every cell and an empty cell is NULL.
-	Path        string
-	Size        int64
-	LongestLine int
-	Multiline   bool // some cell has a line break
-	Columns     []Column
+	// Path is a Parquet file with the columns c0, c1 and so on. Booleans are 0 and 1 in it.
+	Path    string
+	Columns []Column
 
 	Remarks         map[string]string
 	Notes, Warnings []string
@@ -42,6 +39,8 @@ type Column struct {
 	Unused bool
 	// NumberedTime says that the numbers stand for dates or times.
 	NumberedTime bool
+	// Trouble is why the column cannot be read without a flag. It matters only to those who use the column.
+	Trouble string
 }
 
 var errEmpty = errors.New("the file is empty")
@@ -56,10 +55,10 @@ func Read(ctx context.Context, path, scratch string, options Options) (_ *Result
 	if err != nil {
 		return nil, err
 	}
-	t := &table{settings: s, scratch: scratch, position: map[string]int{}, interrupted: func() error { return context.Cause(ctx) }}
+	t := &table{settings: s, scratch: scratch, position: map[string]int{}, keys: map[string]int{}, interrupted: func() error { return context.Cause(ctx) }}
 	t.Remarks, t.Expanded = map[string]string{}, paths[0] != path
-	if err := t.startSpool(); err != nil {
-		return nil, err
+	if t.spool, err = coded.NewSpool(scratch); err != nil {
+		return nil, spoolError(err)
 	}
 	defer func() { err = errors.Join(err, t.spool.Close()) }()
 	read := 0
@@ -77,6 +76,8 @@ func Read(ctx context.Context, path, scratch string, options Options) (_ *Result
 	switch {
 	case read == 0 && options.HeaderLine > 1:
 		return nil, fault.Inputf("%s has nothing from --header-line %d on", textfile.Name(path), options.HeaderLine)
+	case read == 0 && options.Range != "":
+		return nil, fault.Inputf("%s has nothing in --range %s", textfile.Name(path), options.Range)
 	case read == 0, len(t.Parquet) == 0 && len(t.columns) == 0:
 		return nil, fault.Inputf("%s is empty; did its export fail?", textfile.Name(path))
 	case len(t.Parquet) == read:
@@ -86,7 +87,7 @@ func Read(ctx context.Context, path, scratch string, options Options) (_ *Result
 	case read > 1:
 		t.notef("%s: %d files are read as one table", path, read)
 	}
-	return &t.Result, t.finish(textfile.Name(path), read)
+	return &t.Result, t.finish(ctx, textfile.Name(path), read)
 }
 
 func (t *table) readFile(ctx context.Context, f *file, path string) (err error) {
@@ -136,6 +137,7 @@ func (t *table) readFile(ctx context.Context, f *file, path string) (err error) 
 
 func (t *table) readText(f *file, text io.Reader, extension string) error {
 	w := newWindow(text, f.name)
+	defer w.close()
 	if err := w.grow(); err != nil {
 		return err
 	}
@@ -148,73 +150,9 @@ func (t *table) readText(f *file, text io.Reader, extension string) error {
 			return t.readJSON(f, w)
 		}
 	}
-	f.separator = sniffSeparator(w, t.separator, t.options.HeaderLine)
-	return t.readGrid(f, newDelimited(w, f.separator).next)
-}
-
-// finish settles the columns, and rewrites the spool if one of them needs it.
-func (t *table) finish(name string, files int) error {
-	if err := t.out.Flush(); err != nil {
-		return spoolError(err)
-	}
-	names := make([]string, len(t.columns))
-	for i, c := range t.columns {
-		names[i] = c.name
-	}
-	asked, err := t.options.TypesOf(names)
-	if err != nil {
-		return err
-	}
-	readings := make([]reading, len(t.columns))
-	var partial []string
-	used := 0
-	for i, c := range t.columns {
-		if readings[i], err = t.settle(c, asked[i]); err != nil {
-			return err
-		}
-		settled := Column{Column: cube.Column{Name: c.name, Kind: readings[i].kind}, Unused: c.unnamed && c.filled == 0 && t.rows > 0}
-		settled.NumberedTime = settled.Kind.Numeric() && t.isNumberedTime(c, asked[i])
-		t.Columns = append(t.Columns, settled)
-		if !settled.Unused {
-			if used++; c.files < files {
-				partial = append(partial, c.name)
-			}
-		}
-	}
-	if used == 0 {
-		return fault.Inputf("%s has neither names nor values", name)
-	}
-	if used > MaxColumns {
-		return tooManyColumns(name, 1)
-	}
-	t.warnOfRows(name, partial)
-	if t.rows > 0 && t.narrowest < len(t.columns) || slices.ContainsFunc(readings, func(r reading) bool { return r.rewrite }) {
-		return t.rewrite(readings)
-	}
-	return nil
-}
-
-func (t *table) warnOfRows(name string, partial []string) {
-	if len(partial) > 0 {
-		t.Warnings = append(t.Warnings, PartialColumns(partial))
-	}
-	if t.totals.count > 0 {
-		t.warnf("%s looks like a row of totals, which every sum would count twice; if it is one, leave it out with --where", t.totals)
-	}
-	if t.rows == 0 {
-		t.warnf("%s has no rows below its header", name)
-	}
-}
-
-// PartialColumns words the warning of columns that only some of a table's files have.
-func PartialColumns(names []string) string {
-	return "some of the files lack these columns, which are empty in their rows: " + list(names)
-}
-
-func list(names []string) string {
-	shown := make([]string, len(names))
-	for i, name := range names {
-		shown[i] = show(name)
-	}
-	return figure.List(shown, 10)
+	f.separator = sniffSeparator(w, t.separator, t.area.top)
+	source := newDelimited(w, f.separator)
+	f.quotesText = quotesText(w, f.separator)
+	source.marksBare, t.quotesText = f.quotesText, t.quotesText || f.quotesText
+	return t.readGrid(f, source.next, w)
 }

@@ -59,13 +59,19 @@ func TestBrokenDownloadIsNoEnd(t *testing.T) {
 	}
 }
 
+var logLayouts = []string{
+	time.RFC3339, time.RubyDate, "02/Jan/2006:15:04:05 -0700", "[02/Jan/2006:15:04:05 -0700]", "20060102T150405Z0700",
+	"Mon Jan 02 2006 15:04:05 GMT-0700 (Local Time)",
+}
+
 func TestReadsDatesThatTimeWrites(t *testing.T) {
 	layouts := []string{time.RFC3339, time.RFC1123Z, "2006/1/2 15:04:05 -07:00", "02.01.2006 15:04:05 -0700", "January 2, 2006 3:04:05 PM -07:00"}
+	layouts = append(layouts, logLayouts...)
 	rapid.Check(t, func(t *rapid.T) {
 		instant := time.Unix(rapid.Int64Range(-2e9, 4e9).Draw(t, "time"), 0).UTC()
 		zone := time.FixedZone("", 900*rapid.IntRange(-48, 56).Draw(t, "zone"))
 		cell := instant.In(zone).Format(rapid.SampledFrom(layouts).Draw(t, "layout"))
-		if got := string(scanDate(cell).appendTo(nil, dayFirst)); got != instant.Format(time.DateTime) {
+		if got := scanDate(cell).time(dayFirst).Format(time.DateTime); got != instant.Format(time.DateTime) {
 			t.Fatalf("%s is read as %s", cell, got)
 		}
 	})
@@ -85,10 +91,14 @@ func FuzzSniffer(f *testing.F) {
 			}
 			var top sample
 			for i, row := range rows {
-				top = append(top, record{lines[i], row})
+				if extent(row) > 0 {
+					top = append(top, record{line: lines[i], cells: row, apart: i > 0 && extent(rows[i-1]) == 0})
+				}
 			}
 			if len(top) > 0 {
-				top.lacksHeader(top.header())
+				header, _ := top.mainTable(true)
+				top.lacksHeader(header)
+				top.sideBySide()
 			}
 			result := fmt.Sprint(top, err == nil)
 			for source := (&objects{window: chunked(text, size)}); ; {
@@ -107,7 +117,8 @@ func FuzzSniffer(f *testing.F) {
 
 // FuzzCell holds numbers and dates against the standard library.
 func FuzzCell(f *testing.F) {
-	for _, seed := range []string{"-1.5e3", "($1,234.50)", "1 234,5 %", "2024-01-31 10:00:00.5", "Wed, 31 Jan 2024 1:05 PM +0100", "01/02/24"} {
+	for _, seed := range []string{"-1.5e3", "($1,234.50)", "1 234,5 %", "2024-01-31 10:00:00.5", "Wed, 31 Jan 2024 1:05 PM +0100", "01/02/24",
+		"10/May/2015:08:05:32 +0200", "Sun May 10 08:05:32 +0000 2015", "20150510T080532Z"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
@@ -120,10 +131,10 @@ func FuzzCell(f *testing.F) {
 				t.Fatalf("%q becomes %v, not %v: %v", cell, got, want, err)
 			}
 		}
-		if d := scanDate(cell); d.orders != 0 && d.plain {
-			layout := time.DateTime[:min(len(cell), len(time.DateTime))]
-			if _, err := time.Parse(layout, strings.Replace(cell, "T", " ", 1)); err != nil {
-				t.Fatalf("%q is not ISO: %v", cell, err)
+		for _, layout := range logLayouts {
+			d := scanDate(cell)
+			if want, err := time.Parse(layout, cell); err == nil && d.orders != 0 && !d.time(dayFirst).Equal(want) {
+				t.Fatalf("%q becomes %v, not %v", cell, d.time(dayFirst), want)
 			}
 		}
 	})

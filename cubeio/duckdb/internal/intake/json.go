@@ -3,6 +3,8 @@ package intake
 import (
 	"errors"
 	"io"
+	"maps"
+	"strconv"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -21,43 +23,66 @@ type objects struct {
 }
 
 func (t *table) readJSON(f *file, w *window) error {
-	source, targets, owners := &objects{window: w}, map[string]int{}, map[int]string{}
-	var row []string
-	for count := 0; ; count++ {
+	source, known, places := &objects{window: w}, map[string]int{}, arrangement{partition: f.partition}
+	owners, rowsBefore := map[int]string{}, t.rows
+	var targets []int
+	for {
+		for r, line := w.nextRun(); r != nil; r, line = w.nextRun() {
+			if err := t.addRun(r, line); err != nil {
+				return err
+			}
+		}
 		line, err := source.next()
 		if errors.Is(err, io.EOF) {
-			return t.checkRecords(f, count, source)
+			return t.checkRecords(f, t.rows-rowsBefore, source)
 		}
 		if err != nil {
 			return err
 		}
 		p := place{f, line}
-		clear(row)
+		targets = targets[:0]
 		for i, key := range source.keys {
-			target, known := targets[key]
-			if !known {
-				if target, err = t.columnForKey(p, key, owners); err != nil {
+			if _, ok := known[key]; !ok {
+				if known[strings.Clone(key)], err = t.columnForKey(p, key, owners); err != nil {
 					return err
 				}
-				targets[strings.Clone(key)] = target
-				row = append(row, make([]string, len(t.columns)-len(row))...)
 			}
-			row[target] = tidy(source.values[i])
+			targets, source.values[i] = append(targets, known[key]), trim(source.values[i])
 		}
-		if err := t.addRow(p, row); err != nil {
+		if err := t.addRow(p, places.arrange(source.values, targets, len(t.columns))); err != nil {
 			return err
+		}
+		if t.rows-rowsBefore == sampleRows { // most keys are known by now
+			w.readAhead(len(t.columns), func() func(string) *run {
+				known, width := maps.Clone(known), len(t.columns)
+				return func(text string) *run { return t.plainObjects(f, text, known, width) }
+			})
 		}
 	}
 }
 
-// columnForKey keeps apart the keys of one file that differ only in case or spaces.
+// columnForKey numbers the keys of one file that differ only in case or spaces, as a header's names
+// are. A key keeps its column in later files.
 func (t *table) columnForKey(p place, key string, owners map[int]string) (int, error) {
 	names, _ := columnNames([]string{tidy(key)})
-	target, err := t.columnFor(p, names[0], false)
-	if owner, taken := owners[target]; taken && err == nil {
-		return 0, fault.Inputf("%s: the keys %s and %s would be one column, as SQL ignores case; rename one", p, show(owner), show(key))
+	base := names[0]
+	if earlier, ok := t.keys[key]; ok {
+		base = t.columns[earlier].name
 	}
-	owners[target] = strings.Clone(key)
+	name := base
+	for n := 2; ; n++ {
+		i, exists := t.position[strings.ToLower(name)]
+		if _, owned := owners[i]; !exists || !owned {
+			break
+		}
+		name = base + "_" + strconv.Itoa(n)
+	}
+	if name != base {
+		t.notef("%s: the key %s is called %s, as SQL would take it for %s", p, show(key), show(name), show(owners[t.position[strings.ToLower(base)]]))
+	}
+	target, err := t.columnFor(p, name, false)
+	key = strings.Clone(key)
+	owners[target], t.keys[key] = key, target
 	return target, err
 }
 
@@ -83,6 +108,7 @@ func (o *objects) next() (int, error) {
 				err = o.tooLong()
 			}
 			if err == nil {
+				o.endLine()
 				o.consume(o.at)
 				return line, nil
 			}
@@ -97,6 +123,17 @@ func (o *objects) next() (int, error) {
 			return 0, err
 		}
 	}
+}
+
+// endLine passes the end of the line if it follows an object, with or without a comma.
+func (o *objects) endLine() bool {
+	for _, end := range []string{"\n", "\r\n", ",\n", ",\r\n"} {
+		if strings.HasPrefix(o.text[o.at:], end) {
+			o.at += len(end)
+			return true
+		}
+	}
+	return false
 }
 
 func (o *objects) consume(n int) {

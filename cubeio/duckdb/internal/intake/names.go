@@ -33,7 +33,7 @@ func columnNames(header []string) (names, renamed []string) {
 
 // tidyName puts one space for the line breaks and control characters of a wrapped heading.
 func tidyName(name string) string {
-	parts := strings.FieldsFunc(name, func(r rune) bool { return r < ' ' || r == '\u00a0' })
+	parts := strings.FieldsFunc(name, func(r rune) bool { return r < ' ' || r == 0x7f || r == '\u00a0' })
 	for i := range parts {
 		parts[i] = trim(parts[i])
 	}

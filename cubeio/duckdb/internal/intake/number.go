@@ -185,7 +185,19 @@ func (n *number) value(mark byte) float64 {
 	return value
 }
 
-// appendTo writes the number as SQL reads it, digit for digit.
+// places counts the decimals of the value.
+func (n *number) places(mark byte) (places int) {
+	if n.lastMark == mark {
+		places = n.decimals
+	}
+	if n.unit == "%" {
+		places += 2
+	}
+	power, _ := strconv.Atoi(strings.TrimLeft(n.exponent, "eE")) // none is 0
+	return min(places-power, exactDigits)
+}
+
+// appendTo writes the number as Go reads it, digit for digit.
 func (n *number) appendTo(out []byte, mark byte) []byte {
 	if n.negative {
 		out = append(out, '-')

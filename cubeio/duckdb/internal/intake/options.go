@@ -26,10 +26,13 @@ type Options struct {
 	HeaderLine int
 	NoHeader   bool
 	Sheet      string
+	Range      string
 	Decimal    string
 	DateOrder  string
 	Missing    []string
 	Types      map[string]string
+	KeepTotals bool
+	DropTotals bool
 	Stdin      io.Reader
 }
 
@@ -45,10 +48,16 @@ type settings struct {
 	options            Options
 	separator, decimal byte
 	dateOrder          order
+	area               area
 }
 
 func (o Options) settings() (settings, error) {
 	s := settings{options: o}
+	var err error
+	if s.area, err = parseArea(o.Range); err != nil {
+		return s, err
+	}
+	s.area.top = max(s.area.top, o.HeaderLine)
 	s.separator = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "pipe": '|', "space": ' '}[o.Separator]
 	if len(o.Separator) == 1 && !strings.ContainsAny(o.Separator, "\"\r\n") {
 		s.separator = o.Separator[0]
@@ -62,6 +71,8 @@ func (o Options) settings() (settings, error) {
 		return s, fault.Inputf("--decimal is point or comma, not %q", o.Decimal)
 	case o.DateOrder != "" && s.dateOrder == 0:
 		return s, fault.Inputf("--date-order is dmy, mdy or ymd, not %q", o.DateOrder)
+	case o.KeepTotals && o.DropTotals:
+		return s, fault.Inputf("give only one of --keep-totals and --drop-totals")
 	case o.HeaderLine < 0:
 		return s, fault.Inputf("--header-line counts from 1, and cannot be %d", o.HeaderLine)
 	}

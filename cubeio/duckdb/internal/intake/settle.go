@@ -15,11 +15,28 @@ type reading struct {
 	kind    cube.Kind
 	mark    byte  // of numbers
 	order   order // of dates
-	rewrite bool
+	dressed bool  // numbers have more than digits, a sign and a point
+	zoned   bool  // times are instants
+	// verbatim keeps the words for no value of a column that was asked for as text.
+	verbatim bool
+	trouble  string
 }
 
 // settle picks the type that all of a column's cells have. Failing that it is text, with a remark on why.
 func (t *table) settle(c *column, asked string) (reading, error) {
+	r, err := t.settleKind(c, asked)
+	r.verbatim = asked == AsText
+	switch word := c.seen[marker]; {
+	case r.kind != cube.KindText || r.verbatim:
+	case c.unquoted.count > 0:
+		t.notef("column %q: %s has no quotes, unlike the file's text, and is read as no value; --types %s keeps it", c.name, c.unquoted, typeFlag(c.name, AsText))
+	case !t.quotesText && (strings.EqualFold(word.text, "null") || word.text == `\N`):
+		t.notef("column %q is text, and so is %s in it; to read that as no value, add --missing=%s", c.name, word.first(), shellWord(word.text))
+	}
+	return r, err
+}
+
+func (t *table) settleKind(c *column, asked string) (reading, error) {
 	text := reading{kind: cube.KindText}
 	numbers := c.total(code, whole, decimalPoint, decimalComma, eitherPoint, eitherComma).count
 	dates := c.total(append(dateShapes(anyOrder), month)...).count
@@ -37,7 +54,7 @@ func (t *table) settle(c *column, asked string) (reading, error) {
 		return t.settleDates(c, asked)
 	case c.seen[boolean].count > 0 && c.allBut(boolean).count == 0:
 		t.noteMissing(c)
-		return reading{kind: cube.KindBool, rewrite: c.seen[marker].count > 0}, nil
+		return reading{kind: cube.KindBool}, nil
 	case c.filled == 0:
 		t.Remarks[c.name] = fmt.Sprintf("column %q has no values", c.name)
 		return text, nil

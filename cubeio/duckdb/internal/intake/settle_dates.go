@@ -3,10 +3,10 @@ package intake
 import (
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // dateShapes lists the shapes of the dates that can be read in one of the given orders.
@@ -53,7 +53,10 @@ func (t *table) settleDates(c *column, asked string) (reading, error) {
 	if t.dateOrder != 0 {
 		orders, wanted = t.dateOrder, "a date in the order "+orderNames[t.dateOrder]
 	}
-	r := reading{kind: cube.KindDate, order: orders & -orders, rewrite: c.dressed || c.seen[marker].count > 0}
+	r := reading{kind: cube.KindDate, order: orders & -orders, zoned: c.zoned}
+	if c.timed {
+		r.kind = cube.KindTimestamp
+	}
 	accepted := dateShapes(r.order)
 	if asked != "" {
 		accepted = append(accepted, month)
@@ -63,13 +66,15 @@ func (t *table) settleDates(c *column, asked string) (reading, error) {
 	}
 	if open.count > 0 && orders != r.order {
 		if r.order = t.neighboursOrder() & orders; orderNames[r.order] == "" {
-			return r, fault.Inputf("column %q: the date %s can be read in more than one order, and no other date settles it; add %s",
+			r.trouble = fmt.Sprintf("column %q: the date %s can be read in more than one order, and no other date settles it; add %s",
 				c.name, open.first(), orderFlags(orders))
+			return r, nil
 		}
 		t.notef("column %q: dates are read in the order %s, like the other columns; --date-order says otherwise", c.name, orderNames[r.order])
 	}
-	if c.timed {
-		r.kind = cube.KindTimestamp
+	if c.moved {
+		t.notef("column %q: times with an offset, such as %s, are moved to UTC; days are those of UTC unless --zone names another, "+
+			"such as Europe/Paris", c.name, c.total(accepted...).first())
 	}
 	if c.zoned && c.unzoned {
 		t.warnf("column %q has times with and without an offset; those without are taken as UTC", c.name)
@@ -100,7 +105,7 @@ func orderFlags(orders order) string {
 }
 
 var (
-	timeName  = regexp.MustCompile(`(?i)(^|[^a-z])(date|datetime|time|timestamp|ts|dt|epoch|unix|unixtime|day|created|updated)($|[^a-z])|_at$|timestamp`)
+	timeName  = regexp.MustCompile(`(?i)(^|[^a-z])(date|datetime|time|timestamp|ts|dt|epoch|unix|unixtime|day|hour|datehour|yyyymmdd(hh)?|created|updated)($|[^a-z])|_at$|timestamp`)
 	dateName  = regexp.MustCompile(`(?i)(^|[^a-z])date$`)
 	toDate    = regexp.MustCompile(`(?i)(to|per).?(date|day)$`) // revenue_to_date
 	camelCase = regexp.MustCompile(`([a-z])([A-Z])`)
@@ -127,8 +132,8 @@ func (t *table) isNumberedTime(c *column, asked string) bool {
 			what = "Unix times"
 		}
 	}
-	if !c.notCompactDate {
-		what = "dates such as 20240131"
+	if !c.notCompact && c.most < 10*c.least { // all of one length
+		what = compactForms[len(strconv.FormatFloat(c.most, 'f', 0, 64))]
 	}
 	name := camelCase.ReplaceAllString(c.name, "${1}_$2")
 	named, serial := timeName.MatchString(name), c.least >= earliestSerial && c.most < latestSerial
@@ -145,7 +150,29 @@ func (t *table) isNumberedTime(c *column, asked string) bool {
 	return named && what != ""
 }
 
-func isCompactDate(value float64) bool {
+// compactForms are by their number of digits.
+var compactForms = map[int]string{
+	8: "dates such as 20240131", 10: "dates with an hour, such as 2024013115",
+	12: "dates with a time, such as 202401311505", 14: "dates with a time, such as 20240131150509",
+}
+
+// isCompact reports whether digits spell a date, and perhaps its hour, minute and second. As Unix
+// times, those with an hour would lie after 2030.
+func isCompact(value float64) bool {
+	if value < 1900_01_01 || value > 2099_12_31_23_59_59 {
+		return false
+	}
 	n := int(value)
-	return value >= 1900_01_01 && value <= 2099_12_31 && exists(n/10000, n/100%100, n%100)
+	for ; n > 2099_12_31_23; n /= 100 {
+		if n%100 > 59 {
+			return false
+		}
+	}
+	if n > 2099_12_31 {
+		if n%100 > 23 {
+			return false
+		}
+		n /= 100
+	}
+	return n >= 1900_01_01 && exists(n/10000, n/100%100, n%100)
 }

@@ -5,7 +5,6 @@ import (
 	"regexp"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 var versionName = regexp.MustCompile(`(?i)version|(^|[^a-z])(ver|release|build)($|[^a-z])`)
@@ -20,7 +19,7 @@ func (t *table) settleNumbers(c *column, asked string) (reading, error) {
 	}
 	unreadable := c.allBut(accepted...)
 	if c.unit == "%" {
-		unreadable = unreadable.plus(c.bare) // is 5 among percentages 5% or 500%?
+		unreadable = unreadable.plus(c.unitless) // is 5 among percentages 5% or 500%?
 	}
 	if unreadable.count > 0 {
 		return t.leaveAsText(c, asked, "a number like the others", unreadable, 0.9)
@@ -31,19 +30,18 @@ func (t *table) settleNumbers(c *column, asked string) (reading, error) {
 		return reading{kind: cube.KindText}, nil
 	}
 	if !told && doubtful.count > 0 && c.total(decimalPoint, decimalComma).count == 0 {
-		var err error
-		if r.mark, err = t.decimalMark(c, doubtful); err != nil {
-			return r, err
+		if r.mark = t.decimalMark(c, doubtful); r.mark == 0 {
+			return askForMark(c, doubtful), nil
 		}
 	}
 	if points := c.seen[eitherPoint]; !told && r.mark == ',' && points.count > 0 && points.place.file.typed {
-		return r, askForMark(c, points)
+		return askForMark(c, points), nil
 	}
 	fractions := c.seen[eitherPoint]
 	if r.mark == ',' {
 		fractions = c.seen[eitherComma]
 	}
-	r.kind, r.rewrite = cube.KindInt, c.dressed || r.mark == ',' || c.seen[marker].count > 0
+	r.kind, r.dressed = cube.KindInt, c.dressed || r.mark == ','
 	if fractions.count > 0 || c.exponents || c.unit == "%" || c.seen[nonFinite].count > 0 || c.needsFloat {
 		r.kind = cube.KindFloat
 	}
@@ -58,8 +56,8 @@ func (c *column) firstCode() tally {
 	return c.total(decimalPoint, eitherPoint, decimalComma, eitherComma)
 }
 
-// decimalMark settles a column whose only marks are those of 1,234 or 1.234.
-func (t *table) decimalMark(c *column, doubtful tally) (byte, error) {
+// decimalMark settles a column whose only marks are those of 1,234 or 1.234, or returns 0.
+func (t *table) decimalMark(c *column, doubtful tally) byte {
 	var points, commas bool
 	for _, neighbour := range t.columns {
 		if neighbour.allBut(whole, nonFinite, eitherPoint, eitherComma, decimalPoint, decimalComma).count == 0 {
@@ -70,21 +68,21 @@ func (t *table) decimalMark(c *column, doubtful tally) (byte, error) {
 	switch {
 	case hasCommas && hasPoints:
 	case hasPoints && !commas && (points || doubtful.place.file.separator != ';'):
-		return '.', nil
+		return '.'
 	case hasCommas && points && !commas:
-		return '.', nil
+		return '.'
 	case commas && !points:
 		t.notef("column %q has decimal commas like the other columns: see %s; --decimal point says otherwise", c.name, doubtful.first())
-		return ',', nil
+		return ','
 	case hasCommas && c.roundGroup && c.seen[whole].count > 0 && c.least > -1000 && c.most < 1000:
-		return '.', nil // a writer of decimals would give 3,000 beside 1,200, or 1,2 beside 3
+		return '.' // a writer of decimals would give 3,000 beside 1,200, or 1,2 beside 3
 	}
-	return 0, askForMark(c, doubtful)
+	return 0
 }
 
-func askForMark(c *column, doubtful tally) error {
-	return fault.Inputf("column %q: %s could have decimals or thousands; say which mark is the decimal one with --decimal point or --decimal comma",
-		c.name, doubtful.first())
+func askForMark(c *column, doubtful tally) reading {
+	return reading{kind: cube.KindFloat, trouble: fmt.Sprintf("column %q: %s could have decimals or thousands; say which mark is the decimal one with --decimal point or --decimal comma",
+		c.name, doubtful.first())}
 }
 
 func (t *table) describeNumbers(c *column, r reading) {

@@ -77,6 +77,10 @@ type sheet struct {
 	name, file string
 	// The formatted rows round long whole numbers, for which the raw ones are read too.
 	formatted, raw cursor
+	// merges are still to come, by their first row; open ones reach into the current row.
+	merges, open []*merge
+	// computed has the values of formulas that were saved without one, by row.
+	computed map[int][]computed
 }
 
 type cursor struct {
@@ -89,6 +93,9 @@ func (s *sheet) next() (record, error) {
 	cells, err := s.read(&s.formatted, line, false)
 	if err != nil {
 		return record{}, err
+	}
+	for _, formula := range s.computed[line] {
+		cells = setCell(cells, formula.column, formula.value)
 	}
 	var raw []string
 	for i, cell := range cells {
@@ -104,7 +111,7 @@ func (s *sheet) next() (record, error) {
 			cells[i] = raw[i]
 		}
 	}
-	return record{line, cells}, nil
+	return s.fillDown(record{line: line, cells: cells}), nil
 }
 
 func (s *sheet) read(c *cursor, line int, raw bool) (cells []string, err error) {

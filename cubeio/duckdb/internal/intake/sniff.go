@@ -116,3 +116,33 @@ func commonest(values []int) (value, count int) {
 	}
 	return value, count
 }
+
+// quotesText reports whether a file's writer puts all text in quotes, as databases and R do. A word
+// such as NULL without them is then no text. Titles have one cell, and prove nothing.
+func quotesText(w *window, separator byte) bool {
+	d := newDelimited(&window{text: w.text, atEnd: true, line: w.line, limit: w.limit}, separator)
+	var unquoted []string
+	d.marksBare, d.unquoted = true, func(cell string) { unquoted = append(unquoted, trim(cell)) }
+	isText := func(cell string) bool {
+		return cell != "" && !isMissing(cell) && !isData(cell) && !isBoolean(cell) && !isDigit(cell[0]) && !strings.EqualFold(cell, "nan")
+	}
+	needless := false
+	for row := 0; row < sampleRows; row++ {
+		unquoted = unquoted[:0]
+		r, err := d.next()
+		if err != nil || d.text == "" && !w.atEnd {
+			break
+		}
+		if isHeader := row == 0 && len(unquoted) == len(r.cells); isHeader || len(r.cells) == 1 && len(unquoted) == 1 && !needless {
+			continue
+		}
+		if slices.ContainsFunc(unquoted, isText) {
+			return false
+		}
+		// Any writer quotes a cell that holds a separator or a space.
+		needless = needless || slices.ContainsFunc(r.cells, func(cell string) bool {
+			return isText(trim(cell)) && !slices.Contains(unquoted, trim(cell)) && !strings.ContainsAny(cell, string(separator)+" \"\r\n")
+		})
+	}
+	return needless
+}

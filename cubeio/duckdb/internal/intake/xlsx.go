@@ -36,7 +36,10 @@ func (t *table) readWorkbook(f *file, path string) (err error) {
 	}
 	s := &sheet{table: t, book: book, name: name, file: f.name}
 	defer s.close()
-	return t.readGrid(f, s.next)
+	if err := s.readExtras(f, path); err != nil {
+		return err
+	}
+	return t.readGrid(f, s.next, nil)
 }
 
 func damagedWorkbook(name string, err error) error {
@@ -111,8 +114,8 @@ const (
 func (s *sheet) survey() (contents, error) {
 	defer s.close()
 	found, fullRows := blank, 0
-	for next, rows := tidied(s.next, 0), 0; rows < sampleRows; rows++ {
-		r, err := next()
+	for source, count := (&rows{source: s.next}), 0; count < sampleRows; count++ {
+		r, err := source.next()
 		if errors.Is(err, io.EOF) {
 			break
 		}
