@@ -54,11 +54,17 @@ func randomParams(r *rand.Rand, dims []cube.Column) pipeline.CrawlParams {
 		p.Models = append(p.Models, attribution.Model{Metric: metric, Test: "is_test"})
 		signals["contribution"], signals["apriori_support"] = []float64{0.125, 2}, []float64{0.0625, 0.25}
 	}
+	if r.IntN(5) == 0 {
+		p.Models = append(p.Models, attribution.Churn{Metric: pick(r, "sum(x)", "sum(x)/sum(y)"), Test: "is_test", Entity: "user"})
+		signals["entities_retained"] = []float64{1, 2}
+	}
 	if p.Models == nil || r.IntN(2) == 0 {
 		probe := tableProbe{
 			Attributes: pick(r, nil, []string{"is_test"}, []string{"user"}, []string{"user", "is_test"}),
-			Measures:   pick(r, nil, []string{"count(x)", "avg(x)", "sum(y)"}, []string{"min(x)", "sum(x)", "max(x)"}, []string{"median(x)", "sum(x)"}),
-			StopOneIn:  pick[uint32](r, 0, 5), QValues: r.IntN(3) == 0,
+			Measures: pick(r, nil, []string{"count(x)", "avg(x)", "sum(y)"}, []string{"min(x)", "sum(x)", "max(x)"}, []string{"median(x)", "sum(x)"},
+				[]string{"count(distinct(x))", "min(y)"}, []string{"count(distinct user)", "quantile_cont((x), 0.75)", "count(distinct(x))", "median(y)"},
+				[]string{"percentile_disc(0.3) within group (order by(x))", "median(x)"}),
+			StopOneIn: pick[uint32](r, 0, 5), QValues: r.IntN(3) == 0,
 		}
 		p.Models = append(p.Models, probe)
 		if signals["rows"], signals["p"] = []float64{2}, []float64{0.125}; probe.QValues {
@@ -129,9 +135,14 @@ func TestLargeTableOnBothLayouts(t *testing.T) {
 		return []ram.Threshold{{Signal: "gross", Comparison: ram.AtLeast, Value: least}}
 	}
 	for name, params := range map[string]pipeline.CrawlParams{
-		"wide":     {Space: regiontree.Space{Dimensions: []string{"few", "most"}}, Models: []ram.Model{gateProbe{}}, Top: ram.Top{N: 100, By: "net", Ascending: true}},
-		"bitmaps":  {Space: regiontree.Space{Dimensions: []string{"few", "many", "day"}}, Models: []ram.Model{gateProbe{}}, Thresholds: gross(2500)},
-		"series":   {Space: regiontree.Space{Dimensions: []string{"few", "many"}}, Models: []ram.Model{gateProbe{}, tableProbe{Attributes: []string{"day"}, Measures: []string{"max(x)", "sum(x)"}}}, Thresholds: gross(7000)},
+		"wide":    {Space: regiontree.Space{Dimensions: []string{"few", "most"}}, Models: []ram.Model{gateProbe{}}, Top: ram.Top{N: 100, By: "net", Ascending: true}},
+		"bitmaps": {Space: regiontree.Space{Dimensions: []string{"few", "many", "day"}}, Models: []ram.Model{gateProbe{}}, Thresholds: gross(2500)},
+		"series":  {Space: regiontree.Space{Dimensions: []string{"few", "many"}}, Models: []ram.Model{gateProbe{}, tableProbe{Attributes: []string{"day"}, Measures: []string{"max(x)", "sum(x)"}}}, Thresholds: gross(7000)},
+		"users":   {Space: regiontree.Space{Dimensions: []string{"few", "many"}}, Models: []ram.Model{gateProbe{Distinct: true}}, Thresholds: gross(7000)},
+		"ranks": {Space: regiontree.Space{Dimensions: []string{"few", "many"}}, Thresholds: gross(7000), Models: []ram.Model{gateProbe{}, tableProbe{
+			Attributes: []string{"day"}, Measures: []string{"quantile_cont(x / 7, 0.9)", "quantile(most, 0.35) filter (where x > 300)", "count(distinct few, many)"},
+		}}},
+		"churned":  {Space: regiontree.Space{Dimensions: []string{"few", "day"}, MaxDegree: 1}, Models: []ram.Model{attribution.Churn{Metric: "sum(x)", Test: "most < 3000", Control: "x > 360", Entity: `"user"`}}},
 		"entities": {Space: regiontree.Space{Dimensions: []string{"few", "day"}, MaxDegree: 1}, Models: []ram.Model{tableProbe{Attributes: []string{"user"}, Measures: []string{"min(x)"}}}},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -20,6 +20,7 @@ func (j *joined) slice(ctx context.Context, scope string, request slicing.Reques
 	if !separable {
 		return slicing.ByViews(ctx, j, request)
 	}
+	request.Pooled = nil // the two sides meet by the entities' own values
 	left, right := request, request
 	left.Features, left.Gates, right.Features, right.Gates = nil, nil, nil, nil
 	right.Folder, right.RegionSlices = storage.Join(request.Folder, "right"), true

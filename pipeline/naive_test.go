@@ -64,6 +64,8 @@ func naiveMeasure(name string, events []event) cube.Value {
 		return cube.Int(int64(len(events)))
 	case strings.EqualFold(name, "count(distinct user)"):
 		return cube.Int(int64(len(users)))
+	case strings.HasPrefix(name, "count(distinct"):
+		return cube.Int(int64(len(slices.Compact(values))))
 	case function == "count":
 		return cube.Int(int64(len(values)))
 	case function == "sum":
@@ -78,6 +80,12 @@ func naiveMeasure(name string, events []event) cube.Value {
 		return cube.Float(values[len(values)-1])
 	case function == "median":
 		return cube.Float((values[(len(values)-1)/2] + values[len(values)/2]) / 2)
+	case function == "quantile_cont": // at 0.75
+		at := 3 * (len(values) - 1)
+		low, high := values[at/4], values[(at+3)/4]
+		return cube.Float(low + (high-low)*float64(at%4)/4)
+	case function == "percentile_disc": // at 0.3
+		return cube.Float(values[(3*len(values)+9)/10-1])
 	}
 	panic("the naive crawl does not know " + name)
 }

@@ -79,7 +79,7 @@ func stage(ctx context.Context, in cube.Cube, resolved *crawlplan.Resolved, o Op
 }
 
 func requestFor(resolved *crawlplan.Resolved, o Options) slicing.Request {
-	request := slicing.Request{Tree: resolved.Tree, Features: resolved.Features(), RegionSlices: o.RegionSlices}
+	request := slicing.Request{Tree: resolved.Tree, Features: resolved.Features(), Pooled: resolved.Pooled(), RegionSlices: o.RegionSlices}
 	if !o.NoPushdown {
 		request.Gates = resolved.Gates()
 	}

@@ -40,6 +40,11 @@ type Plan struct {
 	Scope string
 	// Stops declares that the model may call [Result.Stop].
 	Stops bool
+	// Pools spares a crawl a row for each entity. It declares that the features are sums and counts
+	// by two attributes, an entity and one of at most four values, and that the model only adds up
+	// the entities that have the same values of the second in a region. Those may then come as one,
+	// with a number for a name, and with their count in one more column after the measures.
+	Pools bool
 	// Details are the key columns of the table that the model returns for each region beside
 	// its signals, if any. See [Result.Detail].
 	Details []cube.Column

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/crawl/holistic"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
@@ -26,6 +27,8 @@ type aggregate struct {
 	perRow string
 	// distinct is the value of a distinct count.
 	distinct string
+	// walked is set if sorted leaves can give an aggregate that does not merge.
+	walked *walked
 }
 
 // resolved is a set of features in the engine's terms.
@@ -36,10 +39,6 @@ type resolved struct {
 	columns    []cube.Column
 	// written is the users' text that the features were made from.
 	written []string
-}
-
-func (r *resolved) mergeable() bool {
-	return !slices.ContainsFunc(r.aggregates, func(a aggregate) bool { return a.perRow == "" })
 }
 
 func (t *Table) resolve(ctx context.Context, features cube.Features) (*resolved, error) {
@@ -144,7 +143,10 @@ func (t *Table) aggregate(ctx context.Context, a formula.Aggregate) (aggregate, 
 		if err == nil {
 			err = t.checkAggregates(ctx, sql, a)
 		}
-		return t.unmergeable(sql, kind), err
+		if err != nil {
+			return aggregate{}, err
+		}
+		return t.percentile(ctx, a, t.unmergeable(sql, kind))
 	}
 	value, kind, err := t.operand(ctx, a)
 	if err != nil {
@@ -155,18 +157,23 @@ func (t *Table) aggregate(ctx context.Context, a formula.Aggregate) (aggregate, 
 	case formula.Sum:
 		return t.sum(a, value, kind)
 	case formula.Count:
-		return aggregate{
-			expression: expression{"count(" + value + ")", cube.KindInt},
-			perRow:     t.dialect.cast("CASE WHEN "+value+" IS NULL THEN 0 ELSE 1 END", cube.KindFloat),
-		}, nil
+		return t.count(value), nil
 	case formula.CountDistinct:
-		return aggregate{expression: expression{"count(DISTINCT " + value + ")", cube.KindInt}, distinct: value}, nil
+		walked := &walked{holistic.Aggregate{Kind: holistic.Distinct}, t.identity(value, kind)}
+		return aggregate{expression: expression{"count(DISTINCT " + value + ")", cube.KindInt}, distinct: value, walked: walked}, nil
 	}
 	function := map[formula.Op]string{formula.Min: "min", formula.Max: "max"}[a.Op]
 	if !kind.Numeric() {
 		return t.unmergeable(function+"("+value+")", kind), nil
 	}
 	return aggregate{expression: expression{function + "(" + float + ")", cube.KindFloat}, perRow: float}, nil
+}
+
+func (t *Table) count(value string) aggregate {
+	return aggregate{
+		expression: expression{"count(" + value + ")", cube.KindInt},
+		perRow:     t.dialect.cast("CASE WHEN "+value+" IS NULL THEN 0 ELSE 1 END", cube.KindFloat),
+	}
 }
 
 func (t *Table) unmergeable(sql string, kind cube.Kind) aggregate {

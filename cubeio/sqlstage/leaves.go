@@ -8,7 +8,6 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
-	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
@@ -17,53 +16,15 @@ type scanner interface {
 	Scan(ctx context.Context, sql string, coded []cube.Kind, measures int, into *leaves.Packing) error
 }
 
-// leafColumns is what the leaves hold: each expression once, however many models use it.
-type leafColumns struct {
-	// coded are the dimensions, then the attributes.
-	coded []expression
-	// perRow and measures go together. The first is the row count.
-	perRow   []string
-	measures []leaves.Measure
-}
-
-var merges = map[formula.Op]leaves.Merge{formula.Min: leaves.Least, formula.Max: leaves.Greatest}
-
-// assignLeaves puts the feeds on leaves whose measures merge. It returns nil if none does.
-func (s *stage) assignLeaves() *leafColumns {
-	if s.IsCellset() || s.request.RegionSlices || !slices.ContainsFunc(s.features, (*resolved).mergeable) {
-		return nil
-	}
-	c := &leafColumns{coded: slices.Clone(s.dimensions), perRow: []string{"1"}, measures: []leaves.Measure{leaves.RowCount()}}
-	known := map[string]int{"count(1)": 0}
-	for i, r := range s.features {
-		if !r.mergeable() {
-			continue
-		}
-		columns := &leaves.Columns{}
-		for _, attribute := range r.attributes {
-			if !slices.Contains(c.coded[len(s.dimensions):], attribute) {
-				c.coded = append(c.coded, attribute)
-			}
-			columns.Codes = append(columns.Codes, len(s.dimensions)+slices.Index(c.coded[len(s.dimensions):], attribute))
-		}
-		for j, a := range r.aggregates {
-			if _, ok := known[a.sql]; !ok {
-				written := r.measures.Aggregates[j]
-				known[a.sql] = len(c.measures)
-				c.perRow = append(c.perRow, a.perRow)
-				c.measures = append(c.measures, leaves.Measure{Name: written.Readable(), Merge: merges[written.Op], SameAs: len(c.measures)})
-			}
-			columns.Measures = append(columns.Measures, known[a.sql])
-		}
-		s.out.Feeds[i].OnLeaves = columns
-	}
-	return c
+func (s *stage) scans() bool {
+	_, scans := s.engine.(scanner)
+	return scans
 }
 
 func (c *leafColumns) selectCoded(from int) []string {
 	var selected []string
-	for i := from; i < len(c.coded); i++ {
-		selected = append(selected, c.coded[i].sql+" AS "+leaves.CodeColumn(i))
+	for i, e := range slices.Concat(c.coded, c.entities)[from:] {
+		selected = append(selected, e.sql+" AS "+leaves.CodeColumn(from+i))
 	}
 	return selected
 }
@@ -72,10 +33,13 @@ func (c *leafColumns) selectCoded(from int) []string {
 func (s *stage) scanLeaves(ctx context.Context, engine scanner, c *leafColumns) error {
 	selected := c.selectCoded(0)
 	var kinds []cube.Kind
-	for _, e := range c.coded {
+	for _, e := range slices.Concat(c.coded, c.entities) {
 		kinds = append(kinds, e.kind)
 	}
 	packing := leaves.NewPacking(s.request.Folder, len(s.dimensions), kinds, c.measures)
+	for i := range c.entities {
+		packing.MarkEntities(len(c.coded) + i)
+	}
 	for m := 1; m < len(c.perRow); m++ {
 		selected = append(selected, c.perRow[m]+" AS "+leaves.MeasureColumn(m))
 	}
@@ -91,6 +55,9 @@ func (s *stage) scanLeaves(ctx context.Context, engine scanner, c *leafColumns) 
 		return err
 	}
 	if s.out.Leaves, err = packing.Finish(ctx); err != nil {
+		return err
+	}
+	if err := s.sortLeaves(ctx, c); err != nil {
 		return err
 	}
 	passing, err := s.out.Fold(ctx, s.gates)

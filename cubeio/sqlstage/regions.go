@@ -18,7 +18,7 @@ func (s *stage) batches(sets [][]int) [][][]int {
 	}
 	// An embedded engine holds a median's values once for each grouping set, and cannot spill them.
 	const valuesPerQuery = 20_000_000
-	if _, embedded := s.engine.(scanner); embedded {
+	if s.scans() {
 		size = min(size, max(1, int(valuesPerQuery/max(1, s.out.Rows))))
 	}
 	return slices.Collect(slices.Chunk(sets, size))

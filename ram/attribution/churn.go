@@ -55,14 +55,17 @@ func (model Churn) Plan(schema cube.Schema) (ram.Plan, error) {
 			{Name: "entities_retained", Kind: cube.KindInt, Doc: "the number of entities on both sides"},
 		},
 		Scope:   split.Scope(),
+		Pools:   true,
 		Prepare: m.prepareChurn,
 	}, nil
 }
 
 func (m *metric) prepareChurn(population *cube.Table) (ram.Evaluate, error) {
+	// The rows of pooled entities end in their count.
+	width := 2 + len(m.measures)
 	whole, bySide := m.newTotals(), &cube.Table{}
 	for _, row := range population.Rows {
-		m.add(whole, row[1:])
+		m.add(whole, row[1:width])
 		bySide.Rows = append(bySide.Rows, row[1:])
 	}
 	if _, err := m.split.Check(bySide); err != nil {
@@ -84,9 +87,13 @@ func (m *metric) prepareChurn(population *cube.Table) (ram.Evaluate, error) {
 				fate |= rows[end][1].Int()
 			}
 			for _, row := range rows[:end] {
-				m.add(byFate[fate], row[1:])
+				m.add(byFate[fate], row[1:width])
 			}
-			entities[fate]++
+			if len(rows[0]) > width {
+				entities[fate] += rows[0][width].Float()
+			} else {
+				entities[fate]++
+			}
 			rows = rows[end:]
 		}
 		for fate := 1; fate < len(fates); fate++ {

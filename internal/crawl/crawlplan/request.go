@@ -18,6 +18,16 @@ func (r *Resolved) Features() []cube.Features {
 	return features
 }
 
+// Pooled lists the models whose entities may be pooled.
+func (r *Resolved) Pooled() (models []int) {
+	for i, model := range r.Models {
+		if model.Pools {
+			models = append(models, i)
+		}
+	}
+	return models
+}
+
 // Scope returns the condition for the rows that some model needs, or "" for all rows.
 func (r *Resolved) Scope() string {
 	var scopes []string

@@ -37,6 +37,9 @@ type coder struct {
 	mutex  sync.Mutex
 	kind   cube.Kind
 	values []cube.Value
+	// codes counts the values. A nameless coder does not keep them.
+	codes    uint32
+	nameless bool
 	// table finds numbers and short texts by their words, without touching a string.
 	table []entry
 	shift uint
@@ -132,11 +135,13 @@ func (c *coder) codeRow(v *Vector, row int) uint32 {
 	}
 	e := c.find(a, b)
 	if e.next == 0 {
-		c.values = append(c.values, c.decode(a, b))
-		*e = entry{a, b, uint32(len(c.values))}
+		if c.codes++; !c.nameless {
+			c.values = append(c.values, c.decode(a, b))
+		}
+		*e = entry{a, b, c.codes}
 		c.used++
 		c.grow()
-		return uint32(len(c.values) - 1)
+		return c.codes - 1
 	}
 	return e.next - 1
 }
@@ -169,8 +174,10 @@ func (c *coder) codeOther(value cube.Value) uint32 {
 		if value.Kind() == cube.KindText { // it is borrowed from the engine
 			value = cube.Text(strings.Clone(value.String()))
 		}
-		code = uint32(len(c.values))
-		c.values, c.others[value] = append(c.values, value), code
+		code, c.others[value] = c.codes, c.codes
+		if c.codes++; !c.nameless {
+			c.values = append(c.values, value)
+		}
 	}
 	return code
 }

@@ -139,8 +139,7 @@ func (f field) order(x float64) uint64 {
 	if f.merge == Least {
 		x = -x
 	}
-	b := math.Float64bits(x)
-	return b ^ (uint64(int64(b)>>63) | 1<<63)
+	return ordered(x)
 }
 
 // Merge combines from into to.

@@ -38,17 +38,25 @@ type Packing struct {
 // NewPacking starts a set of leaves. The kinds are those of the dimensions and then of the
 // attributes; of the measures, the names and merges are set.
 func NewPacking(folder string, dimensions int, kinds []cube.Kind, measures []Measure) *Packing {
-	const bytesPerBlock = 4 << 20
 	var coders []*coder
 	for _, kind := range kinds {
 		coders = append(coders, newCoder(kind))
 	}
 	return &Packing{
 		folder: folder, coders: coders,
-		blockRows: min(1<<17, max(1<<13, bytesPerBlock/(len(kinds)+4*len(measures)))),
+		blockRows: rowsPerBlock(len(kinds), len(measures)),
 		set:       &Set{Dimensions: dimensions, Measures: slices.Clone(measures)},
 	}
 }
+
+func rowsPerBlock(coded, measures int) int {
+	const bytesPerBlock = 4 << 20
+	return min(1<<17, max(1<<13, bytesPerBlock/(coded+4*measures)))
+}
+
+// MarkEntities says that a coded column's values need only be told apart, and not be kept or
+// put in order. It is called before any row is added.
+func (p *Packing) MarkEntities(column int) { p.coders[column].nameless = true }
 
 // Code writes the codes of a coded column's values. Any number of goroutines may call it at once.
 func (p *Packing) Code(column int, values *Vector, codes []uint32) {

@@ -13,16 +13,18 @@ import (
 const Folded = math.MaxUint32
 
 // Set describes the leaf files of one crawl. Its coded columns are the dimensions, then the
-// attributes.
+// attributes, then any entities.
 type Set struct {
 	Files []File
 	// Totals add up to the same population as Files, by attribute, and may be far smaller.
 	Totals []File
+	// Orders are the sorted copies of Files that distinct counts and percentiles need.
+	Orders []Order
 	// Rows is the number of the source's rows.
 	Rows       int64
 	Dimensions int
 	// Values lists each coded column's values in ascending order. After [Set.Recode] a packed
-	// set has those of the attributes only.
+	// set has those of the attributes only. Entities have neither values nor codings.
 	Values [][]cube.Value
 	// Codings translate the codes in files: Codings[column][code] is the value's rank in Values,
 	// or for a dimension, after [Set.Recode], its item.

@@ -3,83 +3,75 @@ package slicing
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/crawl/holistic"
 	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
-
-// LeafRows turns rolled-up words into the rows of a feed's feature table.
-type LeafRows struct {
-	Grouping leaves.Grouping
-	Layout   *leaves.Layout
-	decoders []func([]uint64) float64
-	kinds    []cube.Kind
-	measures *formula.Set
-}
-
-// NewLeafRows prepares for a feed on these leaves.
-func NewLeafRows(set *leaves.Set, feed *Feed) (*LeafRows, error) {
-	grouping, err := set.NewGrouping(feed.OnLeaves.Codes)
-	if err != nil {
-		return nil, err
-	}
-	r := &LeafRows{Grouping: grouping, Layout: set.NewLayout(feed.OnLeaves.Measures), kinds: feed.Kinds}
-	for _, m := range feed.OnLeaves.Measures {
-		r.decoders = append(r.decoders, r.Layout.Decoder(m))
-	}
-	r.measures, err = feed.Measures()
-	return r, err
-}
-
-// Append appends the values of a group's row.
-func (r *LeafRows) Append(row []cube.Value, group uint64, words []uint64) []cube.Value {
-	var space [8]cube.Value
-	aggregates := space[:0]
-	for i, decode := range r.decoders {
-		if r.kinds[i] == cube.KindInt {
-			aggregates = append(aggregates, cube.Int(int64(decode(words))))
-		} else {
-			aggregates = append(aggregates, cube.Float(decode(words)))
-		}
-	}
-	if row = r.Grouping.Append(row, group); r.measures == nil {
-		return row
-	}
-	return r.measures.Append(row, aggregates)
-}
 
 // Populate computes the population of each feed on leaves. It uses the same arithmetic as the
 // regions get, so that the parts of a whole add up to it exactly.
 func (s *Slices) Populate(ctx context.Context) error {
 	s.Rows = s.Leaves.Rows
 	for i := range s.Feeds {
-		feed := &s.Feeds[i]
-		if feed.OnLeaves == nil {
+		if s.Feeds[i].OnLeaves == nil {
 			continue
 		}
-		rows, err := NewLeafRows(s.Leaves, feed)
-		if err != nil {
+		if err := s.populate(ctx, &s.Feeds[i]); err != nil {
 			return err
-		}
-		groups, err := s.Leaves.Population(ctx, rows.Grouping, rows.Layout)
-		if err != nil {
-			return err
-		}
-		feed.Population = &cube.Table{Columns: feed.Columns}
-		total := make([]uint64, len(rows.Layout.Greatest))
-		for _, group := range slices.Sorted(maps.Keys(groups)) {
-			feed.Population.Rows = append(feed.Population.Rows, rows.Append(nil, group, groups[group]))
-			rows.Layout.Merge(total, groups[group])
-		}
-		for j, m := range feed.OnLeaves.Measures {
-			if warning := s.Leaves.PrecisionWarning(m, rows.decoders[j](total)); warning != "" {
-				s.Warnings = append(s.Warnings, warning)
-			}
 		}
 	}
 	return nil
+}
+
+func (s *Slices) populate(ctx context.Context, feed *Feed) error {
+	rows, err := NewLeafRows(s.Leaves, feed)
+	if err != nil {
+		return err
+	}
+	groups, err := s.Leaves.Population(ctx, rows.Grouping, rows.Layout)
+	if err != nil {
+		return err
+	}
+	total, sums := make([]uint64, len(rows.Layout.Greatest)), &holistic.Sums{}
+	feed.Population = &cube.Table{Columns: feed.Columns}
+	add := func(_ int, group uint64, words []uint64) {
+		feed.Population.Rows = append(feed.Population.Rows, rows.Append(nil, group, words))
+	}
+	collect := add
+	if rows.Holistic != nil {
+		collect = sums.Add
+	}
+	for _, group := range slices.Sorted(maps.Keys(groups)) {
+		collect(0, group, groups[group])
+		rows.Layout.Merge(total, groups[group])
+	}
+	if sums.Regions() > 0 {
+		if err := rows.Holistic.Complete(sums, rows.Holistic.Everything(ctx), add); err != nil {
+			return err
+		}
+		s.Warnings = append(s.Warnings, roundedPercentiles(feed)...)
+	}
+	for _, m := range feed.OnLeaves.Measures {
+		if warning := s.Leaves.PrecisionWarning(m, rows.Layout.Decoder(m)(total)); warning != "" {
+			s.Warnings = append(s.Warnings, warning)
+		}
+	}
+	return nil
+}
+
+// roundedPercentiles warns of whole numbers that lost digits as floats, which is how they are sorted.
+func roundedPercentiles(feed *Feed) (warnings []string) {
+	for c := feed.Attributes; c < len(feed.Columns); c++ {
+		huge := func(row []cube.Value) bool { return row[c].Kind() == cube.KindInt && math.Abs(row[c].Float()) >= 1<<53 }
+		if slices.ContainsFunc(feed.Population.Rows, huge) {
+			warnings = append(warnings, formula.RoundedWarning(feed.Columns[c].Name))
+		}
+	}
+	return warnings
 }
 
 // leafFloors returns the gates that leaves can apply, and notes them in their feeds, once the populations are known.

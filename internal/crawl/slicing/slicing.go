@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/crawl/holistic"
 	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -24,6 +25,8 @@ type Request struct {
 	Tree *regiontree.Tree
 	// Features has an entry for each model.
 	Features []cube.Features
+	// Pooled lists the features whose entities may be pooled; see ram.Plan.
+	Pooled []int
 	// Gates may be applied: no region that fails one is needed.
 	Gates []Gate
 	// RegionSlices forbids the leaf layout.
@@ -120,6 +123,8 @@ type Feed struct {
 
 	// OnLeaves says which columns of the leaves hold the attributes and the aggregates.
 	OnLeaves *leaves.Columns
+	// Holistic are the aggregates among those that a walk over sorted leaves completes.
+	Holistic []holistic.Aggregate
 	// Floors are the gates on these features, in the leaves' terms.
 	Floors [][]leaves.Floor
 	// Levels lists, for a feed that is not on leaves, the files of region slices, by degree.

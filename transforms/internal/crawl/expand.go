@@ -76,7 +76,7 @@ func (t *task) sendScores(scores []float64, to Step) {
 
 // sendLive tells every roll-up which items are in a parent; a child can add no other.
 func (t *task) sendLive(live []bool) {
-	rows, columns := t.grid()
+	rows, columns := t.grid(0)
 	out := t.broadcast(liveTopic, Step{rollUpStep, t.step.Degree, 0}, rows*columns)
 	for item, isLive := range live {
 		if isLive {

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/crawl/holistic"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 )
 
@@ -253,8 +254,11 @@ func (c *Crawl) shardOf(region []uint32) int {
 }
 
 // grid splits a roll-up both ways, so that no task sees all the regions or all the leaves. A
-// task's key is its row times the columns plus its column.
-func (c *Crawl) grid() (rows, columns int) {
+// task's key is its row times the columns plus its column. A percentile needs all the leaves.
+func (c *Crawl) grid(model int) (rows, columns int) {
+	if !holistic.AddsUp(c.slices.Feeds[model].Holistic) {
+		return c.shards, 1
+	}
 	columns = max(1, min(len(c.slices.Leaves.Files), int(math.Sqrt(float64(c.shards)))))
 	return c.shards / columns, columns
 }

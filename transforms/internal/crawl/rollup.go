@@ -6,6 +6,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 	"github.com/hocabeam/hocabeam/internal/store/wire"
 	"github.com/hocabeam/hocabeam/transforms/internal/rollup"
@@ -16,7 +17,7 @@ func (t *task) familyOutbox(to Step) *outbox {
 	if t.slices.Feeds[to.Index].OnLeaves == nil || to.Degree == 0 {
 		return nil
 	}
-	rows, columns := t.grid()
+	rows, columns := t.grid(to.Index)
 	return &outbox{familyTopic, make([]wire.Buffer, 1), func(_ int, message []byte) {
 		for column := range columns {
 			t.send(to, t.key%rows*columns+column, message)
@@ -41,9 +42,18 @@ func (t *task) rollUp(ctx context.Context) error {
 	if t.readFamilies(job); len(job.Families) == 0 {
 		return nil
 	}
-	_, columns := t.grid()
-	for i := t.key % columns; i < len(job.Leaves.Files); i += columns {
-		job.Files = append(job.Files, job.Leaves.Files[i])
+	_, columns := t.grid(t.step.Index)
+	run := job.Run
+	if feed := rows.Holistic; feed != nil {
+		share := func(order int) []leaves.File { return job.Leaves.Orders[order].Share(t.key%columns, columns) }
+		job.Files = share(feed.Aggregates[0].Order)
+		run = func(ctx context.Context, emit rollup.Emit) (int64, error) {
+			return job.RunHolistic(ctx, feed, share, emit)
+		}
+	} else {
+		for i := t.key % columns; i < len(job.Leaves.Files); i += columns {
+			job.Files = append(job.Files, job.Leaves.Files[i])
+		}
 	}
 	if columns == 1 && t.step.Index == 0 { // the sums are whole, so what fails a gate need not travel
 		job.Gates = t.slices.Feeds[0].Floors
@@ -54,7 +64,7 @@ func (t *task) rollUp(ctx context.Context) error {
 	progress.Report(ctx, "degree %d: adding up the children of %d regions", t.step.Degree, len(job.Families))
 	partials := partialWriter{task: t, out: t.outbox(featureTopic, t.consumer(t.step))}
 	var current *rollup.Family
-	dropped, err := job.Run(ctx, func(family *rollup.Family, item uint32, group uint64, words []uint64) {
+	dropped, err := run(ctx, func(family *rollup.Family, item uint32, group uint64, words []uint64) {
 		if family != current || item != partials.region[len(family.Parent)] {
 			partials.finish()
 			current, partials.region = family, append(append(partials.region[:0], family.Parent...), item)

@@ -53,8 +53,7 @@ func (b *tableBuilder) build(features []byte) (*cube.Table, error) {
 
 // decodeSums merges the partial sums of each group, and returns the number of groups.
 func (b *tableBuilder) decodeSums(r *wire.Reader) (rows int) {
-	layout := b.leafRows.Layout
-	width := len(layout.Greatest)
+	width := b.leafRows.Width()
 	b.sums, b.words = b.sums[:0], b.words[:0]
 	for r.More() {
 		b.sums = append(b.sums, groupSum{r.Uint(), len(b.words)})
@@ -66,7 +65,7 @@ func (b *tableBuilder) decodeSums(r *wire.Reader) (rows int) {
 	for i := 0; i < len(b.sums); rows++ {
 		group, words := b.sums[i].group, b.words[b.sums[i].at:][:width]
 		for i++; i < len(b.sums) && b.sums[i].group == group; i++ {
-			layout.Merge(words, b.words[b.sums[i].at:])
+			b.leafRows.Merge(words, b.words[b.sums[i].at:])
 		}
 		b.values = b.leafRows.Append(b.values, group, words)
 	}

@@ -59,6 +59,13 @@ func (c *columns) load(block *leaves.Block, bundled bool) {
 	if c.space.baskets {
 		return
 	}
+	c.loadLanes(block)
+	for i := 0; bundled && i < len(c.bundles); i++ {
+		c.combine(&c.bundles[i], &c.space.bundles[i])
+	}
+}
+
+func (c *columns) loadLanes(block *leaves.Block) {
 	for i := range c.space.lanes {
 		l := &c.space.lanes[i]
 		if to, codes := &c.lanes[i], &block.Codes[l.dimension]; l.narrow() {
@@ -69,8 +76,13 @@ func (c *columns) load(block *leaves.Block, bundled bool) {
 			gatherCodes(to.wide, l.values, codes, c.order)
 		}
 	}
-	for i := 0; bundled && i < len(c.bundles); i++ {
-		c.combine(&c.bundles[i], &c.space.bundles[i])
+}
+
+// keepOrder takes the rows of a block as they come.
+func (c *columns) keepOrder(rows int) {
+	c.order, c.ends, c.keys = resize(c.order, rows), append(c.ends[:0], rows), c.keys[:0]
+	for row := range c.order {
+		c.order[row] = uint32(row)
 	}
 }
 
@@ -80,15 +92,12 @@ const fewGroups = 32
 // sortByGroup orders the rows so that a tile can hold one group only. With too many groups for
 // that, it leaves them as they are.
 func (c *columns) sortByGroup() {
-	c.order, c.keys = resize(c.order, len(c.groups)), c.keys[:0]
 	size := c.job.Grouping.Size
 	if size == 1 || size > mostDenseGroups {
-		for row := range c.order {
-			c.order[row] = uint32(row)
-		}
-		c.ends = append(c.ends[:0], len(c.order))
+		c.keepOrder(len(c.groups))
 		return
 	}
+	c.order, c.keys = resize(c.order, len(c.groups)), c.keys[:0]
 	next := append(c.ends[:0], make([]int, size+1)...)
 	for _, group := range c.groups {
 		next[group+1]++

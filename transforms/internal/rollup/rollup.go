@@ -23,6 +23,8 @@ type Family struct {
 	// Children lists the items to add, in ascending order. Nil stands for every live item after
 	// the parent's last.
 	Children []uint32
+
+	number int
 }
 
 // Job is a roll-up of some leaves.
@@ -63,6 +65,9 @@ func (j *Job) Estimate() float64 {
 // Run rolls the leaves up, and returns the number of children that the gates dropped.
 func (j *Job) Run(ctx context.Context, emit Emit) (dropped int64, err error) {
 	slices.SortFunc(j.Families, func(a, b Family) int { return slices.Compare(a.Parent, b.Parent) })
+	for i := range j.Families {
+		j.Families[i].number = i
+	}
 	space, workers := newSlotSpace(j), make([]*worker, runtime.GOMAXPROCS(0))
 	for w := range workers {
 		workers[w] = newWorker(j, space)
