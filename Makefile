@@ -34,6 +34,7 @@ lint: lint-tools api
 # apidiff reports with status 0, so any report is the failure.
 api: $(APIDIFF)
 	@broken=$$($(APIDIFF) -m -incompatible testdata/release/api.zip $(MODULE) 2>$(TOOLS)/apidiff.log) || { cat $(TOOLS)/apidiff.log; exit 1; }; \
+	broken=$$(echo "$$broken" | grep -vxF -f testdata/release/accepted.txt); \
 	test -z "$$broken" || { echo "These changes break programs that were written against the release:"; echo "$$broken"; exit 1; }
 
 # At a release, this makes today's exported names, flags, job keys and output fields the ones to keep.
