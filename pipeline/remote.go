@@ -1,9 +1,13 @@
 package pipeline
 
 import (
+	"context"
+
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/pipeline/internal/runner"
+	"github.com/hocabeam/hocabeam/pipeline/internal/spread"
 )
 
 // checkReach runs before any work. It refuses options under which a job could not run.
@@ -17,8 +21,8 @@ func checkReach(o Options) error {
 	return runner.CheckWorker(o.Runner.internal())
 }
 
-// checkPaths refuses paths that workers would look for on their own disks. Inputs may be local, as
-// only the SQL stage reads them.
+// checkPaths refuses paths that workers would look for on their own disks. Inputs may be local: the
+// launcher then reads them.
 func checkPaths(o Options) error {
 	if !runner.Remote(o.Runner.internal()) {
 		return nil
@@ -33,6 +37,28 @@ func checkPaths(o Options) error {
 		}
 	}
 	return nil
+}
+
+// workersOf returns the workers that may scan the input, or nil if they run in this process.
+var workersOf = func(o Options, work string) *slicing.Workers {
+	options := o.Runner.internal()
+	if !runner.Remote(options) {
+		return nil
+	}
+	return newWorkers(o, work, runner.WorkersHaveDuckDB(options))
+}
+
+func newWorkers(o Options, work string, haveDuckDB bool) *slicing.Workers {
+	w := &slicing.Workers{Parts: o.Shards, SharedPaths: o.SharedPaths, Notify: o.Runner.Notify}
+	if w.Notify == nil {
+		w.Notify = func(string) {}
+	}
+	if haveDuckDB {
+		w.Run = func(ctx context.Context, scan *slicing.Scan) (*slicing.Slices, error) {
+			return spread.Run(ctx, scan, storage.Join(work, "scan"), o.Runner.internal())
+		}
+	}
+	return w
 }
 
 func defaultShards(o RunnerOptions) int {

@@ -60,6 +60,7 @@ func stage(ctx context.Context, in cube.Cube, resolved *crawlplan.Resolved, o Op
 	params := transforms.CrawlParams{Plan: storage.Join(work, "plan")}
 	request := requestFor(resolved, o)
 	request.Folder, request.MaxCandidates = work, float64(o.MaxCandidates)*float64(o.Shards)
+	request.Workers = workersOf(o, work)
 	sliced, err := slice(ctx, in, resolved.Scope(), request)
 	if err != nil {
 		return params, nil, err

@@ -23,7 +23,7 @@ func FuzzLoad(f *testing.F) {
 	}
 	db := openDB(f)
 	f.Fuzz(func(t *testing.T, text string) {
-		read, err := intake.Read(t.Context(), "-", t.TempDir(), intake.Options{Stdin: strings.NewReader(text)})
+		read, err := intake.Read(t.Context(), "-", t.TempDir(), intake.Options{Stdin: strings.NewReader(text)}, nil)
 		if err != nil && !errors.Is(err, cube.ErrInput) {
 			t.Fatalf("the input is not named as the cause: %v", err)
 		}

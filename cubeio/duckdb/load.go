@@ -16,7 +16,7 @@ import (
 
 // load makes the rows at a path a relation of the database, under a name that it does not have yet.
 func load(ctx context.Context, db *engine.DB, name, path string, options Options) (sqlstage.Source, error) {
-	read, err := intake.Read(ctx, path, db.Scratch(), intake.Options(options))
+	read, err := intake.Read(ctx, path, db.Scratch(), intake.Options(options), db.Input.StandIns)
 	if err != nil {
 		return sqlstage.Source{}, err
 	}

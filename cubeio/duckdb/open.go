@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/sparse"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 )
 
@@ -33,7 +34,10 @@ type Options struct {
 // Open returns the base table that a file, a glob, a folder or - holds: CSV, TSV, JSON, Parquet or
 // xlsx, with or without gzip or zstd, on disk or in object storage. The caller closes it.
 func Open(ctx context.Context, path string, options Options) (*sqlstage.Table, error) {
-	return openTable(ctx, func(db *engine.DB) (sqlstage.Source, error) { return load(ctx, db, "input", path, options) })
+	return openTable(ctx, func(db *engine.DB) (sqlstage.Source, error) {
+		db.Input = sparse.NewTable(db, db.Scratch())
+		return load(ctx, db, "input", path, options)
+	})
 }
 
 // openTable loads one source into a database of its own, which closes with the table.

@@ -17,13 +17,12 @@ import (
 func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, read *intake.Result, options intake.Options) error {
 	files := read.Parquet
 	keys := intake.PartitionKeys(files[0])
-	quoted := make([]string, len(files))
-	for i, file := range files {
-		if quoted[i] = quotePath(file); !slices.Equal(intake.PartitionKeys(file), keys) {
+	for _, file := range files {
+		if !slices.Equal(intake.PartitionKeys(file), keys) {
 			return fault.Inputf("%s and %s lie in folders of different partition keys; choose one layout with a glob", files[0], file)
 		}
 	}
-	list := "[" + strings.Join(quoted, ", ") + "]"
+	list := listOf(files)
 	from := fmt.Sprintf("read_parquet(%s, union_by_name = %t, hive_partitioning = %t)", list, len(files) > 1, len(keys) > 0 && read.Expanded)
 	empty, err := db.Query(ctx, "FROM "+from+" LIMIT 0")
 	if err != nil && ctx.Err() == nil {
@@ -41,7 +40,9 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 	if err != nil {
 		return err
 	}
-	return db.Exec(ctx, "CREATE VIEW "+source.From+" AS SELECT "+strings.Join(selected, ", ")+" FROM "+from)
+	view := "CREATE VIEW " + source.From + " AS SELECT " + strings.Join(selected, ", ") + " FROM " + from
+	db.Input.Define(view, list, files) // workers run it on their own files
+	return db.Exec(ctx, view)
 }
 
 func warnOfPartialColumns(ctx context.Context, db *engine.DB, source *sqlstage.Source, list string, files int) error {

@@ -12,9 +12,11 @@ import (
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
+var gcs storagetest.GCS
+
 func TestMain(m *testing.M) {
 	testenv.Offline()
-	gcs := storagetest.ServeGCS()
+	gcs = storagetest.ServeGCS()
 	defer gcs.Close()
 	m.Run()
 }

@@ -50,6 +50,9 @@ func (s *stage) scanLeaves(ctx context.Context, engine scanner, c *leafColumns) 
 	if !s.note(ctx, "leaf slices, coded as they are read", sql) {
 		return nil
 	}
+	if spread, err := s.spreadLeaves(ctx, sql, kinds, c); spread || err != nil {
+		return err
+	}
 	err := engine.Scan(ctx, sql, kinds, len(c.perRow)-1, packing)
 	if err != nil {
 		return err
@@ -60,13 +63,7 @@ func (s *stage) scanLeaves(ctx context.Context, engine scanner, c *leafColumns) 
 	if err := s.sortLeaves(ctx, c); err != nil {
 		return err
 	}
-	passing, err := s.out.Fold(ctx, s.gates)
-	if err != nil {
-		return err
-	}
-	s.out.Dictionary = slicing.NewDictionary(s.request.Tree.Dimensions(), passing)
-	s.out.Leaves.Recode(s.out.Dictionary.Number)
-	return nil
+	return s.out.Settle(ctx, s.request.Tree.Dimensions(), s.gates)
 }
 
 // exportLeaves has the engine group the rows, so that none passes through the launcher.

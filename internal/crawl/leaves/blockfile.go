@@ -86,6 +86,7 @@ type Reader struct {
 	block   Block
 	buffers map[int][]byte
 	plain   plainCoder
+	recoder recoder
 }
 
 // NewReader returns a reader of some columns, for one goroutine.
@@ -106,6 +107,9 @@ func (r *Reader) Read(ctx context.Context, f File, use func(*Block) error) error
 	defer func() { _ = source.Close() }()
 	if err := r.readPacked(source); err != nil {
 		return fmt.Errorf("reading the work file %s: %w", f.Path, err)
+	}
+	if err := r.recode(ctx, f.Recoding); err != nil {
+		return err
 	}
 	return use(&r.block)
 }

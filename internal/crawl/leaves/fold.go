@@ -24,13 +24,7 @@ const fewValues = 255
 // It keeps all values of a dimension that has few. It is called before [Set.Recode].
 func (s *Set) Passing(ctx context.Context, gates [][]Floor) ([][]cube.Value, error) {
 	passing := slices.Clone(s.Values[:s.Dimensions])
-	floors := slices.Concat(gates...)
-	var wide []int
-	for d, values := range passing {
-		if len(values) > fewValues || s.Baskets {
-			wide = append(wide, d)
-		}
-	}
+	floors, wide := slices.Concat(gates...), s.wideDimensions()
 	if len(floors) == 0 || len(wide) == 0 {
 		return passing, nil
 	}
@@ -49,6 +43,15 @@ func (s *Set) Passing(ctx context.Context, gates [][]Floor) ([][]cube.Value, err
 	return passing, nil
 }
 
+func (s *Set) wideDimensions() (wide []int) {
+	for d, values := range s.Values[:s.Dimensions] {
+		if len(values) > fewValues || s.Baskets {
+			wide = append(wide, d)
+		}
+	}
+	return wide
+}
+
 func passes(gates [][]Floor, totals []float64) bool {
 	for _, gate := range gates {
 		reached := false
@@ -64,6 +67,9 @@ func passes(gates [][]Floor, totals []float64) bool {
 
 // totalsByValue returns, for each dimension, each floor's total for each rank.
 func (s *Set) totalsByValue(ctx context.Context, dimensions []int, floors []Floor) ([][]float64, error) {
+	if totals, known := s.sums.totals(floors); known {
+		return totals, nil
+	}
 	columns := Columns{Codes: slices.Clone(dimensions)}
 	for _, floor := range floors {
 		columns.Measures = append(columns.Measures, floor.Measure)

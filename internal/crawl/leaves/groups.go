@@ -63,6 +63,9 @@ func (g Grouping) Append(row []cube.Value, group uint64) []cube.Value {
 
 // Population returns the merged words of each group that occurs.
 func (s *Set) Population(ctx context.Context, g Grouping, layout *Layout) (map[uint64][]uint64, error) {
+	if words, known := s.sums.population(g, layout); known {
+		return words, nil
+	}
 	totals := make([]*groupTotals, parallel.Workers(len(s.Totals)))
 	for i := range totals {
 		totals[i] = &groupTotals{reader: s.NewReader(Columns{g.Columns, layout.Measures}), words: map[uint64][]uint64{}}

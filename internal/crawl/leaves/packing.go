@@ -132,11 +132,7 @@ func (p *Packing) Finish(ctx context.Context) (*Set, error) {
 func (p *Packing) mergeMeasure(m int) {
 	merged := &p.set.Measures[m]
 	for _, packer := range p.packers {
-		seen := packer.measures[m]
-		merged.Largest, merged.Decimals = max(merged.Largest, seen.Largest), max(merged.Decimals, seen.Decimals)
-		if merged.Smallest == 0 || (seen.Smallest != 0 && seen.Smallest < merged.Smallest) {
-			merged.Smallest = seen.Smallest
-		}
+		merged.widen(packer.measures[m])
 	}
 	for merged.SameAs = 0; merged.SameAs < m; merged.SameAs++ {
 		differs := func(packer *packer) bool { return packer.differs[m][merged.SameAs] }

@@ -33,6 +33,8 @@ type Set struct {
 	Measures []Measure
 	// Baskets says that the one dimension column holds a list of items for each row.
 	Baskets bool
+
+	sums *Sums
 }
 
 // File is one file of leaves.
@@ -41,6 +43,8 @@ type File struct {
 	// Plain marks ordinary Parquet, as any SQL engine exports it, which is coded while it is read.
 	// The other files hold one block, already coded.
 	Plain bool
+	// Recoding is set if the codes are those of one part of the table; see [Union].
+	Recoding string
 }
 
 // Merge is how the values of a measure combine.

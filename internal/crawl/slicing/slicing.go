@@ -35,6 +35,8 @@ type Request struct {
 	MaxCandidates float64
 	// Folder takes the files.
 	Folder string
+	// Workers is set if the job's workers are on other machines.
+	Workers *Workers
 	// Explain asks for the statements only. Nothing is read or written.
 	Explain bool
 }

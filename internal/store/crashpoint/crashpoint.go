@@ -10,3 +10,7 @@ func Pass(name string) {
 		Hook(name)
 	}
 }
+
+// Tries is how often each task of a spread scan runs. Tests raise it to act as a runner that
+// repeats tasks, which none of the local ones does.
+var Tries = 1

@@ -16,11 +16,15 @@ import (
 	duckdb "github.com/duckdb/duckdb-go/v2"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/sparse"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // DB is one in-memory database with a scratch folder of its own.
 type DB struct {
+	// Input, if set, fetches what each query reads of Parquet in object storage.
+	Input *sparse.Table
+
 	pool    *sql.DB
 	scratch string
 	handles checkedHandles
@@ -72,7 +76,15 @@ func (db *DB) Exec(ctx context.Context, statements string) error {
 }
 
 // Query returns a result that fits in memory.
-func (db *DB) Query(ctx context.Context, query string) (*cube.Table, error) {
+func (db *DB) Query(ctx context.Context, query string) (table *cube.Table, err error) {
+	err = db.Input.Supply(ctx, query, func() (err error) {
+		table, err = db.query(ctx, query)
+		return err
+	})
+	return table, err
+}
+
+func (db *DB) query(ctx context.Context, query string) (*cube.Table, error) {
 	rows, err := db.pool.QueryContext(ctx, query)
 	if err != nil {
 		return nil, translate(ctx, err)
@@ -83,6 +95,9 @@ func (db *DB) Query(ctx context.Context, query string) (*cube.Table, error) {
 
 // Export writes a result as Parquet files.
 func (db *DB) Export(ctx context.Context, query, folder string) ([]string, error) {
+	if err := db.Input.Fill(ctx, query); err != nil {
+		return nil, err
+	}
 	local, err := db.NewFolder()
 	if err != nil {
 		return nil, err

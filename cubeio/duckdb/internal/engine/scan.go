@@ -25,6 +25,9 @@ var scans atomic.Int64
 // Texts are coded by a function in the query. DuckDB applies such a function to a file's
 // dictionary, and so never spells out the text of each row.
 func (db *DB) Scan(ctx context.Context, query string, coded []cube.Kind, measures int, into *leaves.Packing) error {
+	if err := db.Input.Fill(ctx, query); err != nil {
+		return err
+	}
 	conn, err := db.pool.Conn(ctx)
 	if err != nil {
 		return err

@@ -18,7 +18,7 @@ import (
 
 // outcome is all that comes of reading a text: the rows as another library reads them back, and the messages.
 func outcome(ctx context.Context, folder, text string) string {
-	read, err := Read(ctx, "-", folder, Options{Stdin: strings.NewReader(text)})
+	read, err := Read(ctx, "-", folder, Options{Stdin: strings.NewReader(text)}, nil)
 	if err != nil || read.Path == "" {
 		return fmt.Sprint(err)
 	}

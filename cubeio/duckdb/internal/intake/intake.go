@@ -46,7 +46,8 @@ type Column struct {
 var errEmpty = errors.New("the file is empty")
 
 // Read reads the files that a path stands for. What it writes goes into the scratch folder.
-func Read(ctx context.Context, path, scratch string, options Options) (_ *Result, err error) {
+// If standIns is not nil, it may name local Parquet files to take in place of some of them.
+func Read(ctx context.Context, path, scratch string, options Options, standIns func(context.Context, []string) (map[string]string, error)) (_ *Result, err error) {
 	s, err := options.settings()
 	if err != nil {
 		return nil, err
@@ -54,6 +55,12 @@ func Read(ctx context.Context, path, scratch string, options Options) (_ *Result
 	paths, err := textfile.Expand(ctx, path)
 	if err != nil {
 		return nil, err
+	}
+	var local map[string]string
+	if standIns != nil {
+		if local, err = standIns(ctx, paths); err != nil {
+			return nil, err
+		}
 	}
 	t := &table{settings: s, scratch: scratch, position: map[string]int{}, keys: map[string]int{}, interrupted: func() error { return context.Cause(ctx) }}
 	t.Remarks, t.Expanded = map[string]string{}, paths[0] != path
@@ -63,6 +70,10 @@ func Read(ctx context.Context, path, scratch string, options Options) (_ *Result
 	defer func() { err = errors.Join(err, t.spool.Close()) }()
 	read := 0
 	for i, member := range paths {
+		if standIn, ok := local[member]; ok {
+			t.Parquet, read = append(t.Parquet, standIn), read+1
+			continue
+		}
 		f := &file{name: textfile.Name(member), index: i, lineWord: "line"}
 		switch err := t.readFile(ctx, f, member); {
 		case errors.Is(err, errEmpty):

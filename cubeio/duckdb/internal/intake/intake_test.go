@@ -54,7 +54,7 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 
 func TestBrokenDownloadIsNoEnd(t *testing.T) {
 	source := io.MultiReader(strings.NewReader("a,b\n1,2\n"), iotest.ErrReader(io.ErrUnexpectedEOF))
-	if _, err := Read(t.Context(), "-", t.TempDir(), Options{Stdin: source}); !errors.Is(err, io.ErrUnexpectedEOF) {
+	if _, err := Read(t.Context(), "-", t.TempDir(), Options{Stdin: source}, nil); !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -1,0 +1,117 @@
+package sparse
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// operator is a node of a plan, as DuckDB's json_serialize_plan writes it.
+type operator struct {
+	Type     string
+	Children []operator
+	// The rest is for scans. Indexes beyond Names stand for row numbers and the like.
+	Name    string
+	Names   []string
+	Columns []struct{ Index uint64 } `json:"column_indexes"`
+	Data    json.RawMessage          `json:"function_data"`
+}
+
+type plan struct {
+	Plans []operator
+	// Failure is the type of DuckDB's error, if it gave no plan.
+	Failure string `json:"error_type"`
+}
+
+const planQuery = "SELECT json_serialize_plan("
+
+func (t *Table) plan(ctx context.Context, sql string, optimized bool) (p plan, err error) {
+	result, err := t.engine.Query(ctx, fmt.Sprintf("%s%s, optimize := %t)::VARCHAR", planQuery, t.engine.Dialect().QuoteString(sql), optimized))
+	if err != nil {
+		return p, err
+	}
+	// DuckDB writes NaN and Infinity bare. Should that happen, the plan counts as unknown.
+	if json.Unmarshal([]byte(result.Rows[0][0].String()), &p) != nil {
+		p = plan{Failure: "serialization"}
+	}
+	return p, nil
+}
+
+// unknown reports whether the query may run although its plan is not to be had.
+func (p plan) unknown() bool {
+	return !slices.Contains([]string{"", "parser", "binder", "catalog", "conversion"}, p.Failure)
+}
+
+// has reports whether any operator passes a test.
+func has(operators []operator, test func(operator) bool) bool {
+	return slices.ContainsFunc(operators, func(o operator) bool { return test(o) || has(o.Children, test) })
+}
+
+func (o operator) readsParquet() bool { return o.Type == "LOGICAL_GET" && o.Name == "read_parquet" }
+
+// rowByRow reports whether the result over some rows is a part of the result over all.
+func (p plan) rowByRow() bool {
+	return p.Failure == "" && !has(p.Plans, func(o operator) bool {
+		return !o.readsParquet() && !slices.Contains([]string{"LOGICAL_PROJECTION", "LOGICAL_FILTER", "LOGICAL_UNNEST"}, o.Type)
+	})
+}
+
+func (p plan) mayStopEarly() bool {
+	return has(p.Plans, func(o operator) bool { return o.Type == "LOGICAL_LIMIT" })
+}
+
+// need is the chunks that a query reads of one row group.
+type need struct {
+	file   *file
+	group  int
+	chunks []*chunk
+}
+
+// needs lists, in the files' order, the row groups that a plan reads. The files that a condition
+// on a partition rules out are not in it.
+func (p plan) needs(files []*file) (needs []need) {
+	// A column is skipped only if every scan of the file knows it and does without it.
+	skipped := map[string][]map[string]bool{}
+	has(p.Plans, func(o operator) bool {
+		var data struct{ Files []string }
+		if !o.readsParquet() || json.Unmarshal(o.Data, &data) != nil {
+			return false
+		}
+		unread := o.unread()
+		for _, path := range data.Files {
+			skipped[path] = append(skipped[path], unread)
+		}
+		return false
+	})
+	for _, f := range files {
+		scans := skipped[f.local]
+		if p.unknown() {
+			scans = []map[string]bool{nil}
+		}
+		for g := 0; g < len(f.groups) && scans != nil; g++ {
+			n := need{file: f, group: g}
+			for i, c := range f.groups[g].chunks {
+				if slices.ContainsFunc(scans, func(unread map[string]bool) bool { return !unread[c.column] }) {
+					n.chunks = append(n.chunks, &f.groups[g].chunks[i])
+				}
+			}
+			needs = append(needs, n)
+		}
+	}
+	return needs
+}
+
+func (o operator) unread() map[string]bool {
+	unread := map[string]bool{}
+	for _, name := range o.Names {
+		unread[strings.ToLower(name)] = true
+	}
+	for _, column := range o.Columns {
+		if column.Index < uint64(len(o.Names)) {
+			delete(unread, strings.ToLower(o.Names[column.Index]))
+		}
+	}
+	return unread
+}

@@ -1,0 +1,174 @@
+package sparse
+
+import (
+	"bytes"
+	"context"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
+)
+
+const (
+	// partBytes is about the most that a task fetches to its disk, unless a row group is larger.
+	partBytes = 256 << 20
+	mostParts = 16384
+)
+
+// Piece is the row groups of a file from First up to End.
+type Piece struct {
+	File       storage.Snapshot
+	First, End int
+	Rows       int64
+}
+
+// blank is a file without rows. DuckDB takes a table's columns and types from all its files and
+// all its partitions' names, so a task gets enough blanks to arrive at the same.
+type blank struct{ Path, Footer string }
+
+// division is a table in parts.
+type division struct {
+	View, List string
+	Blanks     []blank
+	Parts      [][]Piece
+}
+
+// Split divides the row groups that a query reads into parts, for workers to scan.
+func (t *Table) Split(ctx context.Context, sql string, workers slicing.Workers) (slicing.Division, error) {
+	switch {
+	case t == nil || t.view == "":
+		return slicing.Division{}, nil
+	case workers.Run == nil:
+		return slicing.Division{Obstacle: "the workers have no DuckDB; give them a --worker-binary built with cgo, in an image that has the C++ library"}, nil
+	case t.local && !workers.SharedPaths:
+		return slicing.Division{Obstacle: "the workers cannot reach it; move it to object storage, or pass --shared-paths if they mount it at the same place"}, nil
+	}
+	files, err := t.files(ctx)
+	if err != nil {
+		return slicing.Division{}, err
+	}
+	if len(files) != len(t.paths) || slices.Contains(files, nil) {
+		return slicing.Division{Obstacle: "not all of it is plain Parquet, which can be read by ranges"}, nil
+	}
+	// Once optimized, a plan may have a constant where the query asks for something of all rows.
+	written, err := t.plan(ctx, sql, false)
+	if err != nil || !written.rowByRow() {
+		return slicing.Division{Obstacle: "a column or condition depends on other rows than its own"}, err
+	}
+	p, err := t.plan(ctx, sql, true)
+	if err != nil {
+		return slicing.Division{}, err
+	}
+	d := division{View: t.view, List: t.list, Blanks: blanks(files), Parts: deal(p.needs(files), workers.Parts)}
+	var encoded bytes.Buffer
+	err = gob.NewEncoder(&encoded).Encode(d)
+	return slicing.Division{Parts: len(d.Parts), Encoded: encoded.Bytes()}, err
+}
+
+// files describes the table's files. Local ones need no stand-ins, and so were not looked at before.
+func (t *Table) files(ctx context.Context) ([]*file, error) {
+	if !t.local {
+		return t.standIns, nil
+	}
+	return describeAll(ctx, len(t.paths), func(ctx context.Context, i int) (*file, error) {
+		path, err := filepath.Abs(t.paths[i])
+		if err != nil || strings.HasPrefix(t.paths[i], filepath.Dir(t.folder)) { // a copy, of a pipe or a compressed file
+			return nil, err
+		}
+		f, err := describeWhole(ctx, path, "")
+		if f != nil {
+			f.local = path
+		}
+		return f, err
+	})
+}
+
+// blanks returns one for each file that is the first with its schema, or with a partition's value.
+func blanks(files []*file) (all []blank) {
+	seen := map[string]bool{}
+	for _, f := range files {
+		before := len(seen)
+		for _, trait := range append(partition(f.source.Path), f.blank) {
+			seen[trait] = true
+		}
+		if len(seen) > before && len(files) > 1 {
+			all = append(all, blank{f.source.Path, f.blank})
+		}
+	}
+	return all
+}
+
+// deal cuts row groups, in their order, into parts with about as many rows each.
+func deal(needs []need, wanted int) (parts [][]Piece) {
+	var rows, size, dealt int64
+	for _, n := range needs {
+		rows += n.file.groups[n.group].rows
+		for _, c := range n.chunks {
+			size += c.end - c.start
+		}
+	}
+	count, current := min(max(int64(wanted), size/partBytes+1), mostParts), int64(-1)
+	for _, n := range needs {
+		own := n.file.groups[n.group].rows
+		if part := (dealt + own/2) * count / (rows + 1); part != current {
+			parts, current = append(parts, nil), part
+		}
+		pieces := &parts[len(parts)-1]
+		if len(*pieces) == 0 || (*pieces)[len(*pieces)-1].File != n.file.source {
+			*pieces = append(*pieces, Piece{File: n.file.source, First: n.group})
+		}
+		last := &(*pieces)[len(*pieces)-1]
+		last.End, last.Rows, dealt = n.group+1, last.Rows+own, dealt+own
+	}
+	return parts
+}
+
+// Take makes the table one part of a division. It returns the statement that makes the launcher's
+// view of just that part; list turns paths into SQL.
+func (t *Table) Take(ctx context.Context, from slicing.Division, part int, list func(paths []string) string) (string, error) {
+	var d division
+	folder, err := filepath.Abs(t.folder)
+	if err = errors.Join(err, gob.NewDecoder(bytes.NewReader(from.Encoded)).Decode(&d)); err != nil {
+		return "", err
+	}
+	var paths []string
+	for i, b := range d.Blanks {
+		paths = append(paths, standInPath(folder, i, b.Path))
+		if err := writeStandIn(paths[i], int64(len(magic)), []byte(b.Footer)); err != nil {
+			return "", err
+		}
+	}
+	pieces := d.Parts[part]
+	t.standIns, err = describeAll(ctx, len(pieces), func(ctx context.Context, i int) (*file, error) {
+		return pieces[i].open(ctx, standInPath(folder, len(d.Blanks)+i, pieces[i].File.Path))
+	})
+	if err != nil {
+		return "", err
+	}
+	for _, f := range t.standIns {
+		paths = append(paths, f.local)
+	}
+	return strings.ReplaceAll(d.View, d.List, list(paths)), nil
+}
+
+// open makes a piece's stand-in. An object is pinned to its version; a shared file has none, and
+// so must at least have the size and the rows that the launcher saw.
+func (p Piece) open(ctx context.Context, local string) (*file, error) {
+	now, err := storage.Stat(ctx, p.File.Path)
+	if err != nil {
+		return nil, fmt.Errorf("a worker cannot read the input: %w", err)
+	}
+	f, err := describe(ctx, p, local)
+	for g := 0; err == nil && g < len(f.groups); g++ {
+		p.Rows -= f.groups[g].rows
+	}
+	if now != p.File || errors.Is(err, errUnfit) || err == nil && p.Rows != 0 {
+		return nil, fmt.Errorf("%s changed while it was being read; run again once it is no longer written", p.File.Path)
+	}
+	return f, err
+}
