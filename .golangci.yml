@@ -107,6 +107,7 @@ linters:
             - github.com/hocabeam/hocabeam/internal/store/
             - github.com/hocabeam/hocabeam/internal/crawl/slicing
             - github.com/hocabeam/hocabeam/internal/crawl/leaves
+            - github.com/hocabeam/hocabeam/internal/crawl/holistic
         crawl:
           files: ["${base-path}/internal/crawl/**", "!$test"]
           list-mode: lax

@@ -27,6 +27,7 @@ race:
 
 lint: lint-tools api
 	go vet ./...
+	GOARCH=arm64 go vet ./internal/crawl/simd
 	$(GOLANGCI) run ./...
 	$(LINT_PYTHON)/bin/ruff check $(PYTHON_SOURCES)
 	$(LINT_PYTHON)/bin/mypy $(PYTHON_SOURCES)

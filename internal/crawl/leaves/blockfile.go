@@ -2,81 +2,61 @@ package leaves
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
-	"github.com/apache/arrow-go/v18/parquet"
-	"github.com/apache/arrow-go/v18/parquet/file"
-	"github.com/apache/arrow-go/v18/parquet/schema"
 
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
-// A packed file is Parquet with a single column of byte strings, one to a row group: the coded
-// columns, the measures, and the starts of baskets. Each string is an array in the machine's
-// little-endian form followed by a trailer, so reading a column is one read and no decoding.
+// A packed file has the coded columns, the measures, and the starts of baskets, after a header
+// with a [section] for each. All are arrays in the machine's little-endian form, so reading a
+// column is one read and no decoding. It is a work file, read only by the binary that wrote it.
 
-// trailer ends each byte string.
-type trailer struct {
-	// Width is the size of an element. For a measure it is 0 if Same says what the values are.
-	Width uint32
-	// Same is the earlier measure that this one equals; the first is 1 in every row.
-	Same  uint32
-	Rows  uint32
-	Bytes uint32
+// section says where a column is in its file.
+type section struct {
+	// width is the size of an element. For a measure it is 0 if same says what the values are.
+	width uint32
+	// same is the earlier measure that this one equals; the first is 1 in every row.
+	same          uint32
+	rows          uint32
+	offset, bytes uint32
 }
 
-const trailerSize = 16
+const sectionWords = 5
 
-// withTrailer appends in place if there is room, as the packer's buffers have.
-func withTrailer(data []byte, t trailer) []byte {
-	t.Bytes = uint32(len(data))
-	data, _ = binary.Append(data, binary.LittleEndian, t) // it cannot fail on a fixed-size struct
-	return data
+// blockWriter collects the columns of a file. It does not copy them.
+type blockWriter struct {
+	rows     int
+	sections []section
+	columns  [][]byte
 }
 
-func writeBlock(ctx context.Context, path string, columns [][]byte) error {
-	root, err := schema.NewGroupNode("leaves", parquet.Repetitions.Required,
-		schema.FieldList{schema.NewByteArrayNode("column", parquet.Repetitions.Required, -1)}, -1)
-	if err != nil {
-		return err
+func (b *blockWriter) add(data []byte, width int) {
+	b.sections, b.columns = append(b.sections, section{width: uint32(width), bytes: uint32(len(data))}), append(b.columns, data)
+}
+
+func (b *blockWriter) repeat(measure int) {
+	b.sections, b.columns = append(b.sections, section{same: uint32(measure)}), append(b.columns, nil)
+}
+
+func (b *blockWriter) write(ctx context.Context, path string) error {
+	var header []uint32
+	offset := uint32(4 * sectionWords * len(b.sections))
+	for _, s := range b.sections {
+		header, offset = append(header, s.width, s.same, uint32(b.rows), offset, s.bytes), offset+s.bytes
 	}
-	properties := parquet.NewWriterProperties(parquet.WithDictionaryDefault(false), parquet.WithStats(false), parquet.WithAllocator(recycler{}))
 	return storage.Write(ctx, path, storage.Scratch, func(w io.Writer) error {
-		writer, err := file.NewParquetWriterWithError(w, root, file.WithWriterProps(properties))
-		if err != nil {
-			return err
-		}
-		for _, data := range columns {
-			if err := writeColumn(writer, data); err != nil {
+		for _, data := range append([][]byte{arrow.GetBytes(header)}, b.columns...) {
+			if _, err := w.Write(data); err != nil {
 				return err
 			}
 		}
-		return writer.Close()
+		return nil
 	})
-}
-
-func writeColumn(writer *file.Writer, data []byte) error {
-	group, err := writer.AppendRowGroupChecked()
-	if err != nil {
-		return err
-	}
-	column, err := group.NextColumn()
-	if err != nil {
-		return err
-	}
-	strings, ok := column.(*file.ByteArrayColumnChunkWriter)
-	if !ok {
-		return errors.New("the leaf column does not hold byte strings")
-	}
-	if _, err := strings.WriteBatch([]parquet.ByteArray{data}, nil, nil); err != nil {
-		return err
-	}
-	return group.Close()
 }
 
 // Reader reads leaf files. It reuses its memory from block to block.
@@ -115,17 +95,17 @@ func (r *Reader) Read(ctx context.Context, f File, use func(*Block) error) error
 }
 
 func (r *Reader) readPacked(source storage.File) error {
-	footer, err := file.NewParquetReader(source)
-	if err != nil {
+	header := make([]uint32, sectionWords*(len(r.block.Codes)+len(r.block.Measures)+1))
+	if err := readFull(source, arrow.GetBytes(header), 0); err != nil {
 		return err
 	}
-	read := func(column int) ([]byte, trailer, error) { return r.readColumn(source, footer, column) }
+	read := func(column int) ([]byte, section, error) { return r.readColumn(source, header, column) }
 	for _, c := range r.columns.Codes {
 		data, t, err := read(c)
 		if err != nil {
 			return err
 		}
-		switch t.Width {
+		switch t.width {
 		case 1:
 			r.block.Codes[c] = Codes{U8: data}
 		case 2:
@@ -137,13 +117,13 @@ func (r *Reader) readPacked(source storage.File) error {
 	firstMeasure := len(r.block.Codes)
 	for _, m := range append([]int{0}, r.columns.Measures...) {
 		data, t, err := read(firstMeasure + m)
-		if err == nil && t.Width == 0 && t.Same > 0 {
-			data, t, err = read(firstMeasure + int(t.Same))
+		if err == nil && t.width == 0 && t.same > 0 {
+			data, t, err = read(firstMeasure + int(t.same))
 		}
 		if err != nil {
 			return err
 		}
-		if r.block.Rows, r.block.Measures[m] = int(t.Rows), nil; t.Width > 0 {
+		if r.block.Rows, r.block.Measures[m] = int(t.rows), nil; t.width > 0 {
 			r.block.Measures[m] = arrow.GetData[float64](data)
 		}
 	}
@@ -155,30 +135,18 @@ func (r *Reader) readPacked(source storage.File) error {
 	return nil
 }
 
-// readColumn takes the byte string from the end of its column chunk, where an uncompressed page
-// with one value has it.
-func (r *Reader) readColumn(source io.ReaderAt, footer *file.Reader, column int) (data []byte, t trailer, err error) {
-	if column >= footer.NumRowGroups() {
-		return nil, t, errors.New("a column is missing")
+func (r *Reader) readColumn(source io.ReaderAt, header []uint32, column int) ([]byte, section, error) {
+	if column >= len(header)/sectionWords {
+		return nil, section{}, errors.New("its header is damaged")
 	}
-	chunk, err := footer.MetaData().RowGroup(column).ColumnChunk(0)
-	if err != nil {
-		return nil, t, err
-	}
-	size := int(chunk.TotalCompressedSize())
-	if size < trailerSize {
-		return nil, t, errors.New("a column is cut short")
-	}
-	// Ending the chunk on a multiple of eight aligns the array, whose size is one of its width.
-	padded := (size + 7) &^ 7
-	r.buffers[column] = slices.Grow(r.buffers[column][:0], padded)[:padded]
-	data = r.buffers[column][padded-size:]
-	if _, err := source.ReadAt(data, chunk.DataPageOffset()); err != nil {
-		return nil, t, err
-	}
-	end := size - trailerSize
-	if _, err := binary.Decode(data[end:], binary.LittleEndian, &t); err != nil || int(t.Bytes) > end {
-		return nil, t, errors.New("a column is damaged")
-	}
-	return data[end-int(t.Bytes) : end], t, nil
+	h := header[sectionWords*column:]
+	s := section{h[0], h[1], h[2], h[3], h[4]}
+	// Room in whole words aligns the array, and keeps an empty one from being nil.
+	r.buffers[column] = slices.Grow(r.buffers[column][:0], int(s.bytes)&^7+8)[:s.bytes]
+	return r.buffers[column], s, readFull(source, r.buffers[column], s.offset)
+}
+
+func readFull(source io.ReaderAt, data []byte, offset uint32) error {
+	_, err := io.ReadFull(io.NewSectionReader(source, int64(offset), int64(len(data))), data)
+	return err
 }

@@ -79,7 +79,7 @@ func takeCodes[T uint8 | uint16 | uint32](to []T, from *Codes, rows []uint32) []
 }
 
 func takeEach[T, F uint8 | uint16 | uint32 | float64](to []T, from []F, rows []uint32) []T {
-	to = slices.Grow(to, len(rows)+trailerSize)
+	to = slices.Grow(to, len(rows))
 	added := to[len(to):][:len(rows)]
 	for i, row := range rows {
 		added[i] = T(from[row])
@@ -89,32 +89,29 @@ func takeEach[T, F uint8 | uint16 | uint32 | float64](to []T, from []F, rows []u
 
 // flush writes the rows, and empties the buffer.
 func (b *buffer) flush(ctx context.Context, path string) error {
-	var columns [][]byte
-	add := func(data []byte, t trailer) {
-		t.Rows = uint32(b.Rows)
-		columns = append(columns, withTrailer(data, t))
-	}
+	file := blockWriter{rows: b.Rows}
 	for c := range b.Codes {
 		switch codes := &b.Codes[c]; {
 		case codes.U8 != nil:
-			add(codes.U8, trailer{Width: 1})
+			file.add(codes.U8, 1)
 			codes.U8 = codes.U8[:0]
 		case codes.U16 != nil:
-			add(arrow.GetBytes(codes.U16), trailer{Width: 2})
+			file.add(arrow.GetBytes(codes.U16), 2)
 			codes.U16 = codes.U16[:0]
 		default:
-			add(arrow.GetBytes(codes.U32), trailer{Width: 4})
+			file.add(arrow.GetBytes(codes.U32), 4)
 			codes.U32 = codes.U32[:0]
 		}
 	}
 	for m, numbers := range b.Measures {
 		if numbers == nil {
-			add(nil, trailer{Same: uint32(b.set.Measures[m].SameAs)})
+			file.repeat(b.set.Measures[m].SameAs)
 			continue
 		}
-		add(arrow.GetBytes(numbers), trailer{Width: 8})
+		file.add(arrow.GetBytes(numbers), 8)
 		b.Measures[m] = numbers[:0]
 	}
 	b.Rows = 0
-	return writeBlock(ctx, path, columns)
+	file.add(nil, 4) // there are no baskets
+	return file.write(ctx, path)
 }

@@ -95,9 +95,10 @@ func (s *Set) totalsByValue(ctx context.Context, dimensions []int, floors []Floo
 		w := &states[worker]
 		return w.reader.Read(ctx, s.Files[file], func(block *Block) error {
 			for f, floor := range floors {
-				w.weights = s.weights(block, floor, w.weights)
+				var start int
+				start, w.weights = s.weights(block, floor, w.weights)
 				for i, d := range dimensions {
-					addByCode(w.totals[i][f*len(s.Codings[d]):], block, d, w.weights)
+					addByCode(w.totals[i][f*len(s.Codings[d]):], block, d, start, w.weights)
 				}
 			}
 			return nil
@@ -116,40 +117,53 @@ func (s *Set) totalsByValue(ctx context.Context, dimensions []int, floors []Floo
 	return byRank, err
 }
 
-func (s *Set) weights(block *Block, floor Floor, weights []float64) []float64 {
-	weights = append(weights[:0], block.Measures[floor.Measure]...)
-	for len(weights) < block.Rows {
-		weights = append(weights, 1)
-	}
+// weights returns what each row adds to a floor's total, from the first row that counts to the
+// last. Rows lie in runs of their first attribute, so that often leaves out all that do not.
+func (s *Set) weights(block *Block, floor Floor, weights []float64) (start int, _ []float64) {
+	end, factors := block.Rows, map[int][]float64{}
 	for c, value := range floor.Where {
-		ranks := s.Codings[c]
-		factors := make([]float64, len(ranks))
-		for code, rank := range ranks {
+		counts, codes := make([]float64, len(s.Codings[c])), &block.Codes[c]
+		for code, rank := range s.Codings[c] {
 			if s.Values[c][rank] == value {
-				factors[code] = 1
+				counts[code] = 1
 			}
 		}
-		for row := range weights {
-			weights[row] *= factors[block.Codes[c].At(row)]
+		for factors[c] = counts; start < end && counts[codes.At(start)] == 0; {
+			start++
+		}
+		for start < end && counts[codes.At(end-1)] == 0 {
+			end--
 		}
 	}
-	return weights
+	if weights = weights[:0]; block.Measures[floor.Measure] != nil {
+		weights = append(weights, block.Measures[floor.Measure][start:end]...)
+	}
+	for len(weights) < end-start {
+		weights = append(weights, 1)
+	}
+	for c, counts := range factors {
+		codes := &block.Codes[c]
+		for i := range weights {
+			weights[i] *= counts[codes.At(start+i)]
+		}
+	}
+	return start, weights
 }
 
-func addByCode(totals []float64, block *Block, column int, weights []float64) {
+func addByCode(totals []float64, block *Block, column, start int, weights []float64) {
 	switch codes := &block.Codes[column]; {
 	case block.Starts != nil:
-		for row, weight := range weights {
-			for at := block.Starts[row]; at < block.Starts[row+1]; at++ {
+		for i, weight := range weights {
+			for at := block.Starts[start+i]; at < block.Starts[start+i+1]; at++ {
 				totals[codes.At(int(at))] += weight
 			}
 		}
 	case codes.U8 != nil:
-		addEach(totals, codes.U8, weights)
+		addEach(totals, codes.U8[start:], weights)
 	case codes.U16 != nil:
-		addEach(totals, codes.U16, weights)
+		addEach(totals, codes.U16[start:], weights)
 	default:
-		addEach(totals, codes.U32, weights)
+		addEach(totals, codes.U32[start:], weights)
 	}
 }
 

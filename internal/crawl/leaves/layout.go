@@ -95,23 +95,31 @@ func (l *Layout) Encode(block *Block, words [][]uint64) [][]uint64 {
 	words = slices.Grow(words[:0], len(l.Greatest))[:len(l.Greatest)]
 	for w := range words {
 		words[w] = slices.Grow(words[w][:0], block.Rows)[:block.Rows]
-		clear(words[w])
+		// What every row adds alike, as to the count, takes no pass of its own.
+		var alike [1]uint64
+		for _, f := range l.fields {
+			if f.word == w && block.Measures[f.measure] == nil {
+				f.encode([]float64{1}, alike[:])
+			}
+		}
+		fill(words[w], alike[0])
 	}
 	for _, f := range l.fields {
-		f.encode(block.Measures[f.measure], words[f.word])
+		if numbers := block.Measures[f.measure]; numbers != nil {
+			f.encode(numbers, words[f.word])
+		}
 	}
 	return words
 }
 
+func fill(words []uint64, word uint64) {
+	for done := copy(words, []uint64{word}); done < len(words); {
+		done += copy(words[done:], words[:min(done, 1024)])
+	}
+}
+
 func (f field) encode(numbers []float64, words []uint64) {
 	switch {
-	case numbers == nil:
-		encoded := []uint64{0}
-		f.encode([]float64{1}, encoded)
-		one := encoded[0]
-		for i := range words {
-			words[i] += one
-		}
 	case f.merge != Add:
 		for i, x := range numbers {
 			words[i] = f.order(x)

@@ -23,57 +23,10 @@ type packer struct {
 	measures []Measure
 	// differs[i][j] says that measures i and j < i were unequal in some row.
 	differs [][]bool
-}
 
-// column is the codes of a block, as wide as the largest needs.
-type column struct {
-	width int
-	data  []byte
-}
-
-func (c *column) append(codes []uint32) {
-	c.width = max(c.width, 1)
-	for !c.tryAppend(codes) {
-		earlier := Codes{U8: c.data}
-		if c.width == 2 {
-			earlier = Codes{U16: arrow.GetData[uint16](c.data)}
-		}
-		all := make([]uint32, len(c.data)/c.width)
-		for i := range all {
-			all[i] = earlier.At(i)
-		}
-		codes, c.data, c.width = append(all, codes...), c.data[:0], 2*c.width
-	}
-}
-
-// tryAppend appends nothing if a code is too wide.
-func (c *column) tryAppend(codes []uint32) (fits bool) {
-	start := len(c.data)
-	c.data = slices.Grow(c.data, len(codes)*c.width+trailerSize)
-	switch to := c.data[start : start+len(codes)*c.width]; c.width {
-	case 1:
-		fits = narrow(to, codes) < 1<<8
-	case 2:
-		fits = narrow(arrow.GetData[uint16](to), codes) < 1<<16
-	default:
-		fits = copy(arrow.GetData[uint32](to), codes) == len(codes)
-	}
-	if fits {
-		c.data = c.data[:start+len(codes)*c.width]
-	}
-	return fits
-}
-
-// narrow returns the bits that any code has.
-func narrow[T uint8 | uint16](to []T, codes []uint32) (all uint32) {
-	for ; len(codes) >= 4 && len(to) >= 4; to, codes = to[4:], codes[4:] {
-		a, b, c, d := codes[0], codes[1], codes[2], codes[3]
-		to[0], to[1], to[2], to[3], all = T(a), T(b), T(c), T(d), all|a|b|c|d
-	}
-	for i, code := range codes {
-		to[i], all = T(code), all|code
-	}
-	return all
+	runs         Runs
+	spareCodes   []byte
+	spareNumbers []float64
 }
 
 func (p *packer) add(ctx context.Context, chunk *Chunk) error {
@@ -106,7 +59,7 @@ func (p *packer) add(ctx context.Context, chunk *Chunk) error {
 
 func (p *packer) addNumbers(m int, v *Vector, rows int) error {
 	start := len(p.numbers[m])
-	p.numbers[m] = append(slices.Grow(p.numbers[m], rows+trailerSize/8), arrow.GetData[float64](arrow.GetBytes(v.Words[:rows]))...)
+	p.numbers[m] = append(p.numbers[m], arrow.GetData[float64](arrow.GetBytes(v.Words[:rows]))...)
 	numbers := p.numbers[m][start:]
 	if v.Valid != nil {
 		for row := range numbers {
@@ -156,25 +109,56 @@ func (p *packer) flush(ctx context.Context) error {
 	if p.rows == 0 {
 		return nil
 	}
-	rows := uint32(p.rows)
-	var columns [][]byte
+	p.arrange()
+	file := blockWriter{rows: p.rows}
 	for c, codes := range p.columns {
-		columns = append(columns, withTrailer(codes.data, trailer{Width: uint32(codes.width), Rows: rows}))
+		file.add(codes.data, codes.width)
 		p.columns[c].data = codes.data[:0]
 	}
+	same := make([]int, len(p.numbers))
 	for m := range p.numbers {
-		if same := p.firstEqual(m); same < m || m == 0 {
-			columns = append(columns, withTrailer(nil, trailer{Same: uint32(same), Rows: rows}))
-		} else {
-			columns = append(columns, withTrailer(arrow.GetBytes(p.numbers[m]), trailer{Width: 8, Rows: rows}))
-		}
+		same[m] = p.firstEqual(m)
 	}
-	columns = append(columns, withTrailer(arrow.GetBytes(p.starts), trailer{Width: 4, Rows: rows}))
+	for m, numbers := range p.numbers {
+		if same[m] < m || m == 0 {
+			file.repeat(same[m])
+			continue
+		}
+		if !p.runs.Unmoved {
+			p.numbers[m], p.spareNumbers = takeEach(p.spareNumbers[:0], numbers, p.runs.Order), numbers
+		}
+		file.add(arrow.GetBytes(p.numbers[m]), 8)
+	}
+	file.add(arrow.GetBytes(p.starts), 4)
 	for m := range p.numbers {
 		p.numbers[m] = p.numbers[m][:0]
 	}
 	p.rows, p.starts = 0, p.starts[:1]
-	return writeBlock(ctx, p.packing.newFile(), columns)
+	return file.write(ctx, p.packing.newFile())
+}
+
+// arrange puts the coded columns in runs of the first attribute. The kernel wants them so at
+// every degree, and here it is done once.
+func (p *packer) arrange() {
+	first := p.packing.set.Dimensions
+	if first >= len(p.columns) || p.columns[first].width > 1 || len(p.starts) > 1 {
+		p.runs.Keep(p.rows)
+		return
+	}
+	groups := p.columns[first].data
+	Arrange(&p.runs, groups, int(slices.Max(groups))+1)
+	for c := 0; !p.runs.Unmoved && c < len(p.columns); c++ {
+		from, to := p.columns[c].data, slices.Grow(p.spareCodes[:0], len(p.columns[c].data))
+		switch to = to[:len(from)]; p.columns[c].width {
+		case 1:
+			to = p.runs.MoveBytes(to, from)
+		case 2:
+			takeEach(arrow.GetData[uint16](to)[:0], arrow.GetData[uint16](from), p.runs.Order)
+		default:
+			takeEach(arrow.GetData[uint32](to)[:0], arrow.GetData[uint32](from), p.runs.Order)
+		}
+		p.columns[c].data, p.spareCodes = to, from
+	}
 }
 
 // firstEqual compares a measure of this block with the earlier ones. A sum and the sum of its

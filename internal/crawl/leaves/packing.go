@@ -102,7 +102,7 @@ func (p *Packing) newPacker() *packer {
 func (p *Packing) newFile() string {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	path := storage.Join(p.folder, fmt.Sprintf("leaves-%05d.parquet", len(p.set.Files)))
+	path := storage.Join(p.folder, fmt.Sprintf("%05d.leaves", len(p.set.Files)))
 	p.set.Files = append(p.set.Files, File{Path: path})
 	return path
 }

@@ -52,7 +52,7 @@ func (s *Set) sort(ctx context.Context, folder string, key Key, blockRows int) e
 }
 
 func (s *sorter) newFile() File {
-	return File{Path: storage.Join(s.folder, fmt.Sprintf("sorted-%d-%05d.parquet", len(s.set.Orders), s.files.Add(1)))}
+	return File{Path: storage.Join(s.folder, fmt.Sprintf("sorted-%d-%05d.leaves", len(s.set.Orders), s.files.Add(1)))}
 }
 
 // sort removes the files of a pile that is its own, once it has no more use for them.

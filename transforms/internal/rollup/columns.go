@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
-	"github.com/hocabeam/hocabeam/transforms/internal/simd"
+	"github.com/hocabeam/hocabeam/internal/crawl/simd"
 )
 
 // column has a value for each row: a slot counted from its lane's first, or a bundle's combination.
@@ -32,9 +32,7 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n+reach)[:n] }
 type columns struct {
 	job   *Job
 	space *slotSpace
-	// order has the block's row at each position, and ends the position at which each group ends.
-	order []uint32
-	ends  []int
+	leaves.Runs
 	// groups has the group of each of the block's rows.
 	groups  []uint64
 	lanes   []column
@@ -42,19 +40,30 @@ type columns struct {
 	// words are what each row adds, by word of the layout.
 	words [][]uint64
 
-	encoded     [][]uint64
-	keys, spare []uint8
+	encoded [][]uint64
+	spare   []uint8
 }
 
 func (c *columns) load(block *leaves.Block, bundled bool) {
-	c.groups, c.encoded = c.job.Grouping.Of(block, c.groups), c.job.Layout.Encode(block, c.encoded)
-	c.sortByGroup()
-	for w, from := range c.encoded {
-		to := resize(c.words[w], block.Rows)
-		for i, row := range c.order {
-			to[i] = from[row]
+	// A tile holds one group only, unless there are too many groups for that.
+	if c.groups = c.job.Grouping.Of(block, c.groups); c.job.Grouping.Size == 1 || c.job.Grouping.Size > mostDenseGroups {
+		c.Keep(block.Rows)
+	} else {
+		leaves.Arrange(&c.Runs, c.groups, int(c.job.Grouping.Size))
+	}
+	for w := range c.words {
+		c.words[w] = resize(c.words[w], block.Rows)
+	}
+	if c.Unmoved {
+		c.job.Layout.Encode(block, c.words)
+	} else {
+		c.encoded = c.job.Layout.Encode(block, c.encoded)
+		for w, from := range c.encoded {
+			to := c.words[w]
+			for i, row := range c.Order {
+				to[i] = from[row]
+			}
 		}
-		c.words[w] = to
 	}
 	if c.space.baskets {
 		return
@@ -73,64 +82,20 @@ func (c *columns) loadLanes(block *leaves.Block) {
 			c.loadNarrow(to.narrow, codes, l.translation)
 		} else {
 			to.wide = resize(to.wide, block.Rows)
-			gatherCodes(to.wide, l.values, codes, c.order)
-		}
-	}
-}
-
-// keepOrder takes the rows of a block as they come.
-func (c *columns) keepOrder(rows int) {
-	c.order, c.ends, c.keys = resize(c.order, rows), append(c.ends[:0], rows), c.keys[:0]
-	for row := range c.order {
-		c.order[row] = uint32(row)
-	}
-}
-
-// fewGroups is the number of groups up to which a vector pass for each beats moving bytes one by one.
-const fewGroups = 32
-
-// sortByGroup orders the rows so that a tile can hold one group only. With too many groups for
-// that, it leaves them as they are.
-func (c *columns) sortByGroup() {
-	size := c.job.Grouping.Size
-	if size == 1 || size > mostDenseGroups {
-		c.keepOrder(len(c.groups))
-		return
-	}
-	c.order, c.keys = resize(c.order, len(c.groups)), c.keys[:0]
-	next := append(c.ends[:0], make([]int, size+1)...)
-	for _, group := range c.groups {
-		next[group+1]++
-	}
-	for group := range size {
-		next[group+1] += next[group]
-	}
-	for row, group := range c.groups {
-		c.order[next[group]] = uint32(row)
-		next[group]++
-	}
-	if c.ends = next[:size]; simd.Accelerated && size <= fewGroups {
-		c.keys = resize(c.keys, len(c.groups))
-		for row, group := range c.groups {
-			c.keys[row] = uint8(group)
+			gatherCodes(to.wide, l.values, codes, c.Order)
 		}
 	}
 }
 
 func (c *columns) loadNarrow(to []uint8, codes *leaves.Codes, t *translation) {
 	switch {
-	case codes.U8 != nil && len(c.ends) == 1:
-		simd.Translate(to, codes.U8, &t.bytes, false)
-	case codes.U8 != nil && len(c.keys) > 0:
-		c.spare = resize(c.spare, len(to))
-		start := 0
-		for group, end := range c.ends {
-			simd.Compress(c.spare[start:], codes.U8, c.keys, uint8(group), end-start)
-			start = end
-		}
-		simd.Translate(to, c.spare, &t.bytes, false)
+	case codes.U8 == nil:
+		gatherCodes(to, t.values, codes, c.Order)
+	case c.Unmoved:
+		simd.Translate(to, codes.U8, &t.bytes, len(t.values), false)
 	default:
-		gatherCodes(to, t.values, codes, c.order)
+		c.spare = c.MoveBytes(c.spare, codes.U8)
+		simd.Translate(to, c.spare, &t.bytes, len(t.values), false)
 	}
 }
 
@@ -159,8 +124,8 @@ func (c *columns) combine(to *column, b *bundle) {
 		*to = c.lanes[b.lane]
 		return
 	}
-	to.narrow = resize(to.narrow, len(c.order))
+	to.narrow = resize(to.narrow, len(c.Order))
 	for l := b.lane; l < b.endLane; l++ {
-		simd.Translate(to.narrow, c.lanes[l].narrow, &c.space.digits[l], l > b.lane)
+		simd.Translate(to.narrow, c.lanes[l].narrow, &c.space.digits[l], c.space.radix[l], l > b.lane)
 	}
 }

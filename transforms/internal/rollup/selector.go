@@ -1,6 +1,6 @@
 package rollup
 
-import "github.com/hocabeam/hocabeam/transforms/internal/simd"
+import "github.com/hocabeam/hocabeam/internal/crawl/simd"
 
 // selector finds a parent's rows in a tile. Parents come in sorted order, so it keeps the
 // intersections that one shares with the next.

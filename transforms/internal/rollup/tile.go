@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
-	"github.com/hocabeam/hocabeam/transforms/internal/simd"
+	"github.com/hocabeam/hocabeam/internal/crawl/simd"
 )
 
 const (
@@ -32,7 +32,7 @@ type tile struct {
 func (t *tile) loadBaskets(block *leaves.Block) {
 	slots, spare := t.space.lanes[0].values, t.space.lanes[0].spare
 	t.items, t.starts = t.items[:0], append(t.starts[:0], 0)
-	for _, row := range t.order[t.start:][:t.rows] {
+	for _, row := range t.Order[t.start:][:t.rows] {
 		start := len(t.items)
 		for at := block.Starts[row]; at < block.Starts[row+1]; at++ {
 			if s := slots[block.Codes[0].At(int(at))]; s != spare {
@@ -102,8 +102,8 @@ func (t *tile) index() {
 
 func (t *tile) indexLane(l lane, values *column) {
 	bitmaps := t.bitmaps[int(l.first)*t.stride : int(l.spare+1)*t.stride]
-	const fewValues = 128 // up to which a vector pass for each beats setting bits one by one
-	if simd.Accelerated && l.spare-l.first <= fewValues {
+	// Up to so many values, a vector pass for each beats setting bits one by one.
+	if int(l.spare-l.first) <= simd.ByLevel(0, 48, 128) {
 		for s := l.first; s < l.spare; s++ {
 			simd.Match(t.bitmap(s), values.narrow[t.start:][:t.rows], uint8(s-l.first))
 		}

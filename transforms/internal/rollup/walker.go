@@ -6,7 +6,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/internal/crawl/holistic"
 	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
-	"github.com/hocabeam/hocabeam/transforms/internal/simd"
+	"github.com/hocabeam/hocabeam/internal/crawl/simd"
 )
 
 // walker shows a visitor the rows of some children, in the order of the files.
@@ -76,7 +76,7 @@ func (j *Job) newWalker(children []child, v holistic.Visitor) *walker {
 
 func (w *walker) walkBlock(block *leaves.Block) error {
 	w.visitor.Load(block)
-	w.keepOrder(block.Rows)
+	w.Keep(block.Rows)
 	w.loadLanes(block)
 	for w.start = 0; w.start < block.Rows; w.start += w.rows {
 		if w.rows = min(tileRows, block.Rows-w.start); len(w.broods[0].family.Parent) > 0 {

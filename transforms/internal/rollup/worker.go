@@ -2,7 +2,7 @@ package rollup
 
 import (
 	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
-	"github.com/hocabeam/hocabeam/transforms/internal/simd"
+	"github.com/hocabeam/hocabeam/internal/crawl/simd"
 )
 
 // worker is one thread. It keeps its buffers from pass to pass.
@@ -40,7 +40,7 @@ func (w *worker) addBlock(block *leaves.Block) error {
 	w.load(block, w.sums.pass.bundled)
 	w.onlyCounts = w.job.Layout.OnlyCounts() && block.Measures[0] == nil
 	w.start = 0
-	for _, end := range w.ends {
+	for _, end := range w.Ends {
 		for ; w.start < end; w.start += w.rows {
 			if w.rows = min(tileRows, end-w.start); w.space.baskets {
 				w.loadBaskets(block)
@@ -52,7 +52,7 @@ func (w *worker) addBlock(block *leaves.Block) error {
 }
 
 func (w *worker) addTile() {
-	families, group := w.sums.pass.families, w.groups[w.order[w.start]]
+	families, group := w.sums.pass.families, w.groups[w.Order[w.start]]
 	if len(families[0].Parent) > 0 {
 		w.index()
 	}
@@ -100,8 +100,8 @@ func (w *worker) countByBitmaps(p *placed, bitmap []uint64, group uint64) bool {
 	}
 	const stepsPerRow = 4
 	perChild, perRow := len(bitmap), int(p.endLane-p.lane)
-	if simd.Accelerated {
-		perChild = perChild/6 + stepsPerRow
+	if wordsPerStep := simd.ByLevel(1, 3, 6); wordsPerStep > 1 {
+		perChild = perChild/wordsPerStep + stepsPerRow
 	}
 	if w.space.baskets {
 		perRow = 4 * (stepsPerRow + len(w.items)/w.rows*(len(w.space.items)-int(p.first))/len(w.space.items))
@@ -182,7 +182,7 @@ func (w *worker) addSparse(p *placed, family uint32, rows []uint16) {
 		}
 		for _, slot := range w.slotsOf(int(row), p.lane, p.endLane, p.first) {
 			if cell := w.cell(p, slot); w.space.itemAt(p, cell) != leaves.Folded {
-				w.job.Layout.Merge(w.sums.at(place{family, cell, w.groups[w.order[at]]}), w.row)
+				w.job.Layout.Merge(w.sums.at(place{family, cell, w.groups[w.Order[at]]}), w.row)
 			}
 		}
 	}

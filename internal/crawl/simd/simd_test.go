@@ -6,14 +6,15 @@ import (
 	"testing"
 )
 
-// Both the vector code and the plain Go are held to the definitions, at lengths on either side of a step.
+// Plain Go and each level that this processor has are held to the definitions, at lengths on either side of a step.
 func TestAgainstDefinitions(t *testing.T) {
-	defer func(was bool) { Accelerated = was }(Accelerated)
+	defer func(was Level) { level = was }(level)
 	r := rand.New(rand.NewPCG(1, 8))
-	for _, Accelerated = range slices.Compact([]bool{false, detect()}) {
+	for level = Plain; level <= detect(); level++ {
 		for _, n := range []int{0, 1, 63, 64, 65, 511, 512, 1000, 8192} {
-			for _, values := range []int{1, 2, 40} {
+			for _, values := range []int{1, 2, 5, 17, 40, 256} {
 				checkAll(t, r, n, values)
+				checkNarrow(t, r, n, values)
 			}
 		}
 	}
@@ -25,10 +26,11 @@ func checkAll(t *testing.T, r *rand.Rand, n, values int) {
 		table[i] = uint8(r.Uint32())
 	}
 	from, keys, others := make([]uint8, n), make([]uint8, n), make([]uint8, n)
+	size := []int{values, 256}[r.IntN(2)]
 	var twice, kept []uint8
 	var rows []uint16
 	for i := range from {
-		from[i], keys[i], others[i] = uint8(r.Uint32()), uint8(r.IntN(values)), uint8(r.IntN(values))
+		from[i], keys[i], others[i] = uint8(r.IntN(size)), uint8(r.IntN(values)), uint8(r.IntN(values))
 		if twice = append(twice, 2*table[from[i]]); keys[i] == 0 {
 			kept = append(kept, from[i])
 		}
@@ -37,8 +39,8 @@ func checkAll(t *testing.T, r *rand.Rand, n, values int) {
 		}
 	}
 	translated, compressed := slices.Repeat([]uint8{9}, n), make([]uint8, len(kept)+Slack)
-	Translate(translated, from, &table, false)
-	Translate(translated, from, &table, true)
+	Translate(translated, from, &table, size, false)
+	Translate(translated, from, &table, size, true)
 	Compress(compressed, from, keys, 0, len(kept))
 	a, b, both := slices.Repeat([]uint64{7}, (n+63)/64), make([]uint64, (n+63)/64), make([]uint64, (n+63)/64)
 	Match(a, keys, 0)
@@ -49,7 +51,25 @@ func checkAll(t *testing.T, r *rand.Rand, n, values int) {
 		"Match, Intersect or Expand": slices.Equal(Expand(make([]uint16, 64*len(both)+Slack), both), rows),
 	} {
 		if !right {
-			t.Errorf("%s is wrong on %d bytes of %d values, accelerated: %v", name, n, values, Accelerated)
+			t.Errorf("%s is wrong on %d bytes of %d values, at level %d", name, n, values, level)
 		}
+	}
+}
+
+func checkNarrow(t *testing.T, r *rand.Rand, n, values int) {
+	from, to, want, all := make([]uint32, n), make([]uint8, n), make([]uint8, n), uint32(0)
+	for i := range from {
+		from[i] = uint32(r.IntN(values))
+		want[i], all = uint8(from[i]), all|from[i]
+	}
+	if Narrow(to, from) != all || !slices.Equal(to, want) {
+		t.Errorf("Narrow is wrong on %d numbers of %d values, at level %d", n, values, level)
+	}
+	for i := range min(n, 70) {
+		was := from[i]
+		if from[i] |= 256 << (i % 24); Narrow(to, from) != all|from[i] {
+			t.Errorf("Narrow misses a wide number at %d of %d, at level %d", i, n, level)
+		}
+		from[i] = was
 	}
 }

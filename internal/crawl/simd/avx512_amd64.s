@@ -11,12 +11,13 @@ DATA iota<>+48(SB)/8, $0x3736353433323130
 DATA iota<>+56(SB)/8, $0x3f3e3d3c3b3a3938
 GLOBL iota<>(SB), RODATA|NOPTR, $64
 
-// func translateAdd(to, from *uint8, n int, table *[256]uint8)
-TEXT ·translateAdd(SB), NOSPLIT, $0-32
+// func translate512(to, from, addTo *uint8, n int, table *[256]uint8)
+TEXT ·translate512(SB), NOSPLIT, $0-40
 	MOVQ      to+0(FP), DI
 	MOVQ      from+8(FP), SI
-	MOVQ      n+16(FP), CX
-	MOVQ      table+24(FP), DX
+	MOVQ      addTo+16(FP), R9
+	MOVQ      n+24(FP), CX
+	MOVQ      table+32(FP), DX
 	VMOVDQU64 (DX), Z4
 	VMOVDQU64 64(DX), Z5
 	VMOVDQU64 128(DX), Z6
@@ -31,7 +32,11 @@ loop:
 	VPERMI2B  Z5, Z4, Z0
 	VPERMI2B  Z7, Z6, Z1
 	VMOVDQU8  Z1, K1, Z0
-	VPADDB    (DI)(AX*1), Z0, Z0
+	TESTQ     R9, R9
+	JZ        store
+	VPADDB    (R9)(AX*1), Z0, Z0
+
+store:
 	VMOVDQU64 Z0, (DI)(AX*1)
 	ADDQ      $64, AX
 	CMPQ      AX, CX
@@ -39,8 +44,8 @@ loop:
 	VZEROUPPER
 	RET
 
-// func match(bitmap *uint64, from *uint8, n int, value uint8)
-TEXT ·match(SB), NOSPLIT, $0-25
+// func match512(bitmap *uint64, from *uint8, n int, value uint8)
+TEXT ·match512(SB), NOSPLIT, $0-25
 	MOVQ         bitmap+0(FP), DI
 	MOVQ         from+8(FP), SI
 	MOVQ         n+16(FP), CX
@@ -58,8 +63,8 @@ loop:
 	VZEROUPPER
 	RET
 
-// func compress(to, from, keys *uint8, n int, key uint8) int
-TEXT ·compress(SB), NOSPLIT, $0-48
+// func compress512(to, from, keys *uint8, n int, key uint8) int
+TEXT ·compress512(SB), NOSPLIT, $0-48
 	MOVQ         to+0(FP), DI
 	MOVQ         from+8(FP), SI
 	MOVQ         keys+16(FP), R8
@@ -85,8 +90,8 @@ loop:
 	VZEROUPPER
 	RET
 
-// func intersect(to, a, b *uint64, n int)
-TEXT ·intersect(SB), NOSPLIT, $0-32
+// func intersect512(to, a, b *uint64, n int)
+TEXT ·intersect512(SB), NOSPLIT, $0-32
 	MOVQ to+0(FP), DI
 	MOVQ a+8(FP), SI
 	MOVQ b+16(FP), DX
@@ -103,8 +108,8 @@ loop:
 	VZEROUPPER
 	RET
 
-// func countBoth(a, b *uint64, n int) int
-TEXT ·countBoth(SB), NOSPLIT, $0-32
+// func countBoth512(a, b *uint64, n int) int
+TEXT ·countBoth512(SB), NOSPLIT, $0-32
 	MOVQ   a+0(FP), SI
 	MOVQ   b+8(FP), DX
 	MOVQ   n+16(FP), CX
@@ -130,8 +135,8 @@ loop:
 	VZEROUPPER
 	RET
 
-// func expand(rows *uint16, bitmap *uint64, n int) int
-TEXT ·expand(SB), NOSPLIT, $0-32
+// func expand512(rows *uint16, bitmap *uint64, n int) int
+TEXT ·expand512(SB), NOSPLIT, $0-32
 	MOVQ         rows+0(FP), DI
 	MOVQ         bitmap+8(FP), SI
 	MOVQ         n+16(FP), CX
