@@ -34,12 +34,23 @@ type About struct {
 	// OtherNames holds, under the [cube.Region.String] of a listed region, those of the regions that
 	// have the same rows and are not listed.
 	OtherNames map[string][]string `json:"other_names,omitempty"`
+	// Verdict is what a search for causes concluded: causes, even, noise or unsure.
+	Verdict string `json:"verdict,omitempty"`
+	// LargestParts are, where no cause was found, the regions that hold most of the change all the same.
+	LargestParts []Part `json:"largest_parts,omitempty"`
 	// Totals are figures of the whole result, by name.
 	Totals map[string]float64 `json:"totals,omitempty"`
 	// Notes say in words what was found, or why nothing was.
 	Notes    []string `json:"notes,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
 	Levels   []Level  `json:"levels,omitempty"`
+}
+
+// Part is a region that a result tells of without listing it.
+type Part struct {
+	// Region is its [cube.Region.String]. A signal that is undefined is left out.
+	Region  string             `json:"region"`
+	Signals map[string]float64 `json:"signals"`
 }
 
 // Level counts the regions of one degree that a crawl evaluated, and those among them below

@@ -26,22 +26,22 @@ type CausesParams struct {
 // control; there may be none. A row counts towards the first cause that holds it, so the
 // signal attribution and the total named remainder add up to the total named change.
 // The first of the result's notes says what was found. docs/causes.md describes the methods.
+// Its [cubeio.About.Verdict] says the same in a word.
 //
-// Crawls on the runner survey the cube. The causes are then picked in this process, from one
-// view of at most a few hundred thousand rows.
+// Crawls on the runner survey the cube, and the causes are picked from their results in this process.
 func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Options) (result *cubeio.Cube, err error) {
 	ctx = progress.With(ctx, options.Progress)
-	schema, err := causes.Schema(causes.Params(params), in.Schema())
+	question, err := causes.Ask(ctx, in, causes.Params(params))
 	if err != nil {
 		return nil, err
 	}
-	r, err := startRun(ctx, options, schema)
+	r, err := startRun(ctx, options, question.Schema())
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, r.close(ctx)) }()
 	options.Output = ""
-	found, err := causes.Find(ctx, in, causes.Params(params), aboutSource(in), func(ctx context.Context, rows cube.Cube, s causes.Survey) (*cubeio.Cube, error) {
+	found, err := question.Find(ctx, aboutSource(question.Source), func(ctx context.Context, rows cube.Cube, s causes.Survey) (*cubeio.Cube, error) {
 		return Crawl(ctx, rows, surveyParams(s), options)
 	})
 	if err != nil {
@@ -50,9 +50,13 @@ func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Opti
 	return r.finish(ctx, found)
 }
 
-// PlanCauses checks the parameters and says what [Causes] would do. It reads no rows.
+// PlanCauses checks the parameters and says what [Causes] would do. For a sum or a ratio of sums it reads no rows.
 func PlanCauses(ctx context.Context, in cube.Cube, params CausesParams, options Options) (plan *Plan, err error) {
-	then, err := causes.Plan(ctx, in, causes.Params(params), func(rows cube.Cube, s causes.Survey) (err error) {
+	question, err := causes.Ask(ctx, in, causes.Params(params))
+	if err != nil {
+		return nil, err
+	}
+	then, err := question.Plan(ctx, func(rows cube.Cube, s causes.Survey) (err error) {
 		plan, err = PlanCrawl(ctx, rows, surveyParams(s), options)
 		return err
 	})

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -141,17 +142,17 @@ func TestCausesObeyTheSpace(t *testing.T) {
 	}
 }
 
-func TestCausesNarrowManyDimensions(t *testing.T) {
+func TestCausesAmongManyDimensions(t *testing.T) {
 	in, names := plantedOrders(t, 10_000, 14)
 	p := pipeline.CausesParams{Space: regiontree.Space{Dimensions: names, MaxDegree: 2}, Metric: "avg(amount)", Test: "day = 5", Control: "day < 5"}
 	result, cells := findCauses(t, in, p, pipeline.Options{})
-	if notes := result.About().Notes; !slices.Equal(causeNames(cells), plantedCauses) || !strings.Contains(notes[len(notes)-1], "d0, d1, d2") {
-		t.Errorf("got %v and %q", causeNames(cells), notes)
+	if !slices.Equal(causeNames(cells), plantedCauses) {
+		t.Errorf("got %v and %q", causeNames(cells), result.About().Notes)
 	}
 	checkCausesWithSQL(t, in, p, result, cells)
 	p.Test, p.Control = "day = 4", "day < 4"
-	if _, cells := findCauses(t, in, p, pipeline.Options{}); len(cells) > 0 {
-		t.Errorf("a quiet day has the causes %v", causeNames(cells))
+	if result, cells := findCauses(t, in, p, pipeline.Options{}); result.About().Verdict != "noise" {
+		t.Errorf("a quiet day has the verdict %s, and the causes %v", result.About().Verdict, causeNames(cells))
 	}
 }
 
@@ -215,13 +216,17 @@ func TestCausesOfACountThatRoseFromNothing(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for in, want := range map[cube.Cube]string{flights: "[dest=BOS dest=BWI dest=DCA dest=EWR dest=LGA dest=RDU]", totals: "[]"} {
-		_, cells := findCauses(t, in, pipeline.CausesParams{
+	closed := []string{"dest=BOS", "dest=BWI", "dest=DCA", "dest=EWR", "dest=LGA", "dest=RDU"}
+	eastCoast := regexp.MustCompile("dest=(BOS|BWI|DCA|EWR|IAD|LGA|ORF|PHL|RDU|RIC)")
+	for in, want := range map[cube.Cube]string{flights: "causes", totals: "unsure"} {
+		result, cells := findCauses(t, in, pipeline.CausesParams{
 			Space:  regiontree.Space{Dimensions: []string{"carrier", "origin", "dest"}},
 			Metric: "sum(cancelled)", Test: "date = '2011-08-27'", Control: "date = '2011-08-20'",
 		}, pipeline.Options{})
-		if got := fmt.Sprint(causeNames(cells)); got != want {
-			t.Errorf("got %s, want %s", got, want)
+		got := causeNames(cells)
+		missed := want == "causes" && slices.ContainsFunc(closed, func(name string) bool { return !slices.Contains(got, name) })
+		if result.About().Verdict != want || missed || slices.ContainsFunc(got, func(name string) bool { return !eastCoast.MatchString(name) }) {
+			t.Errorf("got %s and %v, want %s", result.About().Verdict, got, want)
 		}
 	}
 }

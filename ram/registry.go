@@ -21,6 +21,8 @@ type Descriptor struct {
 	// Example is a struct value of the model with valid settings. Its type is the model's
 	// constructor, and help lists the signals that it plans on an empty schema.
 	Example Model
+	// Unlisted keeps a model that is only a part of an operator out of [Registered], and so out of help and job files.
+	Unlisted bool
 }
 
 var registry struct {
@@ -47,6 +49,10 @@ func Register(d Descriptor) {
 
 // Registered returns the known models by name.
 func Registered() []Descriptor {
+	return slices.DeleteFunc(known(), func(d Descriptor) bool { return d.Unlisted })
+}
+
+func known() []Descriptor {
 	registry.Lock()
 	defer registry.Unlock()
 	return slices.Clone(registry.descriptors)
@@ -54,7 +60,7 @@ func Registered() []Descriptor {
 
 // Lookup finds a model by name.
 func Lookup(name string) (Descriptor, error) {
-	descriptors := Registered()
+	descriptors := slices.DeleteFunc(known(), func(d Descriptor) bool { return d.Unlisted && d.Name != name })
 	names := make([]string, len(descriptors))
 	for i, d := range descriptors {
 		names[i] = d.Name
@@ -80,7 +86,7 @@ func ConfigOf(model Model) (Config, error) {
 		config.Prefix = prefixed.Prefix + config.Prefix
 		return config, err
 	}
-	for _, d := range Registered() {
+	for _, d := range known() {
 		if t := reflect.TypeOf(d.Example); t == reflect.TypeOf(model) || reflect.PointerTo(t) == reflect.TypeOf(model) {
 			if field := lostField(reflect.ValueOf(model)); field != "" {
 				return Config{}, fault.Inputf("the setting %s of model %q would reach the workers as zero; export every field, "+

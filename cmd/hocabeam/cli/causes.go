@@ -17,9 +17,10 @@ func causesCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "causes INPUT --metric EXPR --test COND [--control COND]",
 		Short: "Name the few slices that account for a change, or say that there are none",
-		Long: `Name the few slices that account for the change of a sum or a ratio, or say that the change is
-spread evenly or is noise. A row counts towards the first cause that holds it, so the
-attributions and the remainder add up to the change.`,
+		Long: `Name the few slices that account for the change of a sum, a ratio, a distinct count or a
+percentile, or say that the change is spread evenly, is noise, or that the data cannot tell.
+A row counts towards the first cause that holds it, so the attributions and the remainder add
+up to the change.`,
 		Example: `  hocabeam causes ads.csv --metric "sum(cost)/sum(clicks)" --test "day = '2025-01-31'" --report causes.html
   hocabeam causes budget.xlsx --metric "sum(amount)" --test "version = 'actual'" --method cascade --top 3`,
 		Args: oneArgument("INPUT"),
@@ -28,9 +29,10 @@ attributions and the remainder add up to the change.`,
 		},
 	}
 	flags := command.Flags()
-	flags.StringVar(&request.Metric, "metric", "", "`formula` of a sum or a ratio of sums, such as sum(cost)/sum(clicks)")
+	flags.StringVar(&request.Metric, "metric", "", "`formula` of a sum or a ratio of sums, such as sum(cost)/sum(clicks), a distinct count or a percentile")
 	addSideFlags(flags, &request.Sides)
 	flags.StringVar(&request.Method, "method", "scan", "scan, which weighs the evidence, or cascade (Cascading Analysts), which takes the largest changes")
+	flags.StringVar(&request.Unit, "unit", "", "`column` whose values tie rows together, such as a basket, or none (default: found in the rows)")
 	addSearchFlags(flags, &request.Search)
 	flags.Float64Var(&request.MinSupport, "min-support", 0, minSupportUsage)
 	flags.IntVar(&request.MaxCauses, "top", 0, "most causes to name (default: 10 for scan, which never names more, and 5 for cascade)")

@@ -24,41 +24,11 @@ const (
 // bucket is the rows whose values share their leading digits.
 type bucket struct{ least, rows float64 }
 
-// bin returns the SQL that labels a column's bins, or "" if it is better left as it is. It sees
-// every row, so that their order does not matter.
+// bin returns the SQL that labels a column's bins, or "" if it has none.
 func (c *Choice) bin(ctx context.Context, column cube.Column, bins int) (string, error) {
-	engine := c.Table.Engine()
-	dialect := engine.Dialect()
-	finite := fmt.Sprintf("(SELECT x FROM (SELECT CAST(%s AS %s) AS x FROM %s) WHERE abs(x) <= %s)",
-		dialect.QuoteName(column.Name), dialect.Types[cube.KindFloat], c.Table.Source().From, largestFloat)
-	span, err := engine.Query(ctx, "SELECT min(x) AS a, max(x) AS b, count(*) AS n, approx_count_distinct(x) AS d FROM "+finite)
-	if err != nil {
-		return "", err
-	}
-	least, most, rows, distinct := span.Rows[0][0].Float(), span.Rows[0][1].Float(), span.Rows[0][2].Float(), span.Rows[0][3].Float()
-	if rows == 0 || least == most || bins == automatic && distinct < fewValues/2 {
-		return "", nil
-	}
-	if bins == automatic && column.Kind == cube.KindInt && !namedLikeQuantity(column.Name) && (distinct <= manyValues || 10*distinct < rows) {
-		if distinct > manyValues {
-			c.notef("each value of %q is a slice of its own; if it is a quantity, name it as %s:%d for bins", column.Name, column.Name, defaultBins)
-		}
-		return "", nil
-	}
-	digits := 3 + max(0, min(12, int(math.Log10(max(-least, most)/2/(most/2-least/2))+0.5))) // more where all values begin alike
-	counted, err := engine.Query(ctx, fmt.Sprintf("SELECT min(x) AS a, count(*) AS n FROM "+
-		"(SELECT x, floor(log10(greatest(abs(x), 1e-200))) AS e FROM %s) GROUP BY e, floor(x / pow(10, e - %d))", finite, digits-1))
-	if err != nil || bins == automatic && len(counted.Rows) <= fewValues {
-		return "", err
-	}
-	histogram := make([]bucket, len(counted.Rows))
-	for i, row := range counted.Rows {
-		histogram[i] = bucket{row[0].Float(), row[1].Float()}
-	}
-	slices.SortFunc(histogram, func(a, b bucket) int { return cmp.Compare(a.least, b.least) })
-	cuts := edges(histogram, rows, cmp.Or(bins, defaultBins))
+	cuts, err := c.cuts(ctx, column, bins)
 	if len(cuts) == 0 {
-		return "", nil
+		return "", err
 	}
 	names := labels(cuts, column.Kind == cube.KindInt)
 	c.notef("%q is binned: %s (name it as %s:N for N bins, or %s:exact for none)", column.Name, strings.Join(names, "; "), column.Name, column.Name)
@@ -68,6 +38,41 @@ func (c *Choice) bin(ctx context.Context, column cube.Column, bins int) (string,
 		sql += fmt.Sprintf(" WHEN %s < %s THEN '%s'", value, cube.Float(cut), names[i])
 	}
 	return fmt.Sprintf("%s WHEN %s <= CAST('inf' AS %s) THEN '%s' END", sql, value, formula.FloatType, names[len(cuts)]), nil // NaN fits no bin
+}
+
+// cuts returns the edges of a column's bins, or none if it is better left as it is. It sees
+// every row, so that their order does not matter.
+func (c *Choice) cuts(ctx context.Context, column cube.Column, bins int) ([]float64, error) {
+	engine := c.Table.Engine()
+	dialect := engine.Dialect()
+	finite := fmt.Sprintf("(SELECT x FROM (SELECT CAST(%s AS %s) AS x FROM %s) WHERE abs(x) <= %s)",
+		dialect.QuoteName(column.Name), dialect.Types[cube.KindFloat], c.Table.Source().From, largestFloat)
+	span, err := engine.Query(ctx, "SELECT min(x) AS a, max(x) AS b, count(*) AS n, approx_count_distinct(x) AS d FROM "+finite)
+	if err != nil {
+		return nil, err
+	}
+	least, most, rows, distinct := span.Rows[0][0].Float(), span.Rows[0][1].Float(), span.Rows[0][2].Float(), span.Rows[0][3].Float()
+	if rows == 0 || least == most || bins == automatic && distinct < fewValues/2 {
+		return nil, nil
+	}
+	if bins == automatic && column.Kind == cube.KindInt && !namedLikeQuantity(column.Name) && (distinct <= manyValues || 10*distinct < rows) {
+		if distinct > manyValues {
+			c.notef("each value of %q is a slice of its own; if it is a quantity, name it as %s:%d for bins", column.Name, column.Name, defaultBins)
+		}
+		return nil, nil
+	}
+	digits := 3 + max(0, min(12, int(math.Log10(max(-least, most)/2/(most/2-least/2))+0.5))) // more where all values begin alike
+	counted, err := engine.Query(ctx, fmt.Sprintf("SELECT min(x) AS a, count(*) AS n FROM "+
+		"(SELECT x, floor(log10(greatest(abs(x), 1e-200))) AS e FROM %s) GROUP BY e, floor(x / pow(10, e - %d))", finite, digits-1))
+	if err != nil || bins == automatic && len(counted.Rows) <= fewValues {
+		return nil, err
+	}
+	histogram := make([]bucket, len(counted.Rows))
+	for i, row := range counted.Rows {
+		histogram[i] = bucket{row[0].Float(), row[1].Float()}
+	}
+	slices.SortFunc(histogram, func(a, b bucket) int { return cmp.Compare(a.least, b.least) })
+	return edges(histogram, rows, cmp.Or(bins, defaultBins)), nil
 }
 
 // edges returns round numbers that cut the rows into about equal parts. A value that fills more

@@ -7,14 +7,18 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"math"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/standin"
+	"github.com/hocabeam/hocabeam/pipeline/internal/units"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -65,83 +69,94 @@ func (p Params) settled() (Params, error) {
 	return p, nil
 }
 
-// Schema checks the parameters, and returns the schema of what [Find] gives.
-func Schema(params Params, in cube.Schema) (cube.Schema, error) {
-	q, err := newQuery(params, in)
-	if err != nil {
-		return cube.Schema{}, err
+// WithUnit is a cube with the user's word on what ties its rows together, as in [units.Request].
+type WithUnit struct {
+	cube.Cube
+	Unit string
+}
+
+// Question is a search for causes that is ready to run.
+type Question struct {
+	*query
+	// Source is the cube that was asked about, and in the same with what a stand-in needs.
+	Source, in cube.Cube
+}
+
+// Ask checks the parameters. It reads rows only for a metric that needs a stand-in.
+func Ask(ctx context.Context, in cube.Cube, params Params) (*Question, error) {
+	source, ok := in.(WithUnit)
+	if !ok {
+		source.Cube = in
 	}
-	return q.schema(), nil
+	standIn, err := standin.For(ctx, source.Cube, params.Metric, sides.Split{Test: params.Test, Control: params.Control})
+	if err != nil {
+		return nil, err
+	}
+	if in = source.Cube; standIn.Table != nil {
+		in = standIn.Table
+	}
+	q, err := newQuery(params, standIn, in.Schema())
+	if err != nil {
+		return nil, err
+	}
+	if q.unit = source.Unit; q.unit != "" && !strings.EqualFold(q.unit, units.None) {
+		if _, err := source.Schema().Dimension(q.unit); err != nil {
+			return nil, fmt.Errorf("the unit: %w", err)
+		}
+	}
+	return &Question{q, source.Cube, in}, nil
 }
 
 // Find picks the causes, and returns them in memory. It adds to what about says of the source.
-func Find(ctx context.Context, in cube.Cube, params Params, about cubeio.About, crawl Crawler) (*cubeio.Cube, error) {
-	q, err := newQuery(params, in.Schema())
-	if err != nil {
-		return nil, err
-	}
+func (q *Question) Find(ctx context.Context, about cubeio.About, crawler Crawler) (result *cubeio.Cube, err error) {
 	about.Operator, about.RankBy, about.Docs = "causes", q.rankBy(), q.docs()
-	if about.Parameters, err = json.Marshal(q.Params); err != nil {
+	if about.Parameters, err = json.Marshal(struct {
+		Params
+		Unit string `json:"unit,omitempty"`
+	}{q.Params, q.unit}); err != nil {
 		return nil, err
 	}
-	reader := &leafReader{query: q, crawler: crawl}
-	var data *leafmodel.Data
-	if err := q.withRows(ctx, in, func(rows cube.Cube) (err error) {
-		data, err = reader.read(ctx, rows)
-		return err
-	}); err != nil {
-		return nil, err
-	}
-	progress.Report(ctx, "weighing %d combinations of values", len(data.Leaves))
-	picked, finding, err := q.pick(ctx, data, reader.region)
-	if err != nil {
-		return nil, err
-	}
-	regions := make([]cube.Region, len(picked))
-	for i, cause := range picked {
-		regions[i] = reader.region(cause.Region)
-	}
-	accounts := data.Account(picked)
-	about.Totals = q.totals(accounts)
-	about.Notes = append(q.describe(finding, regions, accounts), reader.notes...)
-	about.Warnings = append(about.Warnings, reader.warnings...)
-	if q.Method == methodScan && len(picked) > 0 && data.JudgedByRows() {
-		about.Notes = append(about.Notes, "The control side is too small to give the regions a baseline, so each was held against its number of rows.")
-	}
-	cells := make([]cube.Cell, len(picked))
-	for i, cause := range picked {
-		cells[i] = cube.Cell{Region: regions[i], Measures: q.measures(cause, accounts.Causes[i], accounts.Whole)}
-	}
-	return cubeio.New(q.schema(), cells, about), nil
-}
-
-// Plan shows the first survey to plan, and returns the steps that follow it. It reads no rows.
-func Plan(ctx context.Context, in cube.Cube, params Params, plan func(cube.Cube, Survey) error) (then []string, err error) {
-	q, err := newQuery(params, in.Schema())
-	if err != nil {
-		return nil, err
-	}
-	return []string{
-		"Then: group by all dimensions, or by those that a deeper crawl chooses if the combinations are too many",
-		fmt.Sprintf("Then: pick at most %d causes of degree up to %d by the method %s", q.MaxCauses, q.tree.MaxDegree(), q.Method),
-	}, q.withRows(ctx, in, func(rows cube.Cube) error { return plan(rows, q.census()) })
-}
-
-// pick returns the causes in the order in which the result ranks them.
-func (q *query) pick(ctx context.Context, data *leafmodel.Data, name func(leafmodel.Region) cube.Region) ([]leafmodel.Cause, leafmodel.Finding, error) {
-	if q.MinSupport > 0 {
-		data.RequireSupport(q.MinSupport)
-	}
-	if q.Method == methodCascade {
-		picked, err := leafmodel.Cascade(ctx, data, q.MaxCauses)
-		return picked, leafmodel.Concentrated, err
-	}
-	picked, finding, err := leafmodel.Scan(ctx, data)
-	for i := range picked { // the order of additions must not decide between equals
-		picked[i].Evidence = math.Round(picked[i].Evidence*10) / 10
-	}
-	slices.SortFunc(picked, func(a, b leafmodel.Cause) int {
-		return cmp.Or(cmp.Compare(b.Evidence, a.Evidence), name(a.Region).Compare(name(b.Region)))
+	err = q.withRows(ctx, q.in, func(rows cube.Cube) error {
+		a, err := q.find(ctx, rows, crawler)
+		if err != nil {
+			return err
+		}
+		if table, ok := rows.(*sqlstage.Table); ok && !table.IsCellset() {
+			if about.OtherNames, err = q.settle(ctx, table, a); err != nil {
+				return err
+			}
+		}
+		result = q.result(a, about)
+		return nil
 	})
-	return picked[:min(len(picked), q.MaxCauses)], finding, err
+	return result, err
+}
+
+// settle names the causes, puts them in the order of the result, and splits the change among them.
+func (q *query) settle(ctx context.Context, table *sqlstage.Table, a *answer) (otherNames map[string][]string, err error) {
+	if otherNames, err = q.nameSimply(ctx, table, a.causes); err != nil {
+		return nil, err
+	}
+	for i := range a.causes {
+		a.causes[i].evidence = rounded(a.causes[i].evidence)
+	}
+	order := func(a, b cause) int { return cmp.Or(cmp.Compare(b.evidence, a.evidence), a.region.Compare(b.region)) }
+	if a.accounts == nil || q.Method == methodScan && !slices.IsSortedFunc(a.causes, order) {
+		slices.SortFunc(a.causes, order)
+		a.causes = a.causes[:min(len(a.causes), q.MaxCauses)]
+		a.accounts, err = q.account(ctx, table, a)
+	}
+	maps.DeleteFunc(otherNames, func(name string, _ []string) bool {
+		return !slices.ContainsFunc(a.causes, func(c cause) bool { return c.region.String() == name })
+	})
+	return otherNames, err
+}
+
+// Plan shows a first survey to plan, and returns the steps that follow it. It reads no rows.
+func (q *Question) Plan(ctx context.Context, plan func(cube.Cube, Survey) error) (then []string, err error) {
+	return []string{
+		"Then, for totals: group by all dimensions, or by those that a deeper crawl chooses if the combinations are too many",
+		"Instead, for single events: crawl all regions with their sums of squares, and again without the rows of each round's causes",
+		fmt.Sprintf("Then: pick at most %d causes of degree up to %d by the method %s", q.MaxCauses, q.tree.MaxDegree(), q.Method),
+	}, q.withRows(ctx, q.in, func(rows cube.Cube) error { return plan(rows, q.censusSurvey()) })
 }

@@ -2,7 +2,6 @@ package causes
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -23,6 +22,9 @@ type leafReader struct {
 
 	// population holds the query's sums over all rows.
 	population []cube.Value
+	// census holds the population and the regions of degree 1, and kept the dimensions of the leaves.
+	census []cube.Cell
+	kept   []int
 	// widths bound the dimensions' numbers of values.
 	widths []float64
 	// codes and values translate between each dimension's values and the methods' numbers.
@@ -44,10 +46,9 @@ func (q *query) crawl(space regiontree.Space, regions int, leastRows float64) Su
 	}
 }
 
-// census is the crawl that finds the population's sums and each dimension's values.
-func (q *query) census() Survey {
-	names := cube.Schema{Dimensions: q.tree.Dimensions()}.DimensionNames()
-	return q.crawl(regiontree.Space{Dimensions: names, MaxDegree: 1}, mostLeaves, 1)
+// censusSurvey is the crawl that finds the population's sums and each dimension's values.
+func (q *query) censusSurvey() Survey {
+	return q.crawl(regiontree.Space{Dimensions: q.dimensionNames(), MaxDegree: 1}, mostLeaves, 1)
 }
 
 // margins runs a crawl, and returns its regions with their sums, the population first.
@@ -59,35 +60,30 @@ func (r *leafReader) margins(ctx context.Context, params Survey) ([]cube.Cell, e
 	return result.Regions(ctx)
 }
 
-func (r *leafReader) read(ctx context.Context, in cube.Cube) (data *leafmodel.Data, err error) {
+// readAll returns the leaves of all the dimensions, or nil if those are too many or too fine.
+func (r *leafReader) readAll(ctx context.Context, in cube.Cube) (data *leafmodel.Data, err error) {
 	r.in = in
-	census, err := r.takeCensus(ctx)
-	if err != nil {
+	if r.census, err = r.takeCensus(ctx); err != nil {
 		return nil, err
 	}
-	all := make([]int, len(r.widths))
-	for i := range all {
-		all[i] = i
+	for d := range r.widths {
+		r.kept = append(r.kept, d)
 	}
-	if r.fits(all) {
-		if data, err = r.leaves(ctx, all); err != nil {
-			return nil, err
-		}
+	if !r.fits(r.kept) {
+		return nil, nil
 	}
-	if data == nil || r.Method == methodScan && r.tooFine(data) {
-		kept, err := r.narrow(ctx, census)
-		if err == nil {
-			data, err = r.leaves(ctx, kept)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	if len(data.Leaves) < leafmodel.FewLeaves && r.Method == methodScan {
-		r.warnings = append(r.warnings, fmt.Sprintf("the dimensions have fewer than %d combinations of values, which is too few to measure "+
-			"the noise well; more dimensions would make the finding surer", leafmodel.FewLeaves))
+	if data, err = r.leaves(ctx, r.kept); err != nil || r.Method == methodScan && r.tooFine(data) {
+		return nil, err
 	}
 	return data, nil
+}
+
+// readNarrowed returns the leaves of the dimensions that matter most.
+func (r *leafReader) readNarrowed(ctx context.Context) (_ *leafmodel.Data, err error) {
+	if r.kept, err = r.narrow(ctx, r.census); err != nil {
+		return nil, err
+	}
+	return r.leaves(ctx, r.kept)
 }
 
 func (r *leafReader) takeCensus(ctx context.Context) ([]cube.Cell, error) {
@@ -105,7 +101,7 @@ func (r *leafReader) takeCensus(ctx context.Context) ([]cube.Cell, error) {
 	if r.rows(testRows)+r.rows(controlRows) > r.rows(sideRows) {
 		r.warnings = append(r.warnings, sides.OverlapWarning)
 	}
-	census, err := r.margins(ctx, r.census())
+	census, err := r.margins(ctx, r.censusSurvey())
 	if err != nil {
 		return nil, err
 	}

@@ -16,12 +16,18 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/standin"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
 // query is [Params] resolved on a schema.
 type query struct {
 	Params
+	// standIn, if it has a metric, takes the place of one that does not add up. The formula is then its own.
+	standIn standin.StandIn
+	formula *formula.Formula
+	// unit is as the user gave it; events have the one that counts.
+	unit string
 	tree *regiontree.Tree
 	// sets are the space's grouping sets, without the empty one.
 	sets [][]int
@@ -40,8 +46,8 @@ const (
 	rowCounts
 )
 
-func newQuery(params Params, schema cube.Schema) (q *query, err error) {
-	q = &query{}
+func newQuery(params Params, standIn standin.StandIn, schema cube.Schema) (q *query, err error) {
+	q = &query{standIn: standIn}
 	if q.Params, err = params.settled(); err != nil {
 		return nil, err
 	}
@@ -71,16 +77,18 @@ func (q *query) parseMetric(schema cube.Schema) error {
 	if strings.TrimSpace(q.Metric) == "" {
 		return fault.Inputf("name the metric, %s", examples)
 	}
-	f, err := formula.Parse(q.Metric, schema)
+	f, err := formula.Parse(cmp.Or(q.standIn.Metric, q.Metric), schema)
 	if err != nil {
 		return err
 	}
 	var ok bool
+	q.formula = f
 	if q.numerator, ok = f.Linear(); !ok {
 		q.numerator, q.denominator, ok = f.Ratio()
 	}
 	if !ok || !f.Additive() || slices.ContainsFunc(f.Aggregates, func(a formula.Aggregate) bool { return a.Population }) {
-		return fault.Inputf("causes needs a sum or a ratio of sums, %s, and %s is neither; explain takes any formula", examples, q.Metric)
+		return fault.Inputf("causes needs a sum or a ratio of sums, %s, or on a base table a distinct count or a percentile; "+
+			"%s is none of these, but explain takes any formula", examples, q.Metric)
 	}
 	conditions := q.conditions()
 	rows := formula.Aggregate{Op: formula.Count, Arg: "*"}
@@ -146,6 +154,10 @@ func (q *query) scoped(ctx context.Context, table *sqlstage.Table) (*sqlstage.Ta
 		}
 	}
 	return table.Define(ctx, sqlstage.Definition{Where: q.conditions()[sideRows]})
+}
+
+func (q *query) dimensionNames() []string {
+	return cube.Schema{Dimensions: q.tree.Dimensions()}.DimensionNames()
 }
 
 func (q *query) ratio() bool { return q.denominator != nil }

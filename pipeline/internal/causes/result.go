@@ -1,13 +1,12 @@
 package causes
 
 import (
-	"fmt"
+	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 )
 
@@ -46,7 +45,8 @@ func (q *query) docs() map[string]string {
 	return docs
 }
 
-func (q *query) schema() cube.Schema {
+// Schema is that of the result.
+func (q *query) Schema() cube.Schema {
 	schema := cube.Schema{Dimensions: q.tree.Dimensions()}
 	for _, name := range q.signals() {
 		schema.Measures = append(schema.Measures, cube.Measure{Name: name, Kind: cube.KindFloat})
@@ -54,11 +54,11 @@ func (q *query) schema() cube.Schema {
 	return schema
 }
 
-func (q *query) measures(cause leafmodel.Cause, part, whole leafmodel.Part) (measures []cube.Value) {
+func (q *query) measures(cause cause, part, whole leafmodel.Part) (measures []cube.Value) {
 	values := map[string]float64{
 		"metric_test": part.Test, "metric_control": part.Control, "attribution": part.Attribution,
 		"share_of_change": shareOfChange(part.Attribution, whole), "rate_effect": part.Rate, "mix_effect": part.Mix,
-		"unexpected_difference": part.Unexpected, "evidence": cause.Evidence, "contribution": math.Abs(part.Attribution),
+		"unexpected_difference": part.Unexpected, "evidence": cause.evidence, "contribution": math.Abs(part.Attribution),
 	}
 	for _, name := range q.signals() {
 		measures = append(measures, cube.Float(values[name]))
@@ -85,94 +85,39 @@ func (q *query) totals(a leafmodel.Accounts) map[string]float64 {
 	if q.ratio() {
 		totals["rate_effect"], totals["mix_effect"] = a.Whole.Rate, a.Whole.Mix
 	}
+	if q.standIn.Name != "" {
+		totals["percentile_test"], totals["percentile_control"] = q.standIn.Percentile[leafmodel.Test], q.standIn.Percentile[leafmodel.Control]
+	}
 	return totals
 }
 
-// thinBaseline is the control side's share of the test side below which finding no cause does not show that a change is even.
-const thinBaseline = 0.1
+// shownParts is how many of the largest parts an answer without causes shows.
+const shownParts = 3
 
-// describe says what was found, and for a ratio how rate and mix share the change.
-func (q *query) describe(finding leafmodel.Finding, regions []cube.Region, a leafmodel.Accounts) []string {
-	whole := a.Whole
-	for _, x := range []*float64{&whole.Rate, &whole.Mix, &whole.Attribution} {
-		if negligible(*x, whole) {
-			*x = 0
+// result turns an answer that has its accounts into a cube.
+func (q *query) result(a *answer, about cubeio.About) *cubeio.Cube {
+	accounts := *a.accounts
+	cells := make([]cube.Cell, len(a.causes))
+	for i, c := range a.causes {
+		cells[i] = cube.Cell{Region: c.region, Measures: q.measures(c, accounts.Causes[i], accounts.Whole)}
+	}
+	var parts []part
+	if len(a.causes) == 0 {
+		parts = q.largestParts(a)
+	}
+	about.Totals = q.totals(accounts)
+	about.Verdict, about.Notes = q.describe(a, parts)
+	about.Warnings = append(about.Warnings, a.warnings...)
+	for _, p := range worthShowing(parts, accounts.Whole) {
+		signals := map[string]float64{
+			"metric_test": p.Test, "metric_control": p.Control, "attribution": p.Attribution, "share_of_change": shareOfChange(p.Attribution, accounts.Whole),
 		}
+		maps.DeleteFunc(signals, func(_ string, x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
+		about.LargestParts = append(about.LargestParts, cubeio.Part{Region: p.region.String(), Signals: signals})
 	}
-	sentence := q.Metric + " " + figure.Movement(whole.Control, whole.Control+whole.Attribution) + ". "
-	switch {
-	case len(regions) > 0:
-		sentence += blame(regions, a)
-	case q.Method == methodCascade:
-		sentence += "No region changed."
-	case finding == leafmodel.Spread && !q.ratio() && math.Abs(whole.Control) < thinBaseline*math.Abs(whole.Test):
-		sentence += "No cause found, but the control side may be too small to give the regions a baseline: divide the metric by its exposure, or use explain."
-	case finding == leafmodel.Spread:
-		sentence += "No cause found: the change is spread evenly, as far as the noise in the data lets one tell."
-	default:
-		sentence += "No cause found: neither the whole nor any region changed by more than noise."
-	}
-	notes := []string{sentence}
-	if finding == leafmodel.Spread {
-		notes = append(notes, "The method cascade names the largest parts of a change, whether or not they stand out.")
-	}
-	if len(regions) > 0 {
-		remainder := a.Remainder.Attribution
-		if negligible(remainder, whole) {
-			remainder = 0
-		}
-		notes = append(notes, "The remainder, from all other rows, is "+figure.Signed(remainder)+".")
-	}
-	if q.ratio() {
-		note := fmt.Sprintf("Of the change, %s is a change of rate within the combinations of dimension values, and %s a change of mix between them.",
-			figure.Signed(whole.Rate), figure.Signed(whole.Mix))
-		if whole.Rate*whole.Attribution < 0 && finding != leafmodel.Noise {
-			note += " The rates moved against the overall change: Simpson's paradox."
-		}
-		notes = append(notes, note)
-	}
-	return notes
+	return cubeio.New(q.Schema(), cells, about)
 }
 
-func blame(regions []cube.Region, a leafmodel.Accounts) string {
-	// A share of the change means little if parts cancel, or if the other rows moved too.
-	share := shareOfChange(a.Whole.Attribution-a.Remainder.Attribution, a.Whole)
-	accounts := math.Abs(share-1) <= 0.25 && !slices.ContainsFunc(a.Causes, func(p leafmodel.Part) bool { return p.Attribution*a.Whole.Attribution < 0 })
-	const named = 3
-	var parts []string
-	for i, part := range a.Causes[:min(len(regions), named)] {
-		var bindings []string
-		for _, b := range regions[i] {
-			bindings = append(bindings, cube.Region{b}.String())
-		}
-		parts = append(parts, fmt.Sprintf("%s (%s)", strings.Join(bindings, ", "), fromTo(part)))
-	}
-	if len(regions) > named {
-		parts = append(parts, fmt.Sprintf("%d more", len(regions)-named))
-	}
-	list, ending := parts[len(parts)-1], "s"
-	if len(parts) > 1 {
-		list, ending = strings.Join(parts[:len(parts)-1], ", ")+" and "+list, ""
-	}
-	subject := figure.Count(len(regions), "region")
-	if accounts {
-		return fmt.Sprintf("%s account%s for %s of the change: %s.", subject, ending, figure.Percent(share), list)
-	}
-	sentence := fmt.Sprintf("%s stand%s out: %s.", subject, ending, list)
-	if rest := a.Remainder; math.Abs(rest.Test)+math.Abs(rest.Control) > 0 {
-		sentence += " In all other rows it went from " + figure.Number(rest.Control) + " to " + figure.Number(rest.Test) + "."
-	}
-	return sentence
-}
-
-func fromTo(p leafmodel.Part) string {
-	switch {
-	case math.IsNaN(p.Control):
-		return "new, at " + figure.Number(p.Test)
-	case math.IsNaN(p.Test):
-		return "gone, from " + figure.Number(p.Control)
-	case math.Abs(p.Mix) > math.Abs(p.Rate):
-		return "mostly by mix, " + figure.Signed(p.Attribution)
-	}
-	return "from " + figure.Number(p.Control) + " to " + figure.Number(p.Test)
+func worthShowing(parts []part, whole leafmodel.Part) []part {
+	return slices.DeleteFunc(slices.Clone(parts[:min(len(parts), shownParts)]), func(p part) bool { return negligible(p.Attribution, whole) })
 }

@@ -58,23 +58,33 @@ func cast(table *sqlstage.Table, sql string, kind cube.Kind) string {
 	return "CAST(" + sql + " AS " + table.Engine().Dialect().Types[kind] + ")"
 }
 
-// Select runs one query on a table: what is selected, and the clauses that follow FROM.
-func Select(ctx context.Context, table *sqlstage.Table, selected []string, clauses string) ([][]cube.Value, error) {
+// Statement writes a query on a table in its engine's dialect: what is selected, and the clauses that follow FROM.
+func Statement(table *sqlstage.Table, selected []string, clauses string) (string, error) {
 	dialect := table.Engine().Dialect()
-	parts := make([]string, len(selected)+1)
-	for i, sql := range append(selected[:len(selected):len(selected)], clauses) {
+	parts := []string{"SELECT " + strings.Join(selected, ", ") + " FROM ", clauses}
+	for i, sql := range parts {
 		if sql == "" {
 			continue
 		}
-		translated, err := formula.Translate(sql, dialect.QuoteName, dialect.QuoteString, dialect.Types[cube.KindFloat])
-		if err != nil {
-			return nil, err
-		}
-		if parts[i] = translated; i < len(selected) {
-			parts[i] += " AS hocabeam_" + strconv.Itoa(i)
+		var err error
+		if parts[i], err = formula.Translate(sql, dialect.QuoteName, dialect.QuoteString, dialect.Types[cube.KindFloat]); err != nil {
+			return "", err
 		}
 	}
-	result, err := table.Engine().Query(ctx, "SELECT "+strings.Join(parts[:len(selected)], ", ")+" FROM "+table.Source().From+" "+parts[len(selected)])
+	return parts[0] + " " + table.Source().From + " " + parts[1], nil
+}
+
+// Select runs a [Statement], and returns its rows.
+func Select(ctx context.Context, table *sqlstage.Table, selected []string, clauses string) ([][]cube.Value, error) {
+	named := make([]string, len(selected))
+	for i, sql := range selected {
+		named[i] = sql + " AS hocabeam_" + strconv.Itoa(i)
+	}
+	sql, err := Statement(table, named, clauses)
+	if err != nil {
+		return nil, err
+	}
+	result, err := table.Engine().Query(ctx, sql)
 	if err != nil {
 		return nil, err
 	}

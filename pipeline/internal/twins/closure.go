@@ -81,7 +81,7 @@ func Names(ctx context.Context, table *sqlstage.Table, region cube.Region, dimen
 		return nil, err
 	}
 	closure := closures[region.String()]
-	if len(closure) <= len(region) {
+	if len(closure) <= 1 {
 		return []cube.Region{region}, nil
 	}
 	candidates := []cube.Region{nil}

@@ -13,6 +13,7 @@ type Part struct {
 	Rate, Mix float64
 	// Unexpected is, for a sum, by how much Test exceeds Control moved as the remainder did.
 	Unexpected float64
+	Sums       Leaf
 }
 
 // Accounts split the change: the attributions of Causes and Remainder add up to that of Whole.
@@ -39,7 +40,7 @@ func (d *Data) Account(causes []Cause) Accounts {
 		trend = n[Test].Gross() / n[Control].Gross()
 	}
 	part := func(sum Leaf, attribution, rate float64) Part {
-		p := Part{d.metric(sum, Test), d.metric(sum, Control), attribution, rate, attribution - rate, math.NaN()}
+		p := Part{d.metric(sum, Test), d.metric(sum, Control), attribution, rate, attribution - rate, math.NaN(), sum}
 		if !d.Ratio {
 			p.Rate, p.Mix, p.Unexpected = math.NaN(), math.NaN(), p.Test-trend*p.Control
 		}
@@ -54,6 +55,18 @@ func (d *Data) Account(causes []Cause) Accounts {
 	}
 	accounts.Remainder = part(sums[rest], accounts.Whole.Attribution-explained, rates[rest])
 	return accounts
+}
+
+// PartOf returns what some rows did to the metric, and what all did. Its rate and mix mean little.
+func PartOf(some, all Leaf, ratio bool) (part, whole Part) {
+	rest := all
+	for side := range rest.Numerator {
+		for _, sums := range [][2]*Sum{{&rest.Numerator[side], &some.Numerator[side]}, {&rest.Denominator[side], &some.Denominator[side]}} {
+			sums[0].Gains, sums[0].Losses = sums[0].Gains-sums[1].Gains, sums[0].Losses-sums[1].Losses
+		}
+	}
+	accounts := (&Data{Ratio: ratio, Leaves: []Leaf{some, rest}, Codes: [][]int32{{0, 1}}}).Account([]Cause{{Region: Region{{}}}})
+	return accounts.Causes[0], accounts.Whole
 }
 
 func (d *Data) metric(sum Leaf, side int) float64 {

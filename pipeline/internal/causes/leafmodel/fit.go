@@ -76,7 +76,7 @@ func (a *aspect) fit(groups []group) model {
 	// Whole numbers are taken to vary at least as counts do, unless they clearly do not.
 	counts := a.fitAbove(1, groups)
 	const fewEvents = 3 // with fewer on a side, counts too have a small deviance
-	if counts.noise.sampling > 1 || min(a.total.test, a.total.control) < fewEvents*a.total.leaves {
+	if rest := groups[0].total(); counts.noise.sampling > 1 || min(rest.test, rest.control) < fewEvents*rest.leaves {
 		return counts
 	}
 	rounded := a.fitAbove(1/a.meanSize(), groups)

@@ -31,6 +31,12 @@ type Leaf struct {
 	Rows                   [2]float64
 }
 
+// Plus returns the sums of both.
+func (l Leaf) Plus(other Leaf) Leaf {
+	l.add(other)
+	return l
+}
+
 func (l *Leaf) add(other Leaf) {
 	for side := range l.Numerator {
 		l.Numerator[side].Gains += other.Numerator[side].Gains

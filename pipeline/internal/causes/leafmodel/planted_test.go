@@ -21,6 +21,7 @@ var worlds = []world{
 	{name: "profit around zero", widths: []int{8, 5, 4}, events: 100, measure: profit, leastF1: 0.8},
 	{name: "actual against plan", widths: []int{8, 5, 4}, events: 1e5, scatter: 0.05, measure: smooth, leastF1: 0.9},
 	{name: "error rate, a day against four", widths: []int{8, 5, 4, 3}, events: 400, periods: 4, measure: failures, ratio: true, leastF1: 0.65},
+	{name: "an error rate that rose everywhere", widths: []int{8, 5, 4}, events: 100, periods: 4, trend: 1.5, measure: failures, ratio: true, leastF1: 0.5},
 	{name: "success rate", widths: []int{8, 5, 4}, events: 1000, scatter: 0.1, measure: successes, ratio: true, leastF1: 0.7},
 	{name: "mean price", widths: []int{8, 5, 4}, events: 10, periods: 2, measure: price, ratio: true, leastF1: 0.75},
 	{name: "plan, dimensions of 2 and 3 values", widths: []int{2, 3, 30}, events: 1e5, scatter: 0.05, measure: smooth, leastF1: 0.7},

@@ -48,6 +48,11 @@ func Scan(ctx context.Context, d *Data) ([]Cause, Finding, error) {
 			causes, finding = again, assumed
 		}
 	}
+	if len(causes) == 0 {
+		if causes = d.dominant(); causes != nil {
+			finding = Concentrated
+		}
+	}
 	return causes, finding, ctx.Err()
 }
 
@@ -105,7 +110,11 @@ func (s *search) suspects(d *Data, best *state) []suspect {
 		suspects = append(suspects, suspect{Cause{c.region, evidence}, c.price, effect, s.kind == volume})
 	}
 	for i, c := range best.causes {
-		add(c, best.own(i), best.likelihood-s.without(best, i).likelihood)
+		if best.confined {
+			add(&candidate{region: c.region}, best.own(i), best.contrast(i))
+		} else {
+			add(c, best.own(i), best.likelihood-s.without(best, i).likelihood)
+		}
 	}
 	if other != nil {
 		add(other, &best.groups[0], best.likelihood-s.state(nil).likelihood)

@@ -38,8 +38,9 @@ func (s *search) run(ctx context.Context) *state {
 	if ctx.Err() != nil {
 		return none
 	}
-	if swept := s.sweep(none); swept.score > best.score {
-		best = s.grow(ctx, swept, nil)
+	swept := s.sweep(none)
+	if likeliest := slices.MaxFunc(append(swept, none.list), func(a, b list) int { return cmp.Compare(a.score, b.score) }); likeliest.score > best.score {
+		best = s.grow(ctx, s.state(likeliest.causes), nil)
 	}
 	// An early pick was made while the others passed for noise: try to do without each.
 	tried := map[*candidate]bool{}
@@ -53,13 +54,16 @@ func (s *search) run(ctx context.Context) *state {
 			best = other
 		}
 	}
-	return s.prune(s.widen(best))
+	if best = s.prune(s.widen(best)); len(best.causes) == 0 && s.kind == rate && none.groups[0].z() >= clearly {
+		return s.confined(none, swept)
+	}
+	return best
 }
 
 // sweep tries the values of each dimension that rose or fell most, several at once. When many
 // fail together, no single one stands out, and a region that happens to overlap them is picked.
-func (s *search) sweep(none *state) *state {
-	best, remainder, byLeaf := none, &none.groups[0], s.residuals(none)
+func (s *search) sweep(none *state) (lists []list) {
+	remainder, byLeaf := &none.groups[0], s.residuals(none)
 	for _, set := range s.Sets {
 		if len(set) > 1 {
 			continue
@@ -83,12 +87,12 @@ func (s *search) sweep(none *state) *state {
 				same = &fell
 			}
 			*same = append(slices.Clip(*same), s.candidate(Region{{set[0], code}}))
-			if next := s.state(*same); next.score > best.score {
-				best = next
+			if next := s.state(*same); !math.IsInf(next.score, -1) {
+				lists = append(lists, next.list)
 			}
 		}
 	}
-	return best
+	return lists
 }
 
 // grow adds the best cause again and again, and returns the best list on the way.

@@ -115,6 +115,9 @@ func TestLabelledCases(t *testing.T) {
 				c := readLabelled(t, set, label)
 				found, _ := scan(t, c.Data)
 				total += len(found) + len(c.causes)
+				if len(found) < len(c.causes) {
+					t.Logf("%s: %d causes for %v", label[0], len(found), c.causes)
+				}
 				for _, cause := range found {
 					if slices.Contains(c.causes, c.name(cause.Region)) {
 						hits++

@@ -20,6 +20,8 @@ type list struct {
 type state struct {
 	list
 	groupOf []int32
+	// confined marks the answer of [search.confined], whose causes pay no price.
+	confined bool
 }
 
 func (a *aspect) state(causes []*candidate) *state {
@@ -44,7 +46,7 @@ func (a *aspect) state(causes []*candidate) *state {
 		groupOf[leaf] = numbers[bits]
 		groups[numbers[bits]].classes[a.class[leaf]].add(a.pairs[leaf])
 	}
-	return &state{a.judge(causes, groups), groupOf}
+	return &state{list: a.judge(causes, groups), groupOf: groupOf}
 }
 
 func (a *aspect) without(from *state, cause int) *state {

@@ -79,6 +79,14 @@ func (l Listing) JSON(w *bufio.Writer) {
 	for name, total := range l.About.Totals {
 		rest[name] = total
 	}
+	if l.About.Verdict != "" {
+		parts := []json.RawMessage{}
+		for _, part := range l.About.LargestParts {
+			region, _ := cube.ParseRegion(part.Region, l.Schema)
+			parts = append(parts, slices.Concat(appendRegion([]byte(`{"part": `), region), []byte(`, "signals": `), encode(part.Signals), []byte("}")))
+		}
+		rest["verdict"], rest["largest_parts"] = l.About.Verdict, parts
+	}
 	if l.Headline != "" {
 		rest["summary"] = l.Headline
 	}

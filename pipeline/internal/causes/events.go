@@ -1,0 +1,134 @@
+package causes
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes/rowmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
+)
+
+// The columns that are added to a table of events.
+const sideColumn, amountColumn, volumeColumn = "hocabeam_side", "hocabeam_amount", "hocabeam_volume"
+
+// events is a table as the row model reads it.
+type events struct {
+	*query
+	rules rowmodel.Rules
+	// table has the added columns, and lacks the heavy rows.
+	table *sqlstage.Table
+	unit  string
+	// steps are those of the dimensions that are binned.
+	steps []steps
+	count float64
+	// The amounts and volumes leave out the metric's constant factors, which are these.
+	amountScale, volumeScale float64
+	overlap                  bool
+	heavy                    []heavyRow
+}
+
+// openEvents returns nil if the rows do not suit the row model, as when one has a negative
+// denominator. A mistake in the metric is left for the leaves to report in the user's words.
+func (q *query) openEvents(ctx context.Context, table *sqlstage.Table) (*events, error) {
+	e := &events{query: q, rules: rowmodel.Rules{
+		Metric: rowmodel.Metric{Amount: amountColumn, Spread: q.standIn.Entity != ""}, MinSupport: q.MinSupport, Sets: make([]int, q.tree.MaxDegree()+1),
+	}}
+	for _, set := range q.sets {
+		e.rules.Sets[len(set)]++
+	}
+	amount, volume := "", "1e0"
+	if amount, e.amountScale = q.perRow(q.numerator); q.ratio() {
+		volume, e.volumeScale = q.perRow(q.denominator)
+		e.rules.Volume = volumeColumn
+	}
+	var err error
+	var suits bool
+	if e.table, err = table.Define(ctx, sqlstage.Definition{Columns: []sqlstage.Derived{
+		{Name: sideColumn, SQL: q.split().Attribute()}, {Name: amountColumn, SQL: amount}, {Name: volumeColumn, SQL: volume},
+	}}); err == nil {
+		suits, err = e.look(ctx)
+	}
+	if errors.Is(err, cube.ErrInput) || err == nil && !suits {
+		return nil, nil
+	}
+	return e, err
+}
+
+// perRow writes what a row brings to a weighted sum of the aggregates, over the largest weight.
+func (q *query) perRow(weights []float64) (sql string, scale float64) {
+	for _, weight := range weights {
+		scale = max(scale, math.Abs(weight))
+	}
+	terms := []string{"0e0"}
+	for i, a := range q.formula.Aggregates {
+		value := "coalesce(CAST((" + a.Arg + ") AS " + formula.FloatType + "), 0e0)"
+		switch {
+		case weights[i] == 0:
+			continue
+		case a.Arg == "*":
+			value = "1e0"
+		case a.Op == formula.Count:
+			value = "CASE WHEN (" + a.Arg + ") IS NULL THEN 0e0 ELSE 1e0 END"
+		}
+		if a.Filter != "" {
+			value = "CASE WHEN (" + a.Filter + ") THEN " + value + " ELSE 0e0 END"
+		}
+		terms = append(terms, regionsql.Number(weights[i]/scale)+" * "+value)
+	}
+	return "(" + strings.Join(terms, " + ") + ")", scale
+}
+
+// look counts what kinds of row each side has, and reports whether they suit the row model.
+func (e *events) look(ctx context.Context) (bool, error) {
+	const all, weighted, negative, noHit, unfit = 1, 2, 3, 4, 5
+	count := func(condition string) string {
+		return "count(CASE WHEN " + strings.NewReplacer("$x", amountColumn, "$n", volumeColumn).Replace(condition) + " THEN 1 END)"
+	}
+	rows, err := regionsql.Select(ctx, e.table, []string{
+		sideColumn, "count(*)", count("$n > 0"), count("$x < 0"), count("$x > $n OR $x <> floor($x) OR $n <> floor($n)"),
+		count("NOT (abs($x) < 1e100 AND $n >= 0 AND $n < 1e100)"), // their squares must be finite
+	}, "GROUP BY 1")
+	var filled [2]bool
+	e.rules.Hits = true
+	for _, row := range rows {
+		if row[unfit].Bool() {
+			return false, nil
+		}
+		for _, side := range sides.Both {
+			filled[side] = filled[side] || side.Holds(row[0]) && row[weighted].Bool()
+		}
+		e.count += row[all].Float()
+		e.overlap = e.overlap || sides.Test.Holds(row[0]) && sides.Control.Holds(row[0])
+		e.rules.Losses = e.rules.Losses || row[negative].Bool()
+		e.rules.Hits = e.rules.Hits && !row[negative].Bool() && !row[noHit].Bool()
+	}
+	return !slices.Contains(filled[:], false), err
+}
+
+// leafOf turns moments into the sums of the metric's own numerator and denominator.
+func (e *events) leafOf(sums rowmodel.Sums) (leaf leafmodel.Leaf) {
+	for side, moments := range sums {
+		count, gains, losses, volume := moments.Totals()
+		leaf.Rows[side] = count
+		leaf.Numerator[side] = leafmodel.Sum{Gains: e.amountScale * gains, Losses: e.amountScale * losses}
+		leaf.Denominator[side].Gains = e.volumeScale * volume
+	}
+	return leaf
+}
+
+// without returns the table less the rows of some causes.
+func (e *events) without(ctx context.Context, causes []cause) (*sqlstage.Table, error) {
+	conditions := make([]string, len(causes))
+	for i, c := range causes {
+		conditions[i] = c.condition + " IS NOT TRUE"
+	}
+	return e.table.Define(ctx, sqlstage.Definition{Where: strings.Join(conditions, " AND ")})
+}

@@ -1,0 +1,223 @@
+package rowmodel
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// oddsAgainst are the prior odds against there being one more cause of a given degree.
+	oddsAgainst = 50
+	// surge is the factor by which a rare event must grow to be an outbreak.
+	surge = 5
+	// materialMix is the part of a ratio's change that a change of mix must make to be a cause.
+	materialMix = 0.1
+)
+
+// Rules are what a search is told before it sees any sums.
+type Rules struct {
+	Metric
+	// Sets counts the grouping sets by degree.
+	Sets []int `json:"sets"`
+	// MinSupport is the least share of the amounts or the volumes that a cause holds on one side.
+	MinSupport float64 `json:"min_support,omitempty"`
+}
+
+// Judge weighs regions against the other rows of a population.
+type Judge struct {
+	Rules
+	// Others is the discount of the rows outside a region.
+	Others  Discount
+	whole   Sums
+	share   float64 // the test side's, of the volume
+	change  float64
+	aspects []Aspect
+}
+
+// NewJudge chooses the aspects that a population has.
+func NewJudge(rules Rules, whole Sums) *Judge {
+	t, c := &whole[test], &whole[control]
+	j := &Judge{Rules: rules, whole: whole, share: t[volume] / (t[volume] + c[volume])}
+	if j.change, _, _ = j.Change(whole); !(j.share > 0 && j.share < 1) {
+		return j
+	}
+	parts := []int{gains}
+	if j.Losses {
+		parts = append(parts, losses)
+	}
+	for _, part := range parts {
+		if !j.Ratio() {
+			j.aspects = append(j.aspects, Aspect{amount, part})
+		}
+	}
+	if j.Hits && j.Ratio() && 2*c[gains] > c[volume] {
+		parts = []int{misses} // it is the rarer outcome that varies like a count
+	}
+	for _, part := range parts {
+		if !j.Spread {
+			j.aspects = append(j.aspects, Aspect{rate, part})
+		}
+	}
+	if j.Ratio() {
+		j.aspects = append(j.aspects, Aspect{mix, gains})
+	}
+	if rare := (Aspect{outbreak, parts[0]}); j.Hits && rare.of(t).sum/t[volume] >= surge*max(1, rare.of(c).sum)/c[volume] {
+		j.aspects = append(j.aspects, rare)
+	}
+	return j
+}
+
+// Suspect is what is known of a region beside its sums.
+type Suspect struct {
+	Degree   int
+	Discount Discount
+	// Choices is the number of ways in which its edges could have been drawn, if it is a range.
+	Choices float64
+}
+
+// Weight is the case against a region in one aspect.
+type Weight struct {
+	Aspect
+	// Evidence is the log of how much likelier the rows are if the region changed in its own way.
+	// Price is the log of the odds against that, before they are seen.
+	Evidence, Price float64
+	rose            bool
+}
+
+// Margin is positive for a cause.
+func (w Weight) Margin() float64 { return w.Evidence - w.Price }
+
+// SameWay reports whether both regions rose beside the other rows, or both fell.
+func (w Weight) SameWay(other Weight) bool { return w.rose == other.rose }
+
+// Possible reports whether the region could be a cause beside another of its grouping set. Values of
+// the same dimensions often fail together, so the odds against a cause are paid once for them all.
+func (w Weight) Possible() bool { return w.Evidence > 0 && w.Margin() > -math.Log(oddsAgainst) }
+
+// price spreads the prior odds evenly over the grouping sets of a degree, and within a set in
+// proportion to the regions' rows. So it corrects for all the regions tried without counting them.
+// A longer name is never cheaper. A region and its complement tell one contrast; the last factor prefers the smaller.
+func (j *Judge) price(s Suspect, inside, outside *Sums) float64 {
+	part := inside.Rows() / (inside.Rows() + outside.Rows())
+	return math.Log(oddsAgainst * float64(max(1, slices.Max(j.Sets[:s.Degree+1]))) * max(1, s.Choices) / (part * (1 - part) * (1 - part)))
+}
+
+func (j *Judge) pair(a Aspect, s *Sums, d Discount) pair {
+	return a.pair(s, j.share).over(max(1, d.byKind[a.kind]))
+}
+
+// Weigh returns the strongest case against some rows of the population, and apart from it that for their mix.
+func (j *Judge) Weigh(s Suspect, inside, outside Sums) (best, byMix Weight) {
+	best.Price = j.price(s, &inside, &outside)
+	if byMix.Price = best.Price; !j.supports(&inside) || outside.Rows() == 0 {
+		return best, byMix
+	}
+	for _, a := range j.aspects {
+		switch w := j.weigh(a, s, &inside, &outside, best.Price); {
+		case a.kind == mix:
+			byMix = w
+		case w.Evidence > best.Evidence:
+			best = w
+		}
+	}
+	return best, byMix
+}
+
+// Case returns the strongest case against a part of all these rows. That for its mix counts only if
+// the ratio moved by it, and is also returned apart.
+func (j *Judge) Case(s Suspect, inside, all Sums) (best, byMix Weight) {
+	outside := all.Minus(inside)
+	if best, byMix = j.Weigh(s, inside, outside); byMix.Evidence > best.Evidence && byMix.Possible() && j.movesRatio(s, &inside, &outside, byMix.Price) {
+		return byMix, byMix
+	}
+	return best, byMix
+}
+
+func (j *Judge) weigh(a Aspect, s Suspect, inside, outside *Sums, price float64) Weight {
+	w, in := Weight{Aspect: a, Price: price}, j.pair(a, inside, s.Discount)
+	if in.size() == 0 {
+		return w
+	}
+	out := j.pair(a, outside, j.Others)
+	w.Evidence, w.rose = contrast(in, out), in.share() > out.share()
+	switch {
+	case a.kind == outbreak && !(w.rose && a.brokeOut(inside, outside)):
+		w.Evidence = 0
+	case a.kind != rate:
+	case w.rose != (in.share() > j.share) || !j.Ratio() && !j.sumAgrees(w, s, inside, outside):
+		w.Evidence = 0 // a rate that stood still while the others moved is not to blame
+	default:
+		// No split of the rows between the sides is rarer than the one that was seen.
+		split := pair{inside[test][rows], inside[control][rows]}.over(max(1, s.Discount.rows))
+		w.Evidence = min(w.Evidence, in.from(j.share), -split.fit())
+	}
+	return w
+}
+
+// sumAgrees keeps a change of the mean from being the cause of a sum that did not move with it
+// by two standard errors.
+func (j *Judge) sumAgrees(mean Weight, s Suspect, inside, outside *Sums) bool {
+	sum := j.weigh(Aspect{amount, mean.part}, s, inside, outside, 0)
+	return sum.rose == mean.rose && sum.Evidence >= 2*2/2
+}
+
+// brokeOut tells a region to which the events came from one that always had more of them: it must
+// exceed the other rows by at least twice as much as it did on the control side.
+func (a Aspect) brokeOut(inside, outside *Sums) bool {
+	lead := func(side int) float64 {
+		in, out := a.of(&inside[side]), a.of(&outside[side])
+		return in.sum / max(1, in.volume) / ((out.sum + 1) / max(1, out.volume))
+	}
+	return lead(int(test)) >= 2*max(1, lead(int(control)))
+}
+
+// movesRatio reports whether a region that grew or shrank moved the ratio by doing so. Its own
+// ratio must differ from that of the other rows by as much evidence as any cause needs.
+func (j *Judge) movesRatio(s Suspect, inside, outside *Sums, price float64) bool {
+	level := func(s *Sums) float64 {
+		return (s[test].net() + s[control].net()) / (s[test][volume] + s[control][volume])
+	}
+	weight := func(side int) float64 { return inside[side][volume] / j.whole[side][volume] }
+	if !(math.Abs((weight(int(test))-weight(int(control)))*(level(inside)-level(outside))) >= materialMix*math.Abs(j.change)) {
+		return false
+	}
+	return slices.ContainsFunc(j.aspects, func(a Aspect) bool {
+		if a.kind != rate {
+			return false
+		}
+		in, out := a.of(&inside[test]).plus(a.of(&inside[control])), a.of(&outside[test]).plus(a.of(&outside[control]))
+		dispersion := in.plus(out).dispersion(true) * max(1, s.Discount.byKind[rate], j.Others.byKind[rate])
+		if in.sum > 0 {
+			dispersion = max(dispersion, in.dispersion(true)*max(1, s.Discount.byKind[rate]))
+		}
+		return pair{in.sum, out.sum}.over(dispersion).from(in.volume/(in.volume+out.volume)) >= price
+	})
+}
+
+func (j *Judge) supports(s *Sums) bool {
+	const roundingError = 1e-12 // a share that is exactly at the limit passes
+	least := j.MinSupport - roundingError
+	for side := range s {
+		if least <= 0 || s[side].gross() > least*j.whole[side].gross() || j.Ratio() && s[side][volume] > least*j.whole[side][volume] {
+			return true
+		}
+	}
+	return false
+}
+
+// LacksBaseline reports whether a sum's control side has too few events to tell an even rise from any other.
+func (j *Judge) LacksBaseline() bool {
+	const enough = 30
+	of := &j.whole[control]
+	return !j.Ratio() && !(of.gross()*of.gross() > enough*(of[gainSquares]+of[lossSquares])*max(1, j.Others.byKind[amount]))
+}
+
+// Movement is [Metric.Change] of the population, with its units allowed for.
+func (j *Judge) Movement() (change, standardError, level float64) {
+	change, standardError, level = j.Change(j.whole)
+	discount := j.Others.byKind[amount]
+	if j.Ratio() {
+		discount = j.Others.byKind[rate]
+	}
+	return change, standardError * math.Sqrt(max(1, discount)), level
+}
