@@ -143,6 +143,9 @@ func (c *Cube) Cells(ctx context.Context) iter.Seq2[cube.Cell, error] {
 
 // Regions returns the cells in the order of their ranking, without the rows of regions' own tables.
 func (c *Cube) Regions(ctx context.Context) ([]cube.Cell, error) {
+	if c.manifest == nil && len(c.about.Details) == 0 {
+		return c.about.rank(c.schema, c.cells), nil
+	}
 	regions := make([]cube.Cell, 0, len(c.cells))
 	isDetail := func(b cube.Binding) bool { return slices.Contains(c.about.Details, b.Dimension) }
 	for cell, err := range c.Cells(ctx) {

@@ -1,10 +1,12 @@
 package pipeline_test
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
@@ -63,6 +65,38 @@ func TestBasketsEqualCountingAllSubsets(t *testing.T) {
 		}
 		if !maps.Equal(got, want) {
 			t.Errorf("seed %d: got %d itemsets and want %d, or their counts differ", seed, len(got), len(want))
+		}
+	}
+}
+
+// With the same n items in every basket, degree d has n choose d itemsets.
+func TestHopelessCrawlIsRefusedEarlyAndNoOther(t *testing.T) {
+	for _, c := range []struct {
+		items, maxDegree int
+		limit            int64
+		refusal          string
+	}{
+		{items: 40, refusal: "degree 6 could have 3.8"},                                  // 3,838,380
+		{items: 30, maxDegree: 5, limit: 1_000_000, refusal: "would list about 1.4e+05"}, // 142,506
+		{items: 30, maxDegree: 5, limit: 1_425_060},
+	} {
+		basket := ""
+		for item := range c.items {
+			basket += fmt.Sprint(" i", item)
+		}
+		in, err := baskets.Parse([]baskets.File{{Text: strings.Repeat(basket+"\n", 3)}}, baskets.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var reached atomic.Bool
+		_, err = pipeline.Crawl(t.Context(), in, pipeline.CrawlParams{
+			Space:  regiontree.Space{Dimensions: in.Schema().DimensionNames(), MaxDegree: c.maxDegree},
+			Models: []ram.Model{itemset.Model{}}, KeepRedundant: true,
+		}, pipeline.Options{MaxCandidates: cmp.Or(c.limit, 10_000_000), Progress: func(doing string) {
+			reached.CompareAndSwap(false, strings.HasPrefix(doing, "degree 5"))
+		}})
+		if hopeless := c.refusal != ""; hopeless != (err != nil) || hopeless == reached.Load() || (hopeless && !strings.Contains(err.Error(), c.refusal)) {
+			t.Errorf("%+v: got %v, and reached degree 5: %v", c, err, reached.Load())
 		}
 	}
 }

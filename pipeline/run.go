@@ -14,6 +14,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/base/parallel"
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/internal/store/wire"
@@ -116,14 +117,14 @@ func (r *run) execute(ctx context.Context, about cubeio.About, build func(beam.S
 			return nil, err
 		}
 	}
-	return r.inMemory(batches, about)
+	return r.inMemory(ctx, batches, about)
 }
 
 func (r *run) finishInProcess(ctx context.Context, batches, reports [][]byte, about cubeio.About) (*cubeio.Cube, error) {
 	if _, err := addReports(&about, reports); err != nil {
 		return nil, err
 	}
-	result, err := r.inMemory(batches, about)
+	result, err := r.inMemory(ctx, batches, about)
 	if err != nil {
 		return nil, err
 	}
@@ -138,16 +139,17 @@ func (r *run) finish(ctx context.Context, result *cubeio.Cube) (*cubeio.Cube, er
 	return r.draft.CommitCells(ctx, result, result.About())
 }
 
-func (r *run) inMemory(batches [][]byte, about cubeio.About) (*cubeio.Cube, error) {
-	var cells []cube.Cell
-	for i, batch := range batches {
-		var err error
-		if cells, err = wire.ReadCells(cells, batch); err != nil {
-			return nil, err
-		}
+func (r *run) inMemory(ctx context.Context, batches [][]byte, about cubeio.About) (*cubeio.Cube, error) {
+	cells := make([][]cube.Cell, len(batches))
+	err := parallel.For(ctx, len(batches), func(_, i int) (err error) {
+		cells[i], err = wire.ReadCells(nil, batches[i])
 		batches[i] = nil
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	return cubeio.New(r.schema, cells, about), nil
+	return cubeio.New(r.schema, slices.Concat(cells...), about), nil
 }
 
 // addReports adds up what the tasks reported, and returns the files that they spooled.

@@ -2,7 +2,6 @@ package slicing
 
 import (
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -24,6 +23,9 @@ type Dictionary struct {
 
 	once    sync.Once
 	numbers map[Item]uint32
+	// places has each dimension's place in the order of their names, which a region's bindings follow.
+	ordering sync.Once
+	places   []uint32
 }
 
 // NewDictionary numbers the values of each dimension, in the order of the region tree.
@@ -55,13 +57,27 @@ func (d *Dictionary) Number(dimension int, value cube.Value) (uint32, bool) {
 
 // Region decodes a region, reusing the given one.
 func (d *Dictionary) Region(region cube.Region, items []uint32) cube.Region {
-	region = region[:0]
+	d.ordering.Do(d.orderNames)
+	var space [16]uint64
+	keys := space[:0]
 	for _, number := range items {
-		item := &d.Items[number]
+		keys = append(keys, uint64(d.places[d.Items[number].Dimension])<<32|uint64(number))
+	}
+	slices.Sort(keys)
+	region = region[:0]
+	for _, key := range keys {
+		item := &d.Items[uint32(key)]
 		region = append(region, cube.Binding{Dimension: d.Dimensions[item.Dimension].Name, Value: item.Value})
 	}
-	slices.SortFunc(region, func(a, b cube.Binding) int { return strings.Compare(a.Dimension, b.Dimension) })
 	return region
+}
+
+func (d *Dictionary) orderNames() {
+	names := slices.Sorted(slices.Values(cube.Schema{Dimensions: d.Dimensions}.DimensionNames()))
+	for _, column := range d.Dimensions {
+		place, _ := slices.BinarySearch(names, column.Name)
+		d.places = append(d.places, uint32(place))
+	}
 }
 
 // Set returns the grouping set of a region, reusing the given one.

@@ -1,29 +1,30 @@
 package wire
 
-import "github.com/hocabeam/hocabeam/cube"
+import (
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+)
 
 // Cells packs cells into a batch that describes itself: each binding is spelt out where it first
 // occurs, and numbered after that.
 type Cells struct {
 	Buffer
-	numbers map[cube.Binding]int
+	numbers *Bindings
 }
 
 // Add appends a cell.
 func (c *Cells) Add(cell cube.Cell) {
 	c.Int(len(cell.Region))
+	if c.numbers == nil {
+		c.numbers = &Bindings{}
+	}
 	for _, b := range cell.Region {
-		if number, ok := c.numbers[b]; ok {
-			c.Int(number)
-			continue
+		known := len(c.numbers.List)
+		if c.Int(c.numbers.Number(b)); len(c.numbers.List) > known {
+			c.Bytes([]byte(b.Dimension))
+			c.Value(b.Value)
 		}
-		if c.numbers == nil {
-			c.numbers = map[cube.Binding]int{}
-		}
-		c.Int(len(c.numbers))
-		c.Bytes([]byte(b.Dimension))
-		c.Value(b.Value)
-		c.numbers[b] = len(c.numbers)
 	}
 	c.Values(cell.Measures)
 }
@@ -46,13 +47,32 @@ func (c *Cells) Send(send func([]byte)) {
 	*c = Cells{}
 }
 
+// measure counts what a batch holds.
+func measure(batch []byte) (cells, bindings, values int) {
+	known := 0
+	for r := NewReader(batch); r.More(); cells++ {
+		for range r.Count() {
+			if bindings++; r.Int() >= known {
+				known++
+				r.Bytes()
+				r.Bytes()
+			}
+		}
+		for range r.Count() {
+			values++
+			r.Bytes()
+		}
+	}
+	return cells, bindings, values
+}
+
 // ReadCells appends the cells of a batch to a slice.
 func ReadCells(to []cube.Cell, batch []byte) ([]cube.Cell, error) {
-	var (
-		known    []cube.Binding
-		bindings Arena[cube.Binding]
-		values   Arena[cube.Value]
-	)
+	// Memory that is taken at once sets off one collection, while it is still empty, instead of many.
+	cells, allBindings, allValues := measure(batch)
+	to = slices.Grow(to, cells)
+	bindings, values := Arena[cube.Binding]{free: make([]cube.Binding, allBindings)}, Arena[cube.Value]{free: make([]cube.Value, allValues)}
+	var known []cube.Binding
 	r := NewReader(batch)
 	for r.More() {
 		cell := cube.Cell{Region: bindings.Take(r.Count())}

@@ -82,6 +82,10 @@ func (r *Reader) fail() { r.data, r.damaged = nil, true }
 
 // Uint reads what [Buffer.Uint] wrote.
 func (r *Reader) Uint() uint64 {
+	if data := r.data; len(data) > 0 && data[0] < 0x80 { // as most are
+		r.data = data[1:]
+		return uint64(data[0])
+	}
 	n, size := binary.Uvarint(r.data)
 	if size <= 0 {
 		r.fail()

@@ -1,6 +1,8 @@
 package crawl
 
 import (
+	"slices"
+
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/store/wire"
 )
@@ -84,6 +86,9 @@ func (t *task) readCandidates() []candidate {
 		c.ceiling, c.features, c.signals = r.Float(), r.Bytes(), readValues(r)
 		for range r.Count() {
 			c.details = append(c.details, readValues(r))
+		}
+		if len(all) == cap(all) { // append grows a long slice by a quarter, and so would copy it five times over
+			all = slices.Grow(all, len(all)+16)
 		}
 		all = append(all, c)
 	}

@@ -39,7 +39,7 @@ func (t *task) evaluate(ctx context.Context) error {
 	}
 	if !last {
 		t.passOn(candidates)
-	} else if err := t.finishLevel(candidates); err != nil {
+	} else if err := t.finishLevel(ctx, candidates); err != nil {
 		return err
 	}
 	return t.report(report)
@@ -197,7 +197,7 @@ func (t *task) passOn(candidates []candidate) {
 }
 
 // finishLevel sends the listed regions towards the result, and the survivors to the next level.
-func (t *task) finishLevel(candidates []candidate) error {
+func (t *task) finishLevel(ctx context.Context, candidates []candidate) error {
 	listed := listedOf(candidates)
 	if err := t.checkListed(len(listed)); err != nil {
 		return err
@@ -222,6 +222,5 @@ func (t *task) finishLevel(candidates []candidate) error {
 			t.sendScores(t.scores(listed), next)
 		}
 	}
-	t.deliver(listed, 0)
-	return nil
+	return t.deliver(ctx, listed, 0)
 }

@@ -19,7 +19,7 @@ func (t *task) expand(context.Context) error {
 	}
 	parents, families := t.outbox(survivorTopic, checkers...), t.familyOutbox(Step{rollUpStep, degree, 0})
 	live := make([]bool, len(t.slices.Dictionary.Items))
-	region, pruned := make([]uint32, degree-1), int64(0)
+	region, pruned, trusted := make([]uint32, degree-1), int64(0), t.trustsParents()
 	for r := range t.inbox.records(survivorTopic) {
 		r.Items(region)
 		rows, ceiling := r.Uint(), r.Float()
@@ -27,7 +27,9 @@ func (t *task) expand(context.Context) error {
 			pruned++
 			continue
 		}
-		writeSurvivor(parents.to(t.key), region, rows, ceiling)
+		if !trusted {
+			writeSurvivor(parents.to(t.key), region, rows, ceiling)
+		}
 		if families != nil {
 			writeFamily(families.to(0), region, rows, nil)
 		}

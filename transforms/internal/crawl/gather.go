@@ -3,7 +3,6 @@ package crawl
 import (
 	"context"
 	"math"
-	"slices"
 )
 
 // parents are one shard's survivors of the level before.
@@ -60,35 +59,52 @@ func (p *parents) admit(c *candidate, region []uint32) bool {
 	return true
 }
 
+// trustsParents reports whether looking the parents up would gain nothing: the kernel has dropped
+// what fails a floor, the model fails any other child of a failed parent, and redundant regions stay.
+func (c *Crawl) trustsParents() bool {
+	return c.sampling || (c.KeepRedundant && len(c.slices.Feeds[0].Floors) > 0 && c.judgedAlone())
+}
+
+// gathered is the little of a candidate that is known before any model has run.
+type gathered struct {
+	rows, parentRows int64
+	waiting          int32
+	features         []byte
+}
+
 // gather merges the partial features of each region, and keeps as candidates the regions whose
 // parents all survived, as far as this shard can tell.
 func (t *task) gather(context.Context) error {
 	var admit func(*candidate, []uint32) bool
-	if t.slices.Sparse {
+	switch {
+	case t.slices.Sparse:
 		admit = t.readStops().admit
-	} else {
+	case t.trustsParents():
+		admit = func(*candidate, []uint32) bool { return true }
+	default:
 		admit = t.readParents().admit
 	}
-	var candidates []candidate
-	var c candidate
+	var (
+		candidates []gathered
+		c          candidate
+	)
 	known, region := index{degree: t.step.Degree}, make([]uint32, t.step.Degree)
 	for r := range t.inbox.records(featureTopic) {
 		r.Items(region)
-		c = candidate{rows: int64(r.Uint()), features: r.Bytes(), ceiling: math.NaN()}
+		c = candidate{rows: int64(r.Uint()), features: r.Bytes()}
 		if number := known.find(region); number >= 0 {
 			candidates[number].rows += c.rows
 			candidates[number].features = merge(candidates[number].features, c.features)
 		} else if admit(&c, region) {
 			known.add(region)
-			candidates = append(candidates, c)
+			candidates = append(candidates, gathered{c.rows, c.parentRows, c.waiting, c.features})
 		}
 	}
 	out := t.outbox(candidateTopic, Step{evaluateStep, t.step.Degree, 0})
 	questions := t.outbox(questionTopic, Step{Kind: answerStep, Degree: t.step.Degree})
 	var parent []uint32
-	for number := range candidates {
-		c := &candidates[number]
-		c.items = known.region(number)
+	for number, g := range candidates {
+		c = candidate{items: known.region(number), rows: g.rows, parentRows: g.parentRows, waiting: g.waiting, features: g.features, ceiling: math.NaN()}
 		c.write(out.to(t.key))
 		for position := 0; c.waiting > 0 && position < len(c.items); position++ {
 			if parent = without(parent, c.items, position); t.shardOf(parent) != t.key {
@@ -118,44 +134,4 @@ func (t *task) answer(context.Context) error {
 	}
 	out.flush()
 	return nil
-}
-
-// stops are the regions of a sparse cube at which a model stopped, by their first item. A cell's
-// parents may be missing there, so every shard knows all stops of all coarser levels.
-type stops struct {
-	population bool
-	byItem     map[uint32][][]uint32
-}
-
-func (t *task) readStops() stops {
-	s := stops{byItem: map[uint32][][]uint32{}}
-	next := t.outbox(stopTopic, Step{Kind: gatherStep, Degree: t.step.Degree + 1})
-	for r := range t.inbox.records(stopTopic) {
-		region := make([]uint32, r.Int())
-		r.Items(region)
-		if len(region) == 0 {
-			s.population = true
-		} else {
-			s.byItem[region[0]] = append(s.byItem[region[0]], region)
-		}
-		if t.step.Degree < t.slices.MaxDegree {
-			b := next.to(t.key)
-			b.Int(len(region))
-			b.Items(region)
-		}
-	}
-	next.flush()
-	return s
-}
-
-func (s stops) admit(_ *candidate, region []uint32) bool {
-	lacks := func(item uint32) bool { return !slices.Contains(region, item) }
-	for _, item := range region {
-		for _, stopped := range s.byItem[item] {
-			if !slices.ContainsFunc(stopped, lacks) {
-				return false
-			}
-		}
-	}
-	return !s.population
 }

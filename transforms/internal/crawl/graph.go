@@ -69,6 +69,8 @@ type Crawl struct {
 	slices        *slicing.Slices
 	shards        int
 	maxCandidates int64
+	// sampling says that this copy crawls a sample, for a forecast.
+	sampling bool
 }
 
 // Load reads a plan and rebuilds its models.
@@ -81,7 +83,7 @@ func Load(ctx context.Context, path string) (*Crawl, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Crawl{resolved, plan.Slices, plan.Shards, plan.MaxCandidates}, nil
+	return &Crawl{Resolved: resolved, slices: plan.Slices, shards: plan.Shards, maxCandidates: plan.MaxCandidates}, nil
 }
 
 // Steps lists the steps so that each sends only to later ones.

@@ -9,7 +9,6 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
-	"github.com/hocabeam/hocabeam/internal/store/wire"
 )
 
 func listedOf(candidates []candidate) []*candidate {
@@ -70,7 +69,7 @@ func (c *Crawl) trim(listed []*candidate) []*candidate {
 }
 
 // deliver sends on listed regions that have the given number of q-values.
-func (t *task) deliver(listed []*candidate, corrected int) {
+func (t *task) deliver(ctx context.Context, listed []*candidate, corrected int) error {
 	to := t.afterCorrections(corrected)
 	key := func(*candidate) int { return 0 }
 	if to.Kind == adjustStep {
@@ -83,8 +82,7 @@ func (t *task) deliver(listed []*candidate, corrected int) {
 	}
 	switch to {
 	case Cells:
-		t.sendCells(listed)
-		return
+		return t.sendCells(ctx, listed)
 	case Step{Kind: topStep}:
 		listed = t.trim(listed)
 	}
@@ -94,46 +92,10 @@ func (t *task) deliver(listed []*candidate, corrected int) {
 		c.write(out.to(key(c)))
 	}
 	out.flush()
-}
-
-// top picks the best of the best of each shard and level.
-func (t *task) top(context.Context) error {
-	t.sendCells(t.trim(listedOf(t.readCandidates())))
 	return nil
 }
 
-// sendCells sends a cell for each region, and one for each row of its details.
-func (t *task) sendCells(listed []*candidate) {
-	var (
-		batch    wire.Cells
-		region   cube.Region
-		measures []cube.Value
-	)
-	send := func(message []byte) { t.send(Cells, 0, message) }
-	add := func(region cube.Region, first int, signals []cube.Value) {
-		measures = measures[:0]
-		for number := range t.Signals {
-			switch {
-			case t.Signals[number].Hidden:
-			case number >= first && number-first < len(signals):
-				measures = append(measures, signals[number-first])
-			default:
-				measures = append(measures, cube.Value{})
-			}
-		}
-		batch.AddAndSend(cube.Cell{Region: region, Measures: measures}, send)
-	}
-	keys := t.Details()
-	for _, c := range listed {
-		region = t.slices.Dictionary.Region(region, c.items)
-		add(region, 0, c.signals)
-		for _, row := range c.details {
-			finer := region
-			for i, key := range keys {
-				finer = finer.With(key.Name, row[i])
-			}
-			add(finer, t.Models[t.Detailed].First, row[len(keys):])
-		}
-	}
-	batch.Send(send)
+// top picks the best of the best of each shard and level.
+func (t *task) top(ctx context.Context) error {
+	return t.sendCells(ctx, t.trim(listedOf(t.readCandidates())))
 }

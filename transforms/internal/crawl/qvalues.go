@@ -90,7 +90,7 @@ func (t *task) rank(context.Context) error {
 }
 
 // adjust gives the listed regions of one range their q-values.
-func (t *task) adjust(context.Context) error {
+func (t *task) adjust(ctx context.Context) error {
 	correction, listed := t.Corrections[t.step.Index], listedOf(t.readCandidates())
 	qValues := make(map[float64]float64, len(listed))
 	for _, c := range listed {
@@ -115,6 +115,5 @@ func (t *task) adjust(context.Context) error {
 			c.signals[correction.Q] = cube.Float(min(q, floor))
 		}
 	}
-	t.deliver(listed, t.step.Index+1)
-	return nil
+	return t.deliver(ctx, listed, t.step.Index+1)
 }

@@ -23,6 +23,8 @@ type Family struct {
 	// Children lists the items to add, in ascending order. Nil stands for every live item after
 	// the parent's last.
 	Children []uint32
+	// Others is the number of further families that it stands for, in a sample.
+	Others float64
 
 	number int
 }
@@ -53,13 +55,21 @@ const (
 )
 
 // Estimate returns a number of children and groups that the result does not exceed.
-func (j *Job) Estimate() float64 {
-	space, total := newSlotSpace(j), 0.0
-	for i := range j.Families {
-		p := space.place(&j.Families[i], float64(j.Grouping.Size))
-		total += min(float64(p.children())*float64(j.Grouping.Size), p.reach)
+func (j *Job) Estimate() (total float64) {
+	for i, size := range j.Estimates() {
+		total += (1 + j.Families[i].Others) * size
 	}
 	return total
+}
+
+// Estimates is [Job.Estimate] for each family by itself.
+func (j *Job) Estimates() []float64 {
+	space, sizes := newSlotSpace(j), make([]float64, len(j.Families))
+	for i := range j.Families {
+		p := space.place(&j.Families[i], float64(j.Grouping.Size))
+		sizes[i] = min(float64(p.children())*float64(j.Grouping.Size), p.reach)
+	}
+	return sizes
 }
 
 // Run rolls the leaves up, and returns the number of children that the gates dropped.

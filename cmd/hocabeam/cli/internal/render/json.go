@@ -4,10 +4,13 @@ import (
 	"bufio"
 	"encoding/json"
 	"maps"
+	"runtime"
 	"slices"
+	"sync"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/internal/store/wire"
 )
 
 // encode is for values that always have a JSON form.
@@ -48,24 +51,31 @@ func comma(b []byte, position int) []byte {
 	return b
 }
 
-// JSON writes one object, with a region on each line.
-func (l Listing) JSON(w *bufio.Writer) {
-	signals, bindings := keys(l.Schema.MeasureNames()), map[cube.Binding][]byte{}
-	appendRegion := func(b []byte, region cube.Region) []byte {
-		b = append(b, '{')
-		for j, binding := range region {
-			encoded, ok := bindings[binding]
-			if !ok {
-				encoded = appendValue(append(encode(binding.Dimension), ':', ' '), binding.Value)
-				bindings[binding] = encoded
-			}
-			b = append(comma(b, j), encoded...)
-		}
-		return append(b, '}')
+func appendBinding(b []byte, binding cube.Binding) []byte {
+	return appendValue(append(append(b, encode(binding.Dimension)...), ':', ' '), binding.Value)
+}
+
+func appendRegion(b []byte, region cube.Region) []byte {
+	b = append(b, '{')
+	for j, binding := range region {
+		b = appendBinding(comma(b, j), binding)
 	}
-	writeArray(w, `{"regions": [`, len(l.Regions), func(b []byte, i int) []byte {
-		b = appendRegion(append(b, `{"region": `...), l.Regions[i].Region)
-		b = appendObject(append(b, `, "signals": `...), signals, l.Regions[i].Measures)
+	return append(b, '}')
+}
+
+// regionElement encodes each binding once, since a long listing repeats a few of them.
+func (l Listing) regionElement() element {
+	signals, bindings, encoded := keys(l.Schema.MeasureNames()), &wire.Bindings{}, [][]byte{}
+	return func(b []byte, i int) []byte {
+		b = append(b, `{"region": {`...)
+		for j, binding := range l.Regions[i].Region {
+			number := bindings.Number(binding)
+			if number == len(encoded) {
+				encoded = append(encoded, appendBinding(nil, binding))
+			}
+			b = append(comma(b, j), encoded[number]...)
+		}
+		b = appendObject(append(b, `}, "signals": `...), signals, l.Regions[i].Measures)
 		if others := results.OtherNames(l.Schema, l.About.OtherNames, l.Regions[i].Region); others != nil {
 			b = append(b, `, "other_names": [`...)
 			for j, other := range others {
@@ -74,7 +84,12 @@ func (l Listing) JSON(w *bufio.Writer) {
 			b = append(b, ']')
 		}
 		return append(b, '}')
-	})
+	}
+}
+
+// JSON writes one object, with a region on each line.
+func (l Listing) JSON(w *bufio.Writer) {
+	writeArray(w, `{"regions": [`, len(l.Regions), l.regionElement)
 	rest := map[string]any{"warnings": append([]string{}, l.About.Warnings...)}
 	for name, total := range l.About.Totals {
 		rest[name] = total
@@ -99,19 +114,42 @@ func (l Listing) JSON(w *bufio.Writer) {
 // JSON writes one object, with the columns and an object for each row.
 func (t Table) JSON(w *bufio.Writer) {
 	names := keys(t.names())
-	writeArray(w, `{"rows": [`, len(t.Rows), func(b []byte, i int) []byte { return appendObject(b, names, t.Rows[i]) })
+	writeArray(w, `{"rows": [`, len(t.Rows), func() element {
+		return func(b []byte, i int) []byte { return appendObject(b, names, t.Rows[i]) }
+	})
 	writeRest(w, map[string]any{"columns": t.Columns, "warnings": append([]string{}, t.Warnings...)})
 }
 
-func writeArray(w *bufio.Writer, start string, n int, element func(b []byte, i int) []byte) {
+// element appends the element of an array at a position.
+type element func(b []byte, i int) []byte
+
+// writeArray has each core encode a run of elements in turn, with a function of its own.
+func writeArray(w *bufio.Writer, start string, n int, newElement func() element) {
+	const run = 8192
 	_, _ = w.WriteString(start)
-	var b []byte
-	for i := range n {
-		if b = b[:0]; i > 0 {
-			b = append(b, ',')
+	cores := min(runtime.GOMAXPROCS(0), n/run+1)
+	elements, texts := make([]element, cores), make([][]byte, cores)
+	for core := range elements {
+		elements[core] = newElement()
+	}
+	for first := 0; first < n; first += cores * run {
+		var encoding sync.WaitGroup
+		for core := range cores {
+			encoding.Go(func() {
+				b := texts[core][:0]
+				for i := first + core*run; i < min(n, first+(core+1)*run); i++ {
+					if i > 0 {
+						b = append(b, ',')
+					}
+					b = elements[core](append(b, "\n  "...), i)
+				}
+				texts[core] = b
+			})
 		}
-		b = element(append(b, "\n  "...), i)
-		_, _ = w.Write(b)
+		encoding.Wait()
+		for _, text := range texts {
+			_, _ = w.Write(text)
+		}
 	}
 	_, _ = w.WriteString("\n]")
 }
