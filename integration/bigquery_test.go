@@ -57,6 +57,9 @@ func TestBigQuery(t *testing.T) {
 			t.Errorf("a temporary table is left: %s", tables)
 		}
 	})
+	t.Run("wildcard", func(t *testing.T) {
+		same(t, regions(t, explain(strings.TrimSuffix(salesTable, "s")+"*"), e.flags(true)), regions(t, explain(sales)))
+	})
 	t.Run("output", func(t *testing.T) { testOutput(t, e, sales) })
 	t.Run("plan", func(t *testing.T) {
 		for _, command := range [][]string{explain(salesTable, "--min-support=0.1"), job(t, salesTable, "own")} {
@@ -95,6 +98,7 @@ func testZetaSQL(t *testing.T, e *emulator, analyse analysis) {
 		return dialect.Period("TIMESTAMP '"+instant+"'", cube.KindTimestamp, grain, zone)
 	}
 	const awkward = "a'b\\c\n\t\x00\"`é"
+	const nan = "CAST('NaN' AS FLOAT64)"
 	var expressions, want []string
 	for expression, value := range map[string]string{
 		period("2025-10-26 00:30:00", "hour", "Europe/Paris"):               "2025-10-26 00:00:00+00",
@@ -104,6 +108,9 @@ func testZetaSQL(t *testing.T, e *emulator, analyse analysis) {
 		period("2025-10-26 12:00:00", "week", ""):                           "2025-10-20",
 		period("2025-09-30 23:30:00", "quarter", "Europe/Paris"):            "2025-10-01",
 		dialect.Period("DATE '2025-10-01'", cube.KindDate, "month", "Cuba"): "2025-10-01",
+		"(" + dialect.WithoutNaN(nan) + " IS NULL)":                         "true",
+		"(NULLIF(" + nan + ", " + nan + ") IS NULL)":                        "false",
+		dialect.WithoutNaN("1.5e0"):                                         "1.5",
 		dialect.QuoteString(awkward):                                        awkward,
 	} {
 		expressions, want = append(expressions, expression), append(want, value)
@@ -112,7 +119,7 @@ func testZetaSQL(t *testing.T, e *emulator, analyse analysis) {
 	statements := append([]string{"SELECT median(clicks) FROM `shop.sales.orders`"}, e.statements...)
 	errors, values := analyse(t, statements, expressions)
 	for i, statement := range statements {
-		if (errors[i] == "") == (i == 0) {
+		if (errors[i] == "") == (i == 0) || strings.Contains(statement, ", "+nan) { // no value equals NaN here
 			t.Errorf("%q for\n%s", errors[i], statement)
 		}
 	}

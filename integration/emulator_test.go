@@ -46,6 +46,10 @@ func startEmulator(t *testing.T) *emulator {
 		body, _ := io.ReadAll(r.Body)
 		var job api.Job
 		if json.Unmarshal(body, &job) == nil && job.Configuration != nil {
+			if query := job.Configuration.Query; query != nil && exportsWildcard.MatchString(query.Query) {
+				http.Error(w, "EXPORT DATA statement cannot reference meta tables in the queries.", http.StatusBadRequest)
+				return
+			}
 			e.record(job.Configuration)
 			if load := job.Configuration.Load; load != nil && load.TimePartitioning != nil {
 				createPartitioned(forward, load)
@@ -84,6 +88,9 @@ func createPartitioned(emulator http.Handler, load *api.JobConfigurationLoad) {
 	emulator.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/bigquery/v2/projects/shop/datasets/sales/tables", bytes.NewReader(table)))
 }
 
+// exportsWildcard matches what BigQuery refuses and the emulator would run.
+var exportsWildcard = regexp.MustCompile("EXPORT DATA[^;]*\\*`")
+
 var partition = regexp.MustCompile(`\$\d{8}"`)
 
 // copied matches the copy of an input query. Those of the tests keep all of the table's columns.
@@ -96,7 +103,9 @@ func (e *emulator) record(job *api.JobConfiguration) {
 		name, _, _ := strings.Cut(load.DestinationTable.TableId, "$")
 		e.tables["shop.sales."+name], e.loaded = load.Schema.Fields, append(e.loaded, load.DestinationTable.TableId)
 	} else if job.Query != nil && !slices.Contains(e.statements, job.Query.Query) {
-		e.statements = append(e.statements, job.Query.Query)
+		// ZetaSQL takes one statement at a time, and knows no wildcards.
+		first, _, _ := strings.Cut(job.Query.Query, ";\n")
+		e.statements = append(e.statements, strings.ReplaceAll(first, "order*`", "orders`"))
 		if name := copied.FindStringSubmatch(job.Query.Query); name != nil {
 			e.tables[name[1]] = e.tables["shop.sales.orders"]
 		}

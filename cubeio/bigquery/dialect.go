@@ -16,6 +16,7 @@ func (*engine) Dialect() sqlstage.Dialect {
 		QuoteString: quoteString,
 		Types:       typeNames,
 		Period:      period,
+		WithoutNaN:  func(value string) string { return "IF(IS_NAN(" + value + "), NULL, " + value + ")" },
 		// Far below the limit of 4,096, which would not fit the megabyte that a query's text may take.
 		GroupingSetsPerQuery: 256,
 	}

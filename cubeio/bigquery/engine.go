@@ -31,6 +31,8 @@ type engine struct {
 	// probes holds the columns of queries without rows. The SQL stage asks for the same ones often.
 	probes    sync.Map
 	temporary []*bq.Table
+	// viaTable is set once BigQuery has refused to export straight from the input.
+	viaTable atomic.Bool
 }
 
 func connect(ctx context.Context, project string, o Options) (*engine, error) {

@@ -152,6 +152,25 @@ func TestExportListsOnlyTheRowsOfTheJobThatSucceeded(t *testing.T) {
 	}
 }
 
+func TestWildcardTablesAreExportedByWayOfATemporaryTable(t *testing.T) {
+	refusal := failing("invalidQuery", "EXPORT DATA statement cannot reference meta tables in the queries.")
+	for from, refusals := range map[string]int{"`shop.ga4.events_*`": 0, "`shop.ga4.view_of_events`": 1} {
+		export := exporting(t, [][]string{{"a"}, {"a"}}, outcome{script: true, files: 1}, outcome{script: true, files: 2})
+		f, o := serve(t, func(job *api.Job) outcome {
+			if _, exported, _ := strings.Cut(job.Configuration.Query.Query, "EXPORT DATA"); strings.Contains(exported, from) {
+				return refusal
+			}
+			return export(job)
+		})
+		e := connected(t, o)
+		files, err := e.Export(t.Context(), "SELECT x FROM "+from, storagetest.Folder())
+		_, lost := e.Export(t.Context(), "SELECT y FROM "+from, storagetest.Folder())
+		if err != nil || len(files) != 1 || !strings.Contains(fmt.Sprint(lost), "only 1 are there") || len(f.jobs) != 2+refusals {
+			t.Errorf("%s gave %v and %v, then %v, in %d jobs", from, files, err, lost, len(f.jobs))
+		}
+	}
+}
+
 func TestInputQueryRunsOnceIntoATableThatExpires(t *testing.T) {
 	f, o := serve(t, inTurn(outcome{fields: fields("city", "STRING", "place", "GEOGRAPHY")}, outcome{fields: fields("city", "STRING")}))
 	o.TempDataset = "scratch"

@@ -19,10 +19,7 @@ func (e *engine) Export(ctx context.Context, sql, folder string) ([]string, erro
 	if err := checkFolder(folder); err != nil {
 		return nil, err
 	}
-	job, err := e.execute(ctx, func(jobID string) string {
-		uri := quoteString(storage.Join(folder, jobID+"-*.parquet"))
-		return "EXPORT DATA OPTIONS (uri = " + uri + ", format = 'PARQUET', compression = 'SNAPPY', overwrite = true) AS " + sql
-	})
+	job, err := e.export(ctx, sql, folder)
 	if err != nil {
 		return nil, err
 	}
@@ -36,10 +33,49 @@ func (e *engine) Export(ctx context.Context, sql, folder string) ([]string, erro
 			files = append(files, storage.Join(folder, name))
 		}
 	}
-	if err := checkFileCount(job, len(files), folder); err != nil {
+	if err := checkFileCount(exportOf(ctx, job), len(files), folder); err != nil {
 		return nil, err
 	}
 	return withoutEmpty(ctx, files)
+}
+
+// export goes by way of a temporary table if the query reads what EXPORT DATA calls meta tables:
+// wildcard tables and INFORMATION_SCHEMA. A view can hide those, so only the refusal, which is free,
+// tells for certain. A script's temporary table needs neither a dataset nor a permission.
+func (e *engine) export(ctx context.Context, sql, folder string) (*bq.Job, error) {
+	statement := func(jobID, query string) string {
+		uri := quoteString(storage.Join(folder, jobID+"-*.parquet"))
+		return "EXPORT DATA OPTIONS (uri = " + uri + ", format = 'PARQUET', compression = 'SNAPPY', overwrite = true) AS " + query
+	}
+	if !e.viaTable.Load() && !strings.Contains(sql, "*`") {
+		job, err := e.execute(ctx, func(jobID string) string { return statement(jobID, sql) })
+		if err == nil || !strings.Contains(err.Error(), "meta tables") {
+			return job, err
+		}
+		e.viaTable.Store(true)
+	}
+	return e.execute(ctx, func(jobID string) string {
+		return "CREATE TEMP TABLE hocabeam_rows AS " + sql + ";\n" + statement(jobID, "SELECT * FROM hocabeam_rows") + ";\nDROP TABLE hocabeam_rows"
+	})
+}
+
+// exportOf returns the job that has the statistics of an export: for a script one of its children,
+// if the caller may list them.
+func exportOf(ctx context.Context, job *bq.Job) *bq.Job {
+	if statistics := job.LastStatus().Statistics; statistics == nil || statistics.NumChildJobs == 0 {
+		return job
+	}
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	for children := job.Children(ctx); ; {
+		child, err := children.Next()
+		if err != nil {
+			return job
+		}
+		if exportedFiles(child) > 0 {
+			return child
+		}
+	}
 }
 
 // CheckFolder lets the SQL stage refuse a work folder before it has paid for any query.
@@ -54,15 +90,19 @@ func checkFolder(folder string) error {
 
 // checkFileCount keeps files that have gone from passing for a result with fewer rows.
 func checkFileCount(job *bq.Job, found int, folder string) error {
-	statistics := job.LastStatus().Statistics
-	if statistics == nil {
-		return nil
-	}
-	query, ok := statistics.Details.(*bq.QueryStatistics)
-	if ok && query.ExportDataStatistics != nil && query.ExportDataStatistics.FileCount > int64(found) {
-		return fmt.Errorf("BigQuery exported %d files to %s, and only %d are there", query.ExportDataStatistics.FileCount, folder, found)
+	if exported := exportedFiles(job); exported > int64(found) {
+		return fmt.Errorf("BigQuery exported %d files to %s, and only %d are there", exported, folder, found)
 	}
 	return nil
+}
+
+func exportedFiles(job *bq.Job) int64 {
+	if status := job.LastStatus(); status != nil && status.Statistics != nil {
+		if query, ok := status.Statistics.Details.(*bq.QueryStatistics); ok && query.ExportDataStatistics != nil {
+			return query.ExportDataStatistics.FileCount
+		}
+	}
+	return 0
 }
 
 // withoutEmpty leaves out files of no bytes, which are not Parquet.

@@ -30,6 +30,8 @@ type outcome struct {
 	billed, files int64
 	// answerLost makes the request that creates the job fail all the same.
 	answerLost, endless bool
+	// script leaves the count of files to a child job.
+	script bool
 }
 
 // fake is BigQuery's API in a location where ids alone find no job. It sends two rows to a page.
@@ -49,6 +51,7 @@ func serve(t *testing.T, decide func(job *api.Job) outcome) (*fake, Options) {
 	routes := http.NewServeMux()
 	for pattern, handle := range map[string]func(*http.Request) (any, int){
 		"POST /projects/shop/jobs":                        f.insert,
+		"GET /projects/shop/jobs":                         f.children,
 		"GET /projects/shop/jobs/{id}":                    f.get,
 		"GET /projects/shop/queries/{id}":                 f.results,
 		"POST /projects/shop/jobs/{id}/cancel":            f.cancel,
@@ -106,10 +109,24 @@ func (f *fake) get(r *http.Request) (any, int) {
 			TotalBytesBilled: o.billed, ExportDataStatistics: &api.ExportDataStatistics{FileCount: o.files},
 		}},
 	}
+	if o.script {
+		job.Statistics.NumChildJobs, job.Statistics.Query.ExportDataStatistics = 3, nil
+	}
 	if o.endless {
 		job.Status.State = "RUNNING"
 	}
 	return job, http.StatusOK
+}
+
+func (f *fake) children(r *http.Request) (any, int) {
+	var list api.JobList
+	for _, export := range []*api.ExportDataStatistics{nil, {FileCount: f.outcomes[r.FormValue("parentJobId")].files}, nil} {
+		list.Jobs = append(list.Jobs, &api.JobListJobs{
+			JobReference: reference("child"), Status: &api.JobStatus{State: "DONE"},
+			Statistics: &api.JobStatistics{Query: &api.JobStatistics2{ExportDataStatistics: export}},
+		})
+	}
+	return list, http.StatusOK
 }
 
 func (f *fake) results(r *http.Request) (any, int) {

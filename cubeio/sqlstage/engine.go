@@ -30,6 +30,8 @@ type Dialect struct {
 	Types map[cube.Kind]string
 	// SumFloats, if set, returns a sum of floating-point values that is the same on every run.
 	SumFloats func(values string) string
+	// WithoutNaN, if set, makes NULL of a float that is NaN. An engine needs it if NaN does not equal NaN there.
+	WithoutNaN func(value string) string
 	// Period returns the start of the period that holds a date or timestamp, on the clock of a
 	// time zone. The grain is minute, hour, day, week (from Monday), month, quarter or year.
 	// The result is a date for a day or more, and else the instant.

@@ -85,7 +85,9 @@ func (t *Table) dimension(column cube.Column) expression {
 
 func (t *Table) canonical(sql string, kind cube.Kind) expression {
 	sql = t.dialect.cast(sql, kind)
-	if kind == cube.KindFloat { // a Value is never NaN
+	if kind == cube.KindFloat && t.dialect.WithoutNaN != nil { // a Value is never NaN
+		sql = t.dialect.WithoutNaN(sql)
+	} else if kind == cube.KindFloat {
 		sql = "NULLIF(" + sql + ", " + t.dialect.cast("'NaN'", kind) + ")"
 	}
 	return expression{sql, kind}
@@ -165,6 +167,9 @@ func (t *Table) aggregate(ctx context.Context, a formula.Aggregate) (aggregate, 
 	function := map[formula.Op]string{formula.Min: "min", formula.Max: "max"}[a.Op]
 	if !kind.Numeric() {
 		return t.unmergeable(function+"("+value+")", kind), nil
+	}
+	if kind == cube.KindFloat { // or one NaN would hide the extreme of the rows that are grouped with it
+		float = t.canonical(value, kind).sql
 	}
 	return aggregate{expression: expression{function + "(" + float + ")", cube.KindFloat}, perRow: float}, nil
 }

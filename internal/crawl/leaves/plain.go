@@ -75,7 +75,7 @@ func (r *Reader) codePlain(batch *parquetrows.Batch, c int) error {
 		if !known && c >= r.set.Dimensions {
 			return fmt.Errorf("the value %s appeared while the table was being read; crawl a table that is not changing", value)
 		} else if !known {
-			code = uint32(len(ranks))
+			code = uint32(len(r.set.Values[c]))
 		}
 		codes = append(codes, code)
 	}
