@@ -73,7 +73,7 @@ func commandLines(t *testing.T, text string) (lines [][]string) {
 // for which a run is refused, so reaching it shows that flags, job and paths were all accepted.
 func TestCommandLines(t *testing.T) {
 	sales := testenv.File(t, "sales.csv", "day,country,device,product,revenue\n2026-01-31,NO,phone,tea,1\n2026-02-01,SE,desk,jam,2\n")
-	local := strings.NewReplacer("/data/sales.csv", sales, "/job/daily.yaml", "daily.yaml")
+	local := strings.NewReplacer("/data/sales.csv", sales, "/job/daily.yaml", "daily.yaml", "--worker-binary=/usr/local/bin/hocabeam", "--worker-binary=")
 	for file, count := range map[string]int{"compose/compose.yaml": 1, "kubernetes/cronjob.yaml": 1, "kubernetes/flink.yaml": 0, "dataflow/job.yaml": 1} {
 		lines := commandLines(t, os.Expand(local.Replace(read(t, file)), strings.ToLower))
 		if len(lines) != count {
@@ -92,15 +92,41 @@ func TestCommandLines(t *testing.T) {
 }
 
 func TestImagesMatchTheModule(t *testing.T) {
-	for _, file := range []string{"compose/compose.yaml", "kubernetes/flink.yaml"} {
-		images := regexp.MustCompile(`apache/beam_\S+:(\S+)`).FindAllStringSubmatch(read(t, file), -1)
-		if len(images) != 2 || images[0][1] != core.SdkVersion || images[1][1] != core.SdkVersion {
-			t.Errorf("%s has %v, and Beam is %s", file, images, core.SdkVersion)
+	for _, file := range []string{"compose/compose.yaml", "kubernetes/flink.yaml", "Dockerfile", "../integration/fuser/pom.xml", "../integration/requirements-beam.txt"} {
+		version := regexp.MustCompile(`(?:apache/beam_\S+:|apache-beam==|java-core</artifactId>\s*<version>)([\d.]+)`).FindAllStringSubmatch(read(t, file), -1)
+		if len(version) != 1 || version[0][1] != core.SdkVersion {
+			t.Errorf("%s has %v, and Beam is %s", file, version, core.SdkVersion)
 		}
 	}
 	version := regexp.MustCompile(`(?m)^go (\d+\.\d+)`).FindStringSubmatch(read(t, "../go.mod"))[1]
 	if !strings.Contains(read(t, "Dockerfile"), "FROM golang:"+version+"-") {
 		t.Errorf("the Dockerfile does not build with Go %s", version)
+	}
+}
+
+func TestClustersHaveTheMemorySettings(t *testing.T) {
+	for _, file := range []string{"compose/compose.yaml", "kubernetes/flink.yaml"} {
+		for _, setting := range []string{"taskmanager.runtime.large-record-handler: true", "taskmanager.network.sort-shuffle.min-buffers: 64"} {
+			if !strings.Contains(read(t, file), " "+setting+"\n") {
+				t.Errorf("%s lacks %s", file, setting)
+			}
+		}
+	}
+}
+
+// TestLauncherMayCreateJobs holds the role to Dataflow's access-control page: the permission of each
+// method that the launcher calls, and the rest of roles/dataflow.admin that a project's role can have.
+func TestLauncherMayCreateJobs(t *testing.T) {
+	_, role, _ := strings.Cut(read(t, "dataflow/schedule.sh"), "\npermissions=(")
+	role, _, _ = strings.Cut(role, "\n\n")
+	granted, err := exec.Command(testenv.Program(t, "bash"), "-c", `gcloud() { echo "${@: -1},"; }; permissions=(`+role).Output()
+	for _, permission := range []string{
+		"dataflow.jobs.create", "dataflow.jobs.get", "dataflow.jobs.cancel", "dataflow.messages.list", "dataflow.metrics.get",
+		"compute.machineTypes.get", "resourcemanager.projects.get", "storage.buckets.get",
+	} {
+		if !strings.Contains(string(granted), ","+permission+",") {
+			t.Errorf("%s is not in %s: %v", permission, granted, err)
+		}
 	}
 }
 

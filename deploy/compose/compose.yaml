@@ -8,10 +8,13 @@ name: hocabeam
 x-flink: &flink
   image: flink:1.20-java17
   environment:
+    # The last two are for a crawl's many shuffles, which share the sort memory and the network buffers.
     FLINK_PROPERTIES: |
       jobmanager.rpc.address: jobmanager
       taskmanager.numberOfTaskSlots: 2
       taskmanager.memory.process.size: 4g
+      taskmanager.runtime.large-record-handler: true
+      taskmanager.network.sort-shuffle.min-buffers: 64
 
 services:
   jobmanager:
@@ -28,7 +31,7 @@ services:
 
   # Flink and its workers find each other on localhost.
   workers:
-    image: apache/beam_go_sdk:2.76.0
+    build: {context: ../.., dockerfile: deploy/Dockerfile, target: workers}
     command: [--worker_pool]
     network_mode: service:taskmanager
     # The owner of ./data, so that each side can remove the other's work files.
@@ -58,8 +61,10 @@ services:
       - --shared-paths
       - --runner=flink
       - --runner-endpoint=jobserver:8099
+      - --flink-rest=jobmanager:8081
       - --parallelism=2
       - --worker-environment=external=localhost:50000
+      - --worker-binary=/usr/local/bin/hocabeam
 
 volumes:
   artifacts:

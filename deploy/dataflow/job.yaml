@@ -24,6 +24,7 @@ spec:
                 - --dataflow=project=${PROJECT}
                 - --dataflow=region=${REGION}
                 - --dataflow=service-account=hocabeam-worker@${PROJECT}.iam.gserviceaccount.com
+                - --dataflow=workers=5
                 - --dataflow=max-workers=20
                 - --dataflow=private-ips=true
               resources: {limits: {cpu: "2", memory: 8Gi}}

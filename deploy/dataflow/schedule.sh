@@ -16,8 +16,15 @@ gcloud services enable {bigquery,cloudscheduler,compute,dataflow,iam,run}.google
 for name in launcher worker scheduler; do
   gcloud iam service-accounts create "hocabeam-$name"
 done
+# The last line is from roles/dataflow.admin, which Dataflow's access-control page calls the least
+# role that creates jobs. That role's rights on objects are granted below, for the one bucket.
+permissions=(
+  bigquery.jobs.create bigquery.jobs.list
+  dataflow.jobs.create dataflow.jobs.get dataflow.jobs.cancel dataflow.messages.list dataflow.metrics.get
+  compute.machineTypes.get resourcemanager.projects.get storage.buckets.get
+)
 gcloud iam roles create hocabeamLauncher --project="$PROJECT" --title="hocabeam launcher" \
-  --permissions=bigquery.jobs.create,dataflow.jobs.create,dataflow.jobs.get,dataflow.jobs.cancel,dataflow.messages.list,dataflow.metrics.get
+  --permissions="$(IFS=,; echo "${permissions[*]}")"
 
 # The rule removes the work files of a run that was killed.
 echo '{"rule": [{"action": {"type": "Delete"}, "condition": {"age": 3, "matchesPrefix": ["work/"]}}]}' >"$scratch/lifecycle.json"

@@ -1,4 +1,5 @@
 # A Flink session cluster with Beam's job server: kubectl apply -f flink.yaml
+# First set the name of the workers' image, which is the target workers of deploy/Dockerfile.
 # Give the service account hocabeam access to your bucket, with your cloud's workload identity.
 apiVersion: v1
 kind: ServiceAccount
@@ -8,11 +9,14 @@ apiVersion: v1
 kind: ConfigMap
 metadata: {name: hocabeam-flink}
 data:
+  # The last two are for a crawl's many shuffles, which share the sort memory and the network buffers.
   FLINK_PROPERTIES: |
     jobmanager.rpc.address: hocabeam-jobmanager
     blob.server.port: 6124
     taskmanager.numberOfTaskSlots: 2
     taskmanager.memory.process.size: 4g
+    taskmanager.runtime.large-record-handler: true
+    taskmanager.network.sort-shuffle.min-buffers: 64
 ---
 # The job server leaves the worker binary here for the task managers. Name a storage class that
 # several nodes can mount, if the default cannot.
@@ -68,10 +72,14 @@ spec:
           volumeMounts: [{name: artifacts, mountPath: /artifacts, readOnly: true}]
         # The crawl itself runs here, so this container needs the cores.
         - name: workers
-          image: apache/beam_go_sdk:2.76.0
+          image: registry.example.com/hocabeam-workers:latest
           args: [--worker_pool]
           resources: {requests: {cpu: "2", memory: 4Gi}}
-      volumes: [{name: artifacts, persistentVolumeClaim: {claimName: hocabeam-artifacts}}]
+          volumeMounts: [{name: scratch, mountPath: /tmp}]
+      volumes:
+        - {name: artifacts, persistentVolumeClaim: {claimName: hocabeam-artifacts}}
+        # The worker binary, and the columns that each running task has fetched.
+        - {name: scratch, emptyDir: {sizeLimit: 10Gi}}
 ---
 apiVersion: apps/v1
 kind: Deployment
