@@ -33,7 +33,12 @@ func startProgram(t *testing.T, program string, args ...string) *launch {
 // expect waits for the exit status, and for a text on standard error.
 func (l *launch) expect(t *testing.T, status int, text string) {
 	t.Helper()
-	limit := time.AfterFunc(3*time.Minute, func() { _ = l.Process.Kill() })
+	l.expectWithin(t, 3*time.Minute, status, text)
+}
+
+func (l *launch) expectWithin(t *testing.T, patience time.Duration, status int, text string) {
+	t.Helper()
+	limit := time.AfterFunc(patience, func() { _ = l.Process.Kill() })
 	defer limit.Stop()
 	if err := l.Wait(); l.ProcessState.ExitCode() != status || !strings.Contains(l.stderr.String(), text) {
 		t.Fatalf("%q: got %v, want status %d and %q in:\n%s", l.Args[1:], err, status, text, &l.stderr)
@@ -50,6 +55,12 @@ func regions(t *testing.T, args ...[]string) []listed {
 	t.Helper()
 	l := start(t, append(slices.Concat(args...), "--format=json")...)
 	l.expect(t, 0, "")
+	return l.regions(t)
+}
+
+// regions returns what a run that has ended wrote as JSON.
+func (l *launch) regions(t *testing.T) []listed {
+	t.Helper()
 	var result struct{ Regions []listed }
 	must(t, json.Unmarshal(l.stdout.Bytes(), &result))
 	return result.Regions

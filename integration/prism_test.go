@@ -21,7 +21,8 @@ func crawls(t *testing.T) map[string][]string {
 	return map[string][]string{
 		"explain":        explain(sales),
 		"explain, churn": {"explain", sales, dims, "--metric=sum(revenue)", february, "--entity=customer", "--top=0", "--min-support=0.02"},
-		"region slices":  {"explain", sales, dims, "--metric=count(distinct customer)", february, "--top=0"},
+		"region slices":  {"explain", sales, dims, "--metric=count(distinct customer)", february, "--top=0", "--region-slices"},
+		"sorted leaves":  {"explain", sales, dims, "--metric=count(distinct customer)", february, "--top=0"},
 		"own model":      job(t, sales, "own"),
 		"global join":    job(t, sales, "both"),
 		"outliers":       {"outliers", sales, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
@@ -48,9 +49,12 @@ func separateWorkers(t *testing.T) string {
 // onJobServer starts Prism in a process of its own. The launcher talks to it as it does to Flink's
 // job server, and shares nothing with the workers but Cloud Storage.
 func onJobServer(t *testing.T) []string {
+	return []string{"--runner=prism", "--runner-endpoint=" + servePrism(t), separateWorkers(t), "--shards=5", "--work-dir=" + storagetest.Folder()}
+}
+
+func servePrism(t *testing.T) string {
 	port := freePort(t)
-	address := serve(t, port, exec.Command(tool("prism"), "--job_port="+port, "--serve_http=false"))
-	return []string{"--runner=prism", "--runner-endpoint=" + address, separateWorkers(t), "--shards=5", "--work-dir=" + storagetest.Folder()}
+	return serve(t, port, exec.Command(tool("prism"), "--job_port="+port, "--serve_http=false"))
 }
 
 func TestPrism(t *testing.T) {
@@ -64,8 +68,13 @@ func TestPrism(t *testing.T) {
 }
 
 func TestPrismWithSeparateWorkers(t *testing.T) {
+	const bootCopies = "/tmp/bin[0-9]*/worker"
 	runner := onJobServer(t)
+	before, _ := filepath.Glob(bootCopies)
 	compareWithDirect(t, runner...)
+	if after, _ := filepath.Glob(bootCopies); len(after) > len(before) {
+		t.Errorf("the pool's disk fills up with %v", after)
+	}
 	t.Run("nothing survives", func(t *testing.T) {
 		command := explain(salesFile(t), "--min-support=0.99")
 		if found := regions(t, command, runner); len(found) != 1 {
@@ -123,6 +132,13 @@ func TestPrismLeavesTheOldCubeWhole(t *testing.T) {
 			}
 		})
 	}
+}
+
+// TestPythonRunner uses the client for Flink on a job server that shares no code with Prism.
+func TestPythonRunner(t *testing.T) {
+	port := freePort(t)
+	address := serve(t, port, exec.Command(filepath.Join(tools, "beam", "bin", "python"), "-m", "apache_beam.runners.portability.local_job_service_main", "--port="+port))
+	compareWithDirect(t, "--runner=flink", "--runner-endpoint="+address, "--parallelism=2")
 }
 
 // TestFlink needs the jar org.apache.beam:beam-runners-flink-1.20-job-server:2.76.0 and Java 17.

@@ -1,6 +1,10 @@
 package integration
 
 import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
 	"net/http"
 	"os/exec"
 	"testing"
@@ -16,15 +20,33 @@ func TestCloudStorage(t *testing.T) {
 	request(t, http.MethodPost, "http://"+address+"/storage/v1/b", `{"name": "emulated"}`)
 	t.Setenv("STORAGE_EMULATOR_HOST", address)
 	testBucket(t, "gs://emulated")
+	t.Run("Content-Encoding: gzip", func(t *testing.T) {
+		var stored bytes.Buffer
+		w := gzip.NewWriter(&stored)
+		_, err := io.WriteString(w, salesCSV())
+		must(t, errors.Join(err, w.Close()))
+		upload := "http://" + address + "/upload/storage/v1/b/emulated/o?uploadType=media&contentEncoding=gzip&name="
+		request(t, http.MethodPost, upload+"whole.csv", stored.String())
+		same(t, regions(t, explain("gs://emulated/whole.csv")), regions(t, explain(salesFile(t))))
+		request(t, http.MethodPost, upload+"cut.csv", stored.String()[:stored.Len()/2])
+		start(t, explain("gs://emulated/cut.csv")...).expect(t, 1, "cut.csv")
+	})
 }
 
-func TestS3(t *testing.T) {
+// serveS3 starts the mock with the bucket s3://emulated, and returns its address. A process keeps
+// its client, so only one test may use the mock from this one.
+func serveS3(t *testing.T) string {
 	port := freePort(t)
 	address := serve(t, port, exec.Command(python("moto_server"), "--host=127.0.0.1", "--port="+port))
 	request(t, http.MethodPut, "http://"+address+"/emulated", "")
 	t.Setenv("AWS_ENDPOINT_URL", "http://"+address)
 	t.Setenv("AWS_ACCESS_KEY_ID", "test")
 	t.Setenv("AWS_SECRET_ACCESS_KEY", "test")
+	return address
+}
+
+func TestS3(t *testing.T) {
+	serveS3(t)
 	testBucket(t, "s3://emulated")
 }
 

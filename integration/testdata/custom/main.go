@@ -46,8 +46,11 @@ func main() {
 }
 
 // prepareWorker makes the worker stall after it has written a file of cells, if HOCABEAM_STALL
-// names a file in which to leave its process id.
+// names a file in which to leave its process id. HOCABEAM_TWICE makes it repeat a scan's tasks.
 func prepareWorker() {
+	if os.Getenv("HOCABEAM_TWICE") != "" {
+		crashpoint.Tries = 2
+	}
 	if path := os.Getenv("HOCABEAM_STALL"); path != "" {
 		crashpoint.Hook = func(string) {
 			_ = os.WriteFile(path, []byte(strconv.Itoa(os.Getpid())), 0o600)

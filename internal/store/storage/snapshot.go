@@ -85,6 +85,10 @@ func (s Snapshot) stream(ctx context.Context, offset, length int64, use func(io.
 	if err != nil {
 		return o.failed("read", err)
 	}
+	// Some servers that stand in for Cloud Storage ignore the condition.
+	if sent := (*gcs.Reader)(nil); s.Version != "" && body.As(&sent) && sent.Attrs.Generation > 0 && strconv.FormatInt(sent.Attrs.Generation, 10) != s.Version {
+		return o.failed("read", errors.Join(errReplaced, body.Close()))
+	}
 	return o.failed("read", errors.Join(use(body), body.Close()))
 }
 

@@ -1,0 +1,15 @@
+<!-- Only names the library that integration/setup fetches for Fuse.java. -->
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>hocabeam</groupId>
+  <artifactId>fuser</artifactId>
+  <version>0</version>
+  <packaging>pom</packaging>
+  <dependencies>
+    <dependency>
+      <groupId>org.apache.beam</groupId>
+      <artifactId>beam-sdks-java-core</artifactId>
+      <version>2.76.0</version>
+    </dependency>
+  </dependencies>
+</project>
