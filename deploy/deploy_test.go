@@ -72,7 +72,8 @@ func commandLines(t *testing.T, text string) (lines [][]string) {
 // TestCommandLines runs each on a local table, without a worker binary. That lack is the last thing
 // for which a run is refused, so reaching it shows that flags, job and paths were all accepted.
 func TestCommandLines(t *testing.T) {
-	sales := testenv.File(t, "sales.csv", "day,country,device,product,revenue\n2026-01-31,NO,phone,tea,1\n2026-02-01,SE,desk,jam,2\n")
+	sales := testenv.File(t, "sales.csv", "day,country,device,product,revenue\n"+
+		"2026-01-31,NO,phone,tea,1\n2026-01-31,SE,desk,jam,3\n2026-02-01,NO,phone,tea,5\n2026-02-01,SE,desk,jam,2\n")
 	local := strings.NewReplacer("/data/sales.csv", sales, "/job/daily.yaml", "daily.yaml", "--worker-binary=/usr/local/bin/hocabeam", "--worker-binary=")
 	for file, count := range map[string]int{"compose/compose.yaml": 1, "kubernetes/cronjob.yaml": 1, "kubernetes/flink.yaml": 0, "dataflow/job.yaml": 1} {
 		lines := commandLines(t, os.Expand(local.Replace(read(t, file)), strings.ToLower))
