@@ -40,7 +40,7 @@ type page struct {
 	Title, Finding string
 	Notes          []string
 	Warnings       []string
-	Waterfall      *waterfall
+	Waterfalls     []*waterfall
 	Alerts         *alerts
 	Series         *gallery
 	Table          *table
@@ -60,7 +60,7 @@ func Write(ctx context.Context, w io.Writer, c *cubeio.Cube) error {
 	r := &result{c.About(), c.Schema(), regions, results.Labeller(c.Schema(), population)}
 	hash := sha256.Sum256([]byte(script))
 	p := page{
-		Warnings: r.Warnings, Waterfall: r.waterfall(), Alerts: r.alerts(), Table: r.table(), Method: r.method(),
+		Warnings: r.Warnings, Waterfalls: r.waterfalls(), Alerts: r.alerts(), Table: r.table(), Method: r.method(),
 		Style: template.CSS(style), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
 	if p.Series, err = r.gallery(ctx, c); err != nil {

@@ -7,10 +7,13 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 )
 
-// waterfall leads from the control side's value to the test side's, a cause at a time.
+// waterfall leads from the control side's value to the test side's, a cause or a factor at a time.
 type waterfall struct {
-	Steps []step
-	Axis  axis
+	ID, Title string
+	Steps     []step
+	Axis      axis
+	// level is where the last step ended.
+	level float64
 }
 
 type step struct {
@@ -22,24 +25,20 @@ type step struct {
 	from, to         float64
 }
 
-func (r *result) waterfall() *waterfall {
+func (r *result) waterfalls() []*waterfall {
+	if w := r.causesWaterfall(); w != nil {
+		return append([]*waterfall{w}, r.factorWaterfalls()...)
+	}
+	return r.factorWaterfalls()
+}
+
+func (r *result) causesWaterfall() *waterfall {
 	control, ok := r.Totals["metric_control"]
 	if r.Operator != "causes" || !ok || !r.has("attribution") {
 		return nil
 	}
-	w, level := &waterfall{}, control
-	mark := func(label, detail string, value float64) {
-		w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: figure.Number(value), Kind: "level", from: value, to: value})
-	}
-	move := func(label, detail string, by float64) {
-		kind := "up"
-		if by < 0 {
-			kind = "down"
-		}
-		w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: figure.Signed(by), Kind: kind, from: level, to: level + by})
-		level += by
-	}
-	mark("Control", r.setting("control"), control)
+	w := &waterfall{ID: "waterfall", Title: "From control to test"}
+	w.mark("Control", r.setting("control"), control)
 	rate, mix := r.Totals["rate_effect"], r.Totals["mix_effect"]
 	for _, cause := range r.regions {
 		detail := "from " + figure.Number(r.number(cause, "metric_control")) + " to " + figure.Number(r.number(cause, "metric_test"))
@@ -47,22 +46,36 @@ func (r *result) waterfall() *waterfall {
 			detail += "; " + split(r.number(cause, "rate_effect"), r.number(cause, "mix_effect"))
 			rate, mix = rate-r.number(cause, "rate_effect"), mix-r.number(cause, "mix_effect")
 		}
-		move(r.label(cause.Region), detail, r.number(cause, "attribution"))
+		w.move(r.label(cause.Region), detail, r.number(cause, "attribution"))
 	}
 	switch ratio := r.has("rate_effect"); {
 	case ratio && len(r.regions) == 0:
-		move("Change of rates", "within each combination of dimension values", rate)
-		move("Change of mix", "between the combinations", mix)
+		w.move("Change of rates", "within each combination of dimension values", rate)
+		w.move("Change of mix", "between the combinations", mix)
 	case ratio:
-		move("All other rows", split(rate, mix), r.Totals["remainder"])
+		w.move("All other rows", split(rate, mix), r.Totals["remainder"])
 	case len(r.regions) == 0:
-		move(population, "", r.Totals["remainder"])
+		w.move(population, "", r.Totals["remainder"])
 	default:
-		move("All other rows", "", r.Totals["remainder"])
+		w.move("All other rows", "", r.Totals["remainder"])
 	}
-	mark("Test", r.setting("test"), r.Totals["metric_test"])
+	w.mark("Test", r.setting("test"), r.Totals["metric_test"])
 	w.place()
 	return w
+}
+
+func (w *waterfall) mark(label, detail string, value float64) {
+	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: figure.Number(value), Kind: "level", from: value, to: value})
+	w.level = value
+}
+
+func (w *waterfall) move(label, detail string, by float64) {
+	kind := "up"
+	if by < 0 {
+		kind = "down"
+	}
+	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: figure.Signed(by), Kind: kind, from: w.level, to: w.level + by})
+	w.level += by
 }
 
 func split(rate, mix float64) string {

@@ -14,10 +14,11 @@ import (
 type CausesRequest struct {
 	Metric string `json:"metric" doc:"a sum or a ratio of sums, such as sum(cost)/sum(clicks), a distinct count or a percentile"`
 	Sides
-	Method     string  `json:"method,omitempty" doc:"scan, which weighs the evidence (default), or cascade, which takes the largest changes"`
-	MaxCauses  int     `json:"max_causes,omitempty" doc:"the most regions to name (default: 10 for scan, which never names more, and 5 for cascade)"`
-	MinSupport float64 `json:"min_support,omitempty" doc:"the least share of the metric that a cause holds"`
-	Unit       string  `json:"unit,omitempty" doc:"the column whose values tie rows together, such as a basket, or none (default: found in the rows)"`
+	Method     string   `json:"method,omitempty" doc:"scan, which weighs the evidence (default), or cascade, which takes the largest changes"`
+	MaxCauses  int      `json:"max_causes,omitempty" doc:"the most regions to name (default: 10 for scan, which never names more, and 5 for cascade)"`
+	MinSupport float64  `json:"min_support,omitempty" doc:"the least share of the metric that a cause holds"`
+	Unit       string   `json:"unit,omitempty" doc:"the column whose values tie rows together, such as a basket, or none (default: found in the rows)"`
+	Factors    []string `json:"factors,omitempty" doc:"split the change among these formulas, whose product is the metric, each as name=formula"`
 	Search
 }
 
@@ -72,10 +73,10 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *q
 		return nil, err
 	}
 	params := pipeline.CausesParams{Metric: r.Metric, Test: r.Test, Control: r.Control, Method: r.Method, MaxCauses: r.MaxCauses, MinSupport: r.MinSupport}
-	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, r.Metric, r.Unit); err != nil {
+	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, usedBy(r.Factors, r.Metric, r.Unit)...); err != nil {
 		return nil, err
 	}
-	in = causes.WithUnit{Cube: in, Unit: r.Unit}
+	in = causes.Annotated{Cube: in, Unit: r.Unit, Factors: r.Factors}
 	return &question{
 		name: "causes",
 		plan: func(ctx context.Context, o pipeline.Options) (*pipeline.Plan, error) {

@@ -3,10 +3,14 @@ package analysis
 import (
 	"context"
 	"math"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/factors"
+	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/standin"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/attribution"
 )
@@ -15,7 +19,8 @@ import (
 type ExplainRequest struct {
 	Metric string `json:"metric" doc:"formula over aggregates, such as sum(cost)/sum(clicks)"`
 	Sides
-	Entity string `json:"entity,omitempty" doc:"split each contribution among the lost, new and retained values of this column"`
+	Entity  string   `json:"entity,omitempty" doc:"split each contribution among the lost, new and retained values of this column"`
+	Factors []string `json:"factors,omitempty" doc:"split the change among these formulas, whose product is the metric, each as name=formula"`
 	Search
 	Listing
 }
@@ -63,20 +68,46 @@ func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*qu
 	if err != nil {
 		return nil, err
 	}
-	params.Models = []ram.Model{attribution.Model{Metric: r.Metric, Test: r.Test, Control: r.Control}}
+	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, usedBy(r.Factors, r.Metric, r.Entity)...); err != nil {
+		return nil, err
+	}
+	standIn, err := standin.For(ctx, in, r.Metric, sides.Split(r.Sides))
+	if err != nil {
+		return nil, err
+	}
+	if standIn.Table != nil {
+		in = standIn.Table
+	}
+	params.Models = []ram.Model{attribution.Model{Metric: r.Metric, Test: r.Test, Control: r.Control, Through: standIn.Metric}}
 	if r.Entity != "" {
 		params.Models = append(params.Models, attribution.Churn{Metric: r.Metric, Test: r.Test, Control: r.Control, Entity: r.Entity})
 	}
-	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, r.Metric, r.Entity); err != nil {
-		return nil, err
+	if r.Factors != nil {
+		params.Models = append(params.Models, attribution.Factors{Metric: r.Metric, Test: r.Test, Control: r.Control, Factors: r.Factors})
 	}
-	return crawlQuestion("explain", in, params, r.summarize), nil
+	return crawlQuestion("explain", in, params, func(f *Finding) string { return r.summarize(f, standIn.Note) }), nil
 }
 
-func (r ExplainRequest) summarize(f *Finding) string {
+// usedBy adds the formulas of factors to other formulas and columns.
+func usedBy(factors []string, others ...string) []string {
+	for _, factor := range factors {
+		_, formula, _ := strings.Cut(factor, "=")
+		others = append(others, formula)
+	}
+	return others
+}
+
+// summarize also adds the notes on a stand-in and on the factors.
+func (r ExplainRequest) summarize(f *Finding, standIn string) string {
 	whole, others := f.split()
 	if len(others) == len(f.Regions) { // a sparse cube need not have the population
 		return ""
+	}
+	if names := factors.In(f.Cube.Schema()); names != nil {
+		f.Notes = append(f.Notes, factors.Sentence(names, func(signal string) float64 { return f.number(whole, signal) }))
+	}
+	if standIn != "" {
+		f.Notes = append(f.Notes, standIn)
 	}
 	return r.Metric + " " + figure.Movement(f.number(whole, "metric_control"), f.number(whole, "metric_test")) + "."
 }

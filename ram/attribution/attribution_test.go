@@ -85,6 +85,8 @@ func TestModelsSitTheExam(t *testing.T) {
 		attribution.Model{Metric: "count(distinct user)", Test: "day = 2"},
 		attribution.Model{Metric: "median(a)", Test: "day = 2"},
 		attribution.Model{Metric: "sum(a)", Test: "day >= 1", Control: "day <= 1"},
+		attribution.Model{Metric: "median(a)", Test: "day = 2", Through: "count_if(a > 1)/count(a)"},
+		attribution.Factors{Metric: "sum(b)", Test: "day = 2", Factors: []string{"users=count(distinct user)", "each=sum(b)/count(distinct user)"}},
 		attribution.Churn{Metric: "avg(a)", Test: "day = 2", Entity: "user"},
 		itemset.Model{}, itemset.Model{Weight: "b", OneHot: true},
 		expression.Model{Signals: map[string]string{"share": "sum(b)/population(sum(b))", "mean": "avg(a)"}, Apriori: []string{"share"}},

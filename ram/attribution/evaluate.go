@@ -17,7 +17,9 @@ type evaluator struct {
 	// overall is the population's metric on each side.
 	overall [2]float64
 	// weights are nil if the metric does not add up.
-	weights    []float64
+	weights []float64
+	// standIn is set if another formula attributes the change.
+	standIn    *attributor
 	overlap    bool
 	complement []float64
 }
@@ -39,6 +41,9 @@ func (s shape) prepare(population *cube.Table) (_ ram.Evaluate, err error) {
 	} else if math.IsNaN(e.overall[test] - e.overall[control]) {
 		err = fault.Inputf("%s is not a number on one side (a zero denominator, only NULLs, or text), so there is no change to explain", s.text)
 	}
+	if err == nil && s.through != nil {
+		e.standIn, err = s.through.prepare(e.population)
+	}
 	return e.evaluate, err
 }
 
@@ -59,14 +64,16 @@ func (e *evaluator) evaluate(region cube.Region, features *cube.Table, out *ram.
 	} else if e.weights != nil && !e.isSum {
 		attribution = attribute(e.weights, e.region)
 	}
-	out.Set("contribution", math.Abs(attribution))
 	switch {
+	case e.standIn != nil:
+		attribution = e.attributeThrough(out)
 	case e.weights != nil:
 		out.Set("share_of_change", divide(attribution, change))
 		out.Set(ceiling, e.bound())
 	case e.bounded:
 		out.Set(ceiling, max(t, c))
 	}
+	out.Set("contribution", math.Abs(attribution))
 	if e.isSum {
 		e.setSumSignals(out, t, c, len(region) == 0)
 		return nil
@@ -80,11 +87,27 @@ func (e *evaluator) evaluate(region cube.Region, features *cube.Table, out *ram.
 	return nil
 }
 
+func (e *evaluator) attributeThrough(out *ram.Result) float64 {
+	change, gross := e.standIn.attribute(e.population)
+	attribution, bound := e.standIn.attribute(e.region)
+	const roundingError = 1e-12 // shares of entities add up to whole numbers only that well
+	if math.Abs(change) <= roundingError*gross {
+		change = 0
+	}
+	if math.Abs(attribution) <= roundingError*bound {
+		attribution = 0
+	}
+	out.Set("aumann_shapley_attribution", attribution)
+	out.Set("share_of_change", divide(attribution, change))
+	out.Set(ceiling, bound)
+	return attribution
+}
+
 func (e *evaluator) warn(out *ram.Result) {
 	if e.overlap {
 		out.Warn(sides.OverlapWarning)
 	}
-	if e.weights == nil {
+	if e.weights == nil && e.standIn == nil {
 		out.Warn("%s does not add up over regions: each difference is the region's own, and they do not sum to the overall change", e.text)
 	}
 }

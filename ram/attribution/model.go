@@ -26,6 +26,7 @@ type Model struct {
 	Metric  string `json:"metric" doc:"a formula over aggregates, such as sum(cost)/sum(clicks)"`
 	Test    string `json:"test" doc:"the SQL condition for the rows of the test side"`
 	Control string `json:"control,omitempty" doc:"the SQL condition for the control side (default: every other row)"`
+	Through string `json:"through,omitempty" doc:"for a metric that does not add up: a formula over sums and counts by which to attribute its change"`
 }
 
 // The signals that other code of this package refers to.
@@ -72,6 +73,12 @@ func (model Model) Plan(schema cube.Schema) (ram.Plan, error) {
 	if shape.magnitudes == nil {
 		shape.magnitudes = []int{m.ask(formula.Aggregate{Op: formula.Count, Arg: "*"})}
 	}
+	if model.Through != "" {
+		if shape.through, err = m.askThrough(model.Through, schema); err != nil {
+			return ram.Plan{}, err
+		}
+		shape.bounded = true
+	}
 	return ram.Plan{
 		Features: cube.Features{Attributes: []string{split.Attribute()}, Measures: m.measures},
 		Signals:  shape.signals(),
@@ -89,6 +96,7 @@ type shape struct {
 	// magnitudes are the measures that total the absolute values of the summed parts, or the rows
 	// if no part is summed.
 	magnitudes []int
+	through    *through
 }
 
 func (s shape) signals() []ram.Signal {

@@ -33,6 +33,7 @@ up to the change.`,
 	addSideFlags(flags, &request.Sides)
 	flags.StringVar(&request.Method, "method", "scan", "scan, which weighs the evidence, or cascade (Cascading Analysts), which takes the largest changes")
 	flags.StringVar(&request.Unit, "unit", "", "`column` whose values tie rows together, such as a basket, or none (default: found in the rows)")
+	addFactorFlag(flags, &request.Factors)
 	addSearchFlags(flags, &request.Search)
 	flags.Float64Var(&request.MinSupport, "min-support", 0, minSupportUsage)
 	flags.IntVar(&request.MaxCauses, "top", 0, "most causes to name (default: 10 for scan, which never names more, and 5 for cascade)")

@@ -1,9 +1,14 @@
 package cli
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/expr/factors"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
@@ -28,11 +33,24 @@ func explainCommand(a *app) *cobra.Command {
 	flags.StringVar(&request.Metric, "metric", "", "`formula` over aggregates, such as sum(cost)/sum(clicks)")
 	addSideFlags(flags, &request.Sides)
 	flags.StringVar(&request.Entity, "entity", "", "split each contribution among the lost, new and retained values of this `column`")
+	addFactorFlag(flags, &request.Factors)
 	addSearchFlags(flags, &request.Search)
 	addListingFlags(flags, &request.Listing)
 	f.add(flags)
 	require(command, "metric", "test")
 	return command
+}
+
+func addFactorFlag(flags *pflag.FlagSet, factors *[]string) {
+	flags.StringArrayVar(factors, "factor", nil, "split the change among factors whose product is the metric, each as `name=formula`; repeatable")
+}
+
+// withFactors adds a column for each factor's part in the change.
+func withFactors(columns []render.Column, schema cube.Schema) []render.Column {
+	for _, name := range factors.In(schema) {
+		columns = append(slices.Clip(columns), render.Column{Signal: factors.Signal(name), Heading: "by " + name, Style: render.Signed})
+	}
+	return columns
 }
 
 var explainColumns = []render.Column{

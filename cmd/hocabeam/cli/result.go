@@ -92,9 +92,9 @@ func (f *formatFlags) show(a *app, finding *analysis.Finding) error {
 func columnsOf(finding *analysis.Finding) []render.Column {
 	switch finding.Analysis {
 	case "explain":
-		return explainColumns
+		return withFactors(explainColumns, finding.Cube.Schema())
 	case "causes":
-		return causesColumns
+		return withFactors(causesColumns, finding.Cube.Schema())
 	case "outliers":
 		return outliersColumns(finding.Cube.Schema())
 	case "diff":

@@ -69,10 +69,12 @@ func (p Params) settled() (Params, error) {
 	return p, nil
 }
 
-// WithUnit is a cube with the user's word on what ties its rows together, as in [units.Request].
-type WithUnit struct {
+// Annotated is a cube with what the user has said of it beyond the parameters.
+type Annotated struct {
 	cube.Cube
-	Unit string
+	// Unit is as in [units.Request], and Factors are as [factors.Parse] reads them.
+	Unit    string
+	Factors []string
 }
 
 // Question is a search for causes that is ready to run.
@@ -84,7 +86,7 @@ type Question struct {
 
 // Ask checks the parameters. It reads rows only for a metric that needs a stand-in.
 func Ask(ctx context.Context, in cube.Cube, params Params) (*Question, error) {
-	source, ok := in.(WithUnit)
+	source, ok := in.(Annotated)
 	if !ok {
 		source.Cube = in
 	}
@@ -104,7 +106,10 @@ func Ask(ctx context.Context, in cube.Cube, params Params) (*Question, error) {
 			return nil, fmt.Errorf("the unit: %w", err)
 		}
 	}
-	return &Question{q, source.Cube, in}, nil
+	if source.Factors != nil {
+		err = q.askFactors(in, source.Factors)
+	}
+	return &Question{q, source.Cube, in}, err
 }
 
 // Find picks the causes, and returns them in memory. It adds to what about says of the source.
@@ -145,6 +150,9 @@ func (q *query) settle(ctx context.Context, table *sqlstage.Table, a *answer) (o
 		slices.SortFunc(a.causes, order)
 		a.causes = a.causes[:min(len(a.causes), q.MaxCauses)]
 		a.accounts, err = q.account(ctx, table, a)
+	}
+	if err == nil && q.product.Names != nil {
+		err = q.splitByFactor(ctx, table, a)
 	}
 	maps.DeleteFunc(otherNames, func(name string, _ []string) bool {
 		return !slices.ContainsFunc(a.causes, func(c cause) bool { return c.region.String() == name })

@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/factors"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
@@ -27,8 +28,9 @@ type query struct {
 	standIn standin.StandIn
 	formula *formula.Formula
 	// unit is as the user gave it; events have the one that counts.
-	unit string
-	tree *regiontree.Tree
+	unit    string
+	product factors.Product
+	tree    *regiontree.Tree
 	// sets are the space's grouping sets, without the empty one.
 	sets [][]int
 	// numerator and denominator weigh the metric's aggregates. A sum has no denominator.

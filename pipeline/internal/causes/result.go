@@ -7,6 +7,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/expr/factors"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 )
 
@@ -42,13 +43,16 @@ func (q *query) docs() map[string]string {
 	for _, name := range q.signals() {
 		docs[name] = signalDocs[name]
 	}
+	for i, name := range q.product.Signals() {
+		docs[name] = q.product.Doc(i)
+	}
 	return docs
 }
 
 // Schema is that of the result.
 func (q *query) Schema() cube.Schema {
 	schema := cube.Schema{Dimensions: q.tree.Dimensions()}
-	for _, name := range q.signals() {
+	for _, name := range append(q.signals(), q.product.Signals()...) {
 		schema.Measures = append(schema.Measures, cube.Measure{Name: name, Kind: cube.KindFloat})
 	}
 	return schema
@@ -100,6 +104,9 @@ func (q *query) result(a *answer, about cubeio.About) *cubeio.Cube {
 	cells := make([]cube.Cell, len(a.causes))
 	for i, c := range a.causes {
 		cells[i] = cube.Cell{Region: c.region, Measures: q.measures(c, accounts.Causes[i], accounts.Whole)}
+		for j := range q.product.Signals() {
+			cells[i].Measures = append(cells[i].Measures, cube.Float(a.byFactor[i][j]))
+		}
 	}
 	var parts []part
 	if len(a.causes) == 0 {
@@ -107,15 +114,28 @@ func (q *query) result(a *answer, about cubeio.About) *cubeio.Cube {
 	}
 	about.Totals = q.totals(accounts)
 	about.Verdict, about.Notes = q.describe(a, parts)
+	if a.byFactor != nil {
+		whole := map[string]float64{}
+		for i, name := range q.product.Signals() {
+			whole[name] = a.byFactor[len(a.causes)][i]
+		}
+		about.Notes = append(about.Notes, factors.Sentence(q.product.Names, func(name string) float64 { return whole[name] }))
+		maps.Copy(about.Totals, defined(whole))
+	}
 	about.Warnings = append(about.Warnings, a.warnings...)
 	for _, p := range worthShowing(parts, accounts.Whole) {
 		signals := map[string]float64{
 			"metric_test": p.Test, "metric_control": p.Control, "attribution": p.Attribution, "share_of_change": shareOfChange(p.Attribution, accounts.Whole),
 		}
-		maps.DeleteFunc(signals, func(_ string, x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
-		about.LargestParts = append(about.LargestParts, cubeio.Part{Region: p.region.String(), Signals: signals})
+		about.LargestParts = append(about.LargestParts, cubeio.Part{Region: p.region.String(), Signals: defined(signals)})
 	}
 	return cubeio.New(q.Schema(), cells, about)
+}
+
+// defined removes the figures that JSON cannot hold.
+func defined(figures map[string]float64) map[string]float64 {
+	maps.DeleteFunc(figures, func(_ string, x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
+	return figures
 }
 
 func worthShowing(parts []part, whole leafmodel.Part) []part {

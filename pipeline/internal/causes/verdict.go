@@ -39,10 +39,12 @@ type answer struct {
 	// accounts are set if the model has them at hand.
 	accounts *leafmodel.Accounts
 	// strata are the dimensions within whose combinations a ratio's change is one of rate.
-	strata  []string
-	whole   leafmodel.Leaf
-	margins []margin
-	heavy   []heavyRow
+	strata []string
+	// byFactor holds the signals of the factors for each cause, and last for the whole.
+	byFactor [][]float64
+	whole    leafmodel.Leaf
+	margins  []margin
+	heavy    []heavyRow
 
 	// moved says that the whole changed by three standard errors. The change is at most reach
 	// times the metric's level, with two standard errors to spare.

@@ -1,0 +1,44 @@
+package report
+
+import (
+	"math"
+
+	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/factors"
+)
+
+// mostFactorCharts keeps a long result from burying its table, which has the figures of every region.
+const mostFactorCharts = 21
+
+// factorWaterfalls lead from control to test a factor at a time: for the whole, and then for each region.
+func (r *result) factorWaterfalls() (all []*waterfall) {
+	names := factors.In(r.Schema)
+	if len(names) == 0 {
+		return nil
+	}
+	add := func(label string, signal func(string) float64) {
+		w := &waterfall{ID: "factors-" + figure.Number(float64(len(all))), Title: label + ", by factor"}
+		w.mark("Control", "", signal("metric_control"))
+		for _, name := range names {
+			part := factors.Signal(name)
+			w.move(name, "from "+figure.Number(signal(part+"_control"))+" to "+figure.Number(signal(part+"_test")), signal(part))
+		}
+		if finite(w.level) && finite(signal("metric_test")) {
+			w.mark("Test", "", signal("metric_test"))
+			w.place()
+			all = append(all, w)
+		}
+	}
+	if r.Operator == "causes" {
+		add(population, func(name string) float64 {
+			if total, ok := r.Totals[name]; ok {
+				return total
+			}
+			return math.NaN()
+		})
+	}
+	for _, cell := range r.regions[:min(len(r.regions), mostFactorCharts)] {
+		add(r.label(cell.Region), func(name string) float64 { return r.number(cell, name) })
+	}
+	return all
+}
