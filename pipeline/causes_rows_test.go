@@ -64,6 +64,7 @@ func TestVerdictsOnOrderLines(t *testing.T) {
 		{price: "price * if(aisle = 'a3', 10, 1)", where: "NOT (after AND aisle = 'a3' AND i % 4 > 0)", metric: "avg(price)", verdict: "causes", causes: "aisle=a3", says: "mostly by mix"},
 		{price: "price * if(after AND aisle = 'a3', 2, 1)", metric: "quantile_cont(price, 0.95)", verdict: "causes", causes: "aisle=a3", says: "share of rows with price above"},
 		{where: "NOT (after AND shop = 's1' AND basket % 4 > 0)", metric: "count(DISTINCT basket)", verdict: "causes", causes: "shop=s1", says: "shared evenly"},
+		{price: "price * if(after AND shop = 's1', 2, 1)", metric: "sum(price)/count(DISTINCT basket)", verdict: "causes", causes: "shop=s1"},
 	} {
 		sql := fmt.Sprintf("SELECT * REPLACE (%s AS price) FROM %s WHERE %s", cmp.Or(c.price, "price"), orderLines, cmp.Or(c.where, "TRUE"))
 		f, names := askCauses(t, sql, cmp.Or(c.metric, "sum(price)"), "", "shop", "customer", "aisle_name", "aisle")

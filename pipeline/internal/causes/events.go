@@ -39,7 +39,7 @@ type events struct {
 // denominator. A mistake in the metric is left for the leaves to report in the user's words.
 func (q *query) openEvents(ctx context.Context, table *sqlstage.Table) (*events, error) {
 	e := &events{query: q, rules: rowmodel.Rules{
-		Metric: rowmodel.Metric{Amount: amountColumn, Spread: q.standIn.Entity != ""}, MinSupport: q.MinSupport, Sets: make([]int, q.tree.MaxDegree()+1),
+		Metric: rowmodel.Metric{Amount: amountColumn, Spread: q.countsEntities()}, MinSupport: q.MinSupport, Sets: make([]int, q.tree.MaxDegree()+1),
 	}}
 	for _, set := range q.sets {
 		e.rules.Sets[len(set)]++
@@ -61,6 +61,9 @@ func (q *query) openEvents(ctx context.Context, table *sqlstage.Table) (*events,
 	}
 	return e, err
 }
+
+// countsEntities reports whether the metric is a distinct count, or a sum that has one.
+func (q *query) countsEntities() bool { return q.standIn.Entity != "" && !q.ratio() }
 
 // perRow writes what a row brings to a weighted sum of the aggregates, over the largest weight.
 func (q *query) perRow(weights []float64) (sql string, scale float64) {

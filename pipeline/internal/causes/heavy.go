@@ -26,6 +26,9 @@ type heavyRow struct {
 
 // setHeavyAside moves the heavy rows out of the table, the heaviest first.
 func (e *events) setHeavyAside(ctx context.Context) error {
+	if e.countsEntities() { // no row is more than one entity
+		return nil
+	}
 	const size = "abs(" + amountColumn + ")"
 	largest, err := regionsql.Select(ctx, e.table, []string{size}, fmt.Sprint("ORDER BY 1 DESC LIMIT ", heavyRank))
 	if err != nil || len(largest) < heavyRank {

@@ -89,6 +89,11 @@ func (q *query) totals(a leafmodel.Accounts) map[string]float64 {
 	if q.ratio() {
 		totals["rate_effect"], totals["mix_effect"] = a.Whole.Rate, a.Whole.Mix
 	}
+	if q.countsEntities() && q.formula.Single() { // the shares add up to whole numbers but for rounding
+		for _, name := range []string{"metric_test", "metric_control", "change"} {
+			totals[name] = math.Round(totals[name])
+		}
+	}
 	if q.standIn.Name != "" {
 		totals["percentile_test"], totals["percentile_control"] = q.standIn.Percentile[leafmodel.Test], q.standIn.Percentile[leafmodel.Control]
 	}

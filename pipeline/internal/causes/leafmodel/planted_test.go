@@ -133,3 +133,26 @@ func TestOutbreaks(t *testing.T) {
 		}
 	}
 }
+
+// Each of eight accounts moves by a log-normal factor, and in half the tables one also grows fourteenfold.
+func TestAJumpAmongFewRestlessLeaves(t *testing.T) {
+	const tables = 200
+	r, found, blamed := rand.New(rand.NewPCG(2024, 5)), 0, 0
+	for i := range 2 * tables {
+		d := &Data{Codes: [][]int32{{0, 1, 2, 3, 4, 5, 6, 7}}, Sets: [][]int{{0}}}
+		for account := range 8 {
+			size := 7 * math.Exp(0.3*r.NormFloat64())
+			now := size * math.Exp(0.3*r.NormFloat64()) * when(account == 3 && i%2 == 1, 14, 1)
+			d.Leaves = append(d.Leaves, Leaf{Numerator: [2]Sum{{Gains: now}, {Gains: size}}, Rows: [2]float64{1, 1}})
+		}
+		if causes, _ := scan(t, d); i%2 == 1 && regionsOf(causes) == "[[{0 3}]]" {
+			found++
+		} else if i%2 == 0 && len(causes) > 0 {
+			blamed++
+		}
+	}
+	t.Logf("of %d tables each, the jump was found in %d, and %d without one got a cause", tables, found, blamed)
+	if found < tables*9/10 || blamed > tables/20 {
+		t.Error("want at least nine tenths, and at most a twentieth")
+	}
+}

@@ -107,7 +107,7 @@ func (c labelled) name(r Region) string {
 
 // The method was developed with these cases in view, so they guard it and do not measure it.
 func TestLabelledCases(t *testing.T) {
-	for set, least := range map[string]float64{"incidents": 0.72, "injected": 0.96} {
+	for set, least := range map[string]float64{"incidents": 0.77, "injected": 0.96} {
 		t.Run(set, func(t *testing.T) {
 			t.Parallel()
 			hits, total := 0, 0
