@@ -59,6 +59,6 @@ $(LINT_PYTHON)/installed:
 integration:
 	integration/run
 
-# BENCH names the benchmarks to run, as in BENCH="explain scale"; by default all run.
+# BENCH names the benchmarks to run, as in BENCH="explain median" or BENCH=quick; by default all run.
 bench: build
 	bench/run $(BENCH)

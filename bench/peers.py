@@ -30,6 +30,30 @@ def scan(table: str) -> object:
     return {"seconds": time.perf_counter() - start}
 
 
+def rows_of(table: str, region: str) -> str:
+    conditions = [pair.replace("=", " = '") + "'" for pair in region.split(",") if pair]
+    return f"(FROM '{table}' WHERE {' AND '.join(conditions) or 'true'})"
+
+
+def by_side(table: str, metric: str, *regions: str) -> object:
+    import duckdb
+
+    both = f"SELECT {metric} FILTER ({TEST}), {metric} FILTER (NOT {TEST}) FROM "
+    return [duckdb.sql(both + rows_of(table, region)).fetchall()[0] for region in regions]
+
+
+def churn(table: str, metric: str, *regions: str) -> object:
+    """The number and the change of the lost, the new and the retained users."""
+    import duckdb
+
+    users = f"SELECT {metric} FILTER ({TEST}) AS t, {metric} FILTER (NOT {TEST}) AS c FROM {{}} GROUP BY uid"
+    fates = ", ".join(
+        f"count(*) FILTER ({fate}), coalesce(sum(coalesce(t, 0) - coalesce(c, 0)) FILTER ({fate}), 0)"
+        for fate in ("t IS NULL", "c IS NULL", "t + c IS NOT NULL")
+    )
+    return [duckdb.sql(f"SELECT {fates} FROM ({users.format(rows_of(table, region))})").fetchall()[0] for region in regions]
+
+
 def each_set(table: str, support: str) -> object:
     """One GROUP BY for each grouping set."""
     import duckdb
