@@ -42,7 +42,7 @@ func (db *DB) Scan(ctx context.Context, query string, coded []cube.Kind, measure
 	number := scans.Add(1)
 	code, sink := fmt.Sprint("hocabeam_code_", number), fmt.Sprint("hocabeam_sink_", number)
 	err = errors.Join(
-		duckdb.RegisterScalarUDF(conn, code, &callback{s, s.code, duckdb.TYPE_UINTEGER}),
+		duckdb.RegisterScalarUDF(conn, code, &callback{s, s.code, duckdb.TYPE_INTEGER}),
 		duckdb.RegisterScalarUDF(conn, sink, &callback{s, take, duckdb.TYPE_BOOLEAN}))
 	if err != nil {
 		return err
@@ -50,8 +50,9 @@ func (db *DB) Scan(ctx context.Context, query string, coded []cube.Kind, measure
 	var arguments []string
 	for c, kind := range coded {
 		if arguments = append(arguments, leaves.CodeColumn(c)); kind == cube.KindText && s.handles != nil {
-			// The driver gives each result a mask of NULLs, which is slow to copy; greatest drops it.
-			arguments[c] = fmt.Sprintf("greatest(%s(%s, %d::INTEGER), 0::UINTEGER)", code, arguments[c], c)
+			// The driver gives each result a mask of NULLs, which is slow to copy; greatest drops it,
+			// and is quick on signed numbers only.
+			arguments[c] = fmt.Sprintf("greatest(%s(%s, %d::INTEGER), 0::INTEGER)", code, arguments[c], c)
 		}
 	}
 	for m := range measures {
