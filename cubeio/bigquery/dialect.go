@@ -17,6 +17,9 @@ func (*engine) Dialect() sqlstage.Dialect {
 		Types:       typeNames,
 		Period:      period,
 		WithoutNaN:  func(value string) string { return "IF(IS_NAN(" + value + "), NULL, " + value + ")" },
+		Clock: func(value, zone string) string {
+			return "TIMESTAMP(DATETIME(CAST(" + value + " AS TIMESTAMP), " + quoteString(zone) + "))"
+		},
 		// Far below the limit of 4,096, which would not fit the megabyte that a query's text may take.
 		GroupingSetsPerQuery: 256,
 	}

@@ -17,6 +17,7 @@ func TestSeveralTables(t *testing.T) {
 		{name: "after a gap", text: first + "\n" + second, want: sales, warning: `line 5 begins another table, which is not read: "item, kg"; --header-line 5 reads it`},
 		{name: "the second", text: first + "\n" + second, options: Options{HeaderLine: 5}, want: items},
 		{name: "below a title", text: first + "Items\n" + second, want: sales, warning: "--header-line 5"},
+		{name: "without a gap", text: first + "city,kg\nRome,5\n", want: sales, warning: "--header-line 4"},
 		{name: "padded", text: "city,n,\nKöln,1,\nOslo,2,\n,,\nItems,,\na,b,c\nx,y,1\n", want: sales, warning: "--header-line 6"},
 		{name: "three", text: first + "\n" + second + "\n# More\n" + first, want: sales, warning: "more begin at lines 10"},
 		{name: "the middle one", text: first + "\n" + second + "\n# More\n" + first, options: Options{HeaderLine: 5}, want: items, note: "--header-line 10"},

@@ -26,6 +26,11 @@ func load(ctx context.Context, db *engine.DB, name, path string, options Options
 	} else {
 		err = loadText(ctx, db, source.From, read)
 	}
+	for _, column := range read.Columns {
+		if column.Trouble != "" {
+			source.Aside = append(source.Aside, column.Name)
+		}
+	}
 	source.Notes, source.Warnings = abridged(source.Notes, "notes"), abridged(source.Warnings, "warnings")
 	return source, err
 }

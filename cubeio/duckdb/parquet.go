@@ -36,6 +36,12 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 			return err
 		}
 	}
+	if from, err = withFields(ctx, db, source, from); err == nil && source.Aside != nil {
+		empty, err = db.Query(ctx, "FROM "+from+" LIMIT 0")
+	}
+	if err != nil {
+		return err
+	}
 	selected, err := retyped(ctx, db, source, from, empty.Columns, options)
 	if err != nil {
 		return err
@@ -73,9 +79,9 @@ func retyped(ctx context.Context, db *engine.DB, source *sqlstage.Source, from s
 		case asked[i] == intake.AsText:
 			value += "::VARCHAR"
 		case asked[i] == intake.AsNumber && !column.Kind.Numeric():
-			value += "::DOUBLE"
+			value = orFail(value, column.Name, "a number", "TRY_CAST("+value+" AS DOUBLE)")
 		case asked[i] == intake.AsDate && column.Kind == cube.KindText:
-			value += "::TIMESTAMPTZ::TIMESTAMP"
+			value = orFail(value, column.Name, "a date", "coalesce(TRY_CAST("+value+" AS TIMESTAMPTZ), try_strptime("+value+", "+monthFormats+")::TIMESTAMPTZ)")
 		case asked[i] == intake.AsDate && column.Kind.Numeric():
 			if value, err = numberedTime(ctx, db, from, value, column); err != nil {
 				return nil, err
@@ -88,6 +94,15 @@ func retyped(ctx context.Context, db *engine.DB, source *sqlstage.Source, from s
 		selected[i] = value + " AS " + name
 	}
 	return selected, nil
+}
+
+const monthFormats = "['%Y-%m', '%Y/%m', '%m/%Y', '%b %Y', '%B %Y', '%b-%y', '%Y%m%d']"
+
+// orFail returns a value's conversion, and fails the query where there is none.
+func orFail(value, column, wanted, converted string) string {
+	before := engine.QuoteString(fmt.Sprintf("%scolumn %q: \"", engine.OwnMessage, column))
+	after := engine.QuoteString("\" is not " + wanted + " in a plain form; correct it, or read it as no value with --missing")
+	return fmt.Sprintf("CASE WHEN %[1]s IS NOT NULL THEN coalesce(%[2]s, error(%[3]s || %[1]s || %[4]s)) END", value, converted, before, after)
 }
 
 func withoutMissing(value string, kind cube.Kind, missing []string) string {

@@ -36,6 +36,8 @@ type Dialect struct {
 	// time zone. The grain is minute, hour, day, week (from Monday), month, quarter or year.
 	// The result is a date for a day or more, and else the instant.
 	Period func(value string, kind cube.Kind, grain, zone string) string
+	// Clock, if set, returns a timestamp as the clock of a time zone shows it.
+	Clock func(value, zone string) string
 	// GroupingSetsPerQuery limits the size of one query; 0 means 1,024.
 	GroupingSetsPerQuery int
 }
@@ -77,8 +79,7 @@ func (d Dialect) equals(sql string, v cube.Value) string {
 	return sql + " = " + d.literal(v)
 }
 
-// expression checks a user's SQL and returns it in this dialect, in parentheses.
-func (d Dialect) expression(sql string) (string, error) {
-	translated, err := formula.Translate(sql, d.QuoteName, d.QuoteString, d.Types[cube.KindFloat])
-	return "(" + translated + ")", err
+// translate checks a user's SQL and returns it in this dialect.
+func (d Dialect) translate(sql string) (string, error) {
+	return formula.Translate(sql, d.QuoteName, d.QuoteString, d.Types[cube.KindFloat])
 }

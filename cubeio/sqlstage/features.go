@@ -119,7 +119,7 @@ func (t *Table) attribute(ctx context.Context, text string, periods map[string]c
 
 // period returns the start of the period that holds a time.
 func (t *Table) period(ctx context.Context, time string, period cube.Period) (expression, error) {
-	sql, kind, err := t.typed(ctx, time)
+	sql, kind, err := t.typed(ctx, t.inUTC(time))
 	if err != nil {
 		return expression{}, err
 	}

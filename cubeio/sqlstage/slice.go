@@ -50,6 +50,9 @@ func (t *Table) Slice(ctx context.Context, request slicing.Request) (*slicing.Sl
 		}
 	}
 	err := s.run(ctx)
+	if err == nil {
+		s.out.Warnings = append(s.out.Warnings, s.doubts(ctx, written)...)
+	}
 	if !errors.Is(err, slicing.ErrTooLarge) { // no column is to blame for that
 		err = t.explain(err, written...)
 	}

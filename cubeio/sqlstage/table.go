@@ -7,10 +7,11 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/intent"
 )
 
 // Source is a relation of an engine.
@@ -24,6 +25,9 @@ type Source struct {
 	AnyColumns map[string]string
 	// Remarks explain a column's type, and are added to an error that its use causes.
 	Remarks map[string]string
+	// Aside are the columns that an analysis uses only if they are named: structs, whose fields are
+	// columns too, and those that cannot be read until an option says how.
+	Aside []string
 	// Notes tell how the rows were read; Warnings tell of doubts about them.
 	Notes, Warnings []string
 }
@@ -42,6 +46,10 @@ type Table struct {
 	labels map[string]string
 	// filtered are the dimensions of a cellset that a condition has named.
 	filtered []string
+	origins  origins
+	// instants has, for each column on a zone's clock, the hidden column with its times in UTC.
+	instants map[string]string
+	hidden   int // counts such columns
 }
 
 // New returns the cube of a relation. Closing it, or any table defined from it, closes the engine.
@@ -51,6 +59,7 @@ func New(ctx context.Context, engine Engine, source Source) (*Table, error) {
 		return nil, err
 	}
 	t := &Table{engine: engine, dialect: engine.Dialect(), source: source, columns: empty.Columns}
+	t.origins = origins{first: source.From, answers: &sync.Map{}}
 	flags := map[string]bool{}
 	for _, flag := range source.AnyColumns {
 		flags[flag] = true
@@ -90,6 +99,10 @@ type Derived struct{ Name, SQL string }
 type Definition struct {
 	// Columns are added in order, so that each can use those before it.
 	Columns []Derived
+	// Doubled, if set, names a new column: every row is there twice, once with true in it and once with false.
+	Doubled string
+	// Replaced gives existing columns new values, all at once, which can use the new columns.
+	Replaced []Derived
 	// Where keeps the rows that meet this SQL condition. It can use the new columns.
 	Where string
 	// Measures are named formulas over aggregates; their kinds need not be set.
@@ -112,6 +125,12 @@ func (t *Table) Define(ctx context.Context, d Definition) (*Table, error) {
 		if err := next.addColumn(ctx, column); err != nil {
 			return nil, fmt.Errorf("column %q: %w", column.Name, err)
 		}
+	}
+	if d.Doubled != "" {
+		next.double(d.Doubled)
+	}
+	if err := next.replaceColumns(ctx, d.Replaced); err != nil {
+		return nil, err
 	}
 	if d.Where != "" {
 		if err := next.filter(ctx, d.Where); err != nil {
@@ -139,7 +158,9 @@ func (t *Table) addColumn(ctx context.Context, derived Derived) error {
 	}
 	column := cube.Column{Name: derived.Name, Kind: kind}
 	t.source.From = "(SELECT *, " + sql + " AS " + t.dialect.QuoteName(derived.Name) + " FROM " + t.source.From + ")"
+	t.source.Warnings = withNew(t.source.Warnings, t.Review(ctx, derived.SQL)...)
 	t.columns = append(t.columns, column)
+	t.originate(column.Name)
 	if t.IsCellset() {
 		t.schema.Measures = append(t.schema.Measures, cube.Measure{Name: column.Name, Kind: kind})
 	} else {
@@ -154,6 +175,7 @@ func (t *Table) filter(ctx context.Context, condition string) error {
 		return err
 	}
 	t.source.From = "(SELECT * FROM " + t.source.From + " WHERE " + sql + ")"
+	t.source.Warnings = withNew(t.source.Warnings, t.Review(ctx, condition)...)
 	t.filtered = append(t.filtered, t.dimensionsIn(condition)...)
 	return nil
 }
@@ -192,10 +214,11 @@ func (t *Table) addMeasures(ctx context.Context, measures []cube.Measure) error 
 
 // typed translates a user's expression and asks the engine for its kind.
 func (t *Table) typed(ctx context.Context, expression string) (string, cube.Kind, error) {
-	sql, err := t.dialect.expression(expression)
+	sql, err := t.Translate(ctx, expression)
 	if err != nil {
 		return "", 0, err
 	}
+	sql = "(" + sql + ")"
 	kind, err := t.kindOf(ctx, sql)
 	return sql, kind, t.explain(err, expression)
 }
@@ -210,10 +233,10 @@ func (t *Table) kindOf(ctx context.Context, sql string) (cube.Kind, error) {
 
 // dimensionsIn returns the dimensions that a user's SQL names.
 func (t *Table) dimensionsIn(sql string) []string {
-	names, _ := formula.Names(sql) // text that does not split is reported where it is translated
+	names := intent.Columns(sql, t.schema.Dimensions)
 	var dimensions []string
 	for _, d := range t.schema.Dimensions {
-		if slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, d.Name) }) {
+		if slices.Contains(names, d.Name) {
 			dimensions = append(dimensions, d.Name)
 		}
 	}

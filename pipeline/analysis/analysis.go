@@ -9,6 +9,8 @@ package analysis
 import (
 	"context"
 	"errors"
+	"slices"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -61,6 +63,10 @@ type work struct {
 	Options
 	search.Tables
 	choices, doubts []string
+	// heading names the two sides before the summary, where the user gave no conditions for them.
+	heading string
+	// measured are columns that hold figures, and so are no default dimensions.
+	measured []string
 }
 
 func (w *work) note(notes ...string) {
@@ -73,6 +79,9 @@ func (w *work) note(notes ...string) {
 
 func (w *work) warn(warnings ...string) {
 	for _, warning := range warnings {
+		if slices.Contains(w.doubts, warning) {
+			continue
+		}
 		if w.doubts = append(w.doubts, warning); w.Warn != nil {
 			w.Warn(warning)
 		}
@@ -96,11 +105,23 @@ func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_
 	if err != nil {
 		return nil, err
 	}
-	finding.Analysis, finding.Choices, finding.Warnings = q.name, w.choices, append(w.doubts, finding.Warnings...)
+	finding.Analysis, finding.Choices, finding.Warnings = q.name, w.choices, withoutRepeats(append(w.doubts, finding.Warnings...))
 	if finding.Unread == 0 && q.summarize != nil {
 		finding.Summary = q.summarize(finding)
 	}
+	if w.heading != "" {
+		finding.Summary = strings.TrimSpace(w.heading + ": " + finding.Summary)
+	}
 	return finding, nil
+}
+
+func withoutRepeats(texts []string) (once []string) {
+	for _, text := range texts {
+		if !slices.Contains(once, text) {
+			once = append(once, text)
+		}
+	}
+	return once
 }
 
 // Plan checks a request and says what [Run] would do. It reads rows only to settle the defaults.

@@ -12,7 +12,7 @@ import (
 
 // CausesRequest asks which few regions account for a change in a metric.
 type CausesRequest struct {
-	Metric string `json:"metric" doc:"a sum or a ratio of sums, such as sum(cost)/sum(clicks), a distinct count or a percentile"`
+	Metric string `json:"metric,omitempty" doc:"a sum or a ratio of sums, such as sum(cost)/sum(clicks), a distinct count or a percentile"`
 	Sides
 	Method     string   `json:"method,omitempty" doc:"scan, which weighs the evidence (default), or cascade, which takes the largest changes"`
 	MaxCauses  int      `json:"max_causes,omitempty" doc:"the most regions to name (default: 10 for scan, which never names more, and 5 for cascade)"`
@@ -69,6 +69,10 @@ func Causes(ctx context.Context, in cube.Cube, request CausesRequest, options Op
 }
 
 func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *question, err error) {
+	in, err = r.compare(ctx, w, in, &r.Search, &r.Metric)
+	if err != nil {
+		return nil, err
+	}
 	if err := checkSupport(r.MinSupport); err != nil {
 		return nil, err
 	}
@@ -76,6 +80,7 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *q
 	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, usedBy(r.Factors, r.Metric, r.Unit)...); err != nil {
 		return nil, err
 	}
+	w.checkSpelling(ctx, in, params.Space.Dimensions)
 	in = causes.Annotated{Cube: in, Unit: r.Unit, Factors: r.Factors}
 	return &question{
 		name: "causes",

@@ -59,6 +59,16 @@ func Diff(ctx context.Context, in cube.Cube, request DiffRequest, options Option
 }
 
 func (r DiffRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
+	in, err := r.compare(ctx, w, in, &r.Search, nil)
+	if err != nil {
+		return nil, err
+	}
+	if r.TestColumns != nil {
+		if r.Weight != "" || len(r.TestColumns) > 1 {
+			return nil, fault.Inputf("diff compares one --test-column with one --control-column, which are the weights; leave out --weight and any others")
+		}
+		r.Weight = r.TestColumns[0]
+	}
 	r.Ratio, r.MinSupport = cmp.Or(r.Ratio, "global"), cmp.Or(r.MinSupport, new(usualDiffSupport))
 	enough := ram.Threshold{Signal: r.Ratio + "_ratio", Comparison: ram.AtLeast, Value: or(r.MinRatio, usualDiffRatio)}
 	params, err := r.params("support", enough.Signal, pipeline.PopulationNever)

@@ -17,7 +17,7 @@ import (
 
 // ExplainRequest asks which regions contribute most to a change in a metric.
 type ExplainRequest struct {
-	Metric string `json:"metric" doc:"formula over aggregates, such as sum(cost)/sum(clicks)"`
+	Metric string `json:"metric,omitempty" doc:"formula over aggregates, such as sum(cost)/sum(clicks)"`
 	Sides
 	Entity  string   `json:"entity,omitempty" doc:"split each contribution among the lost, new and retained values of this column"`
 	Factors []string `json:"factors,omitempty" doc:"split the change among these formulas, whose product is the metric, each as name=formula"`
@@ -64,6 +64,10 @@ func Explain(ctx context.Context, in cube.Cube, request ExplainRequest, options 
 }
 
 func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
+	in, err := r.compare(ctx, w, in, &r.Search, &r.Metric)
+	if err != nil {
+		return nil, err
+	}
 	params, err := r.params("apriori_support", "contribution", pipeline.PopulationAlways)
 	if err != nil {
 		return nil, err
@@ -71,7 +75,7 @@ func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*qu
 	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, usedBy(r.Factors, r.Metric, r.Entity)...); err != nil {
 		return nil, err
 	}
-	standIn, err := standin.For(ctx, in, r.Metric, sides.Split(r.Sides))
+	standIn, err := standin.For(ctx, in, r.Metric, sides.Split{Test: r.Test, Control: r.Control})
 	if err != nil {
 		return nil, err
 	}

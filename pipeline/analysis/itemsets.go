@@ -3,13 +3,12 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
 	"github.com/hocabeam/hocabeam/internal/input/source"
 	"github.com/hocabeam/hocabeam/pipeline"
@@ -19,8 +18,10 @@ import (
 
 // ItemsetsRequest asks which values occur together most often.
 type ItemsetsRequest struct {
-	Weight      string `json:"weight,omitempty" doc:"the column or measure that weighs each transaction"`
-	Categorical bool   `json:"categorical,omitempty" doc:"count false and 0 as values too, even in a table that looks one-hot"`
+	Weight      string   `json:"weight,omitempty" doc:"the column or measure that weighs each transaction"`
+	Categorical bool     `json:"categorical,omitempty" doc:"count false and 0 as values too, even in a table that looks one-hot"`
+	Transaction []string `json:"transaction,omitempty" doc:"the columns that tell which rows are one transaction, as in invoice lines; the dimensions then hold the items"`
+	Zone        string   `json:"zone,omitempty" doc:"time zone on whose clock timestamps are read, such as Europe/Paris (default UTC)"`
 	Search
 	Listing
 }
@@ -40,7 +41,8 @@ type Itemset struct {
 }
 
 // Itemsets finds frequent itemsets. In a table each row is a transaction; if all its dimensions
-// hold only true and false, or 1 and 0, the columns are the items. In a result each listed region
+// hold only true and false, or 1 and 0, the columns are the items. Where a row is one
+// line of an invoice, Transaction names the invoice's column. In a result each listed region
 // is a transaction, which shows what its regions have in common.
 func Itemsets(ctx context.Context, in cube.Cube, request ItemsetsRequest, options Options) (*ItemsetsFinding, error) {
 	f, err := Run(ctx, in, request, options)
@@ -69,15 +71,18 @@ func (r ItemsetsRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 	if _, ok := in.(*baskets.Cube); ok && r.Where != "" {
 		return nil, fault.Inputf("baskets have no columns for --where to test; name the items to keep with --dims")
 	}
+	model := itemset.Model{}
+	if table, ok := in.(*sqlstage.Table); ok {
+		if in, model.OneHot, err = r.shape(ctx, w, table); err != nil {
+			return nil, err
+		}
+	} else if r.Transaction != nil {
+		return nil, fault.Inputf("--transaction is for a table of rows, and the input holds transactions already; leave it out")
+	}
 	if in, params.Space, err = r.settle(ctx, w, in, r.Weight); err != nil {
 		return nil, err
 	}
-	model := itemset.Model{Weight: r.Weight}
-	if table, ok := in.(*sqlstage.Table); ok && !r.Categorical {
-		if model.OneHot, err = isOneHot(ctx, table, params.Space.Dimensions); err != nil {
-			return nil, err
-		}
-	}
+	model.Weight = r.Weight
 	if model.OneHot { // a region with a false value is no itemset, and has no support
 		params.Thresholds = append(params.Thresholds, ram.Threshold{Signal: "support", Comparison: ram.Above})
 		w.note("The table is one-hot: each column is an item. --categorical counts false and 0 as values too.")
@@ -86,23 +91,35 @@ func (r ItemsetsRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 	return crawlQuestion("itemsets", in, params, nil), nil
 }
 
-func isOneHot(ctx context.Context, table *sqlstage.Table, names []string) (bool, error) {
-	var extremes []string
-	for _, name := range names {
-		switch column, _ := table.Schema().Dimension(name); column.Kind {
-		case cube.KindBool:
-		case cube.KindInt:
-			extremes = append(extremes, "min("+formula.QuoteName(name)+")", "max("+formula.QuoteName(name)+")")
-		default:
-			return false, nil
+// shape finds how a table holds its transactions, and makes the request fit the cube that it returns.
+func (r *ItemsetsRequest) shape(ctx context.Context, w *work, table *sqlstage.Table) (in cube.Cube, oneHot bool, err error) {
+	if in, err = w.inZone(ctx, table, r.Zone); err == nil {
+		in, err = r.rows(ctx, w, in)
+	}
+	if err != nil {
+		return nil, false, err
+	}
+	table, r.Where = in.(*sqlstage.Table), ""
+	var items []string
+	if !r.Categorical && r.Transaction == nil {
+		if table, items, err = r.asOneHot(ctx, table); err != nil {
+			return nil, false, err
 		}
 	}
-	if extremes == nil {
-		return len(names) > 0, nil
+	if items != nil {
+		if r.Dimensions == nil && r.GroupingSets == nil {
+			r.Dimensions = items
+			w.note("items: " + figure.List(items, 40) + " (--dims chooses others)")
+		}
+		return table, true, nil
 	}
-	view, err := table.View(ctx, nil, cube.Features{Measures: extremes})
-	if err != nil || len(view.Rows) == 0 {
-		return false, err
+	lines, err := r.linesOf(ctx, w, table)
+	if err != nil || lines == nil {
+		return table, false, err
 	}
-	return !slices.ContainsFunc(view.Rows[0], func(v cube.Value) bool { return v.Float() < 0 || v.Float() > 1 }), nil
+	in, err = lines.gather(ctx, w, r.Weight)
+	if r.Dimensions = nil; r.Weight != "" {
+		r.Weight = baskets.Weight
+	}
+	return in, false, err
 }

@@ -98,7 +98,7 @@ func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 	if params.Space, err = r.space(); err != nil {
 		return nil, err
 	}
-	if in, err = r.rows(ctx, w, in); err != nil {
+	if in, err = r.rowsInZone(ctx, w, in, r.Time, r.Zone); err != nil {
 		return nil, err
 	}
 	switch settled, err := search.Settle(ctx, in, params.Space, append([]string{r.Metric, r.Time}, r.Predictors...), dimensions.Compared{Time: r.Time}); {

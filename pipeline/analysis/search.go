@@ -3,6 +3,7 @@ package analysis
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
@@ -31,12 +32,6 @@ type Listing struct {
 	Top           *int            `json:"top,omitempty" doc:"the number of regions to list; 0 for all that pass (default 20)"`
 	Thresholds    []ram.Threshold `json:"thresholds,omitempty" doc:"what a listed region must meet, such as difference > 0"`
 	KeepRedundant *bool           `json:"keep_redundant,omitempty" doc:"also list regions that have the same rows as another (default false; true for itemsets)"`
-}
-
-// Sides are the two sets of rows that an analysis compares.
-type Sides struct {
-	Test    string `json:"test" doc:"the SQL condition for the rows of the test side"`
-	Control string `json:"control,omitempty" doc:"the SQL condition for the control side (default: every other row)"`
 }
 
 const usualTop = 20
@@ -69,6 +64,7 @@ func (s Search) rows(ctx context.Context, w *work, in cube.Cube) (cube.Cube, err
 	if table, ok := in.(*sqlstage.Table); ok && table.IsCellset() {
 		w.warn("the input is a stored result, so conditions apply cell by cell, and a cell that its crawl did not list counts as having no rows")
 	}
+	w.review(ctx, in, s.Where)
 	if in, err = w.Filter(ctx, in, s.Where); err != nil {
 		return nil, fmt.Errorf("--where: %w", err)
 	}
@@ -90,7 +86,7 @@ func (s Search) settleSides(ctx context.Context, w *work, in cube.Cube, split Si
 	if err != nil {
 		return nil, space, err
 	}
-	settled, err := search.Settle(ctx, in, space, append(used, split.Test, split.Control), dimensions.Compared{Sides: sides.Split(split)})
+	settled, err := search.Settle(ctx, in, space, slices.Concat(used, w.measured, []string{split.Test, split.Control}), dimensions.Compared{Sides: sides.Split{Test: split.Test, Control: split.Control}})
 	w.note(settled.Notes...)
 	return settled.Cube, settled.Space, err
 }

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -47,11 +48,19 @@ func (s *itemsetsSpec) inputs() []reference { return []reference{s.Input} }
 
 func (s *explainSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	in, request := e.values[s.Input.name], s.ExplainRequest
+	if in.standIn && request.Period != "" { // the periods are found in the rows
+		return value{}, nil
+	}
+	request.Zone = cmp.Or(request.Zone, e.Zone)
 	return e.analyze(ctx, in, &request, &request.Search, output)
 }
 
 func (s *causesSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	in, request := e.values[s.Input.name], s.CausesRequest
+	if in.standIn && request.Period != "" { // the periods are found in the rows
+		return value{}, nil
+	}
+	request.Zone = cmp.Or(request.Zone, e.Zone)
 	if request.MaxDegree == nil && in.isResult() {
 		request.MaxDegree = new(0) // every stored cell is reached
 	}
@@ -64,6 +73,7 @@ func (s *causesSpec) run(ctx context.Context, e *execution, output string) (valu
 
 func (s *outliersSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	in, request := e.values[s.Input.name], s.OutliersRequest
+	request.Zone = cmp.Or(request.Zone, e.Zone)
 	if in.standIn { // the periods are found in the rows
 		return value{}, nil
 	}
@@ -72,12 +82,17 @@ func (s *outliersSpec) run(ctx context.Context, e *execution, output string) (va
 
 func (s *diffSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	in, request := e.values[s.Input.name], s.DiffRequest
+	if in.standIn && request.Period != "" { // the periods are found in the rows
+		return value{}, nil
+	}
+	request.Zone = cmp.Or(request.Zone, e.Zone)
 	return e.analyze(ctx, in, &request, &request.Search, output)
 }
 
 func (s *itemsetsSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	in, request := e.values[s.Input.name], s.ItemsetsRequest
-	if _, isResult := in.Cube.(*cubeio.Cube); isResult && in.standIn { // the items are found in the cells
+	request.Zone = cmp.Or(request.Zone, e.Zone)
+	if _, isResult := in.Cube.(*cubeio.Cube); in.standIn && (isResult || request.Transaction != nil) { // the items are found in the cells
 		return value{}, nil
 	}
 	return e.analyze(ctx, in, &request, &request.Search, output)

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -117,6 +118,7 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 	}
 	table, ok := in.Cube.(*sqlstage.Table)
 	params := pipeline.MonitorParams{MonitorSettings: spec.MonitorSettings, Space: spec.space(), Source: j.definition()}
+	params.Zone = cmp.Or(params.Zone, options.Zone)
 	if params.State = j.State(); params.Space.Dimensions == nil && params.Space.GroupingSets == nil {
 		params.Space.Dimensions = in.dimensions
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -26,9 +27,17 @@ import (
 func Query(ctx context.Context, sql string, options Options) (_ *cube.Table, err error) {
 	e := &execution{Job: &Job{}, Options: options}
 	defer func() { err = errors.Join(err, e.close()) }()
-	q, err := e.newQuery(ctx, sql)
+	zone, err := zoneOf(options.Zone)
 	if err != nil {
 		return nil, err
+	}
+	q, err := e.newQuery(ctx, sql, zone)
+	if err != nil {
+		return nil, err
+	}
+	if zone != nil {
+		rows, err := q.rowsInZone(ctx)
+		return rows, q.explain(err)
 	}
 	rows, err := q.db.Engine().Query(ctx, q.text)
 	return rows, q.explain(err)
@@ -43,11 +52,14 @@ type query struct {
 	failure error
 	// remarks explain the types of those columns of files that the query names.
 	remarks []string
+	// zone is nil for UTC. renamed counts the views that were moved for its sake.
+	zone    *time.Location
+	renamed int
 }
 
 // newQuery returns nil in a rehearsal if the query reads a step whose columns are not known yet.
-func (e *execution) newQuery(ctx context.Context, sql string) (_ *query, err error) {
-	q := &query{execution: e, text: strings.TrimRight(sql, "; \t\r\n")}
+func (e *execution) newQuery(ctx context.Context, sql string, zone *time.Location) (_ *query, err error) {
+	q := &query{execution: e, zone: zone, text: strings.TrimRight(sql, "; \t\r\n")}
 	if q.db, err = duckdb.NewDatabase(ctx); err != nil {
 		return nil, err
 	}
@@ -110,7 +122,10 @@ func (q *query) addPath(ctx context.Context, name string) error {
 		tell(q.Note, read.Notes...)
 		tell(q.Warn, read.Warnings...)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return q.readAsMeant(ctx, read)
 }
 
 func pathOf(text string) path { return path{text} }

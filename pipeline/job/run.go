@@ -25,6 +25,8 @@ type Options struct {
 	Pipeline pipeline.Options
 	// Step is the one whose result is wanted; it is the last by default. Later steps do not run.
 	Step string
+	// Zone is the time zone of a [Query], and of the analyses and the monitor that name none.
+	Zone string
 	// Files are the defaults for reading files; a cube's key read replaces them.
 	Files    duckdb.Options
 	BigQuery bigquery.Options

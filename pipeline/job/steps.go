@@ -113,7 +113,7 @@ func (s *transactionsSpec) run(ctx context.Context, e *execution, _ string) (val
 func (s *sqlSpec) inputs() []reference { return nil }
 
 func (s *sqlSpec) run(ctx context.Context, e *execution, _ string) (value, error) {
-	q, err := e.newQuery(ctx, s.SQL)
+	q, err := e.newQuery(ctx, s.SQL, nil)
 	if err != nil || q == nil {
 		return value{}, err
 	}

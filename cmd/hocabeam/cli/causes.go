@@ -15,7 +15,7 @@ func causesCommand(a *app) *cobra.Command {
 		f       resultFlags
 	)
 	command := &cobra.Command{
-		Use:   "causes INPUT --metric EXPR --test COND [--control COND]",
+		Use:   "causes INPUT --metric EXPR (--test COND | --time COL --period P | --test-column A --control-column B)",
 		Short: "Name the few slices that account for a change, or say that there are none",
 		Long: `Name the few slices that account for the change of a sum, a ratio, a distinct count or a
 percentile, or say that the change is spread evenly, is noise, or that the data cannot tell.
@@ -38,7 +38,6 @@ up to the change.`,
 	flags.Float64Var(&request.MinSupport, "min-support", 0, minSupportUsage)
 	flags.IntVar(&request.MaxCauses, "top", 0, "most causes to name (default: 10 for scan, which never names more, and 5 for cascade)")
 	f.add(flags)
-	require(command, "metric", "test")
 	return command
 }
 

@@ -98,6 +98,7 @@ input, a stored cube, or bq://project.dataset.table.`,
 	if info, ok := debug.ReadBuildInfo(); ok {
 		root.Version = info.Main.Version
 	}
+	root.SetFlagErrorFunc(explainFlagError)
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress and no notes; warnings and errors remain")
 	for _, build := range commands {
 		command := build(a)

@@ -15,7 +15,7 @@ func diffCommand(a *app) *cobra.Command {
 		f       resultFlags
 	)
 	command := &cobra.Command{
-		Use:   "diff INPUT --test COND [--control COND] [--ratio global|risk] [--min-ratio R]",
+		Use:   "diff INPUT (--test COND | --time COL --period P | --test-column A --control-column B) [--ratio global|risk] [--min-ratio R]",
 		Short: "Find the slices that are far more common among some rows than among the others",
 		Example: `  hocabeam diff sessions.csv --test "status = 'crashed'"
   hocabeam diff requests.parquet --test "latency > 1000" --ratio risk --min-support 0.05 --minimal`,
@@ -34,7 +34,6 @@ func diffCommand(a *app) *cobra.Command {
 	addListingFlags(flags, &request.Listing)
 	flags.Lookup("min-support").Usage += " (default 0.2)"
 	f.add(flags)
-	require(command, "test")
 	return command
 }
 

@@ -20,7 +20,7 @@ func explainCommand(a *app) *cobra.Command {
 		f       resultFlags
 	)
 	command := &cobra.Command{
-		Use:   "explain INPUT --metric EXPR --test COND [--control COND]",
+		Use:   "explain INPUT --metric EXPR (--test COND | --time COL --period P | --test-column A --control-column B)",
 		Short: "Find the slices that contribute most to a change in a metric",
 		Example: `  hocabeam explain ads.csv --metric "sum(cost)/sum(clicks)" --test "day = '2025-01-31'" --control "day = '2025-01-24'"
   hocabeam explain orders.parquet --metric "sum(revenue)" --test "month = 2" --entity customer`,
@@ -37,7 +37,6 @@ func explainCommand(a *app) *cobra.Command {
 	addSearchFlags(flags, &request.Search)
 	addListingFlags(flags, &request.Listing)
 	f.add(flags)
-	require(command, "metric", "test")
 	return command
 }
 

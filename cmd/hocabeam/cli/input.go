@@ -16,6 +16,8 @@ import (
 type inputFlags struct {
 	files    duckdb.Options
 	bigQuery bigQueryFlags
+	// zone is set by the commands that have no request to hold it.
+	zone string
 }
 
 func (f *inputFlags) add(flags *pflag.FlagSet) {

@@ -22,13 +22,13 @@ type itemsetsFlags struct {
 func itemsetsCommand(a *app) *cobra.Command {
 	var f itemsetsFlags
 	command := &cobra.Command{
-		Use:   "itemsets INPUT [--baskets]",
+		Use:   "itemsets INPUT [--baskets | --transaction COL]",
 		Short: "Find the values that occur together most often",
 		Long: `Find the values that occur together most often.
 
 In a table each row is a transaction. If all its dimensions hold only true and false, or 1 and 0,
-it is one-hot: the columns are the items. With --baskets each line is a transaction. In a stored
-cube each listed region is one, which shows what its regions have in common.`,
+it is one-hot: the columns are the items. With --transaction the rows of one invoice are a
+transaction, and with --baskets each line is. In a stored cube each listed region is one, which shows what its regions have in common.`,
 		Example: `  hocabeam itemsets baskets.txt --baskets --min-support 0.01 --max-degree 0 --top 0
   hocabeam itemsets outliers-cube --weight importance_score`,
 		Args: oneArgument("INPUT"),
@@ -38,6 +38,8 @@ cube each listed region is one, which shows what its regions have in common.`,
 	flags.BoolVar(&f.baskets, "baskets", false, "read one basket a line, its items separated by commas or spaces")
 	flags.StringVar(&f.request.Weight, "weight", "", "`column` or measure that weighs each transaction; with --baskets, the field: first or last")
 	flags.BoolVar(&f.request.Categorical, "categorical", false, "count false and 0 as values too, even in a table that looks one-hot")
+	flags.StringSliceVar(&f.request.Transaction, "transaction", nil, "`columns` that tell which rows are one transaction, as in invoice lines; --dims then names the items' column")
+	addZoneFlag(flags, &f.request.Zone)
 	addSearchFlags(flags, &f.request.Search)
 	addListingFlags(flags, &f.request.Listing)
 	flags.Lookup("keep-redundant").Usage += " (default true)"

@@ -24,6 +24,7 @@ type jobFlags struct {
 
 func (f *jobFlags) add(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&f.parameters, "param", nil, "set a parameter of the job, as `name=value`; repeatable")
+	flags.StringVar(&f.input.zone, "zone", "", "time `zone` of the analyses and the monitor that name none, such as Europe/Paris (default UTC)")
 	f.resultFlags.add(flags)
 }
 
@@ -45,7 +46,7 @@ func (f *jobFlags) load(file string) (*job.Job, error) {
 func (f *inputFlags) jobOptions(a *app, options pipeline.Options) job.Options {
 	input := f.options(a)
 	return job.Options{
-		Pipeline: options, Files: input.Files, BigQuery: input.BigQuery,
+		Pipeline: options, Zone: f.zone, Files: input.Files, BigQuery: input.BigQuery,
 		Note: func(note string) { a.note(note) }, Warn: func(warning string) { a.warn(warning) },
 	}
 }

@@ -44,6 +44,8 @@ func dieAtCrashPoint() {
 // TestScripts runs testdata/script/*.txtar. Beside testscript's own commands, a script has
 //
 //	status N ARGS...  run hocabeam, and expect the exit status N
+//	try ARGS...       run hocabeam, and expect no error in the words of Go or DuckDB
+//	follow PATTERN    run that again with the cure that it suggested
 //	shared            skip the script unless the reference data is in $SHARED
 //
 // and $ROOT is the root of the repository.
@@ -53,6 +55,7 @@ func TestScripts(t *testing.T) {
 		Dir: filepath.Join("testdata", "script"),
 		Setup: func(env *testscript.Env) error {
 			env.Values[testKey{}] = env.T()
+			env.Values[attemptKey{}] = &attempt{}
 			env.Setenv("ROOT", root)
 			env.Setenv("SHARED", os.Getenv("HOCABEAM_DATA"))
 			for _, name := range []string{"GOOGLE_APPLICATION_CREDENTIALS", "GCE_METADATA_HOST", "STORAGE_EMULATOR_HOST", "AWS_EC2_METADATA_DISABLED", "AWS_ENDPOINT_URL", "AWS_REGION"} {
@@ -60,7 +63,7 @@ func TestScripts(t *testing.T) {
 			}
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": expectStatus, "shared": needShared},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": expectStatus, "try": try, "follow": follow, "shared": needShared},
 	})
 }
 

@@ -38,6 +38,7 @@ func sqlCommand(a *app) *cobra.Command {
 			return format.showTable(a, rows, nil)
 		},
 	}
+	addZoneFlag(command.Flags(), &input.zone)
 	format.add(command.Flags())
 	input.add(command.Flags())
 	command.Flags().StringVar(&options.WorkFolder, "work-dir", "", "`folder` for work files (default: the system's temporary folder)")

@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/input/source"
+	"github.com/hocabeam/hocabeam/internal/input/spelling"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
@@ -43,6 +44,7 @@ and "NULL" is text.`,
 	flags.StringVar(&f.region, "region", "", "the `region`, such as origin=JFK,dest=BOS (default: the population)")
 	flags.StringVar(&f.features, "features", "", "`list` of dimensions and measures (default: all stored measures, or count(*))")
 	flags.StringVar(&f.where, "where", "", "use only the rows or cells that meet this SQL `condition`")
+	addZoneFlag(flags, &f.input.zone)
 	f.format.add(flags)
 	f.input.add(flags)
 	return command
@@ -56,7 +58,7 @@ func (f *viewFlags) run(ctx context.Context, a *app, path string) (err error) {
 	if err != nil {
 		return err
 	}
-	if stored != nil && f.where == "" {
+	if stored != nil && f.where == "" && f.input.zone == "" {
 		if f.region == "" && f.features == "" {
 			finding, err := analysis.Read(ctx, stored, 0)
 			if err != nil {
@@ -73,12 +75,15 @@ func (f *viewFlags) run(ctx context.Context, a *app, path string) (err error) {
 		return err
 	}
 	defer a.closeInput(table, &err)
-	filtered, err := table.Define(ctx, sqlstage.Definition{Where: f.where})
+	filtered, err := table.InZone(f.input.zone)
+	if err == nil {
+		filtered, err = filtered.Define(ctx, sqlstage.Definition{Where: f.where})
+	}
 	if err != nil {
 		return err
 	}
 	features, _ := f.sortFeatures(table.Schema())
-	return f.view(ctx, a, filtered, features, table.Source().Warnings)
+	return f.view(ctx, a, filtered, features, slices.Concat(filtered.Source().Warnings, filtered.Review(ctx, splitList(f.features)...)))
 }
 
 // sortFeatures tells attributes from measures, and reports whether all are plain names.
@@ -119,7 +124,7 @@ func (f *viewFlags) view(ctx context.Context, a *app, c cube.Cube, features cube
 	if len(table.Rows) == 0 {
 		a.note("The view is empty: the cube holds nothing for this region and these dimensions.")
 	}
-	warnings = append(warnings, formula.Rounded(table, len(features.Attributes))...)
+	warnings = slices.Concat(warnings, formula.Rounded(table, len(features.Attributes)), spelling.InView(table, len(features.Attributes)))
 	if f.format.name != "json" {
 		return f.format.showTable(a, table, warnings)
 	}

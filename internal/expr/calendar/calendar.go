@@ -13,6 +13,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
@@ -62,7 +63,8 @@ func New(schema cube.Schema, when, grain, zone string) (Calendar, error) {
 	}
 	switch {
 	case c.Kind != cube.KindInt && c.Kind != cube.KindDate && c.Kind != cube.KindTimestamp:
-		return c, fault.Inputf("the time column %s holds %s values; convert them, as in CAST(%[1]s AS DATE)", c.Column, c.Kind)
+		return c, fault.Inputf("the time column %s holds %s values; if they are dates, read them so with --types %s",
+			c.Column, c.Kind, figure.ShellWord(column.Name+"=date"))
 	case (c.Kind == cube.KindInt) != (c.Grain == Step):
 		return c, fault.Inputf("the time column %s holds %s values, which do not have the grain %q; leave the grain out", c.Column, c.Kind, grain)
 	case c.Kind == cube.KindDate && c.WithinDay():

@@ -13,7 +13,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/textfile"
 )
@@ -172,17 +171,7 @@ func (p *parser) addLine(line string) error {
 		}
 		fields = slices.Delete(fields, at, at+1)
 	}
-	p.basket = p.basket[:0]
-	for _, name := range fields {
-		number, known := p.numbers[name]
-		if !known {
-			name, number = strings.Clone(name), uint64(len(p.items))
-			p.numbers[name], p.items = number, append(p.items, cube.Binding{Dimension: name, Value: cube.Bool(true)})
-			p.schema.Dimensions = append(p.schema.Dimensions, cube.Column{Name: name, Kind: cube.KindBool})
-		}
-		p.basket = append(p.basket, number)
-	}
-	p.add(p.basket, weight)
+	p.addBasket(fields, weight)
 	return nil
 }
 

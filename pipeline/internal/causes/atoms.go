@@ -91,7 +91,7 @@ func (e *events) countUnits(ctx context.Context, rows *sqlstage.Table, judge *ro
 		for _, i := range disjoint[key] {
 			which, conditions = fmt.Sprint(which, " WHEN ", suspects[i].condition, " THEN ", i), append(conditions, suspects[i].condition)
 		}
-		query, err := regionsql.Statement(rows, append([]string{which + " END AS hocabeam_suspect", sideColumn, unit + " AS hocabeam_unit"}, inner...),
+		query, err := regionsql.Statement(ctx, rows, append([]string{which + " END AS hocabeam_suspect", sideColumn, unit + " AS hocabeam_unit"}, inner...),
 			"WHERE "+unit+" IS NOT NULL AND ("+strings.Join(conditions, " OR ")+") GROUP BY 1, 2, 3")
 		if err != nil {
 			return err

@@ -124,7 +124,7 @@ func restricted(a formula.Aggregate, condition string) string {
 		a.Arg = "1"
 	}
 	if condition != "" {
-		a.Arg = "CASE WHEN (" + condition + ") THEN " + a.Arg + " END"
+		a.Arg = "CASE WHEN (" + condition + ") THEN (" + a.Arg + ") END"
 	}
 	return a.String()
 }

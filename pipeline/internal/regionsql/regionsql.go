@@ -59,15 +59,14 @@ func cast(table *sqlstage.Table, sql string, kind cube.Kind) string {
 }
 
 // Statement writes a query on a table in its engine's dialect: what is selected, and the clauses that follow FROM.
-func Statement(table *sqlstage.Table, selected []string, clauses string) (string, error) {
-	dialect := table.Engine().Dialect()
+func Statement(ctx context.Context, table *sqlstage.Table, selected []string, clauses string) (string, error) {
 	parts := []string{"SELECT " + strings.Join(selected, ", ") + " FROM ", clauses}
 	for i, sql := range parts {
 		if sql == "" {
 			continue
 		}
 		var err error
-		if parts[i], err = formula.Translate(sql, dialect.QuoteName, dialect.QuoteString, dialect.Types[cube.KindFloat]); err != nil {
+		if parts[i], err = table.Translate(ctx, sql); err != nil {
 			return "", err
 		}
 	}
@@ -80,7 +79,7 @@ func Select(ctx context.Context, table *sqlstage.Table, selected []string, claus
 	for i, sql := range selected {
 		named[i] = sql + " AS hocabeam_" + strconv.Itoa(i)
 	}
-	sql, err := Statement(table, named, clauses)
+	sql, err := Statement(ctx, table, named, clauses)
 	if err != nil {
 		return nil, err
 	}

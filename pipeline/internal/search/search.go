@@ -12,6 +12,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/intent"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -83,6 +84,10 @@ func Settle(ctx context.Context, in cube.Cube, space regiontree.Space, used []st
 	case isTable:
 		for _, measure := range in.Schema().Measures {
 			used = append(used, measure.Formula)
+		}
+		used = append(used, table.Source().Aside...)
+		for _, text := range used { // a dotted name or a year may stand without its quotes
+			used = append(used, intent.Columns(text, in.Schema().Dimensions)...)
 		}
 		choice, err := dimensions.Choose(ctx, table, named, used, compared)
 		space.Dimensions = choice.Names

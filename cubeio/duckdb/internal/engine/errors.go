@@ -15,7 +15,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
-var unknownColumn = regexp.MustCompile(`(?s)Referenced column "(.*?)" (?:was )?not found`)
+var unknownColumn = regexp.MustCompile(`(?s)Referenced (?:column|table) "(.*?)" (?:was )?not found`)
 
 // translate turns DuckDB's error into one for the user, who has not seen the generated query.
 func translate(ctx context.Context, err error) error {
@@ -39,7 +39,7 @@ func translate(ctx context.Context, err error) error {
 	case duckdb.ErrorTypeBinder, duckdb.ErrorTypeParser, duckdb.ErrorTypeSyntax, duckdb.ErrorTypeCatalog,
 		duckdb.ErrorTypeConversion, duckdb.ErrorTypeInvalidInput, duckdb.ErrorTypeOutOfRange,
 		duckdb.ErrorTypeMismatchType, duckdb.ErrorTypeNotImplemented:
-		return fault.Inputf("%s", message)
+		return fault.Inputf("%s", reword(message))
 	case duckdb.ErrorTypeOutOfMemory:
 		return fmt.Errorf("the SQL stage needs more than its %s of memory; use fewer dimensions or a lower degree", memoryLimit)
 	}

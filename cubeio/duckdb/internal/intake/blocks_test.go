@@ -67,7 +67,7 @@ const plainLine, plainObject = "kkkkkkkk,1,2024-01-31\n", `{"a":"kkkkkkkk","n":1
 func TestCutsChangeNothing(t *testing.T) {
 	lines := []string{
 		plainLine, "y,2.5,2024-02-01\r\n", "\"two\nlines\",3,\n", "5\" nail,4,\n", " z , NA ,\n", "\n", ",,\n", "a,n,day\n", "short,1\n", "note\n", "alone,,\n",
-		"Total,260,\n", "x,1,,\n", "x,1,2024-01-31,more\n", "item,kg\n", "# title\n", "Ko\u0308ln,7,\n", "w,lots,\n", "\"open,1,\n", "```,,\n",
+		"Total,260,\n", "x,1,,\n", "x,1,2024-01-31,more\n", "item,kg\n", "a,kg,when\n", "# title\n", "Ko\u0308ln,7,\n", "w,lots,\n", "\"open,1,\n", "```,,\n",
 	}
 	objects := []string{plainObject, `{"n":2.5,"a":" y "},` + "\r\n", "{\"a\":\n{\"b\":1}}\n", `{"late":true}`, `{"A":"x"}` + "\n", "\n", "{\"n\":NaN}\n", "{\"a\"\n"}
 	ctx, folder := t.Context(), t.TempDir()

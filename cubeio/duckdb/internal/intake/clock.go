@@ -4,6 +4,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 )
 
 // word is a number, a month's name or a weekday's name in a date.
@@ -26,19 +28,8 @@ func (w word) year() int {
 	return 2000 + w.value
 }
 
-// calendarWords has English, German, French and Spanish months, and English weekdays.
-var calendarWords = func() map[string]word {
+var weekdays = func() map[string]word {
 	words := map[string]word{}
-	for i, names := range []string{
-		"jan january januar janv janvier ene enero", "feb february februar févr février febrero", "mar march mär mrz märz mars marzo",
-		"apr april avr avril abr abril", "may mai mayo", "jun june juni juin junio",
-		"jul july juli juil juillet julio", "aug august août ago agosto", "sep sept september septembre septiembre",
-		"oct october okt oktober octobre octubre", "nov november novembre noviembre", "dec december dez dezember déc décembre dic diciembre",
-	} {
-		for name := range strings.FieldsSeq(names) {
-			words[name] = word{month: i + 1}
-		}
-	}
 	for day := range time.Weekday(7) {
 		name := strings.ToLower(day.String())
 		words[name], words[name[:3]] = word{weekday: true}, word{weekday: true}
@@ -63,7 +54,11 @@ func cutWord(text string) (word, string) {
 		return w, rest
 	}
 	rest := strings.TrimLeftFunc(text, unicode.IsLetter)
-	return calendarWords[strings.ToLower(text[:len(text)-len(rest)])], rest
+	name := strings.ToLower(text[:len(text)-len(rest)])
+	if month := calendar.MonthNamed(name); month != 0 {
+		return word{month: int(month)}, rest
+	}
+	return weekdays[name], rest
 }
 
 // clock is what follows a date.

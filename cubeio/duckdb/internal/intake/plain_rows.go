@@ -43,8 +43,10 @@ func (g *grid) isPlain(cells, above []string) bool {
 	case n == 1:
 		return !isFence(cells) && (g.width == 1 || !hasTotalLabel(above))
 	}
-	return g.header == nil || tidy(cells[0]) != g.header[0] ||
-		!slices.EqualFunc(cells, g.header, func(cell, name string) bool { return tidy(cell) == name })
+	if g.header == nil || tidy(cells[0]) != g.header[0] {
+		return true
+	}
+	return cells[0] == "" && !slices.EqualFunc(cells, g.header, func(cell, name string) bool { return tidy(cell) == name })
 }
 
 func hasTotalLabel(cells []string) bool { return slices.ContainsFunc(cells, totals.IsPlainLabel) }

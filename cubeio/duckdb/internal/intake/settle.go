@@ -2,12 +2,12 @@ package intake
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 )
 
 // reading is the decision on how to read a column.
@@ -31,7 +31,7 @@ func (t *table) settle(c *column, asked string) (reading, error) {
 	case c.unquoted.count > 0:
 		t.notef("column %q: %s has no quotes, unlike the file's text, and is read as no value; --types %s keeps it", c.name, c.unquoted, typeFlag(c.name, AsText))
 	case !t.quotesText && (strings.EqualFold(word.text, "null") || word.text == `\N`):
-		t.notef("column %q is text, and so is %s in it; to read that as no value, add --missing=%s", c.name, word.first(), shellWord(word.text))
+		t.notef("column %q is text, and so is %s in it; to read that as no value, add --missing=%s", c.name, word.first(), figure.ShellWord(word.text))
 	}
 	return r, err
 }
@@ -77,10 +77,17 @@ func (c *column) allBut(accepted ...shape) (sum tally) {
 	return sum
 }
 
+const aNumber = "a number like the others"
+
 // leaveAsText reports the cells that keep a column from its type. They earn a warning where
 // more than the given share of the column is fine, as conditions would then compare text.
 func (t *table) leaveAsText(c *column, asked, wanted string, unreadable tally, share float64) (reading, error) {
-	cure := "correct it, or read it as no value with --missing=" + shellWord(unreadable.text)
+	cure := "correct it, or read it as no value with --missing=" + figure.ShellWord(unreadable.text)
+	if _, isNumber := scanNumber(unreadable.text); isNumber && wanted == aNumber { // leaving it out would hide a wrong sum
+		cure = "write the whole column in one form and one unit"
+	} else if strings.ContainsAny(unreadable.text, "0123456789") && !strings.HasPrefix(unreadable.text, "#") {
+		cure = "correct it, or leave its value out of every result with --missing=" + figure.ShellWord(unreadable.text)
+	}
 	if asked != "" {
 		return reading{}, fault.Inputf("column %q: %s is not %s; %s", c.name, unreadable, wanted, cure)
 	}
@@ -97,20 +104,4 @@ func (t *table) noteMissing(c *column) {
 	}
 }
 
-var plainWord = regexp.MustCompile(`^[\pL\pN_./=+-]+$`)
-
-// shellWord quotes one item of a flag's comma-separated list, so that a cure can be pasted.
-func shellWord(text string) string {
-	if plainWord.MatchString(text) {
-		return text
-	}
-	if shown := show(text); strings.HasSuffix(shown, "...") || strings.ContainsFunc(text, func(r rune) bool { return r < ' ' }) {
-		return "VALUE"
-	}
-	if strings.ContainsAny(text, `,"`) {
-		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-}
-
-func typeFlag(column, as string) string { return shellWord(column + "=" + as) }
+func typeFlag(column, as string) string { return figure.ShellWord(column + "=" + as) }

@@ -5,6 +5,7 @@ import (
 	"regexp"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 )
 
 var versionName = regexp.MustCompile(`(?i)version|(^|[^a-z])(ver|release|build)($|[^a-z])`)
@@ -22,7 +23,7 @@ func (t *table) settleNumbers(c *column, asked string) (reading, error) {
 		unreadable = unreadable.plus(c.unitless) // is 5 among percentages 5% or 500%?
 	}
 	if unreadable.count > 0 {
-		return t.leaveAsText(c, asked, "a number like the others", unreadable, 0.9)
+		return t.leaveAsText(c, asked, aNumber, unreadable, 0.9)
 	}
 	if codes := c.seen[code]; asked == "" && (codes.count > 0 || c.paddedDigits && versionName.MatchString(c.name)) {
 		t.Remarks[c.name] = fmt.Sprintf("column %q is text, so that codes such as %s keep their digits; for numbers, add --types %s",
@@ -91,7 +92,7 @@ func (t *table) describeNumbers(c *column, r reading) {
 		t.notef("column %q holds percentages, which are read as fractions: 5%% is 0.05", c.name)
 	}
 	if odd := c.seen[nonFinite]; odd.count > 0 {
-		t.Remarks[c.name] = fmt.Sprintf("column %q holds %s, which is not a finite number; to read it as no value, add --missing=%s", c.name, odd, shellWord(odd.text))
+		t.Remarks[c.name] = fmt.Sprintf("column %q holds %s, which is not a finite number; to read it as no value, add --missing=%s", c.name, odd, figure.ShellWord(odd.text))
 		t.Warnings = append(t.Warnings, t.Remarks[c.name])
 	}
 	if r.kind == cube.KindFloat && c.rounds {

@@ -44,7 +44,11 @@ func (l *layout) mayEndAt(r record, separated bool) bool {
 	if isTitle(r) {
 		return r.apart || separated && len(r.cells) < l.width
 	}
-	return r.apart && isHeading(r)
+	return (r.apart || l.beginsLikeHeader(r.cells[0])) && isHeading(r)
+}
+
+func (l *layout) beginsLikeHeader(cell string) bool {
+	return l.header != nil && cell != "" && cell == l.header[0]
 }
 
 // isHeading reports whether a row is names: words, or among them years that count up.
@@ -70,7 +74,7 @@ func (l *layout) nextHeader(s sample) int {
 	if l.isHeader(header) && titled {
 		return at
 	}
-	if l.isHeader(header) || len(below) == 0 || below[0].apart && !titled || extent(below[0].cells) > extent(header) {
+	if l.isHeader(header) || len(below) == 0 || !titled && (below[0].apart || !s[0].apart && isWordy(below[0])) || extent(below[0].cells) > extent(header) {
 		return -1
 	}
 	words, shared := 0, false

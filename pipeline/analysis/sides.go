@@ -1,0 +1,100 @@
+package analysis
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+)
+
+// Sides are the two sets of rows that an analysis compares. They are given in one of three ways:
+// by conditions, by periods of a time column, or as columns.
+type Sides struct {
+	Test    string `json:"test,omitempty" doc:"the SQL condition for the rows of the test side"`
+	Control string `json:"control,omitempty" doc:"the SQL condition for the control side (default: every other row)"`
+
+	Time    string `json:"time,omitempty" doc:"the column of dates, timestamps or whole numbers in which period and against lie"`
+	Period  string `json:"period,omitempty" doc:"the test side: a day, week, month, quarter or year such as 2025-01-31, 2025-W05, 2025-01, 2025-Q1 or 2025, a range A..B, or latest-day, latest-week, latest-month, latest-quarter or latest-year"`
+	Against string `json:"against,omitempty" doc:"the control side: a period, or previous (default), week-before or year-before"`
+
+	TestColumns    []string `json:"test_columns,omitempty" doc:"the columns that hold the test side, such as actual; the metric is written for them"`
+	ControlColumns []string `json:"control_columns,omitempty" doc:"the columns that stand in their place on the control side, such as plan"`
+
+	Zone string `json:"zone,omitempty" doc:"time zone on whose clock timestamps are read, such as Europe/Paris (default UTC)"`
+}
+
+const waysToCompare = `say what to compare: rows, as in --test "day = '2025-01-31'"; periods, as in --time day --period latest-week; ` +
+	"or columns, as in --test-column actual --control-column plan"
+
+func (s *Sides) check() error {
+	byRows := strings.TrimSpace(s.Test+s.Control) != ""
+	byPeriod, byColumns := s.Time+s.Period+s.Against != "", len(s.TestColumns)+len(s.ControlColumns) > 0
+	switch {
+	case byRows && byPeriod, byRows && byColumns, byPeriod && byColumns:
+		return fault.Inputf("give only one of --test, --period and --test-column; --where narrows the rows of both sides")
+	case byPeriod && (s.Time == "" || s.Period == ""):
+		return fault.Inputf("--time and --period go together, as in --time day --period latest-week")
+	case len(s.TestColumns) != len(s.ControlColumns):
+		return fault.Inputf("--test-column and --control-column go together, and name as many columns each")
+	case !byPeriod && !byColumns && (strings.TrimSpace(s.Test) == "" || s.Control == "" && slices.Contains([]string{"true", "1=1", "1 = 1"}, strings.ToLower(s.Test))):
+		return fault.Inputf("%s", waysToCompare)
+	}
+	return nil
+}
+
+// compare turns the sides into Test and Control, and returns the rows that these conditions are
+// for. It takes over the search's Where. The metric is nil for an analysis that has none.
+func (s *Sides) compare(ctx context.Context, w *work, in cube.Cube, search *Search, metric *string) (_ cube.Cube, err error) {
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	if in, err = w.inZone(ctx, in, s.Zone); err == nil {
+		in, err = search.rows(ctx, w, in)
+	}
+	if err != nil {
+		return nil, err
+	}
+	search.Where = ""
+	table, isTable := in.(*sqlstage.Table)
+	switch {
+	case s.Test != "":
+	case !isTable:
+		return nil, fault.Inputf("periods and columns are compared in a table; for this input, use --test and --control")
+	case s.Period != "":
+		in, err = s.comparePeriods(ctx, w, table)
+	default:
+		in, err = s.compareColumns(ctx, w, table, metric)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case metric != nil && strings.TrimSpace(*metric) == "":
+		return nil, fault.Inputf(`say what to measure, as in --metric "sum(revenue)"`)
+	case metric != nil:
+		w.review(ctx, in, *metric)
+	}
+	w.review(ctx, in, s.Test, s.Control)
+	return in, nil
+}
+
+// inZone puts a table's timestamps on the clock of a time zone.
+func (w *work) inZone(ctx context.Context, in cube.Cube, zone string) (cube.Cube, error) {
+	if zone == "" {
+		return in, nil
+	}
+	in, err := w.WithSQL(ctx, in)
+	if table, ok := in.(*sqlstage.Table); ok && err == nil {
+		return table.InZone(zone)
+	}
+	return in, err
+}
+
+// review warns at once of what the user's SQL means, as that is often why a side then proves empty.
+func (w *work) review(ctx context.Context, in cube.Cube, expressions ...string) {
+	if table, ok := in.(*sqlstage.Table); ok {
+		w.warn(table.Review(ctx, expressions...)...)
+	}
+}
