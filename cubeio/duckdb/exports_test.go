@@ -25,6 +25,8 @@ func TestSeveralTables(t *testing.T) {
 		{name: "of years", text: first + "\nPlan\ncity,2020,2021\nx,1,2\n", want: sales, warning: "--header-line 6"},
 		{name: "below a summary", text: "orders,revenue\n7,99.5\n\n" + first, want: sales, note: "line 4 is taken for the header"},
 		{name: "below a wider summary", text: "from,to,orders\n2024-01-01,2024-01-31,3\n\nDetails\n" + first, want: sales, note: "summary"},
+		{name: "below what is called a summary", text: "Summary\nwhat,n\nin,9\nout,6\nnet,3\n\nRows\n" + first, want: sales, note: "--header-line 2 reads that one"},
+		{name: "above a summary", text: first + "\nSummary\nRows,2\nLargest,2\n", want: sales, warning: "line 6 begins another table"},
 		{name: "the same again", text: "# May\ncity,n\nKöln,1\n\n# June\ncity,n\nOslo,2\n", want: sales, warning: "--header-line 2 reads the first part alone, and --header-line 6"},
 		{name: "the first part", text: "# May\ncity,n\nKöln,1\n\n# June\ncity,n\nOslo,2\n", options: Options{HeaderLine: 2}, want: "city:text,n:int / Köln,1"},
 		{name: "groups with gaps", text: "city,n\nKöln,1\n\nOslo,2\n\n", want: sales},
@@ -125,6 +127,11 @@ func TestCellsAsTheSheetShowsThem(t *testing.T) {
 		{
 			name: "formulas", want: "k:text,a:int,b:float / x,2,0.5 / y,3,0.75", warning: "3 formulas from C2 on were saved without a value, and computed here",
 			text: workbook(t, nil, row{"k", "a", "b"}, row{"x", 2, "=B2/4"}, row{"y", "=B2+1", "=B3/4"}),
+		},
+		{
+			name: "subtotals", want: "k:text,n:int / a,10 / b,20 / c,5", warning: "like rows 6, 7",
+			text: workbook(t, nil, row{"k", "n"}, row{"a", 10}, row{"b", 20}, row{"Subtotal", "=SUBTOTAL(9,B2:B3)"}, row{"c", 5},
+				row{"Subtotal", "=SUBTOTAL(9,B5:B5)"}, row{"Total", "=SUBTOTAL(9,B2:B6)"}),
 		},
 		{
 			name: "an unknown function", want: "k:text,a:int / x,2 / y,NULL", warning: "the formula in B3 was saved without a value, and cannot be computed",

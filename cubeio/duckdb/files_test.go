@@ -40,7 +40,9 @@ func TestSeveralFiles(t *testing.T) {
 		"cut.parquet": "PAR1 and no more", "both/a.csv": "a\n1\n", "both/b.parquet": "SELECT 1 AS a",
 		"pq/y=2020/[a].parquet": "SELECT 'Köln' AS city, 1 AS n", "pq/y=2021/a.parquet": "SELECT 2 AS n, 'Oslo' AS city",
 		"pq2/a.parquet": "SELECT 1 AS a", "pq2/b.parquet": "SELECT 1.5::DOUBLE AS a, 2 AS b",
-		"types.parquet": "SELECT 1700000000 AS t, '2024-01-31' AS d, 7 AS z, 'inf'::DOUBLE AS f",
+		"totals.parquet": "SELECT * FROM (VALUES ('Köln', 1), ('Total', 3), ('Oslo', 2)) t(city, n)",
+		"struct.parquet": "SELECT {'os': 'x', 'screen': {'wide': true}} AS d",
+		"types.parquet":  "SELECT 1700000000 AS t, '2024-01-31' AS d, 7 AS z, 'inf'::DOUBLE AS f",
 	} {
 		must(t, os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, []byte(contents), 0o600))
 		if strings.HasPrefix(contents, "SELECT") {
@@ -58,6 +60,8 @@ func TestSeveralFiles(t *testing.T) {
 		"pq/y=2020/[a].parquet": {want: "city:text,n:int / Köln,1"},
 		"pq2/*.parquet":         {want: "a:float,b:int / 1,NULL / 1.5,2", warning: `"b"`},
 		"-":                     {text: string(piped), want: "a:int / 1"},
+		"totals.parquet":        {want: sales, warning: "totals.parquet row 2 is the total"},
+		"struct.parquet":        {want: `d:text,d.os:text,d.screen.wide:bool / {"os":"x","screen":{"wide":true}},x,true`},
 		"cut.parquet":           {failure: "damaged or cut short"},
 		"both":                  {failure: "both Parquet and other files"},
 		"absent.csv":            {failure: "does not exist"},

@@ -1,6 +1,7 @@
 package duckdb
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -13,7 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
-// loadParquet makes a view. It reads only the files' footers, unless numbers are to become times.
+// loadParquet makes a view. It reads only the files' footers, unless the file is tiny or numbers are to become times.
 func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, read *intake.Result, options intake.Options) error {
 	files := read.Parquet
 	keys := intake.PartitionKeys(files[0])
@@ -31,12 +32,16 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 	if err != nil {
 		return err
 	}
-	if len(files) > 1 {
-		if err := warnOfPartialColumns(ctx, db, source, list, len(files)); err != nil {
-			return err
-		}
+	var data string
+	if read.Expanded {
+		err = warnOfPartialColumns(ctx, db, source, list, len(files))
+	} else {
+		data, err = withoutTotals(ctx, db, source, list, len(empty.Columns), options)
 	}
-	if from, err = withFields(ctx, db, source, from); err == nil && source.Aside != nil {
+	if err != nil {
+		return err
+	}
+	if from, err = withFields(ctx, db, source, cmp.Or(data, from)); err == nil && source.Aside != nil {
 		empty, err = db.Query(ctx, "FROM "+from+" LIMIT 0")
 	}
 	if err != nil {
@@ -47,11 +52,16 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 		return err
 	}
 	view := "CREATE VIEW " + source.From + " AS SELECT " + strings.Join(selected, ", ") + " FROM " + from
-	db.Input.Define(view, list, files) // workers run it on their own files
+	if data == "" { // a row has another number in a worker's part
+		db.Input.Define(view, list, files) // workers run it on their own files
+	}
 	return db.Exec(ctx, view)
 }
 
 func warnOfPartialColumns(ctx context.Context, db *engine.DB, source *sqlstage.Source, list string, files int) error {
+	if files == 1 {
+		return nil
+	}
 	partial, err := db.Query(ctx, fmt.Sprintf("SELECT min(name) FROM parquet_schema(%s) WHERE coalesce(num_children, 0) = 0 "+
 		"GROUP BY lower(name) HAVING count(DISTINCT file_name) < %d ORDER BY 1", list, files))
 	if err != nil || len(partial.Rows) == 0 {

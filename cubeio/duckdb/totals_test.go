@@ -19,6 +19,10 @@ func TestTotals(t *testing.T) {
 		"beside a constant":     "unit,city,n|EUR,x,31|EUR,y,20|EUR,z,11|>EUR,,62",
 		"rounded":               "city,n|a,33.3|b,33.3|c,33.3|>Total,100.0",
 		"rounded to the whole":  "city,n|a,10.4|b,20.4|c,5.1|>Total,36",
+		"small and rounded":     "k,n|a,3|b,4|c,5|d,2|>Total,15",
+		"rounded, as floats":    "k,item,n|N,a,570.0|N,b,110.0|N,c,236.0|>N,,917.0|S,a,193.0|S,b,401.0|>S,,593.0",
+		"of nothing":            "ad,kind,n|a,x,100|b,y,50|>Total: Campaigns,--,150|>Total: Video,Video,0",
+		"below headings":        "who,day,n|Ann,,|,mon,1040|,tue,15.5|>Total for Ann,,1055.5|Bo,,|,mon,62|>Total for Bo,,62|>TOTAL,,1117.5",
 		"beside rates":          "ad,clicks,rate|a,10,1.5%|b,30,2.5%|>Total,40,2.1%",
 		"with thousands":        `ad,cost|a,"$1,200.50"|b,$800.25|>Total:,"$2,000.75"`,
 		"among years":           "year,n|2021,5|2022,9|>Total,14",
@@ -47,6 +51,7 @@ func TestTotals(t *testing.T) {
 		"users overlap":         "os,city,users|?,,55|a,x,30|b,x,20|b,y,10",
 		"with continents":       "name,n|?World,100|Asia,60|Europe,40|China,35|India,25|France,18|Spain,22",
 		"weak evidence":         "geo,year,n|?EU,2010,60|A,2010,10|B,2010,20|C,2010,30|?EU,2020,75|A,2020,11|B,2020,32|C,2020,32",
+		"always near a third":   "m,unit,n|1,A,107|1,B,53|?1,Firm,160|2,A,114|2,B,56|?2,Firm,170|3,A,121|3,B,59|?3,Firm,180|4,A,128|4,B,62|?4,Firm,190|5,A,135|5,B,65|?5,Firm,200",
 		"a brand by chance":     "brand,n|Shell,10|BP,20|?Total,30|Esso,400|Aral,350",
 
 		"one, two, three":    "k,n|a,1|b,2|c,3",

@@ -51,7 +51,7 @@ func (g *grid) findHeader(top sample) int {
 	}
 	switch p := (place{g.file, top[at].line}); {
 	case passed >= 0:
-		g.notef("%s is taken for the header, and the shorter table above it for a summary: %s; --header-line %d reads that one",
+		g.notef("%s is taken for the header, and the table above it for a summary: %s; --header-line %d reads that one",
 			p, show(joined(top[passed].cells)), top[passed].line)
 	case at > 0:
 		g.notef("%s is taken for the header, and %s above it for a title; --header-line says otherwise", p, show(joined(top[0].cells)))

@@ -1,6 +1,8 @@
 package intake
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -23,6 +25,12 @@ func (s *sheet) compute(f *file, extras *sheetExtras) error {
 	}
 	var done, failed tally
 	s.computed = map[int][]computed{}
+	feasible := count <= mostComputed && extras.size <= streamedPart
+	if feasible && count > 0 {
+		if err := s.settleSubtotals(cells); err != nil {
+			return damagedWorkbook(s.file, err)
+		}
+	}
 	for _, cell := range cells {
 		column, row, err := excelize.CellNameToCoordinates(cell)
 		if err != nil {
@@ -32,7 +40,7 @@ func (s *sheet) compute(f *file, extras *sheetExtras) error {
 			return err
 		}
 		value, ok := "", false
-		if count <= mostComputed && extras.size <= streamedPart {
+		if feasible {
 			value, ok = s.calculate(cell)
 		}
 		if s.computed[row] = append(s.computed[row], computed{column, value}); ok {
@@ -49,6 +57,30 @@ func (s *sheet) compute(f *file, extras *sheetExtras) error {
 		s.table.warnf("%s: %s saved without a value, and cannot be computed here, so sums lack them; %s", f.name, formulasFrom(failed.text, count-done.count), cure)
 	}
 	return nil
+}
+
+// settleSubtotals replaces each SUBTOTAL by its value. In a spreadsheet one ignores the others in
+// its range, and in the library it does not, so each is computed while the others are empty.
+func (s *sheet) settleSubtotals(cells []string) (err error) {
+	formulas, values := map[string]string{}, map[string]string{}
+	for _, cell := range cells {
+		if formula, _ := s.book.GetCellFormula(s.name, cell); strings.Contains(strings.ToUpper(formula), "SUBTOTAL(") {
+			formulas[cell] = formula
+			err = errors.Join(err, s.book.SetCellFormula(s.name, cell, ""), s.book.SetCellDefault(s.name, cell, ""))
+		}
+	}
+	for cell, formula := range formulas {
+		err = errors.Join(err, s.table.interrupted(), s.book.SetCellFormula(s.name, cell, formula))
+		if err != nil {
+			return err
+		}
+		values[cell], _ = s.calculate(cell)
+		err = s.book.SetCellFormula(s.name, cell, "")
+	}
+	for cell, value := range values {
+		err = errors.Join(err, s.book.SetCellFormula(s.name, cell, cmp.Or(value, "NA()")))
+	}
+	return err
 }
 
 func formulasFrom(cell string, count int) string {

@@ -185,10 +185,10 @@ func (n *number) value(mark byte) float64 {
 	return value
 }
 
-// places counts the decimals of the value.
+// places counts the decimals that the value needs: 570.0 was rounded to none.
 func (n *number) places(mark byte) (places int) {
 	if n.lastMark == mark {
-		places = n.decimals
+		places = max(0, n.decimals-len(n.body)+len(strings.TrimRight(n.body, "0")))
 	}
 	if n.unit == "%" {
 		places += 2

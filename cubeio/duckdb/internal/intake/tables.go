@@ -2,6 +2,7 @@ package intake
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -33,6 +34,8 @@ func newLayout(header []string, width int, below sample) layout {
 	}
 	return l
 }
+
+var summaryTitle, summaryWord = regexp.MustCompile(`(?i)^(\w+ )?summary:?$`), regexp.MustCompile(`(?i)summary|overview`)
 
 func isTitle(r record) bool { return filled(r.cells) == 1 || strings.HasPrefix(r.cells[0], "#") }
 
@@ -67,6 +70,9 @@ func isHeading(r record) bool {
 // nextHeader returns the position of another table's header if the rows begin with that table, or -1.
 func (l *layout) nextHeader(s sample) int {
 	at := slices.IndexFunc(s, func(r record) bool { return !isTitle(r) })
+	if at > 0 && s[0].apart && summaryTitle.MatchString(joined(s[0].cells)) {
+		return at // its rows are names with a value each, and need no header
+	}
 	if at < 0 || !isHeading(s[at]) {
 		return -1
 	}
@@ -128,10 +134,12 @@ func (s sample) mainTable(separated bool) (header, passed int) {
 		}
 		passed = first
 	}
-	if next >= 0 && rows <= longestSummary && !slices.Equal(s[header].cells, s[next].cells) {
-		if below, _ := s.table(next, separated); below >= 3*rows || rows == 1 && below > 1 {
-			return next, header
-		}
+	if next < 0 || slices.Equal(s[header].cells, s[next].cells) {
+		return header, passed
+	}
+	saysSo := slices.ContainsFunc(s[max(header-1, 0):header+1], func(r record) bool { return summaryWord.MatchString(joined(r.cells)) })
+	if below, _ := s.table(next, separated); saysSo && rows <= 4*longestSummary || rows <= longestSummary && below >= 3*rows || rows == 1 && below > 1 {
+		return next, header
 	}
 	return header, passed
 }

@@ -56,6 +56,9 @@ func compare(total float64, s sum, unit float64, c class) match {
 	if c >= named && total == math.Round(total) { // a total may show fewer decimals than its parts
 		allowed = max(allowed, tolerance(total, 0, 1), 1e-4*math.Abs(total))
 	}
+	if c == plain && s.parts > 2 { // 3, 4, 5 and 2 may make 15, if the row says so
+		allowed = max(allowed, min(unit, 4*mostRounding*math.Abs(total))*(1+floatError))
+	}
 	if c == average && s.parts > 0 {
 		s.value, allowed = s.value/float64(s.parts), tolerance(total, 1, unit)
 	}
@@ -97,9 +100,13 @@ func roundShares(total float64, s sum, unit float64) float64 {
 type evidence struct {
 	bits    float64
 	counted []match
+	matches int // with the repeated ones
 }
 
 func (e *evidence) add(m match) {
+	if m.bits > 0 {
+		e.matches++
+	}
 	repeats := func(earlier match) bool { return math.Abs(earlier.share-m.share) <= max(earlier.blur, m.blur) }
 	if m.bits > 0 && e.bits < 4*sure && !slices.ContainsFunc(e.counted, repeats) {
 		e.bits, e.counted = e.bits+m.bits, append(e.counted, m)
@@ -108,13 +115,13 @@ func (e *evidence) add(m match) {
 
 // verdict is what evidence makes of rows whose sums come out.
 func (e *evidence) verdict(prior float64) state {
-	const suspicious, suspiciousTwice = 14, 10
+	const suspicious, suspiciousTwice, often = 14, 10, 5
 	switch bits := prior + e.bits; {
 	case len(e.counted) == 0:
 		return data
 	case bits >= sure:
 		return confirmed
-	case bits >= suspicious, bits >= suspiciousTwice && len(e.counted) > 1:
+	case bits >= suspicious, bits >= suspiciousTwice && len(e.counted) > 1, e.matches >= often && e.bits >= 2:
 		return doubtful
 	}
 	return data

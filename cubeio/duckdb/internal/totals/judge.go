@@ -107,13 +107,13 @@ func (t *trial) record(member, measure int, m match) {
 	}
 }
 
-// holds reports whether a row is a sum in some measure, or is 0 in all and rightly so.
+// holds reports whether a row is a sum in some measure, or is the total of nothing.
 func (t *trial) holds(member int) bool {
 	zeros := 0
 	for m, found := range t.matches[member] {
 		if found.holds && t.Measures[m].Values[t.family.rows[member]] != 0 {
 			return true
-		} else if found.holds {
+		} else if found.holds || t.family.class == plain && t.Measures[m].Values[t.family.rows[member]] == 0 {
 			zeros++
 		}
 	}

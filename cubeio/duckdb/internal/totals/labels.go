@@ -25,7 +25,7 @@ var classes = func() map[string]class {
 	for c, labels := range map[class]string{
 		plain: "total,totals,grand total,grand totals,grandtotal,subtotal,subtotals,sub-total,sub total,sum,summe,gesamt,gesamtergebnis," +
 			"gesamtsumme,zwischensumme,insgesamt,ergebnis,totale,totale complessivo,totaal,eindtotaal,totalt,total général,sous-total," +
-			"total general,total geral,summa,suma,razem,celkem,toplam,yhteensä,итого,итог,общий итог,всего,合计,总计,小计,汇总,合計,総計,小計,集計,합계,소계,총합계",
+			"total general,total geral,σ,∑,summa,suma,razem,celkem,toplam,yhteensä,итого,итог,общий итог,всего,合计,总计,小计,汇总,合計,総計,小計,集計,합계,소계,총합계",
 		broad:   "all,overall,world,worldwide,global,national,nationwide,statewide,combined,both,both sexes,everything,alle,tous,todos,ensemble",
 		average: "average,avg,mean,durchschnitt,mittelwert,moyenne,promedio,平均",
 		blank:   `,null,none,na,n/a,\n`,

@@ -14,6 +14,9 @@ func (t *trial) verdict() state {
 	case f.class >= broad:
 		needed = 0.5
 	}
+	if f.class == plain && t.found > 0 && t.isAllZero() {
+		return confirmed
+	}
 	if t.share() < needed {
 		return data
 	}
@@ -34,6 +37,12 @@ func (t *trial) verdict() state {
 		return confirmed // totals of one row each, in a table that is known to have totals
 	}
 	return all.verdict(t.prior())
+}
+
+func (t *trial) isAllZero() bool {
+	return !slices.ContainsFunc(t.Measures, func(measure Measure) bool {
+		return slices.ContainsFunc(t.family.rows, func(row int) bool { return measure.Values[row] != 0 })
+	})
 }
 
 // choices is the price, in bits, of taking whichever measure happens to add up.
