@@ -103,3 +103,17 @@ func TestCausesLearnTheEdgesOfARange(t *testing.T) {
 		}
 	}
 }
+
+// Of 1,200 users 97% are active on each side. Counted as two independent crowds, a tenth fewer would be noise.
+func TestActiveUsersWhoStayAreNoNoise(t *testing.T) {
+	const users = "SELECT i % 2 = 0 AS after, i // 2 AS user, 'p' || user % 6 AS plan, 'c' || user % 7 AS city FROM range(2400) t(i) WHERE hash(i) % 100 >= "
+	for absent, want := range map[string]string{
+		"3":                                "noise []",
+		"if(after, 13, 3)":                 "even []",
+		"if(after AND plan = 'p1', 35, 3)": "causes [plan=p1]",
+	} {
+		if f, names := askCauses(t, users+absent, "count(DISTINCT user)", "", "plan", "city"); fmt.Sprint(f.Verdict, " ", names) != want {
+			t.Errorf("with %s%% absent, got %s %v, want %s", absent, f.Verdict, names, want)
+		}
+	}
+}

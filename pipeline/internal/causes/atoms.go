@@ -99,17 +99,19 @@ func (e *events) countUnits(ctx context.Context, rows *sqlstage.Table, judge *ro
 		queries = append(queries, query)
 	}
 	result, err := rows.Engine().Query(ctx, "SELECT hocabeam_suspect, "+sideColumn+", "+strings.Join(append(outer, rowmodel.Aggregates(names)...), ", ")+
-		" FROM ("+strings.Join(queries, " UNION ALL ")+") GROUP BY 1, 2")
+		", sum(hocabeam_gain * (hocabeam_both - hocabeam_gain)) / 2 FROM (SELECT *, sum(hocabeam_gain) OVER (PARTITION BY hocabeam_suspect, hocabeam_unit) AS hocabeam_both"+
+		" FROM ("+strings.Join(queries, " UNION ALL ")+")) GROUP BY 1, 2")
 	if err != nil {
 		return err
 	}
-	sums := make([][2]rowmodel.Sums, len(suspects))
+	sums, products := make([][2]rowmodel.Sums, len(suspects)), make([]float64, len(suspects))
 	for _, row := range result.Rows {
 		e.rules.Add(&sums[row[0].Int()][0], row[1], row[2:])
 		byUnit.Add(&sums[row[0].Int()][1], row[1], row[2+len(ofRows):])
+		products[row[0].Int()] += row[len(row)-1].Float()
 	}
 	for i, s := range suspects {
-		s.Discount = judge.DiscountOf(sums[i][0], sums[i][1])
+		s.Discount = judge.DiscountOf(sums[i][0], sums[i][1], products[i])
 	}
 	return nil
 }

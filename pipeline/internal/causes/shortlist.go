@@ -53,7 +53,8 @@ func (s *rowSearch) shortlist(ctx context.Context, rows *sqlstage.Table, judge *
 	var causes, wider []suspect
 	for _, cell := range cells[1:] {
 		c := suspect{cause: cause{region: cell.Region}, Suspect: rowmodel.Suspect{Degree: len(cell.Region)}, sums: rowmodel.SumsOf(cell)}
-		if w, byMix := judge.Case(c.Suspect, c.sums, whole); w.Possible() {
+		// Entities that are on both sides can make a region surer than its rows show.
+		if w, byMix := judge.Case(c.Suspect, c.sums, whole); w.Possible() || s.countsEntities() && c.Degree == 1 {
 			c.margin = w.Margin()
 			causes = append(causes, c)
 		} else if byMix.Possible() {

@@ -120,30 +120,3 @@ func (a Aspect) amounts(s *Sums, share float64) (_ pair, dispersion float64) {
 	}
 	return p, math.Sqrt(pooled * max(pooled, apart))
 }
-
-// Discount says by how much the rows of one unit, which come together, lessen the evidence of some
-// rows: the design effect of survey sampling (Kish, 1965). The zero value lessens nothing.
-type Discount struct {
-	byKind [kinds]float64
-	rows   float64 // to a unit
-}
-
-// Max returns the larger of two discounts in each respect.
-func (d Discount) Max(other Discount) Discount {
-	for k := range d.byKind {
-		d.byKind[k] = max(d.byKind[k], other.byKind[k])
-	}
-	d.rows = max(d.rows, other.rows)
-	return d
-}
-
-// DiscountOf compares the moments of some rows with those of their units.
-func (j *Judge) DiscountOf(byRow, byUnit Sums) Discount {
-	d := Discount{rows: byRow.Rows() / max(1, byUnit.Rows())}
-	for _, a := range j.aspects {
-		if units := a.pair(&byUnit, j.share).size(); units > 0 {
-			d.byKind[a.kind] = max(d.byKind[a.kind], a.pair(&byRow, j.share).size()/units)
-		}
-	}
-	return d
-}
