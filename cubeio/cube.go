@@ -38,6 +38,8 @@ type About struct {
 	Verdict string `json:"verdict,omitempty"`
 	// LargestParts are, where no cause was found, the regions that hold most of the change all the same.
 	LargestParts []Part `json:"largest_parts,omitempty"`
+	// Incidents account for the alerts of outliers or a monitor. In other results they are nil.
+	Incidents []Incident `json:"incidents,omitzero"`
 	// Totals are figures of the whole result, by name.
 	Totals map[string]float64 `json:"totals,omitempty"`
 	// Notes say in words what was found, or why nothing was.
@@ -88,7 +90,7 @@ func Open(ctx context.Context, folder string) (*Cube, error) {
 	}
 	c := &Cube{schema: manifest.Schema(), folder: folder, manifest: manifest}
 	if len(manifest.About) > 0 {
-		if err := json.Unmarshal(manifest.About, &c.about); err != nil {
+		if c.about, err = readAbout(manifest.About, c.schema); err != nil {
 			return nil, fault.Inputf("the manifest of the cube %s is damaged: %w", folder, err)
 		}
 	}

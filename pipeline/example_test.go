@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"os"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -89,4 +91,24 @@ func ExampleJoin() {
 	// EWR: 36% of the flights, 42% of the cancellations
 	// JFK: 34% of the flights, 26% of the cancellations
 	// LGA: 30% of the flights, 33% of the cancellations
+}
+
+// A monitor keeps its history in a folder, and so reads each day only once.
+func ExampleMonitor() {
+	ctx := context.Background()
+	flights := must(duckdb.Open(ctx, "../examples/flights/flights.csv.gz", duckdb.Options{}))
+	defer func() { _ = flights.Close() }()
+	state := must(os.MkdirTemp("", "state"))
+	defer func() { _ = os.RemoveAll(state) }()
+	alerts := must(pipeline.Monitor(ctx, flights, pipeline.MonitorParams{
+		MonitorSettings: pipeline.MonitorSettings{State: state, Metric: "sum(cancelled)", Time: "date"},
+		Space:           regiontree.Space{Dimensions: []string{"origin"}},
+	}, pipeline.MonitorRun{From: time.Date(2013, 2, 7, 0, 0, 0, 0, time.UTC), To: time.Date(2013, 2, 9, 0, 0, 0, 0, time.UTC)}, pipeline.Options{}))
+
+	for _, incident := range alerts.About().Incidents {
+		fmt.Println(incident.Region, incident.Signals["actual"], incident.Signals["status"])
+	}
+	// Output:
+	// date=2013-02-08 472 new
+	// date=2013-02-09 393 continuing
 }

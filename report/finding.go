@@ -17,6 +17,9 @@ func (r *result) finding(a *alerts) (title, sentence string, notes []string) {
 	case r.Operator == "causes" && len(r.Notes) > 0:
 		return "Causes of a change", r.Notes[0], r.Notes[1:]
 	case a != nil:
+		if r.Incidents != nil && len(a.Timelines) > 0 {
+			return "Alerts", figure.Count(len(r.Incidents), "incident") + ", among " + a.sentence(), r.Notes
+		}
 		return "Alerts", a.sentence(), r.Notes
 	case len(r.regions) == 0:
 		return "Regions", "No region is listed.", r.Notes
@@ -79,6 +82,8 @@ func (r *result) outlierSentence(metric string) string {
 	}
 	first, ok := r.first(r.flagged)
 	switch {
+	case len(r.Incidents) > 0:
+		return metric + " has " + figure.Count(len(r.Incidents), "incident") + "."
 	case tested == 0:
 		return "No listed region could be tested; the table says why."
 	case flagged == 0:

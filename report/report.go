@@ -40,6 +40,7 @@ type page struct {
 	Title, Finding string
 	Notes          []string
 	Warnings       []string
+	Incidents      *incidents
 	Waterfalls     []*waterfall
 	Alerts         *alerts
 	Series         *gallery
@@ -60,7 +61,7 @@ func Write(ctx context.Context, w io.Writer, c *cubeio.Cube) error {
 	r := &result{c.About(), c.Schema(), regions, results.Labeller(c.Schema(), population)}
 	hash := sha256.Sum256([]byte(script))
 	p := page{
-		Warnings: r.Warnings, Waterfalls: r.waterfalls(), Alerts: r.alerts(), Table: r.table(), Method: r.method(),
+		Warnings: r.Warnings, Incidents: r.incidents(), Waterfalls: r.waterfalls(), Alerts: r.alerts(), Table: r.table(), Method: r.method(),
 		Style: template.CSS(style), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
 	if p.Series, err = r.gallery(ctx, c); err != nil {

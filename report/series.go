@@ -41,7 +41,8 @@ func (r *result) gallery(ctx context.Context, cells cube.Cellset) (*gallery, err
 	if len(r.Details) != 1 || !r.has("actual", "expected", "lower", "upper") {
 		return nil, nil
 	}
-	period, shown := r.Details[0], r.regions[:min(len(r.regions), mostCharts)]
+	regions := r.incidentsFirst()
+	period, shown := r.Details[0], regions[:min(len(regions), mostCharts)]
 	series := map[string][]cube.Cell{}
 	for _, c := range shown {
 		series[c.Region.String()] = nil
@@ -56,7 +57,7 @@ func (r *result) gallery(ctx context.Context, cells cube.Cellset) (*gallery, err
 			series[key] = append(points, cell)
 		}
 	}
-	g := &gallery{Omitted: len(r.regions) - len(shown)}
+	g := &gallery{Omitted: len(regions) - len(shown)}
 	for _, c := range shown {
 		if points := series[c.Region.String()]; len(points) > 0 {
 			g.Charts = append(g.Charts, r.chart(c, points))

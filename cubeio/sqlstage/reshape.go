@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -73,7 +74,7 @@ func (t *Table) originate(names ...string) {
 	for _, name := range names {
 		later[name] = t.source.From
 	}
-	t.origins.later = later
+	t.origins.later, t.kinds = later, &sync.Map{}
 }
 
 // double has every row twice, with a new column that is true in one and false in the other.

@@ -44,6 +44,8 @@ type Table struct {
 	asDimension map[string]string
 	// labels holds the same as it was defined.
 	labels map[string]string
+	// kinds remembers that of each expression, for all tables with these columns. To ask takes a query.
+	kinds *sync.Map
 	// filtered are the dimensions of a cellset that a condition has named.
 	filtered []string
 	origins  origins
@@ -58,7 +60,7 @@ func New(ctx context.Context, engine Engine, source Source) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{engine: engine, dialect: engine.Dialect(), source: source, columns: empty.Columns}
+	t := &Table{engine: engine, dialect: engine.Dialect(), source: source, columns: empty.Columns, kinds: &sync.Map{}}
 	t.origins = origins{first: source.From, answers: &sync.Map{}}
 	flags := map[string]bool{}
 	for _, flag := range source.AnyColumns {
@@ -121,10 +123,8 @@ func (t *Table) Define(ctx context.Context, d Definition) (*Table, error) {
 	maps.Copy(next.asDimension, t.asDimension)
 	next.labels = map[string]string{}
 	maps.Copy(next.labels, t.labels)
-	for _, column := range d.Columns {
-		if err := next.addColumn(ctx, column); err != nil {
-			return nil, fmt.Errorf("column %q: %w", column.Name, err)
-		}
+	if err := next.addColumns(ctx, d.Columns); err != nil {
+		return nil, err
 	}
 	if d.Doubled != "" {
 		next.double(d.Doubled)
@@ -146,27 +146,6 @@ func (t *Table) Define(ctx context.Context, d Definition) (*Table, error) {
 		return nil, err
 	}
 	return &next, nil
-}
-
-func (t *Table) addColumn(ctx context.Context, derived Derived) error {
-	if slices.ContainsFunc(t.columns, func(c cube.Column) bool { return strings.EqualFold(c.Name, derived.Name) }) {
-		return fault.Inputf("the table has such a column already; choose another name")
-	}
-	sql, kind, err := t.typed(ctx, derived.SQL)
-	if err != nil {
-		return err
-	}
-	column := cube.Column{Name: derived.Name, Kind: kind}
-	t.source.From = "(SELECT *, " + sql + " AS " + t.dialect.QuoteName(derived.Name) + " FROM " + t.source.From + ")"
-	t.source.Warnings = withNew(t.source.Warnings, t.Review(ctx, derived.SQL)...)
-	t.columns = append(t.columns, column)
-	t.originate(column.Name)
-	if t.IsCellset() {
-		t.schema.Measures = append(t.schema.Measures, cube.Measure{Name: column.Name, Kind: kind})
-	} else {
-		t.schema.Dimensions = append(t.schema.Dimensions, column)
-	}
-	return nil
 }
 
 func (t *Table) filter(ctx context.Context, condition string) error {
@@ -224,10 +203,19 @@ func (t *Table) typed(ctx context.Context, expression string) (string, cube.Kind
 }
 
 func (t *Table) kindOf(ctx context.Context, sql string) (cube.Kind, error) {
+	if known, ok := t.kinds.Load(sql); ok {
+		return known.(cube.Kind), nil
+	}
+	for _, column := range t.columns {
+		if sql == "("+t.dialect.QuoteName(column.Name)+")" {
+			return column.Kind, nil
+		}
+	}
 	empty, err := t.engine.Query(ctx, "SELECT "+sql+" AS x FROM "+t.source.From+" LIMIT 0")
 	if err != nil {
 		return 0, err
 	}
+	t.kinds.Store(sql, empty.Columns[0].Kind)
 	return empty.Columns[0].Kind, nil
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
+	"github.com/hocabeam/hocabeam/ram/timeseries"
 )
 
 const flightsFile = "../../examples/flights/flights.csv.gz"
@@ -66,4 +67,19 @@ func ExampleItemsets() {
 
 	fmt.Printf("%s: %.1f%%\n", finding.Itemsets[0].Items, 100*finding.Itemsets[0].Support)
 	// Output: origin=EWR: 36.4%
+}
+
+// What was out of line on the day of the blizzard? Hundreds of regions were, and it is one incident.
+func ExampleOutliers() {
+	ctx := context.Background()
+	flights := must(duckdb.Open(ctx, flightsFile, duckdb.Options{}))
+	defer func() { _ = flights.Close() }()
+	finding := must(analysis.Outliers(ctx, flights, analysis.OutliersRequest{
+		Series: timeseries.Series{Metric: "sum(cancelled)", Time: "date", At: "2013-02-08"},
+	}, analysis.Options{}))
+
+	for _, incident := range finding.Incidents {
+		fmt.Println(incident.Summary)
+	}
+	// Output: In the whole, sum(cancelled) was 472 where 14.29 was expected (+457.7). It moved most in departure=evening (272 against 5.615).
 }

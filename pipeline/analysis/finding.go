@@ -3,6 +3,7 @@ package analysis
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -49,6 +50,8 @@ func Read(ctx context.Context, result *cubeio.Cube, mostRegions int64) (_ *Findi
 	switch {
 	case about.Operator == "causes" && len(f.Notes) > 0: // the operator puts its finding first
 		f.Summary, f.Notes = f.Notes[0], f.Notes[1:]
+	case about.Operator == "monitor":
+		f.Summary = summarizeMonitor(f)
 	case len(f.Notes) == 0 && !slices.ContainsFunc(f.Regions, func(c cube.Cell) bool { return len(c.Region) > 0 }):
 		f.Notes = []string{whyEmpty(about)}
 	}
@@ -112,4 +115,15 @@ func each[T any](cells []cube.Cell, typed func(cube.Cell) T) []T {
 		all[i] = typed(cell)
 	}
 	return all
+}
+
+func summarizeMonitor(f *Finding) string {
+	tally, incidents := results.TallyAlerts(f.Cube.Schema(), f.Regions), f.Cube.About().Incidents
+	fresh := 0
+	for _, incident := range incidents {
+		if incident.Signals[results.Status] == cube.Text(results.StatusNew) {
+			fresh++
+		}
+	}
+	return fmt.Sprintf("Days monitored: %d. Incidents: %d, of which new: %d. Alerts: %d, of which new: %d.", tally.Days, len(incidents), fresh, tally.Alerts, tally.New)
 }

@@ -6,16 +6,19 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/holidays"
+	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
-	"github.com/hocabeam/hocabeam/ram/entity"
 	"github.com/hocabeam/hocabeam/ram/timeseries"
+	"github.com/hocabeam/hocabeam/regiontree"
 )
 
 // OutliersRequest asks which regions are out of line with their own past.
@@ -29,6 +32,8 @@ type OutliersRequest struct {
 	TrendChange bool     `json:"trend_change,omitempty" doc:"look for a slope that has turned, instead of a period that is out of line"`
 	Recent      int      `json:"recent,omitempty" doc:"with trend_change, the number of periods that have the new slope (default 14)"`
 	MinWeight   float64  `json:"min_weight,omitempty" doc:"least total of the metric, or of a ratio's denominator, that a region must have in the window"`
+	Unit        string   `json:"unit,omitempty" doc:"the column whose rows come together, such as the basket, or none (default: looked for in the data)"`
+	Holidays    string   `json:"holidays,omitempty" text:"plain" doc:"a country's code, such as US, or a file of dates: days that are not learnt from, and whose alerts are labelled"`
 	Search
 	Listing
 }
@@ -36,6 +41,9 @@ type OutliersRequest struct {
 // OutliersFinding is the answer of [Outliers].
 type OutliersFinding struct {
 	Finding
+	// Incidents are the few regions that account for the alerts, the largest first. They are chosen
+	// from all the regions that were tested, listed or not.
+	Incidents []cubeio.Incident
 }
 
 // Outliers tests each region's newest period against a prediction from those before it.
@@ -44,121 +52,107 @@ func Outliers(ctx context.Context, in cube.Cube, request OutliersRequest, option
 	if err != nil {
 		return nil, err
 	}
-	return &OutliersFinding{Finding: *f}, nil
+	return &OutliersFinding{Finding: *f, Incidents: f.Cube.About().Incidents}, nil
 }
 
-// seriesModel is what the two models of timeseries have in common.
-type seriesModel interface {
-	ram.Model
-	ram.Resolver
-	Gate(cube.Schema) (entity.Weight, error)
-}
+const usualRecent = 14
 
-// alreadyResolved hands the crawl a model and its warnings without another scan of the table.
-type alreadyResolved struct {
-	ram.Model
-	warnings []string
-}
-
-func (m alreadyResolved) Resolve(context.Context, cube.Cube) (ram.Model, []string, error) {
-	return m.Model, m.warnings, nil
-}
-
-func (r OutliersRequest) model() (seriesModel, error) {
+func (r OutliersRequest) check() error {
 	if !(r.MinWeight >= 0) || math.IsInf(r.MinWeight, 0) {
-		return nil, fault.Inputf("--min-weight is %v; it must be a number of 0 or more", r.MinWeight)
+		return fault.Inputf("--min-weight is %v; it must be a number of 0 or more", r.MinWeight)
 	}
 	if !r.TrendChange && r.Recent != 0 {
-		return nil, fault.Inputf("--recent needs --trend-change; to test several periods as one, use --from")
-	}
-	if !r.TrendChange {
-		return timeseries.CausalImpact{Series: r.Series, From: r.From, Trend: r.Trend, Controls: r.Predictors, Rest: r.Rest, Points: r.Points}, nil
+		return fault.Inputf("--recent needs --trend-change; to test several periods as one, use --from")
 	}
 	for i, set := range []bool{r.From != "", r.Trend, r.Predictors != nil, r.Rest, r.Points} {
-		if set {
-			return nil, fault.Inputf("--%s does not apply to --trend-change; leave one of them out", []string{"from", "trend", "predictor", "rest", "points"}[i])
+		if set && r.TrendChange {
+			return fault.Inputf("--%s does not apply to --trend-change; leave one of them out", []string{"from", "trend", "predictor", "rest", "points"}[i])
 		}
 	}
-	return timeseries.TrendChange{Series: r.Series, Recent: cmp.Or(r.Recent, 14)}, nil
+	return nil
 }
 
 func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
-	r.Window = cmp.Or(r.Window, 30)
 	params, err := r.params("support", "importance_score", pipeline.PopulationAlways)
-	if err != nil {
+	if err = cmp.Or(err, r.check()); err != nil {
 		return nil, err
 	}
 	if r.MinWeight > 0 {
 		params.Thresholds = append(params.Thresholds, ram.Threshold{Signal: "weight", Comparison: ram.AtLeast, Value: r.MinWeight})
 	}
-	model, err := r.model()
-	if err != nil {
-		return nil, err
-	}
-	if params.Space, err = r.space(); err != nil {
-		return nil, err
-	}
-	if in, err = r.rowsInZone(ctx, w, in, r.Time, r.Zone); err != nil {
-		return nil, err
-	}
-	switch settled, err := search.Settle(ctx, in, params.Space, append([]string{r.Metric, r.Time}, r.Predictors...), dimensions.Compared{Time: r.Time}); {
-	case errors.Is(err, cube.ErrInput) && len(search.Named(params.Space)) == 0:
-		w.note("Only the whole is tested: " + err.Error())
-	case err != nil:
-		return nil, err
-	default:
-		in, params.Space = settled.Cube, settled.Space
-		w.note(settled.Notes...)
-	}
-	resolved, warnings, err := model.Resolve(ctx, in) // the gate needs the window
-	if err != nil {
-		return nil, err
-	}
-	gate, err := resolved.(seriesModel).Gate(in.Schema())
-	if err != nil {
-		return nil, err
-	}
-	params.Models = []ram.Model{gate, resolved}
-	q := crawlQuestion("outliers", in, params, summarizeSeries(w, resolved))
-	params.Models = []ram.Model{gate, alreadyResolved{resolved, warnings}}
-	q.run = crawlQuestion("outliers", in, params, nil).run
-	return q, nil
-}
-
-// summarizeSeries notes what a resolved model tests, and says how to sum up its result.
-func summarizeSeries(w *work, model ram.Model) func(*Finding) string {
-	var series timeseries.Series
-	var tested string
-	switch m := model.(type) {
-	case timeseries.TrendChange:
-		series, tested = m.Series, fmt.Sprintf("over the %d periods up to %s", m.Recent, m.At)
-	case timeseries.CausalImpact:
-		series, tested = m.Series, "at "+m.At
-		if m.From != "" {
-			tested = "from " + m.From + " to " + m.At
+	s := &outlierSearch{top: params.Top.N, Question: outliers.Question{
+		Metric: r.Metric, Weighed: r.Metric, WeighedWindow: cmp.Or(r.Window, outliers.UsualWindow), KeepRedundant: params.KeepRedundant, Alert: outliers.UsualAlert(),
+	}}
+	for _, t := range params.Thresholds {
+		if strings.EqualFold(t.Signal, "weight") || strings.EqualFold(t.Signal, "support") {
+			s.Gates = append(s.Gates, t)
+		} else {
+			s.filters = append(s.filters, t)
 		}
 	}
-	w.note(fmt.Sprintf("Testing %s, against the %d periods before (grain: %s).", tested, series.Window, series.Grain))
+	if s.filters == nil {
+		s.Top = s.top
+	}
+	if s.Holidays, err = holidays.Load(ctx, r.Holidays); err != nil {
+		return nil, err
+	}
+	if in, s.Space, err = r.settleOrWhole(ctx, w, in); err != nil {
+		return nil, err
+	}
+	if err := r.settlePeriods(ctx, w, in, s); err != nil {
+		return nil, err
+	}
+	if err := s.settleRows(ctx, w, in, r.Unit); err != nil {
+		return nil, err
+	}
+	return &question{name: "outliers", plan: s.plan, run: s.run, summarize: s.summarize}, s.checkSignals()
+}
+
+// settleOrWhole lets a table without any column to slice by be tested as one series.
+func (r OutliersRequest) settleOrWhole(ctx context.Context, w *work, in cube.Cube) (cube.Cube, regiontree.Space, error) {
+	space, err := r.space()
+	if err == nil {
+		in, err = r.rowsInZone(ctx, w, in, r.Time, r.Zone)
+	}
+	if err != nil {
+		return nil, space, err
+	}
+	settled, err := search.Settle(ctx, in, space, append([]string{r.Metric, r.Time, r.Unit}, r.Predictors...), dimensions.Compared{Time: r.Time})
+	if errors.Is(err, cube.ErrInput) && len(search.Named(space)) == 0 {
+		w.note("Only the whole is tested: " + err.Error())
+		return in, space, nil
+	}
+	w.note(settled.Notes...)
+	return settled.Cube, settled.Space, err
+}
+
+// settlePeriods takes from the data the grain, the tested time and the window, and says what they are.
+func (r OutliersRequest) settlePeriods(ctx context.Context, w *work, in cube.Cube, s *outlierSearch) error {
+	s.Model = timeseries.CausalImpact{Series: r.Series, From: r.From, Trend: r.Trend, Controls: r.Predictors, Rest: r.Rest, Points: r.Points}
+	var model ram.Resolver = s.Model
+	if r.TrendChange {
+		s.Recent = cmp.Or(r.Recent, usualRecent)
+		model = timeseries.TrendChange{Series: r.Series, Recent: s.Recent}
+	}
+	resolved, warnings, err := model.Resolve(ctx, in)
+	if err != nil {
+		return err
+	}
+	if _, err := resolved.Plan(in.Schema()); err != nil {
+		return err
+	}
+	switch s.warnings = warnings; m := resolved.(type) {
+	case timeseries.TrendChange:
+		s.Model.Series, s.tested = m.Series, fmt.Sprintf("over the %d periods up to %s", m.Recent, m.At)
+	case timeseries.CausalImpact:
+		if s.Model, s.tested = m, "at "+m.At; m.From != "" {
+			s.tested = "from " + m.From + " to " + m.At
+		}
+	}
+	series := s.Model.Series
+	w.note(fmt.Sprintf("Testing %s, against the %d periods before (grain: %s).", s.tested, series.Window, series.Grain))
 	if series.Grain == "hour" && series.Window < 48 && series.Seasons == nil {
 		w.note("To allow for the time of day, use --window 48 or more; for the day of the week too, 336.")
 	}
-	return func(f *Finding) string { return series.Metric + " " + tested + ": " + countAlerts(f) }
-}
-
-func countAlerts(f *Finding) string {
-	var tested, found int
-	for _, cell := range f.Regions {
-		if q := f.number(cell, "q_value"); !math.IsNaN(q) {
-			if tested++; results.IsAlert(q) {
-				found++
-			}
-		}
-	}
-	switch {
-	case tested == 0:
-		return "no series below could be tested."
-	case found == 0:
-		return fmt.Sprintf("nothing below stands out from chance (no q is under %v).", results.AlertRate)
-	}
-	return fmt.Sprintf("q is under %v in %d of the %d series below.", results.AlertRate, found, len(f.Regions))
+	return nil
 }

@@ -74,6 +74,7 @@ func (s *causesSpec) run(ctx context.Context, e *execution, output string) (valu
 func (s *outliersSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	in, request := e.values[s.Input.name], s.OutliersRequest
 	request.Zone = cmp.Or(request.Zone, e.Zone)
+	request.Holidays = e.locateHolidays(request.Holidays)
 	if in.standIn { // the periods are found in the rows
 		return value{}, nil
 	}

@@ -21,6 +21,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/internal/store/textfile"
+	"github.com/hocabeam/hocabeam/pipeline/internal/holidays"
 	"github.com/hocabeam/hocabeam/pipeline/job/internal/strict"
 )
 
@@ -166,6 +167,14 @@ func (j *Job) locate(path string) string {
 		return path
 	}
 	return filepath.Join(filepath.Dir(j.file), path)
+}
+
+// locateHolidays is locate for what may also be a country's code.
+func (j *Job) locateHolidays(setting string) string {
+	if holidays.IsCountry(setting) {
+		return setting
+	}
+	return j.locate(setting)
 }
 
 // Schema returns the JSON Schema of job files, with the models that are registered.

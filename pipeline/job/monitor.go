@@ -65,6 +65,7 @@ func (j *Job) Monitor(ctx context.Context, days pipeline.MonitorRun, options Opt
 	}
 	var all []cube.Cell
 	var alerts *cubeio.Cube
+	incidents := []cubeio.Incident{}
 	for day := first; !day.After(last); day = day.AddDate(0, 0, 1) {
 		daily, err := j.on(day.Format(time.DateOnly))
 		if err != nil {
@@ -75,11 +76,13 @@ func (j *Job) Monitor(ctx context.Context, days pipeline.MonitorRun, options Opt
 			return nil, err
 		}
 		cells, err := alerts.Regions(ctx)
-		if all = append(all, cells...); err != nil {
+		if all, incidents = append(all, cells...), append(incidents, alerts.About().Incidents...); err != nil {
 			return nil, err
 		}
 	}
-	if alerts = cubeio.New(alerts.Schema(), all, alerts.About()); output == "" {
+	about := alerts.About()
+	about.Incidents = incidents
+	if alerts = cubeio.New(alerts.Schema(), all, about); output == "" {
 		return alerts, nil
 	}
 	return cubeio.Write(ctx, output, alerts, alerts.About())
@@ -119,6 +122,7 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 	table, ok := in.Cube.(*sqlstage.Table)
 	params := pipeline.MonitorParams{MonitorSettings: spec.MonitorSettings, Space: spec.space(), Source: j.definition()}
 	params.Zone = cmp.Or(params.Zone, options.Zone)
+	params.Holidays = j.locateHolidays(params.Holidays)
 	if params.State = j.State(); params.Space.Dimensions == nil && params.Space.GroupingSets == nil {
 		params.Space.Dimensions = in.dimensions
 	}

@@ -64,6 +64,8 @@ func spacing(periods []activity) (step, span int64) {
 	return step, span
 }
 
+// grainOfDays returns the longest grain that has one of the days in each period. Days that follow
+// no grain, as the 1st and the 15th do, stay days.
 func grainOfDays(days []activity) string {
 	if len(days) < 2 {
 		return "day"
@@ -72,15 +74,25 @@ func grainOfDays(days []activity) string {
 	for i := 1; i < len(days); i++ {
 		shortest = min(shortest, days[i].period-days[i-1].period)
 	}
-	switch step, _ := spacing(days); {
-	case shortest >= 365:
-		return "year"
-	case shortest >= 89:
-		return "quarter"
-	case shortest >= 28 && step != 28:
-		return "month"
-	case step%7 == 0:
-		return "week"
+	step, _ := spacing(days)
+	for _, c := range []struct {
+		grain calendar.Grain
+		fits  bool
+	}{{calendar.Year, shortest >= 365}, {calendar.Quarter, shortest >= 89}, {calendar.Month, shortest >= 28 && step != 28}, {calendar.Week, step%7 == 0}} {
+		if c.fits && oneInEach(days, c.grain) {
+			return c.grain.Unit
+		}
 	}
 	return "day"
+}
+
+// oneInEach is false for monthly dates that slip between the end of one month and the start of the next.
+func oneInEach(days []activity, grain calendar.Grain) bool {
+	daily, coarse := calendar.Calendar{Grain: calendar.Day}, calendar.Calendar{Grain: grain}
+	for i := 1; i < len(days); i++ {
+		if coarse.Number(daily.Start(days[i].period)) == coarse.Number(daily.Start(days[i-1].period)) {
+			return false
+		}
+	}
+	return true
 }

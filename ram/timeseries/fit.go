@@ -13,7 +13,8 @@ const (
 	reasonShort    = "short"
 	reasonConstant = "constant"
 	reasonUnknown  = "unknown"
-	reasonDoc      = "why there is no number: the series is new, short or constant, or the tested value is unknown"
+	reasonClosed   = "closed"
+	reasonDoc      = "why there is no number: the series is new, short, constant or always closed then, or the tested value is unknown; empty marks a whole that lacks all its rows"
 )
 
 // Prior variances of the effect of a group of regressors, relative to the noise.
@@ -37,7 +38,7 @@ func (f *frame) addSeasons() {
 			frequencies = append(frequencies, frequency)
 			sines, cosines := make([]float64, len(f.Y)), make([]float64, len(f.Y))
 			for t := range f.Y {
-				sine, cosine := math.Sincos(2 * math.Pi * frequency * float64(f.Phase(f.period(t))%int64(length)))
+				sine, cosine := math.Sincos(2 * math.Pi * frequency * float64(f.phases[t]%int64(length)))
 				sines[t], cosines[t] = sine/math.Sqrt(float64(harmonics)), cosine/math.Sqrt(float64(harmonics))
 			}
 			f.X = append(f.X, sines, cosines)
@@ -94,11 +95,10 @@ func extent(values []float64) (low, high float64, known int) {
 	return low, high, known
 }
 
-// fit fits the model, or returns the reason why the series has none.
-func (f *frame) fit() (reason string) {
+// untestable returns the reason why the series cannot be tested, if there is one.
+func (f *frame) untestable() (reason string) {
 	low, high, known := extent(f.Y)
-	pastLow, pastHigh, pastKnown := extent(f.Y[:f.window])
-	largest := max(-low, high)
+	_, _, pastKnown := extent(f.Y[:f.window])
 	switch {
 	case f.window-f.begins >= minWindow && f.window-f.firstSeen(0) < minWindow:
 		return reasonNew
@@ -106,9 +106,17 @@ func (f *frame) fit() (reason string) {
 		return reasonShort
 	case known == pastKnown:
 		return reasonUnknown
-	case high-low <= rounding*largest:
+	case high-low <= rounding*max(-low, high):
 		return reasonConstant
 	}
+	return ""
+}
+
+// fit fits the model to a series that can be tested, or returns the reason why it has none after all.
+func (f *frame) fit() (reason string) {
+	low, high, _ := extent(f.Y)
+	pastLow, pastHigh, _ := extent(f.Y[:f.window])
+	largest := max(-low, high)
 	if f.Resolution = f.countingUnit(); f.Resolution == 0 && pastHigh-pastLow <= rounding*largest {
 		f.Resolution = largest / 100 // a past without any noise gives nothing else to go by
 	}

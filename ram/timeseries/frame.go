@@ -26,7 +26,15 @@ type frame struct {
 	sizes []float64
 	// populationLevel and populationSize are the means of its absolute metric and of its sizes.
 	populationLevel, populationSize float64
-	values                          []float64
+	// phases number the points by the local clock.
+	phases   []int64
+	absences absences
+	// closed marks the points at which the loaded region is always idle, if hasClosed.
+	closed    []bool
+	hasClosed bool
+
+	idle, open []bool
+	values     []float64
 }
 
 func newFrame(l layout, population *cube.Table) (*frame, error) {
@@ -45,15 +53,20 @@ func newFrame(l layout, population *cube.Table) (*frame, error) {
 	n := l.window + l.tested
 	f := &frame{layout: l, cells: make([]float64, (l.lookback+l.tested)*len(l.measures)), sizes: make([]float64, n)}
 	f.Data = bsts.Data{Y: make([]float64, n), Variance: make([]float64, n), Restart: make([]bool, n), Past: l.window}
+	f.idle, f.phases = make([]bool, n), make([]int64, n)
+	for t := range f.phases {
+		f.phases[t] = f.Phase(f.period(t))
+	}
 	f.addSeasons()
 	if err := f.readCells(population); err != nil {
 		return nil, err
 	}
-	if f.population, f.begins = slices.Clone(f.cells), f.firstSeen(0); f.firstSeen(l.window) == n {
+	if f.population, f.begins = slices.Clone(f.cells), f.firstSeen(0); f.begins == n {
 		return nil, l.noRows()
 	}
 	f.readMetric()
 	f.populationLevel, f.populationSize = f.meanWhereKnown(f.Y), f.meanWhereKnown(f.sizes)
+	f.absences = f.findAbsences()
 	return f, nil
 }
 
@@ -133,16 +146,16 @@ func (f *frame) evaluate(o operand, row []float64) float64 {
 	}
 }
 
-// readMetric sets the series, and its noise: a ratio's variance is inverse to its denominator.
+// readMetric sets the series, and its noise: a ratio's variance is inverse to its denominator,
+// and that of a median of events to their number.
 func (f *frame) readMetric() {
-	rows := slices.Index(f.measures, rowCount)
 	for t := range f.Y {
 		row := f.row(f.cells, t)
 		f.Y[t], f.sizes[t], f.Variance[t], f.Restart[t] = f.evaluate(f.metric, row), 1, 1, false
 		if f.denominator != nil {
 			f.sizes[t] = math.Abs(floats.Dot(f.denominator, f.values))
 		} else if !f.adds() {
-			f.sizes[t] = row[rows]
+			f.sizes[t] = row[f.rows]
 		}
 		if math.IsNaN(f.sizes[t]) || math.IsInf(f.sizes[t], 0) {
 			f.sizes[t] = 0
@@ -151,7 +164,7 @@ func (f *frame) readMetric() {
 			f.Y[t] = math.NaN()
 		}
 	}
-	if f.denominator != nil {
+	if f.denominator != nil || f.events != nil && !f.adds() && !f.extreme() {
 		typical := f.meanWhereKnown(f.sizes)
 		for t, size := range f.sizes {
 			if size > 0 {
@@ -159,6 +172,11 @@ func (f *frame) readMetric() {
 			}
 		}
 	}
+}
+
+// extreme reports whether the metric has a minimum or a maximum, which more rows do not steady.
+func (l *layout) extreme() bool {
+	return slices.Contains(l.merges, formula.Min) || slices.Contains(l.merges, formula.Max)
 }
 
 // meanWhereKnown returns the mean absolute value at the points at which the metric is known.

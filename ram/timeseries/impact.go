@@ -6,6 +6,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
 )
@@ -32,10 +33,12 @@ type CausalImpact struct {
 	Rest     bool     `json:"rest,omitempty" doc:"predict from the rest of the population too, so that a change that all regions share is expected"`
 	History  bool     `json:"history,omitempty" doc:"use earlier results, given as the measures past_p_value and past_expected, to calibrate p-values and to leave out transient anomalies"`
 	Points   bool     `json:"points,omitempty" doc:"also return actual, expected, lower and upper for every period, keyed by 'period'"`
+	// Facts are what the analysis Outliers has found out about the table. Leave them unset.
+	Facts *facts.Table `json:"facts,omitempty" doc:"-"`
 }
 
 func (m CausalImpact) layout(schema cube.Schema) (*layout, error) {
-	l, err := m.Series.layout(schema)
+	l, err := m.Series.layout(schema, m.Facts)
 	if err != nil {
 		return nil, err
 	}
@@ -53,6 +56,9 @@ func (m CausalImpact) layout(schema cube.Schema) (*layout, error) {
 		return nil, fault.Inputf("history calibrates tests of one period, so it cannot be combined with from")
 	case m.History:
 		l.addHistory()
+	}
+	if l.WithinDay() && m.From == "" {
+		l.lookback = max(l.lookback, burstLookback)
 	}
 	if l.from = m.From; m.At != "" {
 		return l, l.place(l.last)
@@ -95,7 +101,9 @@ func (m CausalImpact) Plan(schema cube.Schema) (ram.Plan, error) {
 // Resolve implements [ram.Resolver]. It fills in the grain and the tested time from the cube's
 // population, and warns if the tested period looks incomplete.
 func (m CausalImpact) Resolve(ctx context.Context, c cube.Cube) (resolved ram.Model, warnings []string, err error) {
-	m.Series, warnings, err = m.resolve(ctx, c)
+	if m.Facts == nil { // or else the analysis has resolved it
+		m.Series, warnings, err = m.resolve(ctx, c, m.From == "")
+	}
 	return m, warnings, err
 }
 

@@ -2,8 +2,10 @@ package timeseries
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/ram"
@@ -20,12 +22,39 @@ type impact struct {
 	observed []float64
 	// weights combine the tested periods into one number.
 	weights []float64
-	rest    []float64
+	// edges has each point's [calendar.Calendar.MonthEdge], and testedEdge the one whose regressor is onEdge.
+	edges      []int
+	testedEdge int
+	onEdge     []float64
+	tally      tally
+	// whole is the verdict on the population, and shape its course.
+	whole       verdict
+	wholeVolume float64
+	shape       shape
+
+	rest, errors []float64
 }
 
+// verdict is the prediction for a region's tested periods, and how surprising they are.
+type verdict struct {
+	bsts.Distribution
+	// reason says why there is nothing else.
+	reason string
+	// p is the p-value before any calibration by the series' own surprises.
+	p float64
+	// evidence is set where the events say how to compare the region with others.
+	evidence float64
+	// steady is set if the prediction does not come from the time-series model, and brief if it
+	// comes from too few points to have a past.
+	steady *steady
+	brief  bool
+}
+
+// newImpact is given the frame with the population loaded.
 func newImpact(m CausalImpact, f *frame) *impact {
 	e := &impact{frame: f, settings: m}
 	e.observed, e.weights, e.rest = make([]float64, len(f.Y)), make([]float64, f.tested), make([]float64, len(f.measures))
+	e.tally = tally{past: make([]float64, len(f.measures)), pooled: make([]float64, len(f.measures))}
 	if m.Trend {
 		floats.Span(f.addRegressors(1, regressionPriors)[0], -1, 1)
 	}
@@ -34,56 +63,152 @@ func newImpact(m CausalImpact, f *frame) *impact {
 		predictors++
 	}
 	e.predictors = f.addRegressors(predictors, regressionPriors)
+	e.markMonthEdges()
+	e.shape.levels, e.shape.tested = make([]float64, len(f.Y)), float64(f.tested)
+	floats.AddConst(1, e.shape.levels)
+	e.whole.reason = reasonUnknown
+	e.whole, _, _ = e.judge(nil)
+	e.wholeVolume = e.volume()
+	e.learnShape(e.whole)
 	return e
+}
+
+// judge tests the series that is loaded. It also returns the metric in the tested periods, and how many they count for.
+func (e *impact) judge(region cube.Region) (v verdict, actual, periods float64) {
+	copy(e.observed, e.Y)
+	if e.settings.History {
+		e.leaveOutAnomalies()
+	}
+	ownCalendar := e.allowForMonthEdges()
+	closed := e.leaveOutAbsences()
+	e.readPredictors(region)
+	if actual, periods = e.combineTested(); closed {
+		return verdict{reason: reasonClosed}, e.observed[len(e.Y)-1], periods
+	}
+	if e.events != nil {
+		e.count(region)
+	}
+	switch reason := e.untestable(); {
+	case reason == reasonShort && e.hasClosed:
+		v = e.judgeSeldomOpen(actual)
+	case reason != "":
+		return verdict{reason: reason}, actual, periods
+	case e.countable():
+		return e.judgeEvents(region, actual, ownCalendar || e.hasClosed), actual, periods
+	default:
+		v = e.judgeSeries(actual)
+	}
+	if e.events != nil && !e.adds() {
+		v.p = max(v.p, e.fewRowsFloor())
+	}
+	return v, actual, periods
+}
+
+func (e *impact) judgeSeries(actual float64) verdict {
+	if reason := e.fit(); reason != "" {
+		return verdict{reason: reason}
+	}
+	prediction := e.model.Predict(e.window, e.weights).Within(e.bounds())
+	return verdict{Distribution: prediction, p: prediction.PValue(actual)}
+}
+
+// fewestOpen is how many open periods give a region that is mostly closed a level.
+const fewestOpen = 3
+
+// judgeSeldomOpen tests a region that is open too seldom for the model, such as once a week. Its
+// few points cannot show its noise, so that is taken for no less than the whole's, scaled to the region's size.
+func (e *impact) judgeSeldomOpen(actual float64) verdict {
+	const borrowed = 8 // the whole's noise counts for this many points
+	open := slices.DeleteFunc(slices.Clone(e.Y[:e.window]), math.IsNaN)
+	if len(open) < fewestOpen || e.whole.reason != "" || e.tested > 1 || !(e.whole.Mean > 0) || math.IsNaN(actual) {
+		return verdict{reason: reasonShort}
+	}
+	n := float64(len(open))
+	level, own := stat.MeanVariance(open, nil)
+	lent := e.whole.Deviation * e.whole.Deviation * math.Abs(level) / e.whole.Mean
+	freedom := n - 1 + borrowed
+	variance := max(own, lent) * (1 + 1/n) * freedom / (freedom - 2)
+	prediction := bsts.Student(level, math.Sqrt(variance), freedom).Within(e.bounds())
+	v := verdict{Distribution: prediction, p: prediction.PValue(actual), brief: true}
+	if e.countable() { // one order is no incident here either
+		noise := e.noiseOf(e.tally.pooled)
+		noise.Share = 1 / (n + 1)
+		v.p = max(v.p, noise.PValue((1-noise.Share)*(actual-level)))
+	}
+	return v
 }
 
 func (e *impact) evaluate(region cube.Region, table *cube.Table, out *ram.Result) error {
 	if err := e.load(table); err != nil {
 		return err
 	}
-	copy(e.observed, e.Y)
 	tail := uncalibrated
 	if e.settings.History {
 		tail = e.fitTail()
-		e.leaveOutAnomalies()
 	}
-	e.readPredictors(region)
-	actual, periods := e.combineTested()
+	v, actual, periods := e.judge(region)
 	out.Set("actual", actual)
-	reason := e.fit()
 	alpha := tail.raw(bsts.Alpha)
-	if reason == "" {
-		prediction := e.report(out, e.window, e.weights, alpha)
-		raw := prediction.PValue(actual)
-		effect, pValue := actual-prediction.Mean, tail.calibrated(raw)
+	if v.reason == "" {
+		e.setInterval(out, v.Distribution, alpha)
+		effect, pValue := actual-v.Mean, e.calibrate(region, v, actual, tail)
 		out.Set("effect", effect)
-		out.Set("relative_effect", relative(effect, prediction.Mean))
+		out.Set("relative_effect", relative(effect, v.Mean))
 		out.Set("p_value", pValue)
-		out.Set("importance_score", e.importance(effect/periods, pValue))
+		importance := e.importance(effect/periods, pValue)
+		out.Set("importance_score", importance)
 		if e.settings.History {
-			out.Set("raw_p_value", raw)
+			out.Set("raw_p_value", v.p)
 		}
+		e.setStanding(out, region, pValue, importance, e.movement(v, actual))
 	} else {
-		out.SetValue("reason", cube.Text(reason))
+		out.SetValue("reason", cube.Text(v.reason))
 	}
-	for t := e.begins; e.settings.Points && t < len(e.Y); t++ {
-		out.Detail(e.Start(e.period(t)))
-		out.Set("actual", e.observed[t])
-		if reason == "" {
-			e.report(out, t, []float64{1}, alpha)
-		}
+	if len(region) == 0 {
+		e.tellOfAbsences(out)
+	}
+	if e.settings.Points {
+		e.setPoints(out, v, alpha)
 	}
 	return nil
 }
 
-// report sets the prediction of a weighted sum of points, and its interval.
-func (e *impact) report(out *ram.Result, from int, weights []float64, alpha float64) bsts.Distribution {
-	prediction := e.model.Predict(from, weights).Within(e.bounds())
+// calibrate allows for how often the series has surprised before.
+func (e *impact) calibrate(region cube.Region, v verdict, actual float64, tail tail) float64 {
+	byHistory := tail.calibrated(v.p)
+	if len(region) == 0 { // the whole's earlier surprises are mostly true incidents, and must not mute the next
+		byHistory = min(byHistory, math.Sqrt(v.p))
+	}
+	if v.steady != nil || v.brief {
+		return byHistory
+	}
+	return max(byHistory, e.allowForBursts(v.p, actual, v.Distribution))
+}
+
+func (e *impact) setInterval(out *ram.Result, prediction bsts.Distribution, alpha float64) {
 	lower, upper := e.model.Interval(prediction, alpha)
 	out.Set("expected", prediction.Mean)
 	out.Set("lower", lower)
 	out.Set("upper", upper)
-	return prediction
+}
+
+func (e *impact) setPoints(out *ram.Result, v verdict, alpha float64) {
+	for t := e.begins; t < len(e.Y); t++ {
+		out.Detail(e.Start(e.period(t)))
+		switch out.Set("actual", e.observed[t]); {
+		case v.reason != "" || e.hasClosed && e.closed[t]:
+		case e.tested == 1 && t == e.window || v.brief:
+			e.setInterval(out, v.Distribution, alpha)
+		case v.steady == nil:
+			e.setInterval(out, e.model.Predict(t, []float64{1}).Within(e.bounds()), alpha)
+		case e.exposure(t) > 0:
+			mean, scale := v.steady.rate*e.exposure(t), math.Sqrt(e.exposure(t)/v.steady.testedExposure)
+			if e.denominator != nil {
+				mean, scale = v.steady.rate, 1/scale
+			}
+			e.setInterval(out, bsts.Student(mean, v.Deviation*scale, steadyFreedom).Within(e.bounds()), alpha)
+		}
+	}
 }
 
 // combineTested sets the weights. It returns the metric over the tested periods, and the weights' sum.
@@ -111,40 +236,4 @@ func (e *impact) combineTested() (actual, periods float64) {
 		}
 	}
 	return actual, floats.Sum(e.weights)
-}
-
-// readPredictors fills the regressors. A point at which a control is unknown is left out.
-func (e *impact) readPredictors(region cube.Region) {
-	for i, control := range e.controls {
-		for t := range e.Y {
-			if e.predictors[i][t] = e.frame.evaluate(control, e.row(e.cells, t)); math.IsNaN(e.predictors[i][t]) {
-				e.Y[t] = math.NaN()
-			}
-		}
-	}
-	if e.settings.Rest {
-		e.readRest(region, e.predictors[len(e.controls)])
-	}
-	for _, x := range e.predictors {
-		e.standardize(x)
-	}
-}
-
-// readRest computes the metric of all other rows. Where that is unknown at some point, as for a
-// region that holds everything, the model does without it.
-func (e *impact) readRest(region cube.Region, x []float64) {
-	for t, y := range e.Y {
-		copy(e.rest, e.row(e.population, t))
-		for i, own := range e.row(e.cells, t) {
-			if math.Abs(e.rest[i]-own) <= rounding*math.Abs(own) {
-				e.rest[i] = 0
-			} else if !math.IsNaN(own) {
-				e.rest[i] -= own
-			}
-		}
-		if x[t] = e.frame.evaluate(e.metric, e.rest); region.Degree() == 0 || (math.IsNaN(x[t]) && !math.IsNaN(y)) {
-			clear(x)
-			return
-		}
-	}
 }

@@ -46,7 +46,8 @@ func withDays(t *testing.T, path string) string {
 	return testenv.File(t, "days.csv", strings.Join(lines, "\n"))
 }
 
-// The expected figures are the cumulative ones in R's summaries.
+// The expected figures are the cumulative ones in R's summaries. R samples, so the tolerance is its standard
+// deviation; where that is not recorded, it follows from the width of R's 95% interval.
 func TestAgreesWithR(t *testing.T) {
 	file := func(name string) string { return testenv.Reference(t, "causalimpact", name+"_data.csv") }
 	for _, c := range []struct {
@@ -58,8 +59,8 @@ func TestAgreesWithR(t *testing.T) {
 	}{
 		{file("comparison"), "sum(CHANGED)", "DATE", "2019-07-15", 90, []string{"sum(NOT_CHANGED_1)", "sum(NOT_CHANGED_2)", "sum(NOT_CHANGED_3)"},
 			1414340, 1426171, 1399368, 1451711, 13253},
-		{file("google"), "sum(y)", "date", "2020-03-02", 61, []string{"sum(x1)", "sum(x2)"}, 4687, 3883, 3614, 4148, math.Inf(1)},
-		{withDays(t, file("arma")), "sum(y)", "day", date(70).String(), 70, []string{"sum(X)"}, 3637, 3610, 3592, 3629, math.Inf(1)},
+		{file("google"), "sum(y)", "date", "2020-03-02", 61, []string{"sum(x1)", "sum(x2)"}, 4687, 3883, 3614, 4148, (4148 - 3614) / 3.92},
+		{withDays(t, file("arma")), "sum(y)", "day", date(70).String(), 70, []string{"sum(X)"}, 3637, 3610, 3592, 3629, (3629 - 3592) / 3.92},
 	} {
 		got := scorePopulation(t, timeseries.CausalImpact{
 			Series: timeseries.Series{Metric: c.metric, Time: c.time, Window: c.window}, From: c.from, Controls: c.controls,

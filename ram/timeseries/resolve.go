@@ -1,7 +1,6 @@
 package timeseries
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -10,6 +9,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 )
 
 // activity is the population's rows in one period.
@@ -19,7 +19,8 @@ type activity struct {
 	earliest, latest cube.Value
 }
 
-func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, error) {
+// resolve settles the grain, the tested time and the window. Single says that one period is tested.
+func (s Series) resolve(ctx context.Context, c cube.Cube, single bool) (Series, []string, error) {
 	var err error
 	times := &surveyor{source: c}
 	if s.Grain == "" {
@@ -27,7 +28,7 @@ func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, err
 			return s, nil, err
 		}
 	}
-	l, err := s.layout(c.Schema())
+	l, err := s.layout(c.Schema(), nil)
 	if err != nil {
 		return s, nil, err
 	}
@@ -48,8 +49,14 @@ func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, err
 		l.last = newest
 	}
 	s.At = l.Format(l.last)
+	if s.Window == 0 {
+		l.window = l.usualWindow(periods, single)
+		s.Window = l.window
+	}
+	// Rows that have only just stopped coming are news; a time further out is a mistake.
+	stopped := l.last <= newest+usualWindow/4 && (l.Grain == calendar.Step || l.last < l.At(time.Now()))
 	switch {
-	case l.last < periods[0].period || l.last > newest:
+	case l.last < periods[0].period || l.last > newest && !stopped:
 		return s, nil, fault.Inputf("there are no rows at %s; the data runs from %s to %s", s.At, l.Format(periods[0].period), l.Format(newest))
 	case l.last-periods[0].period < minWindow:
 		warnings = append(warnings, fmt.Sprintf("a series needs %d periods before %s, and the data has %d; add earlier rows or use a finer grain",
@@ -60,23 +67,43 @@ func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, err
 				s.At, doubt, l.Format(periods[len(periods)-2].period)))
 		}
 	}
-	return s, append(warnings, l.doubtGaps(periods)...), nil
+	if first := periods[0].period; first >= l.last-int64(l.window) && first < l.last && l.startsLate(periods) {
+		s.Ignore = append(slices.Clip(s.Ignore), l.Format(first))
+		warnings = append(warnings, fmt.Sprintf("the first period, %s, is incomplete, and is not learnt from", l.Format(first)))
+	}
+	return s, warnings, nil
 }
 
-// doubtGaps tells of a few periods without any row. Taken for zero they widen every interval, and
-// they are more often lost than quiet. Where they are many, they are the data's habit.
-func (l *layout) doubtGaps(periods []activity) []string {
-	var gaps []int64
-	for period := max(periods[0].period, l.last-int64(l.window)); period < l.last; period++ {
-		if _, found := slices.BinarySearchFunc(periods, period, func(a activity, p int64) int { return cmp.Compare(a.period, p) }); !found {
-			gaps = append(gaps, period)
+// usualWindow is long enough to hold the usual number of periods with rows where these come on a
+// schedule, and three earlier months where a month's first or last day is tested.
+func (l *layout) usualWindow(periods []activity, single bool) int {
+	var past []int64
+	for _, a := range periods {
+		if a.period < l.last {
+			past = append(past, a.period)
 		}
 	}
-	if !l.metric.zeroed || len(gaps) == 0 || len(gaps) > l.window/8 {
-		return nil
+	recent := past[max(0, len(past)-usualWindow):]
+	switch {
+	case isScheduled(recent):
+		return int(min(max(l.last-recent[0], usualWindow), maxPeriods))
+	case single && len(past) > 0 && l.MonthEdge(l.last) != 0:
+		return int(min(max(l.last-past[0], usualWindow), facts.MonthEdgeWindow))
 	}
-	return []string{fmt.Sprintf("%d of the window's periods have no rows at all (the last is %s), and count as zero; "+
-		"if they are lost and not quiet, use --gaps unknown, or missing: unknown in a job", len(gaps), l.Format(gaps[len(gaps)-1]))}
+	return usualWindow
+}
+
+// startsLate reports whether more of the first period lies before its first row than of any other.
+func (l *layout) startsLate(periods []activity) bool {
+	if l.Grain == calendar.Step || len(periods) <= minWindow {
+		return false
+	}
+	lead := func(a activity) float64 {
+		start := l.Boundary(a.period).Time()
+		return float64(a.earliest.Time().Sub(start)) / float64(l.Boundary(a.period+1).Time().Sub(start))
+	}
+	const margin = 0.05
+	return !slices.ContainsFunc(periods[1:], func(a activity) bool { return lead(a)+margin >= lead(periods[0]) })
 }
 
 // surveyor keeps its last view, as the grain that it found is most often the one that it tried.

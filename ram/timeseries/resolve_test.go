@@ -79,7 +79,7 @@ func TestResolveFindsGrainAndTime(t *testing.T) {
 		{600, every(time.Minute), timeseries.Series{Grain: "5min"}, "5min", "2024-03-01 09:55:00", 5, ""},
 		{120, every(20 * second), timeseries.Series{}, "minute", "2024-03-01 00:39:00", 3, ""},
 		{480, every(time.Hour), timeseries.Series{At: "2024-03-15"}, "day", "2024-03-15", 24, ""},
-		{300, dates(0, 1), timeseries.Series{At: "2024-11"}, "month", "2024-11-01", 30, ""},
+		{300, dates(0, 1), timeseries.Series{At: "2024-11"}, "month", "2024-11-01", 30, "the first period, 2024-02-01, is incomplete"},
 		{2000, every(1000 * second), timeseries.Series{}, "day", "2024-03-24", 12, "its last row is at 2024-03-24 03:16:40; if it is, test at 2024-03-23"},
 		{300, dates(0, 1), timeseries.Series{Grain: "month"}, "month", "2024-12-01", 24, "looks incomplete"},
 		{203, func(i int) string { return dates(0, 1)(i / 10) }, timeseries.Series{}, "day", "2024-03-20", 3, "3 rows where 10 are usual"},
@@ -108,7 +108,7 @@ func TestResolveFindsGrainAndTime(t *testing.T) {
 	}
 }
 
-// checkScope compares the rows that the gate weighs with those that the model lays out.
+// checkScope compares the rows that the gate weighs with those that the model lays out. Under a day, the model also reads further back.
 func checkScope(t *testing.T, model timeseries.CausalImpact, table cube.Cube) {
 	t.Helper()
 	model.Points = true
@@ -118,7 +118,7 @@ func checkScope(t *testing.T, model timeseries.CausalImpact, table cube.Cube) {
 		total += point[1].Float()
 	}
 	gate, err := model.Gate(table.Schema())
-	if weight := scorePopulation(t, gate, table).of("weight"); err != nil || weight != total || gate.Where != plan.Scope {
+	if weight := scorePopulation(t, gate, table).of("weight"); err != nil || weight != total || gate.Where != plan.Scope && len(model.At) <= len(time.DateOnly) {
 		t.Errorf("%+v: the points add up to %v, and the gate %+v weighs %v (%v)", model, total, gate, weight, err)
 	}
 }

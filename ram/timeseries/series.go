@@ -9,6 +9,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
@@ -17,14 +18,15 @@ import (
 
 // Series holds the settings that turn a region into a series.
 type Series struct {
-	Metric  string `json:"metric" doc:"formula over aggregates, such as sum(cost) or sum(cost)/sum(clicks)"`
-	Time    string `json:"time" doc:"column of dates, timestamps or whole numbers, or a SQL expression for a timestamp"`
-	Grain   string `json:"grain,omitempty" doc:"minute, hour, day, week, month, quarter, year, or such as '15 minutes' (default: from the data)"`
-	Zone    string `json:"zone,omitempty" doc:"time zone whose clock cuts timestamps into periods (default UTC)"`
-	At      string `json:"at,omitempty" doc:"a time in the last period to test (default: the newest)"`
-	Window  int    `json:"window,omitempty" doc:"how many periods before the tested ones to learn from (default 30)"`
-	Missing string `json:"missing,omitempty" doc:"what a period without rows is: zero or unknown (default: zero for sums and counts, else unknown)"`
-	Seasons []int  `json:"seasons,omitempty" doc:"lengths of cycles in periods, or [1] for none (default: the day, week or year, if the window holds it twice)"`
+	Metric  string   `json:"metric" doc:"formula over aggregates, such as sum(cost) or sum(cost)/sum(clicks)"`
+	Time    string   `json:"time" doc:"column of dates, timestamps or whole numbers, or a SQL expression for a timestamp"`
+	Grain   string   `json:"grain,omitempty" doc:"minute, hour, day, week, month, quarter, year, or such as '15 minutes' (default: from the data)"`
+	Zone    string   `json:"zone,omitempty" doc:"time zone whose clock cuts timestamps into periods (default UTC)"`
+	At      string   `json:"at,omitempty" doc:"a time in the last period to test (default: the newest)"`
+	Window  int      `json:"window,omitempty" doc:"how many periods before the tested ones to learn from (default 30; more for a month's first or last day, and for rows that come every few days)"`
+	Missing string   `json:"missing,omitempty" doc:"what a period without rows is: zero or unknown (default: zero for sums and counts, unless the whole table lacks it or the region is always closed then; else unknown)"`
+	Ignore  []string `json:"ignore,omitempty" doc:"times whose periods are not learnt from; a date covers its whole day"`
+	Seasons []int    `json:"seasons,omitempty" doc:"lengths of cycles in periods, or [1] for none (default: the day, week or year, if the window holds it twice)"`
 }
 
 const (
@@ -44,8 +46,16 @@ type layout struct {
 	// measures are the features, and merges says how each combines within a period.
 	measures []string
 	merges   []formula.Op
-	cycles   []int
-	window   int
+	// rows and weight are positions among the measures, or -1.
+	rows, weight int
+	facts        *facts.Table
+	// events is set if the facts say that rows are single events.
+	events  *events
+	missing string
+	// ignored holds the first and the last period of each span that is not learnt from.
+	ignored [][2]int64
+	cycles  []int
+	window  int
 	// lookback is how many periods before the tested ones are read; it is at least the window.
 	lookback int
 	// last and tested place the tested periods; from and at are the settings that gave them.
@@ -62,8 +72,8 @@ type operand struct {
 	zeroed bool
 }
 
-func (s Series) layout(schema cube.Schema) (*layout, error) {
-	l := &layout{window: cmp.Or(s.Window, usualWindow), tested: 1, at: s.At, cycles: s.Seasons}
+func (s Series) layout(schema cube.Schema, known *facts.Table) (*layout, error) {
+	l := &layout{window: cmp.Or(s.Window, usualWindow), tested: 1, at: s.At, cycles: s.Seasons, rows: -1, weight: -1, missing: s.Missing}
 	l.lookback = l.window
 	switch {
 	case s.Metric == "":
@@ -90,8 +100,12 @@ func (s Series) layout(schema cube.Schema) (*layout, error) {
 	} else if numerator, denominator, ok := l.metric.Ratio(); ok {
 		l.numerator, l.denominator = numerator, denominator
 	}
-	if !l.adds() && l.denominator == nil {
-		l.addMeasure(rowCount, formula.Count)
+	l.addFacts(known)
+	for _, text := range s.Ignore {
+		first, last, err := l.Covered(text)
+		if l.ignored = append(l.ignored, [2]int64{first, last}); err != nil {
+			return nil, err
+		}
 	}
 	if s.At != "" {
 		l.last, err = l.Parse(s.At)
@@ -153,11 +167,15 @@ func (l *layout) place(last int64) error {
 	return nil
 }
 
+func (l *layout) ignores(period int64) bool {
+	return slices.ContainsFunc(l.ignored, func(span [2]int64) bool { return span[0] <= period && period <= span[1] })
+}
+
 // firstTested returns the number of the first tested period.
 func (l *layout) firstTested() int64 { return l.last - int64(l.tested) + 1 }
 
-// rows returns the condition for the tested periods and some before, if they are known yet.
-func (l *layout) rows(before int) string {
+// scope returns the condition for the tested periods and some before, if they are known yet.
+func (l *layout) scope(before int) string {
 	if l.at == "" {
 		return ""
 	}
@@ -165,10 +183,14 @@ func (l *layout) rows(before int) string {
 }
 
 func (l *layout) plan(signals []ram.Signal, evaluator func(*frame) ram.Evaluate) ram.Plan {
+	if l.facts != nil { // the search for outliers then finishes the q-values, with each region's budget
+		signals = slices.Concat(signals, standingSignals)
+		signals[slices.IndexFunc(signals, func(s ram.Signal) bool { return s.QValueOf != "" })].QValueOf = ""
+	}
 	return ram.Plan{
 		Features: l.Features(l.measures...),
 		Signals:  signals,
-		Scope:    l.rows(l.lookback),
+		Scope:    l.scope(l.lookback),
 		Prepare: func(population *cube.Table) (ram.Evaluate, error) {
 			f, err := newFrame(*l, population)
 			if err != nil {
@@ -180,5 +202,5 @@ func (l *layout) plan(signals []ram.Signal, evaluator func(*frame) ram.Evaluate)
 }
 
 func (l *layout) gate(metric string) entity.Weight {
-	return entity.Weight{Metric: metric, Where: l.rows(l.window)}
+	return entity.Weight{Metric: metric, Where: l.scope(l.window)}
 }

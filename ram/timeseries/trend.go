@@ -3,9 +3,11 @@ package timeseries
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
 	"github.com/hocabeam/hocabeam/ram/timeseries/internal/bsts"
@@ -25,6 +27,8 @@ func init() {
 type TrendChange struct {
 	Series
 	Recent int `json:"recent,omitempty" doc:"how many periods, up to the tested time, have the new slope (default 14)"`
+	// Facts are what the analysis Outliers has found out about the table. Leave them unset.
+	Facts *facts.Table `json:"facts,omitempty" doc:"-"`
 }
 
 const (
@@ -33,7 +37,7 @@ const (
 )
 
 func (m TrendChange) layout(schema cube.Schema) (*layout, error) {
-	l, err := m.Series.layout(schema)
+	l, err := m.Series.layout(schema, m.Facts)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +69,9 @@ func (m TrendChange) Plan(schema cube.Schema) (ram.Plan, error) {
 
 // Resolve is as [CausalImpact.Resolve].
 func (m TrendChange) Resolve(ctx context.Context, c cube.Cube) (resolved ram.Model, warnings []string, err error) {
-	m.Series, warnings, err = m.resolve(ctx, c)
+	if m.Facts == nil {
+		m.Series, warnings, err = m.resolve(ctx, c, false)
+	}
 	return m, warnings, err
 }
 
@@ -81,17 +87,25 @@ func (m TrendChange) Gate(schema cube.Schema) (entity.Weight, error) {
 func evaluateTrend(f *frame) ram.Evaluate {
 	const flat = 1e6 // a prior that leaves the slopes to the data
 	f.Past = len(f.Y)
+	f.absences = f.findAbsences() // the recent periods are learnt from too
 	lines := f.addRegressors(2, []float64{flat})
 	for t := range f.Y {
 		lines[0][t], lines[1][t] = float64(t), float64(max(0, t-f.window+1))
 	}
 	slope, bend := make([]float64, len(f.X)), make([]float64, len(f.X))
 	slope[len(f.X)-2], bend[len(f.X)-1] = 1, 1
-	return func(_ cube.Region, table *cube.Table, out *ram.Result) error {
+	return func(region cube.Region, table *cube.Table, out *ram.Result) error {
 		if err := f.load(table); err != nil {
 			return err
 		}
-		if reason := f.fit(); reason != "" {
+		if f.leaveOutAbsences(); len(region) == 0 {
+			f.tellOfAbsences(out)
+		}
+		reason := f.untestable()
+		if reason == "" {
+			reason = f.fit()
+		}
+		if reason != "" {
 			out.SetValue("reason", cube.Text(reason))
 			return nil
 		}
@@ -105,7 +119,11 @@ func evaluateTrend(f *frame) ram.Evaluate {
 		out.Set("upper", upper)
 		out.Set("effect", effect)
 		out.Set("p_value", pValue)
-		out.Set("importance_score", f.importance(effect, pValue))
+		importance, volume := f.importance(effect, pValue), f.meanWhereKnown(f.sizes)
+		out.Set("importance_score", importance)
+		f.setStanding(out, region, pValue, importance, movement{
+			moved: change.Mean * volume, base: math.NaN(), noise: change.Deviation * volume, evidence: math.Pow(change.Mean/change.Deviation, 2),
+		})
 		return nil
 	}
 }

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
@@ -14,8 +13,10 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/bigquery"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
 func init() { commands = append(commands, monitorCommand) }
@@ -35,8 +36,8 @@ func monitorCommand(a *app) *cobra.Command {
 		Short: "Look for outliers day by day, keeping the history",
 		Long: `Look for outliers day by day, keeping the history in the job's state folder.
 
-Without a date it monitors the newest day in the source before today, and any days missed since
-the last run. A day that has been run is shown again, and nothing changes.`,
+Without a date it monitors yesterday, and any days missed since the last run; if the source's
+newest day lies more than a window back, that day instead. A day that has been run is shown again, and nothing changes.`,
 		Example: `  hocabeam monitor job.yaml --fail-on-alert
   hocabeam monitor job.yaml --from 2025-01-01 --to 2025-01-31`,
 		Args: oneArgument("job file"),
@@ -48,7 +49,7 @@ the last run. A day that has been run is shown again, and nothing changes.`,
 	flags.StringVar(&f.to, "to", "", "the last `day` to monitor")
 	flags.BoolVar(&f.days.Refresh, "refresh", false, "read the days from the source again, and compute them and all later ones again")
 	flags.BoolVar(&f.days.Reset, "reset", false, "accept a changed job, and drop what was computed under the old one")
-	flags.BoolVar(&f.failOnAlert, "fail-on-alert", false, "end with exit status 3 if there is an alert")
+	flags.BoolVar(&f.failOnAlert, "fail-on-alert", false, "end with exit status 3 if there is an incident")
 	flags.IntVar(&f.top, "top", 20, "number of alerts in the table; 0 for all. CSV and JSON have all")
 	f.add(flags)
 	command.MarkFlagsMutuallyExclusive("date", "from")
@@ -133,35 +134,24 @@ func (f *monitorFlags) reportHistory(ctx context.Context, a *app, state string) 
 	return f.report.write(ctx, a, history)
 }
 
-// show prints the alerts, and returns how many there are.
+// show prints the incidents and the alerts, and returns how many alerts there are.
 func (f *monitorFlags) show(ctx context.Context, a *app, result *cubeio.Cube) (alerts int, err error) {
-	regions, err := result.Regions(ctx)
+	finding, err := analysis.Read(ctx, result, 0)
 	if err != nil {
 		return 0, err
 	}
-	listing := render.Listing{Schema: result.Schema(), About: result.About(), Regions: regions}
-	listing.Columns = slices.Concat([]render.Column{{Signal: "status"}}, impactColumns, evidenceColumns)
-	status, days, fresh := len(listing.Schema.Measures)-1, 0, 0
-	for _, cell := range regions {
-		if len(cell.Region) == 1 {
-			days++
-		}
-		if !cell.Measures[status].IsNull() {
-			alerts++
-		}
-		if cell.Measures[status] == cube.Text("new") {
-			fresh++
-		}
-	}
-	listing.About.Totals = map[string]float64{"alerts": float64(alerts), "new_alerts": float64(fresh)}
-	listing.Headline = fmt.Sprintf("Days monitored: %d. Alerts: %d, of which new: %d.", days, alerts, fresh)
-	if f.format.name == "table" {
-		if days > 1 { // a quiet day needs no line
-			listing.Regions = slices.DeleteFunc(regions, func(c cube.Cell) bool { return c.Measures[status].IsNull() })
+	listing := render.Listing{Schema: result.Schema(), About: result.About(), Regions: finding.Regions, Headline: finding.Summary}
+	listing.Columns = slices.Concat([]render.Column{{Signal: results.Status}}, impactColumns, evidenceColumns)
+	tally := results.TallyAlerts(listing.Schema, listing.Regions)
+	listing.About.Totals = map[string]float64{"alerts": float64(tally.Alerts), "new_alerts": float64(tally.New)}
+	a.note(listing.About.Notes...) // they tell how the source was read
+	if listing.About.Notes = nil; f.format.name == "table" {
+		if tally.Days > 1 { // a quiet day needs no line
+			listing.Regions = slices.DeleteFunc(listing.Regions, func(c cube.Cell) bool { return results.Signal(listing.Schema, c, results.Status).IsNull() })
 		}
 		if f.top > 0 && len(listing.Regions) > f.top {
 			listing.Regions, listing.About.Notes = listing.Regions[:f.top], []string{"These are the most important; --top 0 shows all."}
 		}
 	}
-	return alerts, f.format.showListing(a, listing)
+	return tally.Alerts, f.format.showListing(a, listing)
 }

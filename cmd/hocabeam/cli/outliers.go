@@ -2,6 +2,7 @@ package cli
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -41,8 +42,19 @@ func outliersCommand(a *app) *cobra.Command {
 	flags.IntVar(&m.Window, "window", 0, "number of earlier periods to learn from (default 30)")
 	flags.StringVar(&m.Grain, "grain", "", "minute, hour, day, week, month, quarter, year, or such as 15min (default: from the data)")
 	flags.StringVar(&m.Zone, "zone", "", "time zone whose clock cuts timestamps into periods, such as Europe/Paris (default UTC)")
-	flags.StringVar(&m.Missing, "gaps", "", "what a period without rows is: zero or unknown (default: zero for sums and counts, else unknown)")
-	flags.IntSliceVar(&m.Seasons, "seasons", nil, "`lengths` of cycles in periods, or 1 for none (default: the day, week or year, if the window holds it twice)")
+	flags.StringVar(&m.Missing, "gaps", "", "what a period without rows is: zero or unknown (default: zero for sums, unless all regions lack it or the region is always closed then)")
+	flags.Func("seasons", "`lengths` of cycles in periods, or 1 for none (default: the day, week or year, if the window holds it twice)", func(text string) error {
+		for _, item := range splitList(text) {
+			length, err := strconv.Atoi(item)
+			if m.Seasons = append(m.Seasons, length); err != nil {
+				return fault.Inputf("a season is a whole number of periods, such as 7; a month's first and last days are allowed for without one")
+			}
+		}
+		return nil
+	})
+	flags.StringVar(&m.Unit, "unit", "", "`column` whose rows come together, such as the basket, or none (default: looked for in the data)")
+	flags.StringVar(&m.Holidays, "holidays", "", "a country's `code`, such as US, or a file of dates: days not to learn from, whose alerts are labelled")
+	flags.StringSliceVar(&m.Ignore, "ignore", nil, "`times` whose periods are not learnt from")
 	flags.BoolVar(&m.Trend, "trend", false, "allow for steady growth or decline")
 	flags.StringArrayVar(&m.Predictors, "predictor", nil, "`formula` for a control series that predicts the metric; repeatable")
 	flags.BoolVar(&m.Rest, "rest", false, "predict from all other rows too, so that a change that all regions share is expected")
@@ -60,7 +72,7 @@ func outliersCommand(a *app) *cobra.Command {
 var (
 	evidenceColumns = []render.Column{
 		{Signal: "p_value", Heading: "p"}, {Signal: "q_value", Heading: "q"},
-		{Signal: "importance_score", Heading: "importance"}, {Signal: "reason"},
+		{Signal: "importance_score", Heading: "importance"}, {Signal: "reason"}, {Signal: "holiday"},
 	}
 	impactColumns = []render.Column{
 		{Signal: "actual"}, {Signal: "expected"}, {Signal: "lower"}, {Signal: "upper"},

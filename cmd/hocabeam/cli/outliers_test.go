@@ -19,9 +19,9 @@ import (
 type outlier struct {
 	Region  map[string]string
 	Signals struct {
-		Actual float64
-		P      float64 `json:"p_value"`
-		Q      float64 `json:"q_value"`
+		Actual, Budget float64
+		P              float64 `json:"p_value"`
+		Q              float64 `json:"q_value"`
 	}
 }
 
@@ -74,12 +74,19 @@ func TestOutliersFindASmallShopThatVanished(t *testing.T) {
 	if len(all) != 201 || all[1].Region["shop"] != "s20" || all[1].Signals.Actual != 0 || !reflect.DeepEqual(top, all[:4]) {
 		t.Fatalf("the first of %d regions are %v, and the top three %v", len(all), all[:4], top)
 	}
-	for _, o := range all { // Benjamini-Hochberg, by its definition
+	spent, weighted := 0.0, func(o outlier) float64 { return o.Signals.P / o.Signals.Budget }
+	for _, o := range all {
+		spent += o.Signals.Budget
+	}
+	if math.Abs(spent-1) > 1e-9 || all[0].Signals.Budget != 0.5 {
+		t.Errorf("the budgets add up to %v, of which the whole has %v", spent, all[0].Signals.Budget)
+	}
+	for _, o := range all { // the weighted method of Benjamini and Hochberg, by its definition
 		want := 1.0
 		for _, other := range all {
-			rank := len(slices.DeleteFunc(slices.Clone(all), func(x outlier) bool { return x.Signals.P > other.Signals.P }))
-			if other.Signals.P >= o.Signals.P {
-				want = min(want, other.Signals.P*float64(len(all))/float64(rank))
+			rank := len(slices.DeleteFunc(slices.Clone(all), func(x outlier) bool { return weighted(x) > weighted(other) }))
+			if weighted(other) >= weighted(o) {
+				want = min(want, max(o.Signals.P, weighted(other)/float64(rank)))
 			}
 		}
 		if math.Abs(o.Signals.Q/want-1) > 1e-12 {

@@ -17,13 +17,13 @@ type Field struct {
 	Required bool
 }
 
-// Fields lists the settings of a struct type.
+// Fields lists the settings of a struct type. A field whose doc is "-" is not for users to set.
 func Fields(t reflect.Type) []Field {
 	var fields []Field
 	for _, f := range reflect.VisibleFields(t) {
 		tag, tagged := f.Tag.Lookup("json")
 		name, options, _ := strings.Cut(tag, ",")
-		if !f.IsExported() || tag == "-" || (f.Anonymous && name == "") {
+		if !f.IsExported() || tag == "-" || f.Tag.Get("doc") == "-" || (f.Anonymous && name == "") {
 			continue
 		}
 		if name == "" {

@@ -199,3 +199,26 @@ func (c Calendar) At(t time.Time) int64 {
 	}
 	return c.Number(cube.Date(t.In(c.Zone)))
 }
+
+// MonthEdge returns 1 for a day that is the first of its month, -1 for the last, and 0 for any other period.
+func (c Calendar) MonthEdge(period int64) int {
+	switch {
+	case c.Grain != Day:
+		return 0
+	case c.Start(period).Time().Day() == 1:
+		return 1
+	case c.Start(period+1).Time().Day() == 1:
+		return -1
+	}
+	return 0
+}
+
+// Covered returns the periods that hold a time. A bare date covers its whole day.
+func (c Calendar) Covered(text string) (first, last int64, err error) {
+	first, err = c.Parse(text)
+	if date, notDate := time.Parse(time.DateOnly, text); notDate == nil && err == nil && c.WithinDay() {
+		next, err := c.Parse(date.AddDate(0, 0, 1).Format(time.DateOnly))
+		return first, next - 1, err
+	}
+	return first, first, err
+}

@@ -17,6 +17,8 @@ const (
 	// leastRecurrence is the share of the other times at which a combination must come back.
 	// Events that come back so often also collide in about a tenth of their rows.
 	leastRecurrence = 0.2
+	// Over many times less will do, as for stalls that open once a week, if each comes back a few times.
+	seldom, fewTimes = 0.08, 3
 	// Of a table with more than gridRows rows, a slice of about that size is looked at.
 	gridRows = 100_000
 )
@@ -71,7 +73,8 @@ func (s *survey) grid(ctx context.Context, times, keys []string) (repeats, recur
 		return false, false, err
 	}
 	rows, cells, moments, combinations := row[0], row[1], row[2], row[3]
-	return rows-cells > mostRepeated*rows, moments > 1 && cells-combinations >= leastRecurrence*combinations*(moments-1), nil
+	recurrence := (cells - combinations) / combinations / (moments - 1)
+	return rows-cells > mostRepeated*rows, recurrence >= leastRecurrence || recurrence >= seldom && cells >= fewTimes*combinations, nil
 }
 
 // slice keeps the first few values of the widest key, and so whole lines of the grid.

@@ -15,7 +15,8 @@ type Distribution struct {
 	floor, ceiling float64
 }
 
-func student(mean, deviation, freedom float64) Distribution {
+// Student returns a Student's t with this standard deviation. It needs more than 2 degrees of freedom.
+func Student(mean, deviation, freedom float64) Distribution {
 	return Distribution{Mean: mean, Deviation: deviation, freedom: freedom, floor: math.Inf(-1), ceiling: math.Inf(1)}
 }
 
@@ -26,6 +27,11 @@ func (d Distribution) Within(floor, ceiling float64) Distribution {
 	d.Mean, d.floor, d.ceiling = min(max(d.Mean, floor), ceiling), floor, ceiling
 	d.skewness = min(d.Deviation/(d.Mean-floor), steepest) - min(d.Deviation/(ceiling-d.Mean), steepest)
 	return d
+}
+
+// Widened returns the distribution with another deviation, and without its bounds.
+func (d Distribution) Widened(deviation float64) Distribution {
+	return Student(d.Mean, deviation, d.freedom)
 }
 
 const negligibleSkewness = 1e-6

@@ -72,7 +72,7 @@ func TestFilterAgreesWithDenseAlgebra(t *testing.T) {
 func TestIntervalEndsWhereThePValueIsAlpha(t *testing.T) {
 	var m Model
 	for _, mean := range []float64{0.5, 1.5, 5, 50, 98.5} {
-		d := student(mean, 1, 20).Within(0, 100)
+		d := Student(mean, 1, 20).Within(0, 100)
 		lower, upper := m.Interval(d, Alpha)
 		for x := 0.0; x <= 100; x += 0.013 {
 			if p := d.PValue(x); (p >= Alpha) != (lower <= x && x <= upper) {

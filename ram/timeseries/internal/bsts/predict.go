@@ -57,11 +57,11 @@ func (m *Model) collapse(offset float64) Distribution {
 		fourth += c.weight * (away*away + 6*away*variance + 3*variance*variance*(m.freedom-2)/(m.freedom-4))
 	}
 	if math.IsNaN(second) || math.IsInf(m.unit*math.Sqrt(second), 0) {
-		return student(math.NaN(), math.NaN(), m.freedom)
+		return Student(math.NaN(), math.NaN(), m.freedom)
 	}
 	freedom := m.freedom
 	if excess := fourth/(second*second) - 3; excess > 0 {
 		freedom = min(freedom, math.Round(4+6/excess))
 	}
-	return student(offset+m.unit*mean, m.unit*math.Sqrt(second), freedom)
+	return Student(offset+m.unit*mean, m.unit*math.Sqrt(second), freedom)
 }

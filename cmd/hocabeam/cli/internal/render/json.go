@@ -102,6 +102,9 @@ func (l Listing) JSON(w *bufio.Writer) {
 		}
 		rest["verdict"], rest["largest_parts"] = l.About.Verdict, parts
 	}
+	if l.About.Incidents != nil {
+		rest["incidents"] = l.About.Incidents
+	}
 	if l.Headline != "" {
 		rest["summary"] = l.Headline
 	}

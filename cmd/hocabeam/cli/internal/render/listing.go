@@ -33,9 +33,10 @@ type Column struct {
 func (l Listing) Text(w *bufio.Writer) {
 	if l.Headline != "" {
 		_, _ = w.WriteString(Line(l.Headline) + "\n")
-		if len(l.Regions) > 0 {
-			_ = w.WriteByte('\n')
-		}
+	}
+	l.writeIncidents(w)
+	if len(l.Regions) > 0 && (l.Headline != "" || len(l.About.Incidents) > 0) {
+		_ = w.WriteByte('\n')
 	}
 	columns, names := l.Columns, l.Schema.MeasureNames()
 	if columns == nil {
@@ -88,4 +89,15 @@ func (l Listing) positions() map[string]int {
 		positions[d.Name] = i
 	}
 	return positions
+}
+
+// writeIncidents gives each incident a line.
+func (l Listing) writeIncidents(w *bufio.Writer) {
+	const most = 20
+	for _, incident := range l.About.Incidents[:min(len(l.About.Incidents), most)] {
+		_, _ = w.WriteString("- " + Line(incident.Summary) + "\n")
+	}
+	if more := len(l.About.Incidents) - most; more > 0 {
+		_, _ = w.WriteString("- and " + Number(float64(more)) + " more, which --format json lists\n")
+	}
 }

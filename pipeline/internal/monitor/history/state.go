@@ -14,11 +14,13 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 )
 
 // The names in a state's folder, and what marks it as one.
@@ -28,7 +30,7 @@ const (
 	Results  = "results"
 	Alerts   = "alerts"
 	format   = "hocabeam-monitor"
-	version  = 1
+	version  = 2
 )
 
 // State is the contents of the state file.
@@ -40,6 +42,8 @@ type State struct {
 	Analysis map[string]string `json:"analysis"`
 	// Dimensions have the types that they have in the chunks.
 	Dimensions []cube.Column `json:"dimensions"`
+	// Shape is nil until the source has been looked at.
+	Shape *Shape `json:"shape,omitempty"`
 	// Days are keyed by ISO date.
 	Days map[string]*Day `json:"days"`
 
@@ -48,10 +52,19 @@ type State struct {
 	hold   *storage.Hold
 }
 
+// Shape is what the source's rows are, which decides the moments in the chunks.
+type Shape struct {
+	outliers.Shape
+	// Provisional says that the source showed too few days to tell totals from events.
+	Provisional bool `json:"provisional,omitempty"`
+}
+
 // Day is what is known of one day. Paths are relative to the state's folder.
 type Day struct {
 	// Chunk lists the files of the day's leaves. A day without rows has none.
 	Chunk []string `json:"chunk"`
+	// Plain is [Untried] or [Kept] for a chunk of format version 1.
+	Plain string `json:"plain,omitempty"`
 	// Results is the folder of the cubes "regions" and "alerts", if the day was monitored.
 	Results string `json:"results,omitempty"`
 	// Stale says that an earlier day has changed since.
@@ -92,10 +105,20 @@ func (s *State) parse(data []byte) error {
 	switch {
 	case s.Format == format && s.Version > version:
 		return fault.Inputf("the state in %s has format version %d and this hocabeam reads up to %d; use a newer hocabeam", s.folder, s.Version, version)
-	case err != nil || s.Format != format || s.Days == nil || slices.Contains(slices.Collect(maps.Values(s.Days)), nil):
+	case err != nil || s.Format != format || s.Days == nil || !s.daysAreSound():
 		return fault.Inputf("%s is damaged or belongs to another program; restore it from a copy, or backfill into a new folder", s.Path(fileName))
 	}
+	s.migrate()
 	return nil
+}
+
+func (s *State) daysAreSound() bool {
+	for date, day := range s.Days {
+		if _, err := time.Parse(time.DateOnly, date); err != nil || day == nil {
+			return false
+		}
+	}
+	return true
 }
 
 // Close lets other runs in.

@@ -1,0 +1,131 @@
+//go:build cgo && unix
+
+package cli_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
+)
+
+// With every tested region for an alert, a monitor's day shows all that outliers does.
+func TestMonitorGivesWhatOutliersGives(t *testing.T) {
+	t.Parallel()
+	for seed, metric := range []string{
+		"sum(amount)", "sum(amount - 4)", "count(*)", "avg(amount)", "sum(amount)/sum(amount + 1)", "max(amount)", "min(amount)",
+		"count(distinct section)", "sum(amount)/count(distinct basket)", "sum(amount) filter (where amount > 2) - count(*)", "sqrt(sum(amount))",
+	} {
+		source := baskets(t, uint64(seed), func(r *rand.Rand, l *line) bool { return l.store != "s1" || r.IntN(9) == 0 })
+		job := testenv.File(t, "job.yaml", fmt.Sprintf("version: 1\ncubes: {t: {source: %q, dimensions: [store, section]}}\nmonitor: {cube: t, state: state, "+
+			"metric: %q, time: day, window: 14, min_support: 0.02, min_weight: 3, uncalibrated: true, alert: p_value <= 1}\n", source, metric))
+		monitored := map[string]map[string]any{}
+		for _, r := range listRegions(t, "monitor", job, "--date", january(25)) {
+			delete(r.Region, "day")
+			monitored[fmt.Sprint(r.Region)] = r.Signals
+		}
+		for _, r := range listRegions(t, "outliers", source, "--metric", metric, "--time", "day", "--dims", "store,section", "--window", "14",
+			"--min-support", "0.02", "--min-weight", "3", "--top", "0") {
+			if r.Signals["p_value"] == nil && len(r.Region) > 0 {
+				continue
+			}
+			got := monitored[fmt.Sprint(r.Region)]
+			for name, value := range r.Signals {
+				x, isNumber := value.(float64)
+				if y, _ := got[name].(float64); isNumber && !(math.Abs(x-y) <= 1e-6*math.Abs(x)+1e-9) { // a chunk's sums are rounded once more
+					t.Fatalf("%s in %v: %s is %v, and %v in the monitor", metric, r.Region, name, x, got[name])
+				}
+			}
+			delete(monitored, fmt.Sprint(r.Region))
+		}
+		if len(monitored) > 0 {
+			t.Errorf("%s: only the monitor has %v", metric, monitored)
+		}
+	}
+}
+
+func TestMonitorsGateWeighsTheSourcesRows(t *testing.T) {
+	job := testenv.File(t, "job.yaml", fmt.Sprintf("version: 1\ncubes: {t: {source: %q, dimensions: [store]}}\n"+
+		"monitor: {cube: t, state: state, metric: max(latency), time: day, min_weight: 100}\n", testenv.Root(t, "cmd", "hocabeam", "cli", "testdata", "monitor-gate.csv")))
+	for _, r := range listRegions(t, "monitor", job, "--date", "2024-02-04") {
+		if r.Region["store"] == "a" && r.Signals["actual"] == 900.0 && r.Signals["weight"] == 310.0 && r.Signals["status"] == "new" {
+			return
+		}
+	}
+	t.Error("store a is no alert")
+}
+
+func TestDayWithoutRowsIsAnIncidentUntilTheyCome(t *testing.T) {
+	s, punctual := newShop(t, ""), newShop(t, "")
+	s.sell(1, 18, nil)
+	if found := incidentsOf(t, s.args(18, 19)...); regionsOf(found) != "[day:2024-01-19]" || !strings.Contains(found[0].Summary, "no rows at all") {
+		t.Errorf("got %v", found)
+	}
+	if status, _ := s.exit(s.args(19, 19, "--fail-on-alert")); status != 3 {
+		t.Errorf("it gives the exit status %d", status)
+	}
+	s.sell(1, 20, nil)
+	run(t, s.args(20, 20)...)
+	if run(t, punctual.args(18, 20)...); s.history() != punctual.history() {
+		t.Errorf("got\n%s\nwant\n%s", s.history(), punctual.history())
+	}
+	tomorrow := time.Now().AddDate(0, 0, 1).Format(time.DateOnly)
+	if status, output := s.exit(append(s.args(0, 0)[:2], "--date", tomorrow)); status != 2 || !strings.Contains(output, "no rows for "+tomorrow) {
+		t.Errorf("a day that has not come gives %d: %s", status, output)
+	}
+}
+
+func TestFeedThatStoppedIsAnIncidentWithoutADate(t *testing.T) {
+	s, text, now := newShop(t, ""), "day,store,sales\n", time.Now().UTC()
+	for ago := 2; ago < 30; ago++ {
+		text += fmt.Sprintf("%s,a,%d\n", now.AddDate(0, 0, -ago).Format(time.DateOnly), 100+ago%3)
+	}
+	s.write("sales.csv", text)
+	if got := regionsOf(incidentsOf(t, s.args(0, 0)[:2]...)); !strings.HasPrefix(got, "[day:"+now.AddDate(0, 0, -1).Format(time.DateOnly)+"]") {
+		t.Errorf("got %s", got)
+	}
+}
+
+func copyOfFixture(t *testing.T, name string) shop {
+	s := shop{t, t.TempDir()}
+	if err := os.CopyFS(s.folder, os.DirFS(testenv.Root(t, "testdata", name))); err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+// The fixtures are never written again: they stand for the states and job files that users have.
+func TestEveryVersionOfTheStateGoesOn(t *testing.T) {
+	spikes := map[int]int{16: 500, 17: 500}
+	fresh := newShop(t, "")
+	fresh.sell(1, 17, spikes)
+	want := fresh.statusOfA(15, 17)
+	for _, c := range []struct {
+		fixture      string
+		first, plain int
+		change       map[int]int
+	}{
+		{"monitor-v1", 17, 15, nil}, {"monitor-v1", 1, 0, nil}, {"monitor-v1", 1, 1, map[int]int{5: 1, 16: 500, 17: 500}}, {"monitor-v2", 17, 0, nil},
+	} {
+		old := copyOfFixture(t, c.fixture)
+		if old.sell(c.first, 17, spikes); c.change != nil {
+			old.sell(c.first, 17, c.change)
+		}
+		if got := old.statusOfA(16, 17); !reflect.DeepEqual(got, want) || got["17"] != "continuing" {
+			t.Errorf("%+v: got %v, want %v", c, got, want)
+		}
+		if found := incidentsOf(t, "view", filepath.Join(old.folder, "state", "alerts")); len(found) != 2 || found[1].Region["store"] != "a" {
+			t.Errorf("%+v: the incidents are %v", c, found)
+		}
+		if state := old.files()["monitor.json"]; strings.Count(state, `"plain": "kept"`) != c.plain || !strings.Contains(state, `"version": 2`) {
+			t.Errorf("%+v: the state is %s", c, state)
+		}
+	}
+}

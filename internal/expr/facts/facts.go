@@ -1,0 +1,62 @@
+// Package facts is what the search for outliers finds out about a table before its crawl, and
+// tells the time-series models.
+package facts
+
+// Table names further measures that a model reads in each period. Each is a formula of one aggregate.
+type Table struct {
+	// Budget is the share of the error budget that one grouping set of each degree gets.
+	Budget []float64 `json:"budget"`
+	// Rows counts the source's rows, and Weight adds up how large they are.
+	Rows   string `json:"rows"`
+	Weight string `json:"weight"`
+	// Events says that rows are single events and not totals, so that their number and their sizes
+	// tell how far a region varies by chance.
+	Events bool `json:"events,omitempty"`
+
+	// The rest is for events under a metric that is a sum or a ratio of sums. A row brings an amount
+	// x to the numerator, and a volume n to the denominator.
+
+	// Gross is the sum of |x|.
+	Gross string `json:"gross,omitempty"`
+	// Levels hold the moments of units. The first has no dimensions.
+	Levels []Level `json:"levels,omitempty"`
+	// RowMoments are, for a ratio, the sums over rows of x², xn and n², and of x³, x²n, xn² and n³.
+	RowMoments []string `json:"row_moments,omitempty"`
+}
+
+// Level holds the moments of the parts into which some dimensions cut the units, as department
+// cuts a basket. They are exact for a region that cuts the units by just these dimensions.
+//
+// Let X be the total of a row's part. The sum of xX over a region's rows is then the sum of X² over
+// its parts, and it adds up over rows as any other sum does.
+type Level struct {
+	Dimensions []string `json:"dimensions,omitempty"`
+	// Moments are the sums over parts of |X|² and |X|³ for a sum, and of X², XN and N² for a ratio.
+	Moments []string `json:"moments"`
+}
+
+// The signals that a model adds when it is told the facts. Only the first reaches the user.
+const (
+	// Budget is the region's share of the error budget.
+	Budget = "budget"
+	// Priority ranks first the regions that could become alerts, and the others by importance.
+	Priority = "hocabeam_priority"
+	// Size is the region's share of the population.
+	Size = "hocabeam_size"
+	// Moved is the effect in a form that adds up over regions: for a ratio, that on its numerator.
+	// Base is the expected value and Noise its standard deviation, in the same form. Base is NULL
+	// where values can be negative.
+	Moved, Base, Noise = "hocabeam_moved", "hocabeam_base", "hocabeam_noise"
+	// Evidence is twice the log likelihood ratio for a change in just this region, on one scale for all.
+	Evidence = "hocabeam_evidence"
+)
+
+// Farthest is the p-value over the budget beyond which a region's q-value is 1. It could only be
+// an alert beside 200,000 others.
+const Farthest = 1e4
+
+// ReasonEmpty is the population's reason when the tested periods should have rows, and have none.
+const ReasonEmpty = "empty"
+
+// MonthEdgeWindow is the default window for a month's first or last day: it holds three earlier ones.
+const MonthEdgeWindow = 93

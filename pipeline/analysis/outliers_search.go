@@ -1,0 +1,205 @@
+package analysis
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
+	"github.com/hocabeam/hocabeam/pipeline/internal/twins"
+	"github.com/hocabeam/hocabeam/ram"
+)
+
+// outlierSearch is an [OutliersRequest] that is settled.
+type outlierSearch struct {
+	outliers.Question
+	// rows have the columns that the facts need. The window is the same without those, if it is a base table.
+	rows   cube.Cube
+	window *sqlstage.Table
+	schema cube.Schema
+	// filters and top choose what is listed.
+	filters  []ram.Threshold
+	top      int
+	tested   string
+	warnings []string
+	// series counts those that could be tested.
+	series int
+}
+
+// settleRows finds out whether the rows are totals or events, and in which units they come.
+func (s *outlierSearch) settleRows(ctx context.Context, w *work, in cube.Cube, unit string) error {
+	s.rows, s.Facts = in, facts.Table{Rows: "count(*)", Weight: "count(*)"}
+	table, ok := in.(*sqlstage.Table)
+	if !ok || table.IsCellset() {
+		return nil
+	}
+	periods, err := s.Periods(in.Schema())
+	if err != nil {
+		return err
+	}
+	if s.window, err = table.Define(ctx, sqlstage.Definition{Where: periods.Between(periods.First, periods.Last)}); err != nil {
+		return err
+	}
+	shape, note, err := outliers.FindShape(ctx, s.window, periods.Calendar, s.Space.Dimensions, s.Metric, unit)
+	if err != nil {
+		return err
+	}
+	if note != "" {
+		w.note(note)
+	}
+	moments, err := outliers.NewMoments(table, periods.Calendar, s.Metric, shape)
+	if err != nil {
+		return err
+	}
+	if s.Facts = moments.Table; !shape.Totals {
+		plan, err := s.Model.Plan(in.Schema())
+		if err != nil {
+			return err
+		}
+		if s.Recent > 0 {
+			plan.Scope = periods.Between(periods.First, periods.Last)
+		}
+		if table, err = table.Define(ctx, sqlstage.Definition{Where: plan.Scope}); err != nil {
+			return err
+		}
+	}
+	s.rows, err = moments.Define(ctx, table)
+	return err
+}
+
+func (s *outlierSearch) checkSignals() (err error) {
+	if s.schema, err = s.Schema(s.rows.Schema()); err != nil {
+		return err
+	}
+	for _, t := range s.filters {
+		i, err := fault.Find("signal", t.Signal, s.schema.MeasureNames())
+		if err != nil {
+			return err
+		}
+		if m := s.schema.Measures[i]; !m.Kind.Numeric() {
+			return fault.Inputf("the signal %q is %s; thresholds and rankings need a number", m.Name, m.Kind)
+		}
+	}
+	return nil
+}
+
+func crawlParams(c outliers.Crawl) pipeline.CrawlParams {
+	return pipeline.CrawlParams{
+		Space: c.Space, Models: c.Models, Thresholds: c.Thresholds, Top: c.Top, KeepRedundant: c.KeepRedundant, Population: pipeline.PopulationAlways,
+	}
+}
+
+func (s *outlierSearch) plan(ctx context.Context, options pipeline.Options) (*pipeline.Plan, error) {
+	c, err := s.Crawl(s.rows.Schema())
+	if err != nil {
+		return nil, err
+	}
+	c.Top = ram.Top{}
+	plan, err := pipeline.PlanCrawl(ctx, s.rows, crawlParams(c), options)
+	if err != nil {
+		return nil, err
+	}
+	plan.Schema = s.schema
+	plan.Steps = append(plan.Steps, "Then: if there are alerts, pick the incidents, with up to four more crawls of the rows outside them")
+	return plan, nil
+}
+
+// run claims the output first, so that a refusal comes before any work.
+func (s *outlierSearch) run(ctx context.Context, options pipeline.Options) (_ *cubeio.Cube, err error) {
+	var draft *cubeio.Draft
+	if options.Output != "" {
+		if draft, err = cubeio.NewDraft(ctx, options.Output, s.schema); err != nil {
+			return nil, err
+		}
+		defer func() { err = errors.Join(err, draft.Close()) }()
+	}
+	options.Output = ""
+	in := outliers.Input{Rows: s.rows, Crawl: func(ctx context.Context, rows cube.Cube, c outliers.Crawl) (*cubeio.Cube, error) {
+		return pipeline.Crawl(ctx, rows, crawlParams(c), options)
+	}}
+	result, err := s.find(progress.With(ctx, options.Progress), in)
+	if err != nil || draft == nil {
+		return result, err
+	}
+	return draft.CommitCells(ctx, result, result.About())
+}
+
+func (s *outlierSearch) find(ctx context.Context, in outliers.Input) (*cubeio.Cube, error) {
+	all, err := s.Find(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	about := all.About
+	about.Warnings = slices.Concat(s.warnings, about.Warnings)
+	var incidents []cube.Cell
+	about.Incidents = slices.DeleteFunc(about.Incidents, func(i cubeio.Incident) bool {
+		cell := cube.Cell{Region: i.Region, Measures: make([]cube.Value, len(s.schema.Measures))}
+		for m, name := range s.schema.MeasureNames() {
+			cell.Measures[m] = i.Signals[name]
+		}
+		incidents = append(incidents, cell)
+		return !outliers.Meets(s.schema, cell, s.filters)
+	})
+	cells, err := s.list(ctx, all.Cells, &about)
+	if err != nil || !s.Model.Points {
+		return cubeio.New(s.schema, cells, about), err
+	}
+	points, err := s.Points(ctx, in, s.schema, slices.Concat(cells, incidents))
+	about.Details = []string{outliers.PeriodColumn}
+	return cubeio.New(s.schema, append(cells, points...), about), err
+}
+
+// list returns the population, and the most important regions that pass the filters and differ in their rows.
+func (s *outlierSearch) list(ctx context.Context, cells []cube.Cell, about *cubeio.About) ([]cube.Cell, error) {
+	for _, cell := range cells {
+		if !math.IsNaN(results.Signal(s.schema, cell, "p_value").Float()) {
+			s.series++
+		}
+	}
+	cells = slices.DeleteFunc(cells, func(c cube.Cell) bool { return len(c.Region) > 0 && !outliers.Meets(s.schema, c, s.filters) })
+	ranked, err := cubeio.New(s.schema, cells, *about).Regions(ctx)
+	if err != nil || s.window == nil || s.KeepRedundant {
+		if s.top > 0 {
+			ranked = ranked[:min(len(ranked)-1, s.top)+1]
+		}
+		return ranked, err
+	}
+	// Twins differ in their budgets, and so are compared by what their rows alone decide.
+	plain, byName := make([]cube.Cell, len(ranked)), map[string]cube.Cell{}
+	for i, cell := range ranked {
+		byName[cell.Region.String()], plain[i].Region = cell, cell.Region
+		for _, name := range []string{"weight", "actual", "expected", "slope_after"} {
+			plain[i].Measures = append(plain[i].Measures, results.Signal(s.schema, cell, name))
+		}
+	}
+	kept, others, err := twins.Once(ctx, s.window, plain, s.top)
+	for i, cell := range kept {
+		kept[i] = byName[cell.Region.String()]
+	}
+	about.OtherNames = others
+	return kept, err
+}
+
+func (s *outlierSearch) summarize(f *Finding) string {
+	start := s.Metric + " " + s.tested + ": "
+	switch incidents := len(f.Cube.About().Incidents); {
+	case incidents > 0:
+		return start + figure.Count(incidents, "incident") + "."
+	case s.series == 0:
+		return start + "no series below could be tested."
+	case s.filters != nil:
+		return start + "no incident meets the thresholds."
+	}
+	return start + fmt.Sprintf("nothing stands out from chance in %s series tested.", figure.Number(float64(s.series)))
+}

@@ -1,0 +1,61 @@
+package history
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cubeio/duckdb"
+	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
+)
+
+// A plain chunk is one of format version 1, which holds the metric's aggregates and no more. It is
+// replaced when it is next needed, if the source still gives the same aggregates for its day.
+const (
+	// Untried marks a plain chunk whose day has not been read again yet.
+	Untried = "untried"
+	// Kept marks one whose rows the source no longer has.
+	Kept = "kept"
+)
+
+// migrate changes a state that was just read to today's format. Nothing is written.
+func (s *State) migrate() {
+	for _, day := range s.Days {
+		if s.Version == 1 && len(day.Chunk) > 0 {
+			day.Plain = Untried
+		}
+	}
+	s.Version = version
+}
+
+// Upgrade puts a chunk that was just read in the place of a day's plain one, if the two agree.
+func (s *State) Upgrade(ctx context.Context, l *Layout, day *Day, chunk []string) (err error) {
+	if day.Plain = Kept; chunk == nil {
+		return nil
+	}
+	db, err := duckdb.NewDatabase(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, db.Close()) }()
+	if err := errors.Join(s.addFiles(ctx, db, "plain", day.Chunk), s.addFiles(ctx, db, "fresh", chunk)); err != nil {
+		return err
+	}
+	same := []string{"plain.found AND fresh.found"}
+	var keys []string
+	for i, column := range l.plainColumns {
+		if column == slicing.Column(slicing.AttributeColumns, i) {
+			keys = append(keys, fmt.Sprintf("plain.%[1]s IS NOT DISTINCT FROM fresh.%[1]s", column))
+		} else { // floats may have been added in another order
+			same = append(same, fmt.Sprintf("(plain.%[1]s IS NOT DISTINCT FROM fresh.%[1]s OR "+
+				"abs(TRY_CAST(plain.%[1]s AS DOUBLE) / TRY_CAST(fresh.%[1]s AS DOUBLE) - 1) < 1e-9)", column))
+		}
+	}
+	differing, err := db.Engine().Query(ctx, "SELECT 1 FROM (SELECT *, true AS found FROM plain) plain FULL JOIN (SELECT *, true AS found FROM fresh) fresh ON "+
+		strings.Join(keys, " AND ")+" WHERE ("+strings.Join(same, " AND ")+") IS NOT TRUE LIMIT 1")
+	if err == nil && len(differing.Rows) == 0 {
+		day.Chunk, day.Plain = chunk, ""
+	}
+	return err
+}

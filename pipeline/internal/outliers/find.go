@@ -1,0 +1,240 @@
+package outliers
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
+	"github.com/hocabeam/hocabeam/ram"
+)
+
+// Input is what a search reads.
+type Input struct {
+	Rows cube.Cube
+	// Join, if set, adds earlier results to the rows, or to a part of them.
+	Join  func(cube.Cube) (cube.Cube, error)
+	Crawl Crawler
+}
+
+func (in Input) joined(rows cube.Cube) (cube.Cube, error) {
+	if in.Join == nil {
+		return rows, nil
+	}
+	return in.Join(rows)
+}
+
+// Result is every region that was tested.
+type Result struct {
+	Schema cube.Schema
+	// About has the incidents.
+	About cubeio.About
+	// Cells begin with the population, and Alerts says which of them are alerts.
+	Cells  []cube.Cell
+	Alerts []bool
+}
+
+// region is a tested region, with the signals that package facts describes.
+type region struct {
+	cube.Cell
+	p, budget, size, moved, base, noise, evidence float64
+	// alone says that it would be an alert even if no other region were.
+	alone bool
+}
+
+// search is one run of a question.
+type search struct {
+	Question
+	Input
+	crawl Crawl
+	// schema is that of the crawl, with its private signals.
+	schema cube.Schema
+	about  cubeio.About
+}
+
+// Find tests the regions, and picks the incidents.
+func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
+	s := &search{Question: q, Input: in}
+	s.Model.Points = false
+	if s.crawl, err = s.Question.Crawl(in.Rows.Schema()); err != nil {
+		return nil, err
+	}
+	regions, about, err := s.test(ctx, in.Rows, s.crawl)
+	if err != nil {
+		return nil, err
+	}
+	s.about = about
+	stepUp(regions, slices.Index(s.schema.MeasureNames(), "q_value"))
+	holiday, err := s.holiday()
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{Schema: q.public(s.schema)}
+	var alerts []*region
+	for _, r := range regions {
+		isAlert := s.isAlert(r.Cell) || s.isEmpty(r)
+		if result.Cells, result.Alerts = append(result.Cells, s.publicCell(r.Cell, holiday)), append(result.Alerts, isAlert); isAlert {
+			alerts = append(alerts, r)
+		}
+	}
+	incidents, err := s.pickIncidents(ctx, alerts)
+	if err != nil {
+		return nil, err
+	}
+	result.About, err = s.describe(result.Schema)
+	for _, i := range incidents {
+		result.About.Incidents = append(result.About.Incidents,
+			NewIncident(result.Schema, s.publicCell(i.Cell, holiday), len(i.members), s.sentence(i, regions, holiday)))
+	}
+	return result, err
+}
+
+// NewIncident makes an incident of a result's cell.
+func NewIncident(schema cube.Schema, cell cube.Cell, members int, summary string) cubeio.Incident {
+	signals := map[string]cube.Value{}
+	for i, name := range schema.MeasureNames() {
+		signals[name] = cell.Measures[i]
+	}
+	return cubeio.Incident{Region: cell.Region, Signals: signals, Members: members, Summary: summary}
+}
+
+// test runs a crawl on some rows. Each region's q-value is still the one that it would have alone.
+func (s *search) test(ctx context.Context, rows cube.Cube, c Crawl) (regions []*region, about cubeio.About, err error) {
+	if rows, err = s.joined(rows); err != nil {
+		return nil, about, err
+	}
+	crawled, err := s.Input.Crawl(ctx, rows, c)
+	if err != nil {
+		return nil, about, err
+	}
+	cells, err := crawled.Regions(ctx)
+	s.schema = crawled.Schema()
+	var at [7]int
+	for i, name := range [...]string{"p_value", facts.Budget, facts.Size, facts.Moved, facts.Base, facts.Noise, facts.Evidence} {
+		at[i] = slices.Index(s.schema.MeasureNames(), name)
+	}
+	for _, cell := range cells {
+		signal := func(i int) float64 { return cell.Measures[at[i]].Float() }
+		regions = append(regions, &region{cell, signal(0), signal(1), signal(2), signal(3), signal(4), signal(5), signal(6), s.isAlert(cell)})
+	}
+	return regions, crawled.About(), err
+}
+
+// testWithout tests some regions again, on the rows outside some others. It returns them by name.
+func (s *search) testWithout(ctx context.Context, table *sqlstage.Table, removed, wanted []cube.Region) (map[string]*region, error) {
+	progress.Report(ctx, "testing %d alerts again without the rows of %d incidents", len(wanted), len(removed))
+	conditions := make([]string, len(removed))
+	for i, r := range removed {
+		conditions[i] = regionsql.Condition(table, r)
+	}
+	rest, err := table.Define(ctx, sqlstage.Definition{Where: anyOf(conditions) + " IS NOT TRUE"})
+	if err != nil {
+		return nil, err
+	}
+	c := s.crawl
+	c.Space.Dimensions, c.Space.GroupingSets, c.KeepRedundant = nil, groupingSetsOf(wanted), true
+	c.Space.Hierarchies, c.Space.Dependencies = nil, nil
+	regions, _, err := s.test(ctx, rest, c)
+	if errors.Is(err, cube.ErrInput) { // the first crawl took the same settings, so no row is left
+		return nil, nil
+	}
+	byName := map[string]*region{}
+	for _, r := range regions {
+		byName[r.Region.String()] = r
+	}
+	return byName, err
+}
+
+// anyOf joins conditions in halves, as an engine limits how deep an expression may nest.
+func anyOf(conditions []string) string {
+	if len(conditions) == 1 {
+		return conditions[0]
+	}
+	return "(" + anyOf(conditions[:len(conditions)/2]) + " OR " + anyOf(conditions[len(conditions)/2:]) + ")"
+}
+
+// groupingSetsOf returns those of some regions, and the population's.
+func groupingSetsOf(regions []cube.Region) [][]string {
+	sets := [][]string{{}}
+	for _, r := range regions {
+		set := make([]string, len(r))
+		for i, b := range r {
+			set[i] = b.Dimension
+		}
+		slices.Sort(set)
+		sets = append(sets, set)
+	}
+	slices.SortFunc(sets, slices.Compare)
+	return slices.CompactFunc(sets, slices.Equal)
+}
+
+func (s *search) number(cell cube.Cell, signal string) float64 {
+	return results.Signal(s.schema, cell, signal).Float()
+}
+
+func (s *search) isAlert(cell cube.Cell) bool { return Meets(s.schema, cell, s.Alert) }
+
+// Meets reports whether a cell's signals meet some thresholds.
+func Meets(schema cube.Schema, cell cube.Cell, thresholds []ram.Threshold) bool {
+	return !slices.ContainsFunc(thresholds, func(t ram.Threshold) bool {
+		value, _ := schema.Signal(cell, t.Signal) // a signal that is not there is NULL, and meets nothing
+		return !t.Holds(value.Float())
+	})
+}
+
+// isEmpty reports whether this is a whole that should have rows and has none, which is an alert under any rule.
+func (s *search) isEmpty(r *region) bool {
+	return len(r.Region) == 0 && results.Signal(s.schema, r.Cell, "reason") == cube.Text(facts.ReasonEmpty)
+}
+
+// holiday names those in the tested periods, or is NULL.
+func (s *search) holiday() (cube.Value, error) {
+	p, err := s.Periods(s.Rows.Schema())
+	names := p.holidays(s.Holidays, p.Tested, p.Last)
+	if err != nil || len(names) == 0 {
+		return cube.Value{}, err
+	}
+	return cube.Text(strings.Join(slices.Compact(slices.Sorted(maps.Values(names))), ", ")), nil
+}
+
+func (s *search) publicCell(cell cube.Cell, holiday cube.Value) cube.Cell {
+	public := cube.Cell{Region: cell.Region, Measures: make([]cube.Value, 0, len(cell.Measures))}
+	for i, m := range s.schema.Measures {
+		if !isPrivate(m.Name) {
+			public.Measures = append(public.Measures, cell.Measures[i])
+		}
+	}
+	if s.Holidays.Known() {
+		public.Measures = append(public.Measures, holiday)
+	}
+	return public
+}
+
+// describe makes the crawl's description that of the search, without what only the search needs.
+func (s *search) describe(schema cube.Schema) (_ cubeio.About, err error) {
+	about := s.about
+	about.RankBy, about.Incidents = "importance_score", []cubeio.Incident{}
+	maps.DeleteFunc(about.Docs, func(name, _ string) bool { return isPrivate(name) })
+	about.Docs["q_value"] = "false discovery rate among all regions tested, of which the large ones get more"
+	if _, err := schema.MeasureIndex(holidaySignal); err == nil {
+		about.Docs[holidaySignal] = "the holidays in the tested periods"
+	}
+	var parameters map[string]any
+	if err := json.Unmarshal(about.Parameters, &parameters); err != nil {
+		return about, err
+	}
+	models, _ := parameters["models"].([]any)
+	parameters["models"] = []any{models[0], models[len(models)-1]}
+	parameters["thresholds"], parameters["top"] = s.Gates, ram.Top{N: s.Top, By: about.RankBy}
+	about.Parameters, err = json.Marshal(parameters)
+	return about, err
+}
