@@ -30,6 +30,7 @@ type impact struct {
 	// whole is the verdict on the population, and shape its course.
 	whole       verdict
 	wholeVolume float64
+	wholePast   []float64
 	shape       shape
 
 	rest, errors []float64
@@ -64,8 +65,8 @@ func newImpact(m CausalImpact, f *frame) *impact {
 	}
 	e.predictors = f.addRegressors(predictors, regressionPriors)
 	e.markMonthEdges()
-	e.shape.levels, e.shape.tested = make([]float64, len(f.Y)), float64(f.tested)
-	floats.AddConst(1, e.shape.levels)
+	e.shape = shape{levels: slices.Repeat([]float64{1}, len(f.Y)), tested: float64(f.tested)}
+	e.wholePast = slices.Clone(f.Y[:f.window])
 	e.whole.reason = reasonUnknown
 	e.whole, _, _ = e.judge(nil)
 	e.wholeVolume = e.volume()
@@ -98,8 +99,8 @@ func (e *impact) judge(region cube.Region) (v verdict, actual, periods float64) 
 	default:
 		v = e.judgeSeries(actual)
 	}
-	if e.events != nil && !e.adds() {
-		v.p = max(v.p, e.fewRowsFloor())
+	if e.events != nil && !e.adds() && v.reason == "" {
+		v.p = max(v.p, e.fewRowsFloor(actual, v.Mean))
 	}
 	return v, actual, periods
 }

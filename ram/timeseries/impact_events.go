@@ -39,7 +39,7 @@ type shape struct {
 
 // learnShape needs the population loaded, and its verdict.
 func (e *impact) learnShape(whole verdict) {
-	e.shape = shape{levels: slices.Repeat([]float64{1}, len(e.Y)), tested: floats.Sum(e.weights)}
+	e.shape.tested = floats.Sum(e.weights)
 	if !e.countable() || whole.reason != "" {
 		return
 	}
@@ -163,10 +163,4 @@ func (e *impact) evidence(noise counting.Noise, excess, expected float64) float6
 		noise.Squares = max(noise.Squares, spread*e.weighted(e.denominator, e.tally.pooled))
 	}
 	return noise.Evidence(excess)
-}
-
-// fewRowsFloor is the chance that as many rows as the tested periods have are the most extreme of
-// all. It serves the metrics whose noise cannot be counted, such as a median.
-func (e *impact) fewRowsFloor() float64 {
-	return math.Pow(float64(e.tested)/float64(len(e.Y)), e.tally.pooled[e.rows]-e.tally.past[e.rows])
 }

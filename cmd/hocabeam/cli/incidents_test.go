@@ -66,14 +66,14 @@ func baskets(t *testing.T, seed uint64, change func(r *rand.Rand, l *line) (keep
 	return testenv.File(t, "baskets.csv", text.String())
 }
 
-var eventMetrics = []string{"sum(amount)", "count(*)", "avg(amount)"}
+var eventMetrics = []string{"sum(amount)", "count(*)", "avg(amount)", "max(amount)", "quantile_cont(amount, 0.95)", "count(distinct basket)"}
 
 // At the promised 5%, three or more alarms in twelve quiet tables have a chance of 2%.
 func TestQuietBasketsRaiseFewAlarms(t *testing.T) {
 	t.Parallel()
 	var alarms []string
 	for seed := range uint64(12) {
-		if found := incidentsOf(t, "outliers", baskets(t, seed, nil), "--metric", eventMetrics[seed%3], "--time", "day"); len(found) > 0 {
+		if found := incidentsOf(t, "outliers", baskets(t, seed, nil), "--metric", eventMetrics[seed%6], "--time", "day"); len(found) > 0 {
 			alarms = append(alarms, found[0].Summary)
 		}
 	}

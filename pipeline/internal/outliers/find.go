@@ -2,17 +2,15 @@ package outliers
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 	"github.com/hocabeam/hocabeam/ram"
@@ -59,6 +57,7 @@ type search struct {
 	// schema is that of the crawl, with its private signals.
 	schema cube.Schema
 	about  cubeio.About
+	metric *formula.Formula
 }
 
 // Find tests the regions, and picks the incidents.
@@ -66,6 +65,9 @@ func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 	s := &search{Question: q, Input: in}
 	s.Model.Points = false
 	if s.crawl, err = s.Question.Crawl(in.Rows.Schema()); err != nil {
+		return nil, err
+	}
+	if s.metric, err = formula.Parse(s.Model.Metric, in.Rows.Schema()); err != nil {
 		return nil, err
 	}
 	regions, about, err := s.test(ctx, in.Rows, s.crawl)
@@ -194,47 +196,4 @@ func Meets(schema cube.Schema, cell cube.Cell, thresholds []ram.Threshold) bool 
 // isEmpty reports whether this is a whole that should have rows and has none, which is an alert under any rule.
 func (s *search) isEmpty(r *region) bool {
 	return len(r.Region) == 0 && results.Signal(s.schema, r.Cell, "reason") == cube.Text(facts.ReasonEmpty)
-}
-
-// holiday names those in the tested periods, or is NULL.
-func (s *search) holiday() (cube.Value, error) {
-	p, err := s.Periods(s.Rows.Schema())
-	names := p.holidays(s.Holidays, p.Tested, p.Last)
-	if err != nil || len(names) == 0 {
-		return cube.Value{}, err
-	}
-	return cube.Text(strings.Join(slices.Compact(slices.Sorted(maps.Values(names))), ", ")), nil
-}
-
-func (s *search) publicCell(cell cube.Cell, holiday cube.Value) cube.Cell {
-	public := cube.Cell{Region: cell.Region, Measures: make([]cube.Value, 0, len(cell.Measures))}
-	for i, m := range s.schema.Measures {
-		if !isPrivate(m.Name) {
-			public.Measures = append(public.Measures, cell.Measures[i])
-		}
-	}
-	if s.Holidays.Known() {
-		public.Measures = append(public.Measures, holiday)
-	}
-	return public
-}
-
-// describe makes the crawl's description that of the search, without what only the search needs.
-func (s *search) describe(schema cube.Schema) (_ cubeio.About, err error) {
-	about := s.about
-	about.RankBy, about.Incidents = "importance_score", []cubeio.Incident{}
-	maps.DeleteFunc(about.Docs, func(name, _ string) bool { return isPrivate(name) })
-	about.Docs["q_value"] = "false discovery rate among all regions tested, of which the large ones get more"
-	if _, err := schema.MeasureIndex(holidaySignal); err == nil {
-		about.Docs[holidaySignal] = "the holidays in the tested periods"
-	}
-	var parameters map[string]any
-	if err := json.Unmarshal(about.Parameters, &parameters); err != nil {
-		return about, err
-	}
-	models, _ := parameters["models"].([]any)
-	parameters["models"] = []any{models[0], models[len(models)-1]}
-	parameters["thresholds"], parameters["top"] = s.Gates, ram.Top{N: s.Top, By: about.RankBy}
-	about.Parameters, err = json.Marshal(parameters)
-	return about, err
 }

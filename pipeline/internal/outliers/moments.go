@@ -51,8 +51,7 @@ func NewMoments(table *sqlstage.Table, periods calendar.Calendar, metric string,
 	m.Gross = sumOf(gross)
 	parts := partition{m, table, periods, shape.Unit}
 	if linear {
-		const paired = 4
-		for _, dimensions := range shape.levels(paired) {
+		for _, dimensions := range shape.levels(true) {
 			size := parts.total(gross, dimensions)
 			m.Levels = append(m.Levels, facts.Level{Dimensions: dimensions, Moments: []string{sumOf(gross, size), sumOf(gross, size, size)}})
 		}
@@ -66,7 +65,7 @@ func NewMoments(table *sqlstage.Table, periods calendar.Calendar, metric string,
 		m.Levels = []facts.Level{{Moments: m.RowMoments[:3]}}
 		return m, nil
 	}
-	for _, dimensions := range shape.levels(0) { // how units are cut matters far less to a ratio
+	for _, dimensions := range shape.levels(false) { // how units are cut matters far less to a ratio
 		amount, volume := parts.total(x, dimensions), parts.total(n, dimensions)
 		m.Levels = append(m.Levels, facts.Level{Dimensions: dimensions, Moments: []string{
 			sumOf(x, amount), sumOf("(" + x + " * " + volume + " + " + n + " * " + amount + ") / 2"), sumOf(n, volume),

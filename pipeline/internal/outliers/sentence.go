@@ -38,13 +38,20 @@ func (s *search) sentence(i *incident, regions []*region, holiday cube.Value) st
 		sentence += "."
 	case len(i.Region) == 0:
 		sentence += s.whereMost(i)
-	case len(whole.Region) == 0 && share < math.Inf(1):
+	case len(whole.Region) == 0 && s.addsUp() && share < math.Inf(1):
 		sentence += " That alone " + map[bool]string{true: "raises", false: "lowers"}[i.moved > 0] + " the whole by " + figure.Percent(share) + "."
 	}
 	if !holiday.IsNull() {
 		sentence += " It is a holiday: " + holiday.String() + "."
 	}
 	return sentence
+}
+
+// addsUp reports whether the regions' effects add up to the whole's.
+func (s *search) addsUp() bool {
+	_, linear := s.metric.Linear()
+	_, _, ratio := s.metric.Ratio()
+	return s.metric.Additive() && (linear || ratio)
 }
 
 // whereMost names the members that moved furthest beyond their share of the whole's movement.

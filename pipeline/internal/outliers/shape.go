@@ -76,16 +76,15 @@ func cutting(ctx context.Context, rows *sqlstage.Table, unit string, dimensions 
 	return dimensions[:min(len(dimensions), mostCutting)], nil
 }
 
-// levels returns the ways of cutting units whose moments are kept: none, each dimension, and each pair of the first few.
-func (s Shape) levels(paired int) [][]string {
+// levels returns the ways of cutting units whose moments are kept: none, and each dimension. Pair
+// adds the two coarsest together, where either alone would overstate the noise most.
+func (s Shape) levels(pair bool) [][]string {
 	levels := [][]string{nil}
-	for i, name := range s.Cutting {
+	for _, name := range s.Cutting {
 		levels = append(levels, []string{name})
-		for _, other := range s.Cutting[:i] {
-			if i < paired {
-				levels = append(levels, []string{other, name})
-			}
-		}
+	}
+	if n := len(s.Cutting); pair && n > 1 {
+		levels = append(levels, s.Cutting[n-2:])
 	}
 	return levels
 }
