@@ -23,6 +23,7 @@ func crawls(t *testing.T) map[string][]string {
 		"explain, churn": {"explain", sales, dims, "--metric=sum(revenue)", february, "--entity=customer", "--top=0", "--min-support=0.02"},
 		"region slices":  {"explain", sales, dims, "--metric=count(distinct customer)", february, "--top=0", "--region-slices"},
 		"sorted leaves":  {"explain", sales, dims, "--metric=count(distinct customer)", february, "--top=0"},
+		"percentile":     {"explain", sales, dims, "--metric=quantile_cont(revenue, 0.9)", february, "--top=0"},
 		"own model":      job(t, sales, "own"),
 		"global join":    job(t, sales, "both"),
 		"outliers":       {"outliers", sales, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
