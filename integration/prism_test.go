@@ -44,7 +44,9 @@ func compareWithDirect(t *testing.T, runner ...string) {
 // worker that was built without cgo, and runs it in a new process.
 func separateWorkers(t *testing.T) string {
 	const fixedPort = "50000"
-	return "--worker-environment=external=" + serve(t, fixedPort, exec.Command(tool("boot"), "--worker_pool"))
+	pool := exec.Command(tool("boot"), "--worker_pool")
+	pool.Env = append(os.Environ(), "TMPDIR="+t.TempDir())
+	return "--worker-environment=external=" + serve(t, fixedPort, pool)
 }
 
 // onJobServer starts Prism in a process of its own. The launcher talks to it as it does to Flink's

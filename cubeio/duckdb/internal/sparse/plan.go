@@ -69,24 +69,39 @@ type need struct {
 	chunks []*chunk
 }
 
-// needs lists, in the files' order, the row groups that a plan reads. The files that a condition
-// on a partition rules out are not in it.
-func (p plan) needs(files []*file) (needs []need) {
-	// A column is skipped only if every scan of the file knows it and does without it.
-	skipped := map[string][]map[string]bool{}
+// scans returns, for each file that the plan reads, the columns that each scan of it does without.
+// The files that a condition on a partition rules out are not among them.
+func (p plan) scans() map[string][]map[string]bool {
+	scans := map[string][]map[string]bool{}
 	has(p.Plans, func(o operator) bool {
 		var data struct{ Files []string }
-		if !o.readsParquet() || json.Unmarshal(o.Data, &data) != nil {
-			return false
-		}
-		unread := o.unread()
-		for _, path := range data.Files {
-			skipped[path] = append(skipped[path], unread)
+		if o.readsParquet() && json.Unmarshal(o.Data, &data) == nil {
+			unread := o.unread()
+			for _, path := range data.Files {
+				scans[path] = append(scans[path], unread)
+			}
 		}
 		return false
 	})
+	return scans
+}
+
+// readsOnly reports whether every file in the plan is one of these. One that DuckDB spells
+// otherwise would else look ruled out, and its rows would be in no part.
+func (p plan) readsOnly(files []*file) bool {
+	others := p.scans()
 	for _, f := range files {
-		scans := skipped[f.local]
+		delete(others, f.local)
+	}
+	return len(others) == 0
+}
+
+// needs lists, in the files' order, the row groups that a plan reads. A column is left out only
+// if every scan of its file knows it and does without it.
+func (p plan) needs(files []*file) (needs []need) {
+	byFile := p.scans()
+	for _, f := range files {
+		scans := byFile[f.local]
 		if p.unknown() {
 			scans = []map[string]bool{nil}
 		}

@@ -61,8 +61,8 @@ func (t *Table) Split(ctx context.Context, sql string, workers slicing.Workers) 
 		return slicing.Division{Obstacle: "a column or condition depends on other rows than its own"}, err
 	}
 	p, err := t.plan(ctx, sql, true)
-	if err != nil {
-		return slicing.Division{}, err
+	if err != nil || !p.readsOnly(files) {
+		return slicing.Division{Obstacle: "DuckDB does not name its files as they are listed"}, err
 	}
 	d := division{View: t.view, List: t.list, Blanks: blanks(files), Parts: deal(p.needs(files), workers.Parts)}
 	var encoded bytes.Buffer
