@@ -44,7 +44,9 @@ def timed_peer(*arguments: str | Path) -> tuple[float, Any]:
 
 
 @cache
-def explained(path: Path, support: str = "0.075", metric: str = "sum(m)", *more: str, launcher: tuple[str, ...] = ()) -> Measurement:
+def explained(
+    path: Path, support: str = "0.075", metric: str = "sum(m)", *more: str, launcher: tuple[str, ...] = ()
+) -> Measurement:
     threshold = ["--min-support", support, "--top", "0"] if support else []
     return measure(*launcher, HOCABEAM, "explain", path, "--metric", metric, *SIDES, *threshold, *more)
 

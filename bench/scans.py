@@ -58,11 +58,11 @@ def causes(path: Path) -> Measurement:
     return measure(HOCABEAM, "causes", path, "--metric", "sum(m)", *SIDES)
 
 
-BY_SIDE = ["metric_test", "metric_control"]
+USERS, BY_SIDE = "count(distinct uid)", ["metric_test", "metric_control"]
 FATES = [f"{signal}_{fate}" for fate in ("lost", "new", "retained") for signal in ("entities", "attribution")]
 WORKS = [
     Work("csv", "`explain`, `sum(m)`, from CSV", as_text, from_text, 2.5),
-    Work("distinct", "`explain`, `count(distinct uid)`", with_users, lambda p: held_to_sql(p, "count(distinct uid)", BY_SIDE), 80),
+    Work("distinct", f"`explain`, `{USERS}`", with_users, lambda p: held_to_sql(p, USERS, BY_SIDE), 80),
     Work("median", "`explain`, `median(m)`", table, lambda p: held_to_sql(p, "median(m)", BY_SIDE), 40),
     Work("entity", "`explain --entity uid`", with_users, lambda p: held_to_sql(p, "sum(m)", FATES, "--entity", "uid"), 80),
     Work("causes", "`causes`, `sum(m)`, no threshold", table, causes, 50),
