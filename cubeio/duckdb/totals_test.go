@@ -22,7 +22,7 @@ func TestTotals(t *testing.T) {
 		"small and rounded":     "k,n|a,3|b,4|c,5|d,2|>Total,15",
 		"rounded, as floats":    "k,item,n|N,a,570.0|N,b,110.0|N,c,236.0|>N,,917.0|S,a,193.0|S,b,401.0|>S,,593.0",
 		"of nothing":            "ad,kind,n|a,x,100|b,y,50|>Total: Campaigns,--,150|>Total: Video,Video,0",
-		"below headings":        "who,day,n|Ann,,|,mon,1040|,tue,15.5|>Total for Ann,,1055.5|Bo,,|,mon,62|>Total for Bo,,62|>TOTAL,,1117.5",
+		"below headings":        ",day,item,qty,n|Ann Lee,,,,|,2024-03-14,cap,2,1040|,2024-03-20,mug,1,15.5|>Total for Ann Lee,,,3,1055.5|Bo,,,,|,2024-03-21,mug,4,62|>Total for Bo,,,4,62|>TOTAL,,,7,1117.5",
 		"beside rates":          "ad,clicks,rate|a,10,1.5%|b,30,2.5%|>Total,40,2.1%",
 		"with thousands":        `ad,cost|a,"$1,200.50"|b,$800.25|>Total:,"$2,000.75"`,
 		"among years":           "year,n|2021,5|2022,9|>Total,14",

@@ -41,7 +41,7 @@ func withNew(list []string, more ...string) []string {
 
 func (t *Table) reader(ctx context.Context) intent.Reader {
 	ask := intent.Probe(func(format, column string) ([][]cube.Value, error) { return t.ask(ctx, format, column) })
-	r := intent.Reader{Table: ask, Columns: t.columns, Instants: t.instants, ShortCasts: t.dialect.Name == "DuckDB"}
+	r := intent.Reader{Table: ask, Columns: t.columns, Instants: t.instants, Zone: t.zone, ShortCasts: t.dialect.Name == "DuckDB"}
 	if !r.ShortCasts {
 		r.Table = billed{ask}
 	}

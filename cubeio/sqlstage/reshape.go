@@ -17,10 +17,12 @@ import (
 // InZone returns the table with its timestamps on the clock of a time zone, such as Europe/Paris,
 // for conditions, formulas and dimensions alike. The empty name brings them back to UTC.
 func (t *Table) InZone(name string) (*Table, error) {
-	if _, err := calendar.LoadZone(name); err != nil {
+	zone, err := calendar.LoadZone(name)
+	if err != nil {
 		return nil, err
 	}
 	next := *t
+	next.zone = zone
 	var kept, restored, local []string
 	for _, column := range t.columns {
 		quoted := t.dialect.QuoteName(column.Name)

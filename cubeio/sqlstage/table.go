@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -51,6 +52,7 @@ type Table struct {
 	origins  origins
 	// instants has, for each column on a zone's clock, the hidden column with its times in UTC.
 	instants map[string]string
+	zone     *time.Location
 	hidden   int // counts such columns
 }
 

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
@@ -28,8 +29,9 @@ type Table interface {
 type Reader struct {
 	Table
 	Columns []cube.Column
-	// Instants has, for each column that is shown on a time zone's clock, the column with its times in UTC.
+	// Instants has, for each column that is shown on the Zone's clock, the column with its times in UTC.
 	Instants map[string]string
+	Zone     *time.Location
 	// ShortCasts says that the engine knows x::date.
 	ShortCasts bool
 	// Statement says that the text is a whole query, in which a name need not be the table's column.
@@ -59,6 +61,7 @@ type pass struct {
 	text     string
 	tokens   []token
 	edits    []edit
+	settled  []literal // those that have been rewritten
 	warnings []string
 }
 

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
@@ -13,6 +14,8 @@ type known map[string][]string
 func (k known) Values(column string) ([]string, error) { return k[column], nil }
 func (known) HasClock(column string) (bool, error)     { return column != "midnight", nil }
 func (known) HasZone(column string) (bool, error)      { return column == "seen", nil }
+
+var paris, _ = calendar.LoadZone("Europe/Paris")
 
 var reader = Reader{
 	Table: known{
@@ -29,7 +32,7 @@ var reader = Reader{
 		}
 		return columns
 	}(),
-	Instants: map[string]string{"local": "utc"}, ShortCasts: true,
+	Instants: map[string]string{"local": "utc"}, Zone: paris, ShortCasts: true,
 }
 
 // cases are the text, what it becomes if it changes, and a part of its warning.
@@ -41,6 +44,9 @@ var cases = [][3]string{
 	{`ts >= '2024-03-02 00:00-08'`, `ts >= '2024-03-02 08:00:00+00:00'`},
 	{`'2024-03-02T01:00:00.5+0530' < ts`, `'2024-03-01 19:30:00.5+00:00' < ts`},
 	{`local < '2024-03-02T00:00:00Z'`, `"utc" < '2024-03-02 00:00:00+00:00'`},
+	{`local >= DATE '2024-03-31' AND local < '2024-04-01'`, `"utc" >= '2024-03-30 23:00:00+00:00' AND "utc" < '2024-03-31 22:00:00+00:00'`},
+	{`local BETWEEN '2024-07-01 12:00' AND TIMESTAMP '2024-07-01 12:00+01'`, `"utc" BETWEEN '2024-07-01 10:00:00+00:00' AND '2024-07-01 11:00:00+00:00'`},
+	{`local < '2024-10-27 02:30'`},
 	{`name = '2024-03-02 00:00-08' AND ts IS NULL`},
 	{`ts = DATE '2024-03-02'`, "", `write ts::date = DATE '2024-03-02'`},
 	{`'2024-03-02' >= ts`, "", `write '2024-03-02' >= ts::date`},

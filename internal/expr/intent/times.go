@@ -15,6 +15,8 @@ var (
 	withOffset = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(?:UTC|GMT)?(?:([+-]\d\d):?(\d\d)?|Z|UTC)$`)
 )
 
+const utcLayout = "2006-01-02 15:04:05.999999-07:00"
+
 // inUTC rewrites a time with an offset. Cast to a timestamp without a zone, which stands for UTC
 // here, it would lose the offset and keep its clock.
 func inUTC(text string) (string, bool) {
@@ -28,40 +30,69 @@ func inUTC(text string) (string, bool) {
 		}
 	}
 	t, err := time.Parse(time.RFC3339, parts[1]+"T"+parts[2]+parts[3]+parts[4]+":"+parts[5])
-	return t.UTC().Format("2006-01-02 15:04:05.999999") + "+00:00", err == nil
+	return t.UTC().Format(utcLayout), err == nil
 }
 
-// honourOffsets compares instants with instants, even where the column is on a zone's clock.
+// honourOffsets compares instants with instants, even where the column is on a zone's clock. For
+// times on that clock it spares the engine the conversion of every row, and lets it skip row groups.
 func (p *pass) honourOffsets(c comparison) {
+	original, onClock := p.Instants[c.column.Name]
+	if !onClock || !c.alone {
+		return
+	}
+	var instants []string
 	offsets := 0
 	for _, l := range c.literals {
-		if _, ok := inUTC(l.value); ok {
-			offsets++
+		if utc, ok := inUTC(l.value); ok {
+			instants, offsets = append(instants, utc), offsets+1
+		} else if utc, ok := p.instantOf(l.value); ok && (bareDate.MatchString(l.value) || !strings.Contains(strings.ToUpper(p.between(l.first, l.last)), "DATE")) {
+			instants = append(instants, utc)
 		}
 	}
-	original, onClock := p.Instants[c.column.Name]
 	switch {
-	case onClock && offsets == len(c.literals):
+	case len(instants) == len(c.literals):
 		p.replace(c.name, c.name, formula.QuoteName(original))
-	case onClock && offsets > 0:
+		for i, l := range c.literals {
+			p.replace(l.first, l.last, quote(instants[i]))
+			p.settled = append(p.settled, l)
+		}
+	case offsets > 0:
 		p.warnf("%s mixes times with and without an offset, and the offsets are not honoured on the clock of --zone; give each time an offset, or none",
 			p.between(c.first, c.last))
 	}
 }
 
+// instantOf reads a time on the zone's clock, unless that clock is put forward or back about then.
+func (p *pass) instantOf(text string) (string, bool) {
+	const near = 90 * time.Minute // clocks move by an hour at most
+	for _, layout := range []string{time.DateOnly, time.DateTime, "2006-01-02 15:04"} {
+		if t, err := time.ParseInLocation(layout, text, p.Zone); err == nil {
+			_, before := t.Add(-near).Zone()
+			_, after := t.Add(near).Zone()
+			return t.UTC().Format(utcLayout), before == after
+		}
+	}
+	return "", false
+}
+
 // honourOtherOffsets rewrites each time with an offset, unless it may be meant as text or as a date.
 func (p *pass) honourOtherOffsets() {
-	asText := map[int]bool{}
+	kept := map[int]bool{}
 	for _, c := range p.comparisons() {
 		for _, l := range c.literals {
-			asText[l.first] = asText[l.first] || c.column.Kind != cube.KindTimestamp
+			kept[l.first] = kept[l.first] || c.column.Kind != cube.KindTimestamp
+		}
+	}
+	for _, l := range p.settled {
+		for i := l.first; i <= l.last; i++ {
+			kept[i] = true
 		}
 	}
 	hasTimes := slices.ContainsFunc(p.tokens, func(t token) bool { return t.column != nil && t.column.Kind == cube.KindTimestamp })
 	for i, t := range p.tokens {
 		isDate := p.at(i-1).Is("DATE") || p.at(i+2).Is("DATE")
 		compared := isComparator(p.at(i-1)) || isComparator(p.at(i+1)) || p.at(i-1).Is("BETWEEN", "AND", "(", ",") || isTimeType(p.at(i-1))
-		if utc, ok := inUTC(t.Value); ok && t.IsString && hasTimes && compared && !asText[i] && !isDate {
+		if utc, ok := inUTC(t.Value); ok && t.IsString && hasTimes && compared && !kept[i] && !isDate {
 			p.replace(i, i, quote(utc))
 		}
 	}

@@ -38,7 +38,7 @@ func (*DB) Dialect() sqlstage.Dialect {
 		SumFloats: func(values string) string { return "fsum(" + values + " ORDER BY " + values + ")" },
 		Period:    period,
 		Clock: func(value, zone string) string {
-			return "timezone(" + QuoteString(zone) + ", CAST(" + value + " AS TIMESTAMPTZ))" // the session's zone is UTC
+			return "timezone(" + QuoteString(zone) + ", make_timestamptz(epoch_us(" + value + ")))" // a cast would go through the calendar once more
 		},
 	}
 }

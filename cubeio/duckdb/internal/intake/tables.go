@@ -129,7 +129,7 @@ func (s sample) mainTable(separated bool) (header, passed int) {
 	header, passed = s.header(), -1
 	rows, next := s.table(header, separated)
 	if first := s[:header].numbersBelowNames(); first >= 0 { // the search for a header prefers a wider table further down
-		if above, reached := s.table(first, separated); reached >= 0 && above >= rows {
+		if above, reached := s.table(first, separated); reached >= 0 && above >= rows && !s.isCalledSummary(first) {
 			return first, -1
 		}
 		passed = first
@@ -137,11 +137,14 @@ func (s sample) mainTable(separated bool) (header, passed int) {
 	if next < 0 || slices.Equal(s[header].cells, s[next].cells) {
 		return header, passed
 	}
-	saysSo := slices.ContainsFunc(s[max(header-1, 0):header+1], func(r record) bool { return summaryWord.MatchString(joined(r.cells)) })
-	if below, _ := s.table(next, separated); saysSo && rows <= 4*longestSummary || rows <= longestSummary && below >= 3*rows || rows == 1 && below > 1 {
+	if below, _ := s.table(next, separated); s.isCalledSummary(header) && rows <= 4*longestSummary || rows <= longestSummary && below >= 3*rows || rows == 1 && below > 1 {
 		return next, header
 	}
 	return header, passed
+}
+
+func (s sample) isCalledSummary(header int) bool {
+	return slices.ContainsFunc(s[max(header-1, 0):header+1], func(r record) bool { return summaryWord.MatchString(joined(r.cells)) })
 }
 
 // numbersBelowNames returns the first row of names with two rows right below that end in a number, or -1.

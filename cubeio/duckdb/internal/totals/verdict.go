@@ -1,6 +1,7 @@
 package totals
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -26,7 +27,7 @@ func (t *trial) verdict() state {
 		if f.class != ordinary { // rows that are marked as totals may well split in fixed proportions
 			own = &evidence{}
 		}
-		for _, m := range matches {
+		for _, m := range slices.SortedFunc(slices.Values(matches), func(a, b match) int { return cmp.Compare(b.bits, a.bits) }) {
 			own.add(m)
 		}
 		if own != &all && own.bits > 0 {
