@@ -165,3 +165,25 @@ func TestOrdinaryTablesKeepTheirRows(t *testing.T) {
 		t.Fail()
 	}
 }
+
+// TestEventsKeepTheirRows has brands that are named like totals, and quantities that are mostly 1,
+// so that thousands of rows are the sum of one or two others.
+func TestEventsKeepTheirRows(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 150 {
+		table := totals.Table{Rows: 30 << random.IntN(8), Starts: []int{0}, Labels: make([]totals.Label, 2), Measures: []totals.Measure{{Unit: 1}}}
+		brands, baskets := &table.Labels[0], &table.Labels[1]
+		brands.Values = []string{[]string{"National", "All", "Total", "Total Care", "a Total", ""}[random.IntN(6)], "a", "b"}[:2+random.IntN(2)]
+		size := 2 + random.IntN(4)
+		for row := range table.Rows {
+			if row%size == 0 {
+				baskets.Values = append(baskets.Values, fmt.Sprint(row))
+			}
+			brands.Codes, baskets.Codes = append(brands.Codes, uint32(random.IntN(len(brands.Values)))), append(baskets.Codes, uint32(row/size))
+			table.Measures[0].Values = append(table.Measures[0].Values, float64(1+random.IntN(7)/5*random.IntN(3)))
+		}
+		if lost, _ := totals.Find(table, false); len(lost) > 0 {
+			t.Errorf("%d of %d rows of the brand %q are lost", len(lost), table.Rows, brands.Values[0])
+		}
+	}
+}

@@ -43,6 +43,7 @@ const floatError = 1e-9
 // match is a total that is the sum of its parts, in one measure.
 type match struct {
 	holds bool
+	parts int
 	// bits is 0 where the sum has a single part, which any repeated value would match.
 	bits float64
 	// share is that of the largest part, which is known to within blur.
@@ -63,8 +64,8 @@ func compare(total float64, s sum, unit float64, c class) match {
 		s.value, allowed = s.value/float64(s.parts), tolerance(total, 1, unit)
 	}
 	miss, size := math.Abs(total-s.value), math.Abs(total)
-	if miss > allowed || total == 0 || s.parts < 2 {
-		return match{holds: miss <= allowed}
+	if miss > allowed || total == 0 || s.parts < 2 || c == ordinary && s.least == s.most { // a constant column adds up in many ways
+		return match{holds: miss <= allowed, parts: s.parts}
 	}
 	step := max(unit, floatError*size)
 	if miss > floatError*size {
@@ -78,7 +79,7 @@ func compare(total float64, s sum, unit float64, c class) match {
 		crowd = min(crowd, 3)
 	}
 	numbers := min(size/step, roundShares(size, s, unit))
-	return match{holds: true, bits: max(0.1, math.Log2(numbers)+min(crowd, 8)), share: s.most / size, blur: 2*step/size + 0.002}
+	return match{holds: true, parts: s.parts, bits: max(0.1, math.Log2(numbers)+min(crowd, 8)), share: s.most / size, blur: 2*step/size + 0.002}
 }
 
 // roundShares returns k if the parts are whole k-ths of the total, as in a split of 50%, 30% and

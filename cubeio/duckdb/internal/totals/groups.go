@@ -23,21 +23,15 @@ func (t *trial) matchGroups(numeric []int) {
 			}
 		}
 	}
-	large := 0
 	for i, row := range t.family.rows {
-		isLarge := false
 		for m, measure := range t.Measures {
 			if s := sums[groups[keys[row]]*width+m]; !slices.Contains(numeric, m) {
 				t.record(i, m, compare(measure.Values[row], s, measure.Unit, t.family.class))
 				size := math.Abs(measure.Values[row])
-				isLarge = isLarge || s.parts > 1 && math.Abs(s.value) > s.size/2 && size > s.most && size >= 0.45*math.Abs(s.value) && size <= 4*math.Abs(s.value)
+				t.isLarge[i] = t.isLarge[i] || s.parts > 1 && math.Abs(s.value) > s.size/2 && size > s.most && size >= 0.45*math.Abs(s.value) && size <= 4*math.Abs(s.value)
 			}
 		}
-		if isLarge {
-			large++
-		}
 	}
-	t.large = max(t.large, large)
 }
 
 // keys hashes what a total and its parts must agree in. Two of 64 bits do not collide in a table that fits in memory.

@@ -12,8 +12,8 @@ type trial struct {
 	isPart []bool
 	// matches has the best match of each of the family's rows, in each measure.
 	matches [][]match
-	// large counts the family's rows that are about the size of their parts together.
-	large int
+	// isLarge marks the family's rows that are about the size of their parts together.
+	isLarge []bool
 }
 
 func (s *search) judge(f *family) {
@@ -82,7 +82,7 @@ func (s *search) isFiner(row int, f *family) bool {
 }
 
 func (s *search) try(f *family, counts func(row int) bool) *trial {
-	t := &trial{search: s, family: f, isPart: make([]bool, s.Rows)}
+	t := &trial{search: s, family: f, isPart: make([]bool, s.Rows), isLarge: make([]bool, len(f.rows))}
 	for row := range t.isPart {
 		t.isPart[row] = counts(row) && (f.class != blank || s.isFiner(row, f))
 	}
@@ -120,20 +120,40 @@ func (t *trial) holds(member int) bool {
 	return zeros == len(t.Measures)
 }
 
-// share is how many of the family's rows are sums, in the measure that suits them best.
-// Averages and distinct counts do not add up, so one measure is enough.
+// share is how many of the family's rows are sums, in the measure that suits them best. Averages
+// and distinct counts do not add up, so one measure is enough. A sum of one part counts for nothing
+// beside any that fails: where most quantities are 1, most rows are such a sum.
 func (t *trial) share() (best float64) {
 	for m, measure := range t.Measures {
-		held, tested := 0.0, 0.0
+		var sums, repeats, failures float64
 		for i, row := range t.family.rows {
-			if measure.Values[row] == 0 && t.matches[i][m].holds {
-				continue
-			}
-			if tested++; t.matches[i][m].holds {
-				held++
+			switch found := t.matches[i][m]; {
+			case !found.holds:
+				failures++
+			case found.parts > 1:
+				sums++
+			case measure.Values[row] != 0:
+				repeats++
 			}
 		}
-		best = max(best, held/max(tested, 1))
+		if failures == 0 && repeats > 0 {
+			return 1
+		}
+		best = max(best, sums/max(sums+failures, 1))
 	}
 	return best
+}
+
+// misfits counts the family's rows that are neither sums nor of a total's size.
+func (t *trial) misfits() (n int) {
+	for i, isLarge := range t.isLarge {
+		if !isLarge && !t.holds(i) {
+			n++
+		}
+	}
+	return n
+}
+
+func (t *trial) large() int {
+	return len(slices.DeleteFunc(slices.Clone(t.isLarge), func(isLarge bool) bool { return !isLarge }))
 }

@@ -57,8 +57,8 @@ func (t *trial) bestRun(row int, measure Measure, breaks []int, before []float64
 		if !m.holds {
 			m = try(row, breaks[min(at+reach, len(breaks)-1)])
 		}
-		if m.holds {
-			m.bits = min(m.bits, max(0.1, m.bits-math.Log2(float64(reach)))) // each reach was another chance
+		// Each reach was two more chances, and small numbers hit one of many.
+		if m.bits -= 2 * math.Log2(float64(reach)); m.holds && (reach == 1 || m.bits > 2) {
 			return m
 		}
 	}
@@ -117,7 +117,7 @@ func outline(rows []int, measure Measure, depth float64) (heads []int, e evidenc
 			m.bits = min(m.bits, max(1, m.bits-math.Log2(float64(s.parts))))
 		}
 		e.add(m)
-		heads, rows = append(heads, head), rows[end:]
+		heads, rows, e.matches = append(heads, head), rows[end:], 0 // runs that were cut to fit are no proof by their number
 	}
 	return heads, e
 }

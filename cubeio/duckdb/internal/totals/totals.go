@@ -3,7 +3,7 @@
 // No label is enough, as Total is also a brand, and no sum is, as 1, 2 and 3 are also data. Rows
 // that look alike form a family, and the evidence for a family is counted in bits: some for how its
 // rows look, and for each sum that comes out, as many as chance would need to hit it. A family
-// with [sure] bits is confirmed, so about one ordinary table in a million loses a row.
+// with [sure] bits is confirmed: odds of a million to one.
 package totals
 
 import (

@@ -12,7 +12,7 @@ func (t *trial) verdict() state {
 	switch {
 	case f.class == plain && len(f.rows) <= 8: // an account's total may include rows that the export lacks
 		needed = 0.1
-	case f.class >= broad:
+	case f.class >= named:
 		needed = 0.5
 	}
 	if f.class == plain && t.found > 0 && t.isAllZero() {
@@ -37,7 +37,8 @@ func (t *trial) verdict() state {
 	if len(all.counted) == 0 && f.class >= named && (t.found > 0 || t.Rows == 2) {
 		return confirmed // totals of one row each, in a table that is known to have totals
 	}
-	return all.verdict(t.prior())
+	const misfitBits = 4
+	return all.verdict(t.prior() - misfitBits*float64(t.misfits()))
 }
 
 func (t *trial) isAllZero() bool {
@@ -63,7 +64,7 @@ func (t *trial) prior() float64 {
 		return -2 - t.choices()
 	case f.class == ordinary:
 		return -t.choices()
-	case f.class == plain && len(f.rows) == 1 && t.found == 0 && t.large == 0 && !edge:
+	case f.class == plain && len(f.rows) == 1 && t.found == 0 && t.large() == 0 && !edge:
 		return sure - 6 // a lone Total of just the few rows above it
 	case f.class == plain:
 		return sure
@@ -109,7 +110,7 @@ func (t *trial) coversTable() bool {
 func (t *trial) looksLikeTotals() bool {
 	f := t.family
 	if f.class == blank {
-		return t.unlabelled(f) && len(f.rows) == 1 && t.atEdge(f.rows[0]) && t.large > 0
+		return t.unlabelled(f) && len(f.rows) == 1 && t.atEdge(f.rows[0]) && t.large() > 0
 	}
-	return f.class == plain || f.class > blank && 2*t.large > len(f.rows)
+	return f.class == plain || f.class > blank && 2*t.large() > len(f.rows)
 }
