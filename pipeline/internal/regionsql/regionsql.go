@@ -19,8 +19,8 @@ func Value(table *sqlstage.Table, dimension string) string {
 	if label := table.Label(column.Name); label != "" {
 		sql = "(" + label + ")"
 	}
-	if sql = cast(table, sql, column.Kind); column.Kind == cube.KindFloat {
-		return "NULLIF(" + sql + ", " + cast(table, "'NaN'", column.Kind) + ")"
+	if sql = cast(table, sql, column.Kind); column.Kind == cube.KindFloat { // engines differ in whether NaN equals itself
+		return "CASE WHEN " + sql + " <= " + cast(table, "'inf'", column.Kind) + " THEN " + sql + " END"
 	}
 	return sql
 }
