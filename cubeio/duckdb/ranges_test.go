@@ -50,14 +50,15 @@ func TestQueriesFetchOnlyWhatTheyRead(t *testing.T) {
 			" AS d, 'k' || i %% 3 AS k FROM range(%d) t(i)) TO %s (FORMAT parquet, ROW_GROUP_SIZE 2048)", p, 10+p, 20+p, 30+p, rows/4, engine.QuoteString(path))))
 	}
 	for query, share := range map[string]float64{
-		"SELECT count(*) FROM input":                            0,
-		"SELECT count(*) FROM input WHERE k = 'k1'":             0,
-		`SELECT sum("b B") FROM input`:                          1.0 / 4,
-		"SELECT sum(a) FROM input WHERE c % 2 = 0":              2.0 / 4,
-		"SELECT sum(a) FROM input WHERE p = 2":                  1.0 / 16,
-		"SELECT sum(hash(input)) FROM input":                    1,
-		"SELECT a FROM input WHERE p = 3 AND a % 7 = 9 LIMIT 1": 1.0 / 16,
-		"SELECT typo FROM input":                                0,
+		"SELECT count(*) FROM input":                                         0,
+		"SELECT count(*) FROM input WHERE k = 'k1'":                          0,
+		`SELECT sum("b B") FROM input`:                                       1.0 / 4,
+		"SELECT sum(a) FROM input WHERE c % 2 = 0":                           2.0 / 4,
+		"SELECT sum(a) FROM input WHERE p = 2":                               1.0 / 16,
+		"SELECT sum(hash(input)) FROM input":                                 1,
+		"SELECT a FROM input WHERE p = 3 AND a % 7 = 9 LIMIT 1":              1.0 / 16,
+		"SELECT count(1), max(a), count(*) FROM input GROUP BY k ORDER BY k": 1.0 / 4,
+		"SELECT typo FROM input":                                             0,
 	} {
 		before := gcs.Sent.Load()
 		if got, want := answer(t, remote, query), answer(t, local, query); got != want {

@@ -52,8 +52,8 @@ func (t *Table) StandIns(ctx context.Context, paths []string) (map[string]string
 	if t.local = !storage.IsRemote(paths[0]); t.local || err != nil {
 		return nil, err
 	}
-	// This optimizer makes two scans of one with a LIMIT, in a plan that DuckDB cannot write out.
-	if _, err := t.engine.Query(ctx, "SET GLOBAL disabled_optimizers = 'late_materialization'"); err != nil {
+	// These optimizers leave plans that DuckDB cannot write out, and for those all would be fetched.
+	if _, err := t.engine.Query(ctx, "SET GLOBAL disabled_optimizers = 'late_materialization,common_aggregate'"); err != nil {
 		return nil, err
 	}
 	files, err := describeAll(ctx, len(paths), func(ctx context.Context, i int) (*file, error) {
