@@ -83,14 +83,6 @@ func (l Listing) Text(w *bufio.Writer) {
 	}
 }
 
-func (l Listing) positions() map[string]int {
-	positions := make(map[string]int, len(l.Schema.Dimensions))
-	for i, d := range l.Schema.Dimensions {
-		positions[d.Name] = i
-	}
-	return positions
-}
-
 // writeIncidents gives each incident a line.
 func (l Listing) writeIncidents(w *bufio.Writer) {
 	const most = 20
