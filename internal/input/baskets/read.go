@@ -8,6 +8,7 @@ import (
 	"io"
 	"iter"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -83,14 +84,18 @@ func Parse(files []File, options Options) (*Cube, error) {
 	if err != nil {
 		return nil, err
 	}
+	skipped := 0
 	p := parser{Cube: &Cube{starts: []int{0}}, numbers: map[string]uint64{}, separator: separator, weight: options.Weight}
 	for _, file := range files {
 		if strings.ContainsRune(file.Text, 0) {
 			return nil, fault.Inputf("%s is not text; baskets are lines of items separated by commas or spaces", file.Name)
 		}
-		number := 0
+		number, before := 0, len(p.weights)
 		for line := range file.lines() {
-			number++
+			if number++; strings.HasPrefix(line, "```") || len(p.weights) == before && preamble.MatchString(line) {
+				skipped++
+				continue
+			}
 			if err := p.addLine(line); err != nil {
 				return nil, fault.Inputf("%s, line %d: %w", file.Name, number, err)
 			}
@@ -100,8 +105,14 @@ func Parse(files []File, options Options) (*Cube, error) {
 		return nil, fault.Inputf("there are no baskets; write one on each line, with commas or spaces between its items")
 	}
 	p.source.Notes = []string{fmt.Sprintf("%d baskets of %d different items, separated by %q", len(p.weights), len(p.items), separator)}
+	if skipped > 0 {
+		p.source.Notes[0] += fmt.Sprintf("; %d more lines are comments, code fences or sep=, and are skipped", skipped)
+	}
 	return p.Cube, nil
 }
+
+// preamble matches what spreadsheets and exports put above the data. A hashtag is an item.
+var preamble = regexp.MustCompile(`^(# |(?i:sep)=.\r?$)`)
 
 // chooseSeparator takes spaces for part of the items' names if anything else separates them.
 func chooseSeparator(files []File, given string) (string, error) {

@@ -29,3 +29,10 @@ func TestSeparators(t *testing.T) {
 		t.Errorf("one comma must not decide how the whole file is read: got %v", err)
 	}
 }
+
+func TestPreambleIsNoBasket(t *testing.T) {
+	c, err := Parse([]File{{"f", "```\nsep=,\n# Exported today\n#a,b\nb\n```\n"}}, Options{})
+	if err != nil || len(c.weights) != 2 || len(c.items) != 2 {
+		t.Errorf("got %v, %v", c, err)
+	}
+}
