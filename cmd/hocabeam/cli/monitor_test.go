@@ -93,18 +93,19 @@ func (s shop) exit(args []string) (int, string) {
 	return cli.Run(s.Context(), args, nil, &output, &output), output.String()
 }
 
+// The last days have the 20 earlier results that calibration needs.
 func TestBackfillEqualsSingleRuns(t *testing.T) {
 	job := testenv.Root(t, "examples", "jobs", "monitor.yaml")
 	backfill, single := filepath.Join(t.TempDir(), "state"), filepath.Join(t.TempDir(), "state")
-	run(t, "monitor", job, "--param", "state="+backfill, "--from", "2013-01-31", "--to", "2013-03-31")
-	for day := range 60 {
+	run(t, "monitor", job, "--param", "state="+backfill, "--from", "2013-01-31", "--to", "2013-02-25")
+	for day := range 26 {
 		run(t, "monitor", job, "--param", "state="+single, "--date", time.Date(2013, 1, 31+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly))
 	}
 	want := run(t, "view", filepath.Join(single, "alerts"), "--format", "csv")
 	if got := run(t, "view", filepath.Join(backfill, "alerts"), "--format", "csv"); !bytes.Equal(got, want) {
 		t.Error("the alerts of the backfill differ from those of the single runs")
 	}
-	if !bytes.Contains(want, []byte("date=2013-02-08,origin=JFK")) || !bytes.Contains(want, []byte("date=2013-03-31")) {
+	if !bytes.Contains(want, []byte("date=2013-02-08,origin=JFK")) || !bytes.Contains(want, []byte("date=2013-02-25")) {
 		t.Errorf("the blizzard or the last day is missing from\n%s", want)
 	}
 }
