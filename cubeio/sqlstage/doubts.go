@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/input/spelling"
+	"github.com/hocabeam/hocabeam/internal/expr/spelling"
 )
 
 // doubts returns the warnings of a stage's expressions, and of its dimensions' values.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/input/spelling"
+	"github.com/hocabeam/hocabeam/internal/expr/spelling"
 )
 
 // checkSpelling is for an analysis that may never list a dimension's values, as a crawl does. It

@@ -12,8 +12,8 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/spelling"
 	"github.com/hocabeam/hocabeam/internal/input/source"
-	"github.com/hocabeam/hocabeam/internal/input/spelling"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
