@@ -128,7 +128,8 @@ func (a *answer) fixedRows() bool {
 	chiSquare := 0.0
 	for _, m := range a.margins {
 		n := m.sums.Rows[leafmodel.Test] + m.sums.Rows[leafmodel.Control]
-		chiSquare += math.Pow(m.sums.Rows[leafmodel.Test]-share*n, 2) / (n * share * (1 - share))
+		excess := m.sums.Rows[leafmodel.Test] - share*n
+		chiSquare += excess * excess / (n * share * (1 - share))
 	}
 	return chiSquare <= 0.02*float64(len(a.margins))
 }

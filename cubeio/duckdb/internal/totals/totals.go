@@ -36,7 +36,10 @@ type Measure struct {
 }
 
 // A table has no more columns than these, beyond which they add time and hardly any evidence.
-const MostLabels, MostMeasures = 64, 16
+const (
+	MostLabels   = 64
+	MostMeasures = 16
+)
 
 const (
 	sure = 20

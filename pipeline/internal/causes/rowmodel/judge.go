@@ -141,7 +141,7 @@ func (j *Judge) weigh(a Aspect, s Suspect, inside, outside *Sums, price float64)
 	out := j.pair(a, outside, j.Others)
 	w.Evidence, w.rose = contrast(in, out), in.share() > out.share()
 	switch {
-	case a.kind == outbreak && !(w.rose && a.brokeOut(inside, outside)):
+	case a.kind == outbreak && (!w.rose || !a.brokeOut(inside, outside)):
 		w.Evidence = 0
 	case a.kind != rate:
 	case w.rose != (in.share() > j.share) || !j.Ratio() && !j.sumAgrees(w, s, inside, outside):
