@@ -160,7 +160,7 @@ func (f *frame) leaveOutAbsences() (closed bool) {
 		return f.absences.closed
 	}
 	for t, unknown := range f.absences.unknown { // what is unknown is no sign of a sparse series
-		f.idle[t] = f.idle[t] && !(unknown && f.recursAt(t))
+		f.idle[t] = f.idle[t] && (!unknown || !f.recursAt(t))
 	}
 	f.closed = f.closedPoints(f.closed, f.idle, f.firstSeen(0))
 	for t, closed := range f.closed {

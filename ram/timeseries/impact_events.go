@@ -158,7 +158,8 @@ func (e *impact) evidence(noise counting.Noise, excess, expected float64) float6
 	if e.denominator != nil {
 		spread := e.shape.spread
 		if e.shape.ratio > 0 && !e.signed(e.tally.pooled) {
-			spread *= math.Pow(expected/e.shape.ratio, 2)
+			level := expected / e.shape.ratio
+			spread *= level * level
 		}
 		noise.Squares = max(noise.Squares, spread*e.weighted(e.denominator, e.tally.pooled))
 	}

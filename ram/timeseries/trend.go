@@ -121,8 +121,9 @@ func evaluateTrend(f *frame) ram.Evaluate {
 		out.Set("p_value", pValue)
 		importance, volume := f.importance(effect, pValue), f.meanWhereKnown(f.sizes)
 		out.Set("importance_score", importance)
+		score := change.Mean / change.Deviation
 		f.setStanding(out, region, pValue, importance, movement{
-			moved: change.Mean * volume, base: math.NaN(), noise: change.Deviation * volume, evidence: math.Pow(change.Mean/change.Deviation, 2),
+			moved: change.Mean * volume, base: math.NaN(), noise: change.Deviation * volume, evidence: score * score,
 		})
 		return nil
 	}

@@ -44,9 +44,11 @@ const (
 	// Size is the region's share of the population.
 	Size = "hocabeam_size"
 	// Moved is the effect in a form that adds up over regions: for a ratio, that on its numerator.
-	// Base is the expected value and Noise its standard deviation, in the same form. Base is NULL
-	// where values can be negative.
-	Moved, Base, Noise = "hocabeam_moved", "hocabeam_base", "hocabeam_noise"
+	Moved = "hocabeam_moved"
+	// Base is the expected value in the same form, or NULL where values can be negative.
+	Base = "hocabeam_base"
+	// Noise is the standard deviation around Base.
+	Noise = "hocabeam_noise"
 	// Evidence is twice the log likelihood ratio for a change in just this region, on one scale for all.
 	Evidence = "hocabeam_evidence"
 )

@@ -3,7 +3,11 @@ package results
 import "github.com/hocabeam/hocabeam/cube"
 
 // Status is the signal that marks a monitor's alerts, as [StatusNew] or [StatusContinuing].
-const Status, StatusNew, StatusContinuing = "status", "new", "continuing"
+const (
+	Status           = "status"
+	StatusNew        = "new"
+	StatusContinuing = "continuing"
+)
 
 // Tally counts the days of a monitor's result, its alerts, and the new ones among those.
 type Tally struct{ Days, Alerts, New int }

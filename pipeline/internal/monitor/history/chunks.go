@@ -120,6 +120,10 @@ func (s *State) addFiles(ctx context.Context, db *duckdb.Database, name string, 
 	if err := db.AddParquet(ctx, name, paths, ""); err != nil {
 		return s.damaged(ctx, err)
 	}
+	// DuckDB has opened only the first file so far.
+	if _, err := db.Engine().Query(ctx, "SELECT count(*) FROM "+formula.QuoteName(name)); err != nil {
+		return s.damaged(ctx, err)
+	}
 	return nil
 }
 
