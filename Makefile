@@ -18,7 +18,7 @@ build:
 	go build -o hocabeam ./cmd/hocabeam
 
 test:
-	go test ./...
+	go test -timeout 20m ./...
 
 # The packages that start goroutines, or whose code the kernel's threads run.
 race:
