@@ -16,6 +16,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/attribution"
@@ -23,7 +24,7 @@ import (
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
-var seeds = flag.Int("seeds", 150, "number of random crawls to hold to the naive crawl")
+var seeds = flag.Int("seeds", testenv.Draws(40, 150), "number of random crawls to hold to the naive crawl")
 
 func randomSpace(r *rand.Rand, dims []cube.Column) regiontree.Space {
 	names := cube.Schema{Dimensions: dims}.DimensionNames()

@@ -87,3 +87,11 @@ func Offline() {
 		}
 	}
 }
+
+// Draws is how many random cases a slow property test tries: few at a desk, and many under CI.
+func Draws(few, many int) int {
+	if os.Getenv("CI") != "" {
+		return many
+	}
+	return few
+}
