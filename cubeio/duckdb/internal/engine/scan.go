@@ -94,7 +94,11 @@ func (c *callback) Config() duckdb.ScalarFuncConfig {
 }
 
 func (c *callback) Executor() duckdb.ScalarFuncExecutor {
-	return duckdb.ScalarFuncExecutor{ChunkContextExecutor: func(_ context.Context, state *duckdb.ChunkIteratorState) (err error) {
+	// Without a binder the driver stores the context at the first call, in a race between DuckDB's threads.
+	bind := func(context.Context, []duckdb.ScalarUDFArg) (context.Context, error) {
+		return context.Background(), nil
+	}
+	return duckdb.ScalarFuncExecutor{ScalarBinder: bind, ChunkContextExecutor: func(_ context.Context, state *duckdb.ChunkIteratorState) (err error) {
 		defer func() {
 			if cause := recover(); cause != nil { // a panic must not unwind through C++
 				err = fmt.Errorf("internal error while reading rows: %v", cause)
