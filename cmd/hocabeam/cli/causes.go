@@ -31,12 +31,16 @@ up to the change.`,
 	flags := command.Flags()
 	flags.StringVar(&request.Metric, "metric", "", "`formula` of a sum or a ratio of sums, such as sum(cost)/sum(clicks), a distinct count or a percentile")
 	addSideFlags(flags, &request.Sides)
+	endMethod := group(flags, methodFlags)
 	flags.StringVar(&request.Method, "method", "scan", "scan, which weighs the evidence, or cascade (Cascading Analysts), which takes the largest changes")
 	flags.StringVar(&request.Unit, "unit", "", "`column` whose values tie rows together, such as a basket, or none (default: found in the rows)")
 	addFactorFlag(flags, &request.Factors)
+	endMethod()
 	addSearchFlags(flags, &request.Search)
+	endListing := group(flags, listingFlags)
 	flags.Float64Var(&request.MinSupport, "min-support", 0, minSupportUsage)
 	flags.IntVar(&request.MaxCauses, "top", 0, "most causes to name (default: 10 for scan, which never names more, and 5 for cascade)")
+	endListing()
 	f.add(flags)
 	return command
 }
@@ -49,5 +53,5 @@ var causesColumns = []render.Column{
 	{Signal: "unexpected_difference", Heading: "unexpected", Style: render.Signed},
 	{Signal: "rate_effect", Heading: "rate", Style: render.Signed},
 	{Signal: "mix_effect", Heading: "mix", Style: render.Signed},
-	{Signal: "evidence"},
+	{Signal: "evidence", Spare: true},
 }

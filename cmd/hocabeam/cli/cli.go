@@ -43,7 +43,7 @@ func Main() {
 // Run runs a command line without the program's name, and returns the exit status: 0 done,
 // 1 failed, 2 wrong usage or input, 3 alerts.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin: stdin, stdout: stdout, console: newConsole(stderr)}
+	a := &app{args: args, stdin: stdin, stdout: stdout, console: newConsole(stderr)}
 	root := a.rootCommand()
 	root.SetArgs(append([]string{}, args...)) // nil would mean the process's own
 	root.SetOut(stdout)
@@ -74,6 +74,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 
 // app is one run of the command line.
 type app struct {
+	args   []string
 	stdin  io.Reader
 	stdout io.Writer
 	*console
@@ -92,7 +93,8 @@ func (a *app) rootCommand() *cobra.Command {
 
 INPUT is a file, glob or folder (CSV, TSV, JSON, Parquet, xlsx; gzip or zstd), - for standard
 input, a stored cube, or bq://project.dataset.table.`,
-		Example:       `  hocabeam explain sales.csv --metric "sum(revenue)" --test "day = '2025-01-31'" --control "day = '2025-01-24'"`,
+		Example: `  hocabeam example
+  hocabeam causes flights.csv --metric "sum(cancelled)/sum(flights)" --time date --period 2013-02-09 --against week-before`,
 		SilenceErrors: true, SilenceUsage: true,
 	}
 	if info, ok := debug.ReadBuildInfo(); ok {
@@ -100,6 +102,8 @@ input, a stored cube, or bq://project.dataset.table.`,
 	}
 	root.SetFlagErrorFunc(explainFlagError)
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress and no notes; warnings and errors remain")
+	root.PersistentFlags().BoolVar(&a.verbose, "verbose", false, "also print how many regions were evaluated and pruned")
+	root.SetHelpFunc(a.showHelp)
 	for _, build := range commands {
 		command := build(a)
 		run := command.RunE
@@ -123,14 +127,5 @@ func oneArgument(name string) cobra.PositionalArgs {
 			return nil
 		}
 		return fault.Inputf("there is one %s, and %q is a second; put quotes round globs, formulas and conditions", name, args[1])
-	}
-}
-
-// require makes cobra refuse a command without these flags.
-func require(command *cobra.Command, flags ...string) {
-	for _, name := range flags {
-		if err := command.MarkFlagRequired(name); err != nil {
-			panic(err) // the flag was never defined
-		}
 	}
 }

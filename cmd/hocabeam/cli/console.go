@@ -1,10 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
 	"slices"
+	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -16,11 +19,12 @@ import (
 
 // console writes progress, notes and warnings to standard error.
 type console struct {
-	stderr io.Writer
-	quiet  bool
-	// width is that of the terminal, or 0 if there is none.
-	width  int
-	warned []string
+	stderr         io.Writer
+	quiet, verbose bool
+	// width is that of the screen, or 0 if lines may have any length.
+	width    int
+	terminal bool
+	warned   []string
 
 	mutex        sync.Mutex
 	start, shown time.Time
@@ -28,11 +32,25 @@ type console struct {
 }
 
 func newConsole(stderr io.Writer) *console {
-	c := &console{stderr: stderr, start: time.Now()}
-	if file, ok := stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		c.width, _, _ = term.GetSize(int(file.Fd()))
+	return &console{stderr: stderr, start: time.Now(), width: widthOf(stderr), terminal: isTerminal(stderr)}
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// widthOf returns the columns that COLUMNS gives, or else those of the terminal. A pipe or a file
+// has 0, and gets each row and each message on one line, as grep wants them.
+func widthOf(w io.Writer) int {
+	if columns, err := strconv.Atoi(os.Getenv("COLUMNS")); err == nil && columns >= 0 {
+		return columns
 	}
-	return c
+	if !isTerminal(w) {
+		return 0
+	}
+	columns, _, _ := term.GetSize(int(w.(*os.File).Fd()))
+	return cmp.Or(max(columns, 0), 80) // a serial line or a new pseudo-terminal reports no size
 }
 
 // progress shows what is being done, once the work has proved long. A terminal gets one line
@@ -41,7 +59,8 @@ func (c *console) progress(doing string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	delay, interval := 3*time.Second, 5*time.Second
-	if c.width > 0 {
+	redrawn := c.terminal && c.width > 0
+	if redrawn {
 		delay, interval = 500*time.Millisecond, 50*time.Millisecond
 	}
 	if c.quiet || time.Since(c.start) < delay || time.Since(c.shown) < interval {
@@ -49,7 +68,7 @@ func (c *console) progress(doing string) {
 	}
 	c.shown = time.Now()
 	line := fmt.Sprintf("[%.0fs] %s", time.Since(c.start).Seconds(), render.Line(doing))
-	if c.drawn = c.width > 0; c.drawn {
+	if c.drawn = redrawn; c.drawn {
 		_, _ = fmt.Fprint(c.stderr, "\r\x1b[K", runewidth.Truncate(line, c.width-1, ""))
 	} else {
 		_, _ = fmt.Fprintln(c.stderr, line)
@@ -71,10 +90,21 @@ func (c *console) say(message string) {
 	_, _ = fmt.Fprintln(c.stderr, render.Lines(message))
 }
 
+// sayWrapped is say for prose. An indented line is a quotation or a command, and stays as it is.
+func (c *console) sayWrapped(message string) {
+	lines := strings.Split(render.Lines(message), "\n")
+	for i, line := range lines {
+		if !strings.HasPrefix(line, " ") {
+			lines[i] = render.Wrap("", line, "  ", c.width)
+		}
+	}
+	c.say(strings.Join(lines, "\n"))
+}
+
 func (c *console) note(notes ...string) {
 	for _, note := range notes {
 		if !c.quiet {
-			c.say(note)
+			c.sayWrapped(note)
 		}
 	}
 }
@@ -83,7 +113,7 @@ func (c *console) warn(warnings ...string) {
 	for _, warning := range warnings {
 		if !slices.Contains(c.warned, warning) { // a finding repeats those that were given on the way
 			c.warned = append(c.warned, warning)
-			c.say("warning: " + warning)
+			c.sayWrapped("warning: " + warning)
 		}
 	}
 }

@@ -27,9 +27,11 @@ func diffCommand(a *app) *cobra.Command {
 	flags := command.Flags()
 	addSideFlags(flags, &request.Sides)
 	flags.StringVar(&request.Weight, "weight", "", "`column` that says how many rows each row stands for")
+	endListing := group(flags, listingFlags)
 	flags.StringVar(&request.Ratio, "ratio", "global", "compare a region's rate of test rows with that of all rows (global) or of the other rows (risk)")
 	addOptional(flags, &request.MinRatio, "min-ratio", "least ratio that a region must have (default 1.5)")
 	flags.BoolVar(&request.Minimal, "minimal", false, "leave out whatever is finer than a region that has the least ratio")
+	endListing()
 	addSearchFlags(flags, &request.Search)
 	addListingFlags(flags, &request.Listing)
 	flags.Lookup("min-support").Usage += " (default 0.2)"

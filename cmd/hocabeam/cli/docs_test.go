@@ -3,6 +3,7 @@
 package cli_test
 
 import (
+	"cmp"
 	"flag"
 	"os"
 	"path/filepath"
@@ -17,48 +18,93 @@ import (
 var update = flag.Bool("update", false, "rewrite the output of the examples in the docs")
 
 var (
-	consoleBlock = regexp.MustCompile("(?s)```console\n(\\$ hocabeam (?:[^\n]*\\\\\n)*[^\n]*\n)(.*?)```")
-	shellWord    = regexp.MustCompile(`"[^"]*"|[^\s\\]+`)
-	localLink    = regexp.MustCompile(`\]\(([^):#]+)[^):]*\)`)
+	// example is a command with its output, or a file whose first line is a comment with its name.
+	example   = regexp.MustCompile("(?s)```console\n(\\$ hocabeam (?:[^\n]*\\\\\n)*[^\n]*\n)(.*?)```|```yaml\n# ([\\w-]+\\.yaml)\n(.*?)```")
+	localLink = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`)
+	heading   = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	notInSlug = regexp.MustCompile(`[^\w -]`)
 )
 
-// TestDocs runs each console example from the root of the repository, and follows each link.
-func TestDocs(t *testing.T) {
-	t.Chdir(testenv.Root(t))
-	pages, _ := filepath.Glob("docs/*.md")
-	examples := 0
-	for _, page := range append(pages, "README.md") {
-		text, err := os.ReadFile(page)
-		if err != nil {
-			t.Fatal(err)
-		}
-		current := consoleBlock.ReplaceAllStringFunc(string(text), func(block string) string {
-			parts := consoleBlock.FindStringSubmatch(block)
-			args := shellWord.FindAllString(parts[1], -1)[2:]
-			for i := range args {
-				args[i] = strings.Trim(args[i], `"`)
-			}
-			examples++
-			output := string(run(t, args...))
-			if output != parts[2] && !*update {
-				t.Errorf("%s: %sprints\n%s", page, parts[1], output)
-			}
-			return "```console\n" + parts[1] + output + "```"
-		})
-		if *update {
-			if err := os.WriteFile(page, []byte(current), 0o600); err != nil {
-				t.Fatal(err)
-			}
-		}
-		for _, link := range localLink.FindAllStringSubmatch(current, -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
-				t.Errorf("%s: %v", page, err)
-			}
-		}
+func manualPages(t *testing.T) []string {
+	pages, _ := filepath.Glob(testenv.Root(t, "docs", "*.md"))
+	top, _ := filepath.Glob(testenv.Root(t, "*.md"))
+	return append(pages, top...)
+}
+
+func readText(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
 	}
-	if examples == 0 {
+	return string(text)
+}
+
+// TestDocs runs each page's examples in order, as on a terminal of 80 columns, in a folder that
+// holds flights.csv and the repository's examples. The tutorial starts with an empty one.
+func TestDocs(t *testing.T) {
+	t.Setenv("COLUMNS", "80")
+	examples, count := testenv.Root(t, "examples"), 0
+	for _, page := range manualPages(t) {
+		t.Run(filepath.Base(page), func(t *testing.T) {
+			if t.Chdir(t.TempDir()); filepath.Base(page) != "tutorial.md" {
+				run(t, "example")
+				if err := os.CopyFS("examples", os.DirFS(examples)); err != nil {
+					t.Fatal(err)
+				}
+			}
+			current := example.ReplaceAllStringFunc(readText(t, page), func(block string) string {
+				count++
+				return runExample(t, block)
+			})
+			if *update {
+				if err := os.WriteFile(page, []byte(current), 0o600); err != nil {
+					t.Fatal(err)
+				}
+			}
+		})
+	}
+	if count == 0 {
 		t.Error("no example was found")
 	}
+}
+
+// runExample saves a file or runs a command, and returns the block as it should be.
+func runExample(t *testing.T, block string) string {
+	parts := example.FindStringSubmatch(block)
+	command, shown, file, content := parts[1], parts[2], parts[3], parts[4]
+	if file != "" {
+		if err := os.WriteFile(file, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return block
+	}
+	output := string(run(t, shellWords(strings.TrimSpace(strings.ReplaceAll(command, "\\\n", "")))[2:]...))
+	if output != shown && !*update {
+		t.Errorf("%sprints\n%s", command, output)
+	}
+	return "```console\n" + command + output + "```"
+}
+
+func TestDocsLinkToPagesAndHeadingsThatExist(t *testing.T) {
+	for _, page := range manualPages(t) {
+		for _, link := range localLink.FindAllStringSubmatch(readText(t, page), -1) {
+			target := filepath.Join(filepath.Dir(page), cmp.Or(link[1], filepath.Base(page)))
+			if _, err := os.Stat(target); err != nil {
+				t.Errorf("%s: %v", page, err)
+			} else if link[2] != "" && !slices.Contains(anchors(readText(t, target)), link[2]) {
+				t.Errorf("%s: %s has no heading %s", page, target, link[2])
+			}
+		}
+	}
+}
+
+// anchors names a page's headings as GitHub does.
+func anchors(page string) (names []string) {
+	for _, found := range heading.FindAllStringSubmatch(page, -1) {
+		names = append(names, strings.ReplaceAll(notInSlug.ReplaceAllString(strings.ToLower(found[1]), ""), " ", "-"))
+	}
+	return names
 }
 
 func TestDiagramMatchesTheFolders(t *testing.T) {

@@ -32,8 +32,10 @@ func explainCommand(a *app) *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&request.Metric, "metric", "", "`formula` over aggregates, such as sum(cost)/sum(clicks)")
 	addSideFlags(flags, &request.Sides)
+	endMethod := group(flags, methodFlags)
 	flags.StringVar(&request.Entity, "entity", "", "split each contribution among the lost, new and retained values of this `column`")
 	addFactorFlag(flags, &request.Factors)
+	endMethod()
 	addSearchFlags(flags, &request.Search)
 	addListingFlags(flags, &request.Listing)
 	f.add(flags)
@@ -56,12 +58,12 @@ var explainColumns = []render.Column{
 	{Signal: "metric_control", Heading: "control"},
 	{Signal: "metric_test", Heading: "test"},
 	{Signal: "difference", Style: render.Signed},
-	{Signal: "relative_difference", Heading: "relative", Style: render.SignedPercent},
-	{Signal: "unexpected_difference", Heading: "unexpected", Style: render.Signed},
+	{Signal: "relative_difference", Heading: "relative", Style: render.SignedPercent, Spare: true},
+	{Signal: "unexpected_difference", Heading: "unexpected", Style: render.Signed, Spare: true},
 	{Signal: "aumann_shapley_attribution", Heading: "attribution", Style: render.Signed},
 	{Signal: "attribution_lost", Heading: "lost", Style: render.Signed},
 	{Signal: "attribution_new", Heading: "new", Style: render.Signed},
 	{Signal: "attribution_retained", Heading: "retained", Style: render.Signed},
 	{Signal: "share_of_change", Heading: "of change", Style: render.Percent},
-	{Signal: "apriori_support", Heading: "support", Style: render.Percent},
+	{Signal: "apriori_support", Heading: "support", Style: render.Percent, Spare: true},
 }

@@ -2,10 +2,8 @@ package cli
 
 import (
 	"bufio"
-	"os"
 
 	"github.com/spf13/pflag"
-	"golang.org/x/term"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
 	"github.com/hocabeam/hocabeam/cube"
@@ -21,14 +19,14 @@ type formatFlags struct {
 var formats = []string{"table", "csv", "json"}
 
 func (f *formatFlags) add(flags *pflag.FlagSet) {
+	defer group(flags, outputFlags)()
 	flags.StringVar(&f.name, "format", "table", "table, csv or json")
 	flags.BoolVar(&f.raw, "raw", false, "write CSV values unchanged, also those that a spreadsheet would run as formulas")
 }
 
 // guard says what CSV must protect its reader from.
 func (f *formatFlags) guard(a *app) render.Guard {
-	file, isFile := a.stdout.(*os.File)
-	return render.Guard{Formulas: !f.raw, Controls: !f.raw || isFile && term.IsTerminal(int(file.Fd()))}
+	return render.Guard{Formulas: !f.raw, Controls: !f.raw || isTerminal(a.stdout)}
 }
 
 func (f *formatFlags) check() error {
@@ -50,7 +48,8 @@ func (a *app) print(write func(*bufio.Writer)) error {
 
 func (f *formatFlags) showListing(a *app, listing render.Listing) error {
 	csv := func(w *bufio.Writer) { listing.CSV(w, f.guard(a)) }
-	write := map[string]func(*bufio.Writer){"table": listing.Text, "csv": csv, "json": listing.JSON}[f.name]
+	text := func(w *bufio.Writer) { listing.Text(w, widthOf(a.stdout)) }
+	write := map[string]func(*bufio.Writer){"table": text, "csv": csv, "json": listing.JSON}[f.name]
 	if err := a.print(write); err != nil {
 		return err
 	}
@@ -65,7 +64,8 @@ func (f *formatFlags) showListing(a *app, listing render.Listing) error {
 func (f *formatFlags) showTable(a *app, table *cube.Table, warnings []string) error {
 	plain := render.Table{Table: table, Warnings: warnings}
 	csv := func(w *bufio.Writer) { plain.CSV(w, f.guard(a)) }
-	write := map[string]func(*bufio.Writer){"table": plain.Text, "csv": csv, "json": plain.JSON}[f.name]
+	text := func(w *bufio.Writer) { plain.Text(w, widthOf(a.stdout)) }
+	write := map[string]func(*bufio.Writer){"table": text, "csv": csv, "json": plain.JSON}[f.name]
 	defer a.warn(warnings...)
 	return a.print(write)
 }

@@ -21,6 +21,7 @@ type inputFlags struct {
 }
 
 func (f *inputFlags) add(flags *pflag.FlagSet) {
+	defer group(flags, readingFlags)()
 	o := &f.files
 	flags.StringVar(&o.Encoding, "encoding", "", fileUsage("Encoding", "encoding"))
 	flags.StringVar(&o.Separator, "separator", "", fileUsage("Separator", "character"))

@@ -84,9 +84,9 @@ func showModels(a *app, format formatFlags, descriptors []ram.Descriptor, detail
 	return a.print(func(w *bufio.Writer) {
 		for _, m := range models {
 			if detailed {
-				m.writeDetails(w)
+				m.writeDetails(w, widthOf(a.stdout))
 			} else {
-				m.writeSummary(w)
+				m.writeSummary(w, widthOf(a.stdout))
 			}
 		}
 	})
@@ -110,7 +110,7 @@ func describeModel(d ram.Descriptor) (modelHelp, error) {
 	return help, err
 }
 
-func (m modelHelp) writeSummary(w *bufio.Writer) {
+func (m modelHelp) writeSummary(w *bufio.Writer, screen int) {
 	var names [2]string
 	for _, setting := range m.Settings {
 		names[0] += " " + setting.Name
@@ -118,10 +118,14 @@ func (m modelHelp) writeSummary(w *bufio.Writer) {
 	for _, signal := range m.Signals {
 		names[1] += " " + signal.Name
 	}
-	_, _ = w.WriteString(render.Lines(fmt.Sprintf("%s\n  %s\n  settings:%s\n  signals:%s\n\n", m.Name, m.Doc, names[0], names[1])))
+	_, _ = w.WriteString(render.Line(m.Name) + "\n")
+	for _, line := range []string{m.Doc, "settings:" + names[0], "signals:" + names[1]} {
+		_, _ = w.WriteString(render.Wrap("  ", render.Lines(line), "    ", screen) + "\n")
+	}
+	_ = w.WriteByte('\n')
 }
 
-func (m modelHelp) writeDetails(w *bufio.Writer) {
+func (m modelHelp) writeDetails(w *bufio.Writer, screen int) {
 	text := func(cells ...string) (row []cube.Value) {
 		for _, cell := range cells {
 			row = append(row, cube.Text(cell))
@@ -137,9 +141,9 @@ func (m modelHelp) writeDetails(w *bufio.Writer) {
 	for _, s := range m.Signals {
 		signals.Rows = append(signals.Rows, text(s.Name, mark[s.Apriori], s.Doc))
 	}
-	_, _ = w.WriteString(render.Lines(m.Name + ": " + m.Doc + "\n\n"))
-	render.Table{Table: options}.Text(w)
+	_, _ = w.WriteString(render.Wrap("", render.Lines(m.Name+": "+m.Doc), "", screen) + "\n\n")
+	render.Table{Table: options}.Text(w, screen)
 	_ = w.WriteByte('\n')
-	render.Table{Table: signals}.Text(w)
+	render.Table{Table: signals}.Text(w, screen)
 	_, _ = w.WriteString(render.Lines("\nExample settings: " + string(m.Example) + "\n"))
 }

@@ -39,9 +39,11 @@ func outliersCommand(a *app) *cobra.Command {
 	flags.StringVar(&m.Time, "time", "", "`column` of dates, timestamps or whole numbers")
 	flags.StringVar(&m.At, "at", "", "`time` to test, such as 2025-01-31 (default: the newest)")
 	flags.StringVar(&m.From, "from", "", "test the periods from this `time` up to --at as one")
-	flags.IntVar(&m.Window, "window", 0, "number of earlier periods to learn from (default 30)")
 	flags.StringVar(&m.Grain, "grain", "", "minute, hour, day, week, month, quarter, year, or such as 15min (default: from the data)")
-	flags.StringVar(&m.Zone, "zone", "", "time zone whose clock cuts timestamps into periods, such as Europe/Paris (default UTC)")
+	flags.StringVar(&m.Zone, "zone", "", "time `zone` whose clock cuts timestamps into periods, such as Europe/Paris (default UTC)")
+	flags.BoolVar(&m.TrendChange, "trend-change", false, "look for a slope that has turned, instead of a period that is out of line")
+	endMethod := group(flags, methodFlags)
+	flags.IntVar(&m.Window, "window", 0, "number of earlier periods to learn from (default 30)")
 	flags.StringVar(&m.Missing, "gaps", "", "what a period without rows is: zero or unknown (default: zero for sums, unless all regions lack it or the region is always closed then)")
 	flags.Func("seasons", "`lengths` of cycles in periods, or 1 for none (default: the day, week or year, if the window holds it twice)", func(text string) error {
 		for _, item := range splitList(text) {
@@ -58,25 +60,27 @@ func outliersCommand(a *app) *cobra.Command {
 	flags.BoolVar(&m.Trend, "trend", false, "allow for steady growth or decline")
 	flags.StringArrayVar(&m.Predictors, "predictor", nil, "`formula` for a control series that predicts the metric; repeatable")
 	flags.BoolVar(&m.Rest, "rest", false, "predict from all other rows too, so that a change that all regions share is expected")
-	flags.BoolVar(&m.Points, "points", false, "keep each listed region's series and prediction in the cube of --output")
-	flags.BoolVar(&m.TrendChange, "trend-change", false, "look for a slope that has turned, instead of a period that is out of line")
 	flags.IntVar(&m.Recent, "recent", 0, "with --trend-change, the number of periods that have the new slope (default 14)")
+	endMethod()
+	endListing := group(flags, listingFlags)
 	flags.Float64Var(&m.MinWeight, "min-weight", 0, "least total of the metric, or of a ratio's denominator, that a region must have in the window")
+	endListing()
 	addSearchFlags(flags, &request.Search)
 	addListingFlags(flags, &request.Listing)
 	f.add(flags)
-	require(command, "metric", "time")
+	defer group(flags, outputFlags)()
+	flags.BoolVar(&m.Points, "points", false, "keep each listed region's series and prediction in the cube of --output")
 	return command
 }
 
 var (
 	evidenceColumns = []render.Column{
-		{Signal: "p_value", Heading: "p"}, {Signal: "q_value", Heading: "q"},
-		{Signal: "importance_score", Heading: "importance"}, {Signal: "reason"}, {Signal: "holiday"},
+		{Signal: "p_value", Heading: "p", Spare: true}, {Signal: "q_value", Heading: "q"},
+		{Signal: "importance_score", Heading: "importance", Spare: true}, {Signal: "reason"}, {Signal: "holiday"},
 	}
 	impactColumns = []render.Column{
 		{Signal: "actual"}, {Signal: "expected"}, {Signal: "lower"}, {Signal: "upper"},
-		{Signal: "relative_effect", Heading: "relative", Style: render.SignedPercent},
+		{Signal: "relative_effect", Heading: "relative", Style: render.SignedPercent, Spare: true},
 	}
 	trendColumns = []render.Column{
 		{Signal: "slope_before", Heading: "slope before", Style: render.Signed},

@@ -50,6 +50,7 @@ var (
 )
 
 func (s surface) addCommands(t *testing.T) {
+	t.Setenv("COLUMNS", "1000") // a line for each flag
 	for _, command := range commandInHelp.FindAllStringSubmatch(string(run(t, "--help")), -1) {
 		s["command "+command[1]] = true
 		for _, found := range flagInHelp.FindAllStringSubmatch(string(run(t, command[1], "--help")), -1) {

@@ -56,6 +56,7 @@ command that made the cube. Without --report it goes to standard output.`,
 type reportFlags struct{ path string }
 
 func (f *reportFlags) add(flags *pflag.FlagSet) {
+	defer group(flags, outputFlags)()
 	flags.StringVar(&f.path, "report", "", "write the result as a page to this HTML `file`")
 }
 

@@ -28,6 +28,7 @@ type resultFlags struct {
 }
 
 func (f *resultFlags) add(flags *pflag.FlagSet) {
+	defer group(flags, outputFlags)()
 	f.format.add(flags)
 	flags.StringVar(&f.output, "output", "", "store the result as a cube in this `folder`, or in bq://project.dataset.table")
 	f.report.add(flags)
@@ -64,7 +65,9 @@ func (f *resultFlags) deliver(ctx context.Context, a *app, run operator) error {
 		if f.output != "" {
 			a.note("The cube is stored in " + f.output + ".")
 		}
-		a.note(describeLevels(finding.Cube.About().Levels)...)
+		if a.verbose {
+			a.note(describeLevels(finding.Cube.About().Levels)...)
+		}
 		return nil
 	})
 }

@@ -14,6 +14,7 @@ import (
 type runnerFlags struct{ pipeline pipeline.Options }
 
 func (f *runnerFlags) add(flags *pflag.FlagSet) {
+	defer group(flags, runningFlags)()
 	o := &f.pipeline
 	flags.StringVar(&o.Runner.Name, "runner", "direct", "where the Beam job runs: direct, prism (opens ports on every interface), flink or dataflow")
 	flags.StringVar(&o.Runner.Endpoint, "runner-endpoint", "", "`host:port` of the job server")

@@ -20,6 +20,9 @@ import (
 
 func TestMain(m *testing.M) {
 	testenv.Offline()
+	if filepath.Base(os.Args[0]) != "hocabeam" { // a script may set it for the program
+		_ = os.Unsetenv("COLUMNS")
+	}
 	testscript.Main(m, map[string]func(){"hocabeam": func() {
 		dieAtCrashPoint()
 		cli.Main()

@@ -32,6 +32,7 @@ func addZoneFlag(flags *pflag.FlagSet, zone *string) {
 }
 
 func addSearchFlags(flags *pflag.FlagSet, s *analysis.Search) {
+	defer group(flags, searchFlags)()
 	flags.StringSliceVar(&s.Dimensions, "dims", nil, "`columns` to slice by (default: those that look categorical and are not otherwise used)")
 	flags.StringVar(&s.Where, "where", "", "use only the rows that meet this SQL `condition`")
 	addOptional(flags, &s.MaxDegree, "max-degree", "most dimensions in one region; 0 for no limit (default 3; no limit with --grouping-set)")
@@ -53,6 +54,7 @@ func addSearchFlags(flags *pflag.FlagSet, s *analysis.Search) {
 const minSupportUsage = "least `share` of the whole that a region must hold, from 0 to 1"
 
 func addListingFlags(flags *pflag.FlagSet, l *analysis.Listing) {
+	defer group(flags, listingFlags)()
 	addOptional(flags, &l.MinSupport, "min-support", minSupportUsage)
 	addOptional(flags, &l.Top, "top", "number of regions to list; 0 for all that pass (default 20)")
 	addOptional(flags, &l.KeepRedundant, "keep-redundant", "also list regions with the same rows as another")
@@ -124,6 +126,9 @@ func (f *resultFlags) analyze(ctx context.Context, a *app, path string, request 
 		return err
 	}
 	defer a.closeInput(table, &err)
+	if err := a.refuseIncomplete(ctx, table, request); err != nil {
+		return err
+	}
 	return f.answer(ctx, a, table, request)
 }
 

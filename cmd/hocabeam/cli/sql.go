@@ -22,7 +22,7 @@ func sqlCommand(a *app) *cobra.Command {
 
   'path'                     a table, or the cells of a stored cube
   cube_view('path', ...)     a view, with region, attributes and measures
-  crawl('path', ...)         a crawl, run in process, with the keys of a job's crawl step`,
+  crawl('path', ...)         a crawl, with the keys of a job's crawl step`,
 		Example: `  hocabeam sql "FROM cube_view('result', region := 'origin=JFK', attributes := ['dest'])"
   hocabeam sql "SELECT region, support FROM crawl('sales.csv', models := 'itemset', top := 5, rank_by := 'support')"`,
 		Args: oneArgument("QUERY"),
@@ -38,9 +38,12 @@ func sqlCommand(a *app) *cobra.Command {
 			return format.showTable(a, rows, nil)
 		},
 	}
+	endReading := group(command.Flags(), readingFlags)
 	addZoneFlag(command.Flags(), &input.zone)
+	endReading()
 	format.add(command.Flags())
 	input.add(command.Flags())
+	defer group(command.Flags(), runningFlags)()
 	command.Flags().StringVar(&options.WorkFolder, "work-dir", "", "`folder` for work files (default: the system's temporary folder)")
 	command.Flags().Int64Var(&options.MaxCandidates, "max-candidates", 0, "most candidates that a crawl may hold for a degree (default 30000000)")
 	return command

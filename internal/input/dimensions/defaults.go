@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -70,13 +71,17 @@ func (c *Choice) pick(ctx context.Context, columns []cube.Column, compared Compa
 		}
 		return fault.Inputf("no column looks categorical; name the dimensions with --dims, from %s", list(others))
 	}
-	note := "dimensions: " + list(c.Names)
+	const roomForChosen, roomForOthers = 140, 40 // in characters
+	note, cure := "dimensions: "+brief(c.Names, roomForChosen), "--dims chooses others"
+	if !strings.HasSuffix(note, c.Names[len(c.Names)-1]) {
+		cure = "--plan lists them, and " + cure
+	}
 	for v, reason := range []string{idLike: "like ids", quantity: "numbers or times", constant: "constant", restates: "restating the sides or the time"} {
 		if names := groups[verdict(v)]; reason != "" && len(names) > 0 {
-			note += "; left out as " + reason + ": " + list(names)
+			note += "; left out as " + reason + ": " + brief(names, roomForOthers)
 		}
 	}
-	c.notef("%s (--dims chooses others)", note)
+	c.notef("%s (%s)", note, cure)
 	return nil
 }
 
@@ -147,3 +152,12 @@ func (c *Choice) sample(ctx context.Context, columns []cube.Column) (map[string]
 }
 
 func list(names []string) string { return figure.List(names, 40) }
+
+// brief lists the first name, and as many more as fit into that many characters.
+func brief(names []string, room int) string {
+	shown := 1
+	for shown < len(names) && utf8.RuneCountInString(strings.Join(names[:shown+1], ", ")) <= room {
+		shown++
+	}
+	return figure.List(names, shown)
+}

@@ -3,7 +3,9 @@ package render
 import (
 	"bufio"
 	"cmp"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -26,68 +28,105 @@ type Column struct {
 	// Heading is the signal's name by default.
 	Heading string
 	Style   Style
+	// Spare columns give way, the last first, where the screen is too narrow for all.
+	Spare bool
 }
 
-// Text writes the headline, a table of the regions, and the notes. Columns without any value
-// are left out.
-func (l Listing) Text(w *bufio.Writer) {
+func (c Column) heading() string { return cmp.Or(c.Heading, c.Signal) }
+
+// Text writes the headline, a table of the regions, and the notes, for a screen of that many
+// columns, or of any width if that is 0. Columns without any value are left out.
+func (l Listing) Text(w *bufio.Writer, screen int) {
 	if l.Headline != "" {
-		_, _ = w.WriteString(Line(l.Headline) + "\n")
+		_, _ = w.WriteString(Wrap("", Line(l.Headline), "", screen) + "\n")
 	}
-	l.writeIncidents(w)
-	if len(l.Regions) > 0 && (l.Headline != "" || len(l.About.Incidents) > 0) {
-		_ = w.WriteByte('\n')
+	l.writeIncidents(w, screen)
+	notes := l.About.Notes
+	if len(l.Regions) > 0 {
+		if l.Headline != "" || len(l.About.Incidents) > 0 {
+			_ = w.WriteByte('\n')
+		}
+		if hidden := l.writeRegions(w, screen); hidden != nil {
+			notes = append(slices.Clip(notes), "No room for "+strings.Join(hidden, ", ")+"; --format csv has all columns.")
+		}
+		if len(notes) > 0 {
+			_ = w.WriteByte('\n')
+		}
 	}
-	columns, names := l.Columns, l.Schema.MeasureNames()
+	for _, note := range notes {
+		_, _ = w.WriteString(Wrap("", Line(note), "", screen) + "\n")
+	}
+}
+
+// writeRegions writes the table, and returns the headings of the spare columns for which it had no room.
+func (l Listing) writeRegions(w *bufio.Writer, screen int) (hidden []string) {
+	columns := l.filledColumns()
+	table, label := grid{newTextColumn("region", false)}, results.Labeller(l.Schema, "(all)")
+	for _, cell := range l.Regions {
+		table[0].add(label(cell.Region))
+	}
+	for _, column := range columns {
+		table = append(table, l.textOf(column))
+	}
+	for c, column := range slices.Backward(columns) {
+		if column.Spare && !table.fits(screen) {
+			hidden = slices.Insert(hidden, 0, column.heading())
+			table = slices.Delete(table, c+1, c+2)
+		}
+	}
+	if len(l.About.OtherNames) == 0 {
+		table.write(w, screen, nil)
+		return hidden
+	}
+	others, remarks := newTextColumn("same rows as", false), make([]string, len(l.Regions))
+	for i, cell := range l.Regions {
+		names := results.AlsoCalled(l.Schema, l.About.OtherNames, cell.Region, 2)
+		if others.add(names); names != "" {
+			remarks[i] = "same rows as " + names
+		}
+	}
+	if beside := append(slices.Clip(table), others); screen == 0 || beside.width(math.MaxInt) <= screen {
+		table, remarks = beside, nil
+	}
+	table.write(w, screen, remarks)
+	return hidden
+}
+
+// filledColumns are those to show that have a value.
+func (l Listing) filledColumns() []Column {
+	columns, names := slices.Clone(l.Columns), l.Schema.MeasureNames()
 	if columns == nil {
 		for _, name := range names {
 			columns = append(columns, Column{Signal: name})
 		}
 	}
-	rows, toRight := [][]string{{"region"}}, []bool{false}
-	label := results.Labeller(l.Schema, "(all)")
-	for _, cell := range l.Regions {
-		rows = append(rows, append(make([]string, 0, 1+len(columns)), label(cell.Region)))
-	}
-	for _, column := range columns {
+	return slices.DeleteFunc(columns, func(column Column) bool {
 		m := slices.Index(names, column.Signal)
-		if m < 0 || !slices.ContainsFunc(l.Regions, func(c cube.Cell) bool { return !c.Measures[m].IsNull() }) {
-			continue
-		}
-		numeric := l.Schema.Measures[m].Kind.Numeric()
-		rows[0], toRight = append(rows[0], cmp.Or(column.Heading, column.Signal)), append(toRight, numeric)
-		for i, cell := range l.Regions {
-			text := ""
-			if value := cell.Measures[m]; numeric {
-				text = column.Style.Format(value.Float())
-			} else if !value.IsNull() {
-				text = value.String()
-			}
-			rows[i+1] = append(rows[i+1], text)
-		}
-	}
-	if len(l.About.OtherNames) > 0 {
-		rows[0], toRight = append(rows[0], "same rows as"), append(toRight, false)
-		for i, cell := range l.Regions {
-			rows[i+1] = append(rows[i+1], results.AlsoCalled(l.Schema, l.About.OtherNames, cell.Region, 2))
+		return m < 0 || !slices.ContainsFunc(l.Regions, func(c cube.Cell) bool { return !c.Measures[m].IsNull() })
+	})
+}
+
+func (l Listing) textOf(column Column) textColumn {
+	m := slices.Index(l.Schema.MeasureNames(), column.Signal)
+	text := newTextColumn(column.heading(), l.Schema.Measures[m].Kind.Numeric())
+	for _, cell := range l.Regions {
+		switch value := cell.Measures[m]; {
+		case text.numeric:
+			text.add(column.Style.Format(value.Float()))
+		case value.IsNull():
+			text.add("")
+		default:
+			text.add(value.String())
 		}
 	}
-	if len(l.Regions) > 0 {
-		writeAligned(w, rows, toRight)
-	}
-	for i, note := range l.About.Notes {
-		if i == 0 && len(l.Regions) > 0 {
-			_ = w.WriteByte('\n')
-		}
-		_, _ = w.WriteString(Line(note) + "\n")
-	}
+	return text
 }
 
 // writeIncidents gives each incident a line.
-func (l Listing) writeIncidents(w *bufio.Writer) {
+func (l Listing) writeIncidents(w *bufio.Writer, screen int) {
 	const most = 20
 	for _, incident := range l.About.Incidents[:min(len(l.About.Incidents), most)] {
-		_, _ = w.WriteString("- " + Line(incident.Summary) + "\n")
+		_, _ = w.WriteString(Wrap("- ", Line(incident.Summary), "  ", screen) + "\n")
 	}
 	if more := len(l.About.Incidents) - most; more > 0 {
 		_, _ = w.WriteString("- and " + Number(float64(more)) + " more, which --format json lists\n")

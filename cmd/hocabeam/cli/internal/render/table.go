@@ -22,25 +22,24 @@ func (t Table) names() []string {
 	return names
 }
 
-// Text writes the table aligned. Integers stand as they are, since they may be years or ids.
-func (t Table) Text(w *bufio.Writer) {
-	rows, toRight := [][]string{t.names()}, make([]bool, len(t.Columns))
+// Text writes the table aligned, for a screen as [Listing.Text] does. Integers stand as they are,
+// since they may be years or ids.
+func (t Table) Text(w *bufio.Writer, screen int) {
+	table := make(grid, len(t.Columns))
 	for i, column := range t.Columns {
-		toRight[i] = column.Kind.Numeric()
+		table[i] = newTextColumn(column.Name, column.Kind.Numeric())
 	}
 	for _, row := range t.Rows {
-		cells := make([]string, len(row))
 		for i, value := range row {
 			switch x := value.Float(); {
 			case value.Kind() != cube.KindFloat:
-				cells[i] = value.String()
+				table[i].add(value.String())
 			case math.Abs(x) >= 100 && math.Abs(x) < 1e12 && x != math.Trunc(x):
-				cells[i] = figure.Grouped(x, 2)
+				table[i].add(figure.Grouped(x, 2))
 			default:
-				cells[i] = Number(x)
+				table[i].add(Number(x))
 			}
 		}
-		rows = append(rows, cells)
 	}
-	writeAligned(w, rows, toRight)
+	table.write(w, screen, nil)
 }

@@ -1,0 +1,57 @@
+package dimensions
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+)
+
+// Roles are what a table's columns could be in a question. Each list has the likeliest first.
+type Roles struct {
+	// Amounts could be measured, Times could hold periods, and Categories could set rows apart.
+	Amounts, Times, Categories []string
+}
+
+var (
+	periodWords = strings.Fields("date day week month quarter year period")
+	levelWords  = strings.Fields("price age latency duration ms score rate ratio percent pct share temperature height speed lat lon latitude longitude")
+)
+
+// NamedLikeLevel reports whether a column's name says that its mean makes sense, and its total none.
+func NamedLikeLevel(name string) bool { return endsIn(name, levelWords) }
+
+// RolesOf judges the columns as the default dimensions are judged.
+func RolesOf(ctx context.Context, table *sqlstage.Table) (Roles, error) {
+	columns := slices.DeleteFunc(slices.Clone(table.Schema().Dimensions), func(column cube.Column) bool {
+		return slices.Contains(table.Source().Aside, column.Name)
+	})
+	spreads, err := (&Choice{Table: table}).sample(ctx, columns)
+	if err != nil {
+		return Roles{}, err
+	}
+	roles := Roles{Amounts: table.Schema().MeasureNames()}
+	var namedTimes []string
+	for _, column := range columns {
+		switch v := judge(column, spreads[column.Name]); {
+		case column.Kind == cube.KindDate || column.Kind == cube.KindTimestamp:
+			roles.Times = append(roles.Times, column.Name)
+		case column.Kind != cube.KindFloat && endsIn(column.Name, periodWords) && !slices.Contains(words(column.Name), "per"):
+			namedTimes = append(namedTimes, column.Name)
+		case v == quantity && column.Kind.Numeric() && !namedLikeCode(column.Name):
+			roles.Amounts = append(roles.Amounts, column.Name)
+		case v == categorical:
+			roles.Categories = append(roles.Categories, column.Name)
+		}
+	}
+	roles.Times = append(roles.Times, namedTimes...)
+	unlikeness := func(name string) int {
+		return slices.Index([]bool{namedLikeQuantity(name) && !NamedLikeLevel(name), !NamedLikeLevel(name), true}, true)
+	}
+	slices.SortStableFunc(roles.Amounts, func(a, b string) int { return unlikeness(a) - unlikeness(b) })
+	slices.SortStableFunc(roles.Categories, func(a, b string) int { return cmp.Compare(spreads[a].distinct, spreads[b].distinct) })
+	return roles, nil
+}
