@@ -9,7 +9,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -33,8 +32,10 @@ var errAlerts = errors.New("there are alerts")
 // Main runs the command line of this process, or serves as a runner's worker, and exits.
 func Main() {
 	pipeline.ServeIfWorker()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C does not wait for the cleaning up
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// A second Ctrl-C does not wait for the cleaning up. SIGTERM does, since a parent that was
+	// interrupted together with this process sends one as well.
+	context.AfterFunc(ctx, func() { signal.Reset(os.Interrupt) })
 	// A reader that goes away, as head does, must not kill the process before it has cleaned up.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	os.Exit(Run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
@@ -97,9 +98,7 @@ input, a stored cube, or bq://project.dataset.table.`,
   hocabeam causes flights.csv --metric "sum(cancelled)/sum(flights)" --time date --period 2013-02-09 --against week-before`,
 		SilenceErrors: true, SilenceUsage: true,
 	}
-	if info, ok := debug.ReadBuildInfo(); ok {
-		root.Version = info.Main.Version
-	}
+	root.Version = version()
 	root.SetFlagErrorFunc(explainFlagError)
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress and no notes; warnings and errors remain")
 	root.PersistentFlags().BoolVar(&a.verbose, "verbose", false, "also print how many regions were evaluated and pruned")
