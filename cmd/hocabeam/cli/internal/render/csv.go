@@ -12,13 +12,19 @@ import (
 // thousands.
 const mostCSVDimensions = 200
 
+// dimensionColumns returns the dimensions that get a column of their own.
+func (l Listing) dimensionColumns() []cube.Column {
+	dimensions := slices.DeleteFunc(slices.Clone(l.Schema.Dimensions), func(c cube.Column) bool { return slices.Contains(l.About.Details, c.Name) })
+	if len(dimensions) > mostCSVDimensions {
+		return nil
+	}
+	return dimensions
+}
+
 // CSV writes a row for each region: the region as text, which tells NULL from "NULL" and an open
 // dimension from an empty value; a column for each dimension; and the signals.
 func (l Listing) CSV(w *bufio.Writer, guard Guard) {
-	dimensions := slices.DeleteFunc(l.Schema.DimensionNames(), func(name string) bool { return slices.Contains(l.About.Details, name) })
-	if len(dimensions) > mostCSVDimensions {
-		dimensions = nil
-	}
+	dimensions := cube.Schema{Dimensions: l.dimensionColumns()}.DimensionNames()
 	// A heading that is taken gives way: the region's to all, and a dimension's to a signal's.
 	headings := slices.Concat([]string{"region"}, dimensions, l.Schema.MeasureNames())
 	for i := len(dimensions); i >= 0; i-- {

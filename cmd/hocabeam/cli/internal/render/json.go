@@ -91,6 +91,12 @@ func (l Listing) regionElement() element {
 func (l Listing) JSON(w *bufio.Writer) {
 	writeArray(w, `{"regions": [`, len(l.Regions), l.regionElement)
 	rest := map[string]any{"warnings": append([]string{}, l.About.Warnings...)}
+	// JSON alone does not tell a date from a text, nor the columns of a result without regions.
+	signals := []cube.Column{}
+	for _, measure := range l.Schema.Measures {
+		signals = append(signals, cube.Column{Name: measure.Name, Kind: measure.Kind})
+	}
+	rest["dimensions"], rest["signals"] = append([]cube.Column{}, l.dimensionColumns()...), signals
 	for name, total := range l.About.Totals {
 		rest[name] = total
 	}
