@@ -40,6 +40,8 @@ type About struct {
 	LargestParts []Part `json:"largest_parts,omitempty"`
 	// Incidents account for the alerts of outliers or a monitor. In other results they are nil.
 	Incidents []Incident `json:"incidents,omitzero"`
+	// Episodes are the latest incidents in the cube of a monitor's state, each followed through its periods.
+	Episodes []Episode `json:"episodes,omitempty"`
 	// Totals are figures of the whole result, by name.
 	Totals map[string]float64 `json:"totals,omitempty"`
 	// Notes say in words what was found, or why nothing was.

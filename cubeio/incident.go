@@ -18,6 +18,34 @@ type Incident struct {
 	Summary string
 }
 
+// Episode is an incident of a monitor from its first period to its last.
+type Episode struct {
+	// Region is the [cube.Region.String] of the first period's incident, without the period.
+	Region string `json:"region"`
+	// First and Last are the values of the time dimension, as text.
+	First string `json:"first"`
+	Last  string `json:"last"`
+	// Periods counts those in which it was seen, and Open says that the newest one is among them.
+	Periods int  `json:"periods"`
+	Open    bool `json:"open,omitempty"`
+	// Summary is that of the first period's incident.
+	Summary string `json:"summary"`
+	// Series has the region's metric before, during and after it. A monitor with models of its own keeps none.
+	Series []Point `json:"series,omitempty"`
+}
+
+// Point is one period of a series. A number that is not known is nil.
+type Point struct {
+	// Period is its name on the monitor's clock.
+	Period   string   `json:"period"`
+	Actual   *float64 `json:"actual,omitempty"`
+	Expected *float64 `json:"expected,omitempty"`
+	Lower    *float64 `json:"lower,omitempty"`
+	Upper    *float64 `json:"upper,omitempty"`
+	// During says that the period is one of the episode's.
+	During bool `json:"during,omitempty"`
+}
+
 // incidentJSON is an incident in a manifest and in a command's output.
 type incidentJSON[V any] struct {
 	Region  map[string]V `json:"region"`

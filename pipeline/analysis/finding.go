@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -125,5 +126,8 @@ func summarizeMonitor(f *Finding) string {
 			fresh++
 		}
 	}
-	return fmt.Sprintf("Days monitored: %d. Incidents: %d, of which new: %d. Alerts: %d, of which new: %d.", tally.Days, len(incidents), fresh, tally.Alerts, tally.New)
+	settings := struct{ Grain string }{}
+	_ = json.Unmarshal(f.Cube.About().Parameters, &settings) // a cube that names no grain has days
+	periods := cmp.Or(map[string]string{"hour": "Hours", "week": "Weeks", "month": "Months"}[settings.Grain], "Days")
+	return fmt.Sprintf("%s monitored: %d. Incidents: %d, of which new: %d. Alerts: %d, of which new: %d.", periods, tally.Periods, len(incidents), fresh, tally.Alerts, tally.New)
 }

@@ -15,7 +15,9 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/monitor"
 )
 
 // State returns the folder of the job's monitor, or "" if it has none.
@@ -54,26 +56,23 @@ func (j *Job) Monitor(ctx context.Context, days pipeline.MonitorRun, options Opt
 	if j.spec.Monitor == nil || !j.differsByDay() {
 		return j.monitor(ctx, days, options)
 	}
-	if days.To.IsZero() {
-		return nil, fault.Inputf("the cube depends on the parameter date, so name the day with --date, or the days with --from and --to")
+	runs, err := j.splitByDate(days, options)
+	if err != nil {
+		return nil, err
 	}
-	first, last, output := days.From, days.To, options.Pipeline.Output
-	if first.IsZero() {
-		first = last
-	} else if first.After(last) {
-		return nil, fault.Inputf("--from is after --to; the first day comes first")
-	}
+	output := options.Pipeline.Output
+	options.Pipeline.Output = ""
 	var all []cube.Cell
 	var alerts *cubeio.Cube
+	var undelivered error // each run tries again what the one before it left
 	incidents := []cubeio.Incident{}
-	for day := first; !day.After(last); day = day.AddDate(0, 0, 1) {
-		daily, err := j.on(day.Format(time.DateOnly))
+	for _, run := range runs {
+		daily, err := j.on(run.date)
 		if err != nil {
 			return nil, err
 		}
-		days.From, days.To, options.Pipeline.Output = day, day, ""
-		if alerts, err = daily.monitor(ctx, days, options); err != nil {
-			return nil, err
+		if alerts, undelivered = daily.monitor(ctx, run.MonitorRun, options); alerts == nil {
+			return nil, undelivered
 		}
 		cells, err := alerts.Regions(ctx)
 		if all, incidents = append(all, cells...), append(incidents, alerts.About().Incidents...); err != nil {
@@ -82,17 +81,62 @@ func (j *Job) Monitor(ctx context.Context, days pipeline.MonitorRun, options Opt
 	}
 	about := alerts.About()
 	about.Incidents = incidents
-	if alerts = cubeio.New(alerts.Schema(), all, about); output == "" {
-		return alerts, nil
+	if alerts = cubeio.New(alerts.Schema(), all, about); output != "" {
+		alerts, err = cubeio.Write(ctx, output, alerts, alerts.About())
 	}
-	return cubeio.Write(ctx, output, alerts, alerts.About())
+	return alerts, errors.Join(err, undelivered)
+}
+
+// datedRun monitors the periods that start on one date.
+type datedRun struct {
+	pipeline.MonitorRun
+	date string
+}
+
+func (j *Job) splitByDate(whole pipeline.MonitorRun, options Options) (runs []datedRun, err error) {
+	asked := monitor.Run(whole)
+	if !asked.HasLast() {
+		return nil, fault.Inputf("the cube depends on the parameter date, so name the day with --date, or the days with --from and --to")
+	}
+	c, err := j.calendar(options)
+	if err != nil {
+		return nil, err
+	}
+	first, last, err := asked.Bounds(c)
+	if err != nil {
+		return nil, err
+	} else if first > last {
+		return nil, fault.Inputf("--from is after --to; the first day comes first")
+	}
+	for start := first; start <= last; {
+		run := datedRun{whole, c.Date(start).Format(time.DateOnly)}
+		dayStart, dayEnd, err := c.Covered(run.date)
+		if err != nil {
+			return nil, err
+		}
+		end := min(last, dayEnd)
+		if run.From, run.To, run.First, run.Last = (time.Time{}), (time.Time{}), "", c.Label(end); start == dayStart && end == dayEnd {
+			run.Last = run.date
+		}
+		if asked.HasFirst() {
+			run.First = c.Label(start)
+		}
+		runs, start = append(runs, run), end+1
+	}
+	return runs, nil
+}
+
+// calendar is the monitor's, as far as the job alone tells it.
+func (j *Job) calendar(options Options) (calendar.Calendar, error) {
+	spec := j.spec.Monitor
+	return calendar.New(cube.Schema{}, spec.Time, spec.Grain, cmp.Or(spec.Zone, options.Zone))
 }
 
 func (j *Job) monitored() cubeSpec {
 	return j.spec.Cubes[slices.IndexFunc(j.spec.Cubes, func(c entry[cubeSpec]) bool { return c.name == j.spec.Monitor.Cube.name })].value
 }
 
-// PlanMonitor checks the job's monitor against its source, and says what a day's run does.
+// PlanMonitor checks the job's monitor against its source, and says what a period's run does.
 func (j *Job) PlanMonitor(ctx context.Context, options Options) (plan *pipeline.Plan, err error) {
 	err = j.withMonitor(ctx, options, func(table *sqlstage.Table, params pipeline.MonitorParams) (err error) {
 		plan, err = pipeline.PlanMonitor(table, params)
@@ -120,8 +164,8 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 		return err
 	}
 	table, ok := in.Cube.(*sqlstage.Table)
-	params := pipeline.MonitorParams{MonitorSettings: spec.MonitorSettings, Space: spec.space(), Source: j.definition()}
-	params.Zone = cmp.Or(params.Zone, options.Zone)
+	params := spec.params()
+	params.Source, params.Zone = j.definition(), cmp.Or(params.Zone, options.Zone)
 	params.Holidays = j.locateHolidays(params.Holidays)
 	if params.State = j.State(); params.Space.Dimensions == nil && params.Space.GroupingSets == nil {
 		params.Space.Dimensions = in.dimensions

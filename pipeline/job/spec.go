@@ -15,7 +15,7 @@ type fileSpec struct {
 	Parameters parameters      `json:"parameters,omitzero" doc:"the default of each parameter that ${name} refers to; one without a default must be given"`
 	Cubes      named[cubeSpec] `json:"cubes,omitempty" doc:"the inputs, by name"`
 	Steps      named[step]     `json:"steps,omitempty" doc:"the operators, by name and in order; each can use the cubes and the steps before it"`
-	Monitor    *monitorSpec    `json:"monitor,omitempty" doc:"what hocabeam monitor does each day"`
+	Monitor    *monitorSpec    `json:"monitor,omitempty" doc:"what hocabeam monitor does in each period"`
 }
 
 // tableSpec refines a base table.
@@ -94,10 +94,4 @@ type transactionsSpec struct {
 	Transactions reference `json:"transactions" doc:"the result whose regions to read as transactions, for the itemset model"`
 	Where        string    `json:"where,omitempty" doc:"SQL condition for the regions to use"`
 	Weight       string    `json:"weight,omitempty" doc:"the signal that the column weight takes its values from"`
-}
-
-type monitorSpec struct {
-	Cube reference `json:"cube" doc:"the cube to monitor, which must name its dimensions"`
-	pipeline.MonitorSettings
-	spaceSpec
 }

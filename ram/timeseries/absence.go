@@ -3,6 +3,8 @@ package timeseries
 import (
 	"math"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
 )
 
 // A period without rows can mean three things: nothing was sold, which is a zero; the shop was
@@ -169,6 +171,22 @@ func (f *frame) leaveOutAbsences() (closed bool) {
 		}
 	}
 	return f.absences.closed || !slices.Contains(f.closed[f.window:], false)
+}
+
+// leaveOutSpoilt makes unknown the past points at which the region may hold rows that are known to be off.
+func (f *frame) leaveOutSpoilt(region cube.Region) {
+	if f.facts == nil {
+		return
+	}
+	for _, spoilt := range f.facts.Spoilt {
+		apart := slices.ContainsFunc(region, func(b cube.Binding) bool {
+			other, fixed := spoilt.Bindings[b.Dimension]
+			return fixed && other != cube.Region{b}.String()
+		})
+		for t := max(0, spoilt.First-f.period(0)); !apart && t < int64(f.window) && f.period(int(t)) <= spoilt.Last; t++ {
+			f.Y[t] = math.NaN()
+		}
+	}
 }
 
 // recursAt reports whether the region has a value at the same phase of its longest cycle as a point.

@@ -14,8 +14,6 @@ import (
 // say which power. Nearer values are not touched, nor are series whose errors look normal.
 const (
 	farOut = 0.01
-	// burstLookback is how many periods of under a day are read, if the window is shorter.
-	burstLookback = 200
 	// fewestErrors are needed to tell a heavy tail from an anomaly or two.
 	fewestErrors = 40
 	// heaviestTail keeps an incident of 13 standard deviations below a p of 0.001 in any series.

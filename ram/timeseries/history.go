@@ -3,6 +3,7 @@ package timeseries
 import (
 	"math"
 
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
@@ -13,9 +14,7 @@ const (
 )
 
 const (
-	// calibrationPeriods is how far back p-values are used, if the window is not longer.
-	calibrationPeriods = 90
-	fewestPValues      = 20
+	fewestPValues = 20
 	// A past point is an anomaly below the first raw p-value, and so are neighbours to one side
 	// below the second, which are as rare together.
 	anomalous, suspicious = 1e-4, 1e-2
@@ -26,7 +25,7 @@ const (
 )
 
 func (l *layout) addHistory() {
-	l.lookback = max(l.window, calibrationPeriods)
+	l.lookback = max(l.window, facts.CalibrationPeriods)
 	l.addMeasure(pastPValue, formula.Stored)
 	l.addMeasure(pastExpected, formula.Stored)
 }

@@ -58,7 +58,7 @@ func (m CausalImpact) layout(schema cube.Schema) (*layout, error) {
 		l.addHistory()
 	}
 	if l.WithinDay() && m.From == "" {
-		l.lookback = max(l.lookback, burstLookback)
+		l.lookback = max(l.lookback, facts.BurstLookback)
 	}
 	if l.from = m.From; m.At != "" {
 		return l, l.place(l.last)

@@ -76,6 +76,7 @@ func newImpact(m CausalImpact, f *frame) *impact {
 
 // judge tests the series that is loaded. It also returns the metric in the tested periods, and how many they count for.
 func (e *impact) judge(region cube.Region) (v verdict, actual, periods float64) {
+	e.leaveOutSpoilt(region)
 	copy(e.observed, e.Y)
 	if e.settings.History {
 		e.leaveOutAnomalies()

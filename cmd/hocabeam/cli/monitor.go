@@ -22,10 +22,10 @@ import (
 func init() { commands = append(commands, monitorCommand) }
 
 type monitorFlags struct {
-	date, from, to string
-	days           pipeline.MonitorRun
-	failOnAlert    bool
-	top            int
+	date, to    string
+	days        pipeline.MonitorRun
+	failOnAlert bool
+	top         int
 	jobFlags
 }
 
@@ -33,21 +33,25 @@ func monitorCommand(a *app) *cobra.Command {
 	var f monitorFlags
 	command := &cobra.Command{
 		Use:   "monitor JOB.yaml [--date D | --from D --to D]",
-		Short: "Look for outliers day by day, keeping the history",
-		Long: `Look for outliers day by day, keeping the history in the job's state folder.
+		Short: "Watch metrics period after period, and post their incidents",
+		Long: `Watch metrics hour by hour, day by day, or by the week or month, keeping the history in the job's
+state folder, and post the incidents to the destinations under the job's key notify.
 
-Without a date it monitors yesterday, and any days missed since the last run; if the source's
-newest day lies more than a window back, that day instead. A day that has been run is shown again, and nothing changes.`,
+Without a date it monitors the last period that is over, and any missed since the last run; if the
+source's newest rows lie more than a window back, their period instead. A period that has been run
+is shown again, and nothing changes or is sent again.`,
 		Example: `  hocabeam monitor job.yaml --fail-on-alert
-  hocabeam monitor job.yaml --from 2025-01-01 --to 2025-01-31`,
+  hocabeam monitor job.yaml --date "2025-01-31 14:00"
+  hocabeam monitor job.yaml --from 2025-01-01 --to 2025-01-31 --report incidents.html`,
 		Args: oneArgument("job file"),
 		RunE: func(command *cobra.Command, args []string) error { return f.run(command.Context(), a, args[0]) },
 	}
 	flags := command.Flags()
-	flags.StringVar(&f.date, "date", "", "the `day` to monitor, such as 2025-01-31")
-	flags.StringVar(&f.from, "from", "", "the first `day` to monitor")
-	flags.StringVar(&f.to, "to", "", "the last `day` to monitor")
-	flags.BoolVar(&f.days.Refresh, "refresh", false, "read the days from the source again, and compute them and all later ones again")
+	flags.StringVar(&f.date, "date", "", "the `period` to monitor, such as 2025-01-31, \"2025-01-31 14:00\", 2025-W05 or 2025-01")
+	flags.StringVar(&f.days.First, "from", "", "the first `period` of a backfill")
+	flags.StringVar(&f.to, "to", "", "the last `period` to monitor")
+	flags.BoolVar(&f.days.Notify, "notify", false, "send the messages of a backfill too")
+	flags.BoolVar(&f.days.Refresh, "refresh", false, "read the periods from the source again, and compute them and all later ones again")
 	flags.BoolVar(&f.days.Reset, "reset", false, "accept a changed job, and drop what was computed under the old one")
 	flags.BoolVar(&f.failOnAlert, "fail-on-alert", false, "end with exit status 3 if there is an incident")
 	flags.IntVar(&f.top, "top", 20, "number of alerts in the table; 0 for all. CSV and JSON have all")
@@ -57,32 +61,13 @@ newest day lies more than a window back, that day instead. A day that has been r
 	return command
 }
 
-func (f *monitorFlags) readDays() error {
-	for _, flag := range []struct {
-		text string
-		day  *time.Time
-	}{{f.from, &f.days.From}, {f.to, &f.days.To}, {f.date, &f.days.To}} {
-		if flag.text != "" {
-			day, err := cube.ParseValue(flag.text, cube.KindDate)
-			if err != nil {
-				return err
-			}
-			*flag.day = day.Time()
-		}
-	}
-	if f.top < 0 {
+func (f *monitorFlags) run(ctx context.Context, a *app, file string) error {
+	if f.days.Last = cmp.Or(f.date, f.to); f.top < 0 {
 		return fault.Inputf("--top must be at least 1, or 0 for all")
 	}
-	return nil
-}
-
-func (f *monitorFlags) run(ctx context.Context, a *app, file string) error {
-	if err := f.readDays(); err != nil {
-		return err
-	}
 	j, err := f.load(file)
-	if day := cmp.Or(f.date, f.to); err != nil && day != "" { // its parameter date may have no default
-		f.parameters = append(f.parameters, "date="+day)
+	if err != nil && f.days.Last != "" { // its parameter date may have no default
+		f.parameters = append(f.parameters, "date="+f.days.Last[:min(len(f.days.Last), len(time.DateOnly))])
 		if dated, datedErr := f.load(file); datedErr == nil {
 			j, err = dated, nil
 		}
@@ -105,24 +90,21 @@ func (f *monitorFlags) run(ctx context.Context, a *app, file string) error {
 		}
 		options.Output, f.days.EachDay = "", func(day time.Time, alerts *cubeio.Cube) error { return table.Load(ctx, alerts, day) }
 	}
-	result, err := j.Monitor(ctx, f.days, f.input.jobOptions(a, options))
-	if err != nil {
-		return err
+	result, undelivered := j.Monitor(ctx, f.days, f.input.jobOptions(a, options))
+	if result == nil {
+		return undelivered
 	}
 	alerts, err := f.show(ctx, a, result)
-	if err != nil {
-		return err
+	if err == nil {
+		err = f.reportHistory(ctx, a, j.State())
 	}
-	if err := f.reportHistory(ctx, a, j.State()); err != nil {
-		return err
-	}
-	if alerts > 0 && f.failOnAlert {
+	if err = cmp.Or(undelivered, err); err == nil && alerts > 0 && f.failOnAlert {
 		return errAlerts
 	}
-	return nil
+	return err
 }
 
-// reportHistory writes the page of all the days that are kept, if one is wanted.
+// reportHistory writes the page of all the periods that are kept, if one is wanted.
 func (f *monitorFlags) reportHistory(ctx context.Context, a *app, state string) error {
 	if f.report.path == "" {
 		return nil
@@ -146,7 +128,7 @@ func (f *monitorFlags) show(ctx context.Context, a *app, result *cubeio.Cube) (a
 	listing.About.Totals = map[string]float64{"alerts": float64(tally.Alerts), "new_alerts": float64(tally.New)}
 	a.note(listing.About.Notes...) // they tell how the source was read
 	if listing.About.Notes = nil; f.format.name == "table" {
-		if tally.Days > 1 { // a quiet day needs no line
+		if tally.Periods > 1 { // a quiet period needs no line
 			listing.Regions = slices.DeleteFunc(listing.Regions, func(c cube.Cell) bool { return results.Signal(listing.Schema, c, results.Status).IsNull() })
 		}
 		if f.top > 0 && len(listing.Regions) > f.top {

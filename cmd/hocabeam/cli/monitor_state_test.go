@@ -124,7 +124,7 @@ func TestEveryVersionOfTheStateGoesOn(t *testing.T) {
 		if found := incidentsOf(t, "view", filepath.Join(old.folder, "state", "alerts")); len(found) != 2 || found[1].Region["store"] != "a" {
 			t.Errorf("%+v: the incidents are %v", c, found)
 		}
-		if state := old.files()["monitor.json"]; strings.Count(state, `"plain": "kept"`) != c.plain || !strings.Contains(state, `"version": 2`) {
+		if state := old.files()["monitor.json"]; strings.Count(state, `"plain": "kept"`) != c.plain || !strings.Contains(state, `"version": 3`) {
 			t.Errorf("%+v: the state is %s", c, state)
 		}
 	}

@@ -113,7 +113,10 @@ func (c Calendar) Number(v cube.Value) int64 {
 func (c Calendar) Start(period int64) cube.Value {
 	switch {
 	case c.WithinDay():
-		return cube.Timestamp(time.Unix(period*c.seconds-c.shift(), 0))
+		start := time.Unix(period*c.seconds-c.shift(), 0)
+		_, offset := start.In(c.Zone).Zone() // on Lord Howe Island the clocks change by half an hour
+		late := (c.seconds - (start.Unix()+int64(offset))%c.seconds) % c.seconds
+		return cube.Timestamp(start.Add(time.Duration(late) * time.Second))
 	case c.seconds > 0:
 		return cube.Date(time.Unix(period*c.seconds-c.shift(), 0).UTC())
 	case c.months > 0:
@@ -176,7 +179,7 @@ func (c Calendar) Parse(text string) (int64, error) {
 		t, err := time.ParseInLocation(layout, strings.Replace(text, "T", " ", 1), zone)
 		switch {
 		case err == nil && c.WithinDay():
-			return c.Number(cube.Timestamp(t)), nil
+			return c.At(t), nil
 		case err == nil:
 			return c.Number(cube.Date(t.In(zone))), nil
 		}
@@ -194,10 +197,14 @@ func (c Calendar) Format(period int64) string {
 
 // At returns the period that holds an instant.
 func (c Calendar) At(t time.Time) int64 {
-	if c.WithinDay() {
-		return c.Number(cube.Timestamp(t))
+	if !c.WithinDay() {
+		return c.Number(cube.Date(t.In(c.Zone)))
 	}
-	return c.Number(cube.Date(t.In(c.Zone)))
+	period := c.Number(cube.Timestamp(t))
+	if t.Before(c.Start(period).Time()) {
+		return period - 1
+	}
+	return period
 }
 
 // MonthEdge returns 1 for a day that is the first of its month, -1 for the last, and 0 for any other period.
@@ -213,12 +220,32 @@ func (c Calendar) MonthEdge(period int64) int {
 	return 0
 }
 
-// Covered returns the periods that hold a time. A bare date covers its whole day.
+// Covered returns the periods that hold a time, or any part of what [ParseSpan] reads, such as a day or a month.
 func (c Calendar) Covered(text string) (first, last int64, err error) {
-	first, err = c.Parse(text)
-	if date, notDate := time.Parse(time.DateOnly, text); notDate == nil && err == nil && c.WithinDay() {
-		next, err := c.Parse(date.AddDate(0, 0, 1).Format(time.DateOnly))
-		return first, next - 1, err
+	if span, ok := ParseSpan(text); ok && c.Grain != Step {
+		days := Calendar{Grain: Day, Kind: cube.KindTimestamp, Zone: c.Zone}
+		start, end := days.Boundary(span.Days().First).Time(), days.Boundary(span.Days().Last+1).Time()
+		return c.At(start), c.At(end.Add(-time.Second)), nil
 	}
+	first, err = c.Parse(text)
 	return first, first, err
+}
+
+// Date returns the day, on the zone's clock, on which a period starts.
+func (c Calendar) Date(period int64) time.Time {
+	if c.WithinDay() {
+		return cube.Date(c.Start(period).Time().In(c.Zone)).Time()
+	}
+	return c.Start(period).Time()
+}
+
+// Label names a period for people, in a form that [Calendar.Covered] reads.
+func (c Calendar) Label(period int64) string {
+	switch {
+	case !c.WithinDay():
+		return Span{c.Grain, period, period}.String()
+	case c.Zone == time.UTC:
+		return c.Start(period).Time().Format("2006-01-02 15:04")
+	}
+	return c.Start(period).Time().In(c.Zone).Format("2006-01-02 15:04Z07:00")
 }

@@ -12,6 +12,8 @@ type Table struct {
 	// Events says that rows are single events and not totals, so that their number and their sizes
 	// tell how far a region varies by chance.
 	Events bool `json:"events,omitempty"`
+	// Spoilt are regions whose rows are known to be off in some past periods.
+	Spoilt []Spoilt `json:"spoilt,omitempty"`
 
 	// The rest is for events under a metric that is a sum or a ratio of sums. A row brings an amount
 	// x to the numerator, and a volume n to the denominator.
@@ -22,6 +24,15 @@ type Table struct {
 	Levels []Level `json:"levels,omitempty"`
 	// RowMoments are, for a ratio, the sums over rows of x², xn and n², and of x³, x²n, xn² and n³.
 	RowMoments []string `json:"row_moments,omitempty"`
+}
+
+// Spoilt is a region in some periods. No region that may share rows with it learns from those.
+type Spoilt struct {
+	// Bindings has, by dimension, the text of the region that fixes only that dimension.
+	Bindings map[string]string `json:"bindings"`
+	// First and Last are numbered by the series' calendar.
+	First int64 `json:"first"`
+	Last  int64 `json:"last"`
 }
 
 // Level holds the moments of the parts into which some dimensions cut the units, as department
@@ -62,3 +73,9 @@ const ReasonEmpty = "empty"
 
 // MonthEdgeWindow is the default window for a month's first or last day: it holds three earlier ones.
 const MonthEdgeWindow = 93
+
+// BurstLookback is how many periods of under a day are read, if the window is shorter.
+const BurstLookback = 200
+
+// CalibrationPeriods is how far back earlier p-values are used, if no more periods than that are read.
+const CalibrationPeriods = 90

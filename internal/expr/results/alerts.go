@@ -9,14 +9,20 @@ const (
 	StatusContinuing = "continuing"
 )
 
-// Tally counts the days of a monitor's result, its alerts, and the new ones among those.
-type Tally struct{ Days, Alerts, New int }
+// Metric is the dimension that holds a metric's name, in the result of a monitor whose metrics have names.
+const Metric = "metric"
 
-// TallyAlerts counts the cells of a monitor's result. A day's population fixes only the day.
+// Tally counts the periods of a monitor's result, its alerts, and the new ones among those.
+type Tally struct{ Periods, Alerts, New int }
+
+// TallyAlerts counts the cells of a monitor's result, whose first dimension is the period.
 func TallyAlerts(schema cube.Schema, cells []cube.Cell) (t Tally) {
+	seen := map[cube.Value]bool{}
 	for _, cell := range cells {
-		if len(cell.Region) == 1 {
-			t.Days++
+		if len(schema.Dimensions) > 0 {
+			period, _ := cell.Region.Get(schema.Dimensions[0].Name)
+			seen[period] = true
+			t.Periods = len(seen)
 		}
 		if status := Signal(schema, cell, Status); !status.IsNull() {
 			if t.Alerts++; status == cube.Text(StatusNew) {

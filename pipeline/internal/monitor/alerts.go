@@ -2,121 +2,179 @@ package monitor
 
 import (
 	"context"
-	"crypto/sha256"
 	"encoding/json"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
+	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
-// alertSchema checks the settings by planning a day's search, and adds the day and the status.
-func (m *Monitor) alertSchema() (cube.Schema, error) {
-	day := cube.Column{Name: m.layout.Time.Name, Kind: cube.KindDate}
-	schema := cube.Schema{Dimensions: append([]cube.Column{day}, m.layout.Dimensions...), Measures: history.PastMeasures()}
-	found, err := m.question(m.today(), m.Window).Schema(schema)
-	schema.Measures = append(found.Measures, cube.Measure{Name: results.Status, Kind: cube.KindText})
-	return schema, err
+// alertSchema adds to a search's signals the period, the metric's name if it has one, and the status.
+func (m *Monitor) alertSchema(signals []cube.Measure) cube.Schema {
+	dimensions := []cube.Column{m.layout.Period()}
+	if m.named() {
+		dimensions = append(dimensions, cube.Column{Name: results.Metric, Kind: cube.KindText})
+	}
+	return cube.Schema{Dimensions: append(dimensions, m.layout.Dimensions...), Measures: append(signals, cube.Measure{Name: results.Status, Kind: cube.KindText})}
 }
 
-// pickAlerts returns the population and the alerts of a day's search, and its incidents.
-func (m *Monitor) pickAlerts(ctx context.Context, day int64, found *outliers.Result) (*cubeio.Cube, error) {
-	column, date := m.layout.Time.Name, m.layout.Calendar.Start(day)
-	statuses := map[string]cube.Value{}
-	if previous := m.record(day - 1); previous != nil && previous.Results != "" {
-		cells, _, err := m.read(ctx, day-1)
+// withMetric makes a region of one metric's search a region of the result, but for the period.
+func (m *Monitor) withMetric(region cube.Region, metric int) cube.Region {
+	if m.named() {
+		return region.With(results.Metric, cube.Text(m.Metrics[metric].Name))
+	}
+	return region
+}
+
+// splitMetric is the inverse of withMetric. The metric is -1 if the job no longer has it.
+func (m *Monitor) splitMetric(region cube.Region) (_ cube.Region, metric int) {
+	if !m.named() {
+		return region, 0
+	}
+	name, _ := region.Get(results.Metric)
+	return region.Without(results.Metric), slices.IndexFunc(m.Metrics, func(metric Metric) bool { return cube.Text(metric.Name) == name })
+}
+
+// pickAlerts returns the populations and the alerts of a period's searches, and their incidents.
+func (m *Monitor) pickAlerts(ctx context.Context, period int64, found []*outliers.Result) (*cubeio.Cube, error) {
+	statusOf, err := m.statuses(ctx, period)
+	if err != nil {
+		return nil, err
+	}
+	column, start := m.layout.Time.Name, m.layout.Calendar.Start(period)
+	var alerts []cube.Cell
+	about := found[0].About
+	about.Incidents, about.Warnings = []cubeio.Incident{}, nil
+	for metric, result := range found {
+		for i, cell := range result.Cells {
+			if !result.Alerts[i] && len(cell.Region) > 0 {
+				continue
+			}
+			region, status := m.withMetric(cell.Region, metric), cube.Value{}
+			if result.Alerts[i] {
+				status = statusOf(region)
+			}
+			alerts = append(alerts, cube.Cell{Region: region.With(column, start), Measures: append(slices.Clip(cell.Measures), status)})
+		}
+		for _, incident := range result.About.Incidents {
+			region := m.withMetric(incident.Region, metric)
+			incident.Signals[results.Status] = statusOf(region)
+			incident.Region, incident.Summary = region.With(column, start), m.label(period)+": "+incident.Summary
+			about.Incidents = append(about.Incidents, incident)
+		}
+		for _, warning := range result.About.Warnings {
+			if !slices.Contains(about.Warnings, warning) {
+				about.Warnings = append(about.Warnings, warning)
+			}
+		}
+	}
+	about.Docs[results.Status] = "new for an alert that the " + m.Grain + " before did not have, continuing for one that it had"
+	return cubeio.New(m.schema, alerts, m.describe(about, "")), nil
+}
+
+// statuses returns the function that tells a period's new alerts from those that go on.
+func (m *Monitor) statuses(ctx context.Context, period int64) (func(cube.Region) cube.Value, error) {
+	before := map[string]bool{}
+	if previous := m.record(period - 1); previous != nil && previous.Results != "" {
+		cells, _, err := m.read(ctx, period-1)
 		if err != nil {
 			return nil, err
 		}
 		for _, cell := range cells {
-			statuses[cell.Region.Without(column).String()] = results.Signal(m.schema, cell, results.Status)
+			before[cell.Region.Without(m.layout.Time.Name).String()] = m.isAlert(cell)
 		}
 	}
-	statusOf := func(region cube.Region) cube.Value {
-		if statuses[region.String()].IsNull() {
-			return cube.Text(results.StatusNew)
+	return func(region cube.Region) cube.Value {
+		if before[region.String()] {
+			return cube.Text(results.StatusContinuing)
 		}
-		return cube.Text(results.StatusContinuing)
-	}
-	var alerts []cube.Cell
-	for i, cell := range found.Cells {
-		var status cube.Value
-		if found.Alerts[i] {
-			status = statusOf(cell.Region)
-		}
-		if found.Alerts[i] || len(cell.Region) == 0 {
-			alerts = append(alerts, cube.Cell{Region: cell.Region.With(column, date), Measures: append(slices.Clip(cell.Measures), status)})
-		}
-	}
-	about := found.About
-	about.Docs[results.Status] = "new for an alert that the day before did not have, continuing for one that it had"
-	about.Incidents = slices.Clone(about.Incidents)
-	for i, incident := range about.Incidents {
-		incident.Signals[results.Status] = statusOf(incident.Region)
-		about.Incidents[i].Region, about.Incidents[i].Summary = incident.Region.With(column, date), m.date(day)+": "+incident.Summary
-	}
-	return cubeio.New(m.schema, alerts, m.describe(about, "")), nil
+		return cube.Text(results.StatusNew)
+	}, nil
 }
 
-// describe makes the description of a day's search that of the monitor's alerts.
+func (m *Monitor) isAlert(cell cube.Cell) bool {
+	return !results.Signal(m.schema, cell, results.Status).IsNull()
+}
+
+// describe makes the description of a period's search that of the monitor's alerts.
 func (m *Monitor) describe(about cubeio.About, digest string) cubeio.About {
 	about.Operator, about.Source, about.PopulationFirst = "monitor", m.source.Source().Name, false
+	metrics := map[string]string{}
+	for _, metric := range m.Metrics {
+		if m.named() {
+			metrics[metric.Name] = metric.Metric
+		}
+	}
 	about.Parameters, _ = json.Marshal(struct { // the settings hold no number that JSON cannot
 		Settings
-		Space  regiontree.Space `json:"space"`
-		Digest string           `json:"digest,omitempty"`
-	}{m.Settings, m.space, digest})
+		Metrics map[string]string `json:"metrics,omitempty"`
+		Models  []ram.Config      `json:"models,omitempty"`
+		Ignore  []Ignore          `json:"ignore,omitempty"`
+		Space   regiontree.Space  `json:"space"`
+		Digest  string            `json:"digest,omitempty"`
+	}{m.Settings, metrics, m.modelConfigs(), m.Ignore, m.Space, digest})
 	return about
 }
 
-// read returns a monitored day's alerts with today's signals, which may be more than it was stored with.
-func (m *Monitor) read(ctx context.Context, day int64) ([]cube.Cell, cubeio.About, error) {
-	stored, err := m.state.AlertsOf(ctx, m.date(day))
+// read returns a monitored period's alerts.
+func (m *Monitor) read(ctx context.Context, period int64) ([]cube.Cell, cubeio.About, error) {
+	stored, err := m.state.Result(ctx, m.layout.Key(period), history.Alerts)
 	if err != nil {
 		return nil, cubeio.About{}, err
 	}
+	cells, err := m.cellsOf(ctx, stored)
+	about := stored.About()
+	if about.Incidents == nil { // format version 1 stored none
+		alerts := slices.DeleteFunc(slices.Clone(cells), func(c cube.Cell) bool { return !m.isAlert(c) })
+		about.Incidents = coarsest(m.schema, alerts, func(alert cube.Cell) string {
+			alert.Region = alert.Region.Without(m.layout.Time.Name)
+			return m.label(period) + ": " + outliers.Happened(m.schema, alert, m.Metric)
+		})
+	}
+	return cells, about, err
+}
+
+// cellsOf returns a stored cube's cells with today's signals, which may be more than it was stored with.
+func (m *Monitor) cellsOf(ctx context.Context, stored *cubeio.Cube) ([]cube.Cell, error) {
 	cells, err := stored.Regions(ctx)
+	if slices.Equal(stored.Schema().Measures, m.schema.Measures) {
+		return cells, err
+	}
 	for i, cell := range cells {
 		cells[i].Measures = make([]cube.Value, len(m.schema.Measures))
 		for j, measure := range m.schema.Measures {
 			cells[i].Measures[j] = results.Signal(stored.Schema(), cell, measure.Name)
 		}
 	}
-	about := stored.About()
-	if about.Incidents == nil {
-		about.Incidents = m.coarsest(day, cells)
-	}
-	return cells, about, err
+	return cells, err
 }
 
-// coarsest gives incidents to a day of format version 1, which stored none: the alerts that lie within no other.
-func (m *Monitor) coarsest(day int64, cells []cube.Cell) (incidents []cubeio.Incident) {
-	alerts := slices.DeleteFunc(slices.Clone(cells), func(c cube.Cell) bool { return results.Signal(m.schema, c, results.Status).IsNull() })
+// coarsest makes incidents of the alerts that lie within no other.
+func coarsest(schema cube.Schema, alerts []cube.Cell, summary func(cube.Cell) string) []cubeio.Incident {
+	incidents := []cubeio.Incident{}
 	slices.SortStableFunc(alerts, func(a, b cube.Cell) int { return len(a.Region) - len(b.Region) })
 	for _, alert := range alerts {
 		if i := slices.IndexFunc(incidents, func(i cubeio.Incident) bool { return alert.Region.Within(i.Region) }); i >= 0 {
 			incidents[i].Members++
-			continue
+		} else {
+			incidents = append(incidents, outliers.NewIncident(schema, alert, 0, summary(alert)))
 		}
-		undated := cube.Cell{Region: alert.Region.Without(m.layout.Time.Name), Measures: alert.Measures}
-		incidents = append(incidents, outliers.NewIncident(m.schema, alert, 0, m.date(day)+": "+outliers.Happened(m.schema, undated, m.Metric)))
 	}
 	return incidents
 }
 
-// alertsOf puts the alerts and the incidents of some monitored days into one cube.
-func (m *Monitor) alertsOf(ctx context.Context, days []int64, notes, warnings []string) (*cubeio.Cube, error) {
+// alertsOf puts the alerts and the incidents of some monitored periods into one cube.
+func (m *Monitor) alertsOf(ctx context.Context, periods []int64, notes, warnings []string) (*cubeio.Cube, error) {
 	var all []cube.Cell
 	var about cubeio.About
 	incidents := []cubeio.Incident{}
-	for _, day := range days {
-		cells, own, err := m.read(ctx, day)
+	for _, period := range periods {
+		cells, own, err := m.read(ctx, period)
 		if err != nil {
 			return nil, err
 		}
@@ -124,36 +182,4 @@ func (m *Monitor) alertsOf(ctx context.Context, days []int64, notes, warnings []
 	}
 	about.Incidents, about.Notes, about.Warnings = incidents, notes, slices.Concat(warnings, about.Warnings)
 	return cubeio.New(m.schema, all, about), nil
-}
-
-// tidy lets old days expire, brings the cube of all alerts up to date, and removes unused files.
-func (m *Monitor) tidy(ctx context.Context) error {
-	monitored := m.monitored()
-	oldest := monitored[len(monitored)-1] - int64(m.Keep)
-	for date, day := range m.state.Days {
-		if date < m.date(oldest-int64(m.Window)) {
-			delete(m.state.Days, date)
-		} else if date < m.date(oldest) {
-			day.Results, day.Stale = "", false
-		}
-	}
-	if err := m.state.Save(ctx); err != nil {
-		return err
-	}
-	var folders []string
-	for _, day := range m.monitored() {
-		folders = append(folders, m.record(day).Results)
-	}
-	digest := fmt.Sprintf("%.8x", sha256.Sum256([]byte(strings.Join(folders, " "))))
-	stored, err := cubeio.Open(ctx, m.state.Path(history.Alerts))
-	if err != nil || !strings.Contains(string(stored.About().Parameters), digest) || stored.About().Incidents == nil {
-		all, err := m.alertsOf(ctx, m.monitored(), nil, nil)
-		if err != nil {
-			return err
-		}
-		if _, err := cubeio.Write(ctx, m.state.Path(history.Alerts), all, m.describe(all.About(), digest)); err != nil {
-			return err
-		}
-	}
-	return m.state.Sweep(ctx)
 }

@@ -1,21 +1,23 @@
-// Package monitor is the recurrent crawl: it keeps each day's rows as a chunk, and asks package
-// outliers about each day in turn. docs/monitor.md describes it.
+// Package monitor is the recurrent crawl: it keeps each period's rows as a chunk, and asks package
+// outliers, or the job's own models, about each period in turn. docs/monitor.md describes it.
 package monitor
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline/internal/holidays"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
-	"github.com/hocabeam/hocabeam/regiontree"
 )
 
 // Host is what a monitor needs of the operators.
@@ -27,74 +29,113 @@ type Host struct {
 	Join func(window, past cube.Cube) (cube.Cube, error)
 }
 
-// Monitor is a job's monitor on its source. Days are numbered by the layout's calendar.
+// Monitor is a job's monitor on its source. Periods are numbered by the layout's calendar.
 type Monitor struct {
-	Settings
-	space    regiontree.Space
+	Job
 	source   *sqlstage.Table
-	origin   map[string]string
 	holidays holidays.Calendar
+	ignored  ignored
 	// usualWindow says that the job left the window to the monitor.
 	usualWindow bool
 	layout      *history.Layout
+	// current is the first period that is not over, once the delay is allowed for.
+	current int64
 	// schema is that of alerts.
 	schema cube.Schema
 
-	run             Days
-	host            Host
-	state           *history.State
+	run   Run
+	host  Host
+	state *history.State
+	// quiet says that the run is a backfill, which sends nothing.
+	quiet           bool
+	couriers        []*courier
 	notes, warnings []string
 }
 
-// New checks the settings against the source. The origin describes where its rows come from.
-func New(ctx context.Context, source *sqlstage.Table, settings Settings, space regiontree.Space, origin map[string]string) (m *Monitor, err error) {
-	m = &Monitor{space: space, source: source, origin: origin, usualWindow: settings.Window == 0, warnings: slices.Clone(source.Source().Warnings)}
-	if m.Settings, err = settings.withDefaults(); err != nil {
+// New checks a job against its source.
+func New(ctx context.Context, source *sqlstage.Table, job Job) (m *Monitor, err error) {
+	job.Name = cmp.Or(job.Name, "Monitor")
+	m = &Monitor{source: source, usualWindow: job.Window == 0, warnings: slices.Clone(source.Source().Warnings)}
+	if m.Job, err = job.withDefaults(); err != nil {
 		return nil, err
 	}
 	if m.holidays, err = holidays.Load(ctx, m.Holidays); err != nil {
 		return nil, err
 	}
-	grouping, err := m.grouping(source.Schema(), space)
+	grouping, err := m.grouping(source.Schema())
 	if err != nil {
 		return nil, err
 	}
-	if m.layout, err = history.NewLayout(source, grouping, m.Metric, outliers.Shape{}); err != nil {
+	delay, err := parseDelay(m.Delay)
+	if err != nil {
 		return nil, err
 	}
-	m.schema, err = m.alertSchema()
-	return m, err
+	m.current = grouping.Calendar.At(time.Now().Add(-delay))
+	if m.ignored, err = parseIgnored(m.Ignore, grouping); err != nil {
+		return nil, err
+	}
+	plan := m.planMetrics
+	if len(m.Models) > 0 {
+		plan = m.planModels
+	}
+	signals, err := plan(ctx, grouping)
+	if err != nil {
+		return nil, err
+	}
+	m.schema = m.alertSchema(signals)
+	return m, nil
 }
 
 // Schema returns that of the alerts.
 func (m *Monitor) Schema() cube.Schema { return m.schema }
 
-// Steps says what a day's run does.
-func (m *Monitor) Steps() []string {
-	steps := []string{
-		fmt.Sprintf("Chunk: the day's rows by %s (%s), grouped by %s", m.Time, m.Zone, strings.Join(m.layout.DimensionNames(), ", ")),
-		fmt.Sprintf("Crawl: %s on the day against the %d before, for regions with weight >= %v and support >= %v", m.Metric, m.Window, m.MinWeight, m.MinSupport),
-	}
-	if !m.Uncalibrated {
-		steps = append(steps, fmt.Sprintf("Join: the results of up to %d earlier days, to calibrate p-values and replace transient anomalies", m.Keep))
-	}
-	return append(steps, fmt.Sprintf("Alerts: %v, kept in %s with their incidents", m.Alert, m.State))
-}
-
-// Advance monitors some days, and any that late rows have outdated. It returns the alerts of those asked for.
-func (m *Monitor) Advance(ctx context.Context, run Days, host Host) (_ *cubeio.Cube, err error) {
+// Advance monitors some periods, and any that late rows have outdated. It returns the alerts of
+// those asked for, and does so beside an error if only a delivery failed.
+func (m *Monitor) Advance(ctx context.Context, run Run, host Host) (_ *cubeio.Cube, err error) {
 	m.run, m.host = run, host
+	if err := m.hireCouriers(); err != nil {
+		return nil, err
+	}
 	if m.state, err = history.Open(ctx, m.State); err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, m.state.Close()) }()
-	if err := m.checkDefinition(); err != nil {
+	// What an earlier run left goes out first, so that it does not wait for a source that is failing.
+	if err := m.deliver(ctx); err != nil {
 		return nil, err
 	}
-	wanted, err := m.wantedDays(ctx)
+	before := m.state.Monitored()
+	wanted, err := m.prepare(ctx)
 	if err != nil {
 		return nil, err
 	}
+	if err := m.visitAll(ctx, wanted); err != nil {
+		return nil, err
+	}
+	if err := m.deliver(ctx); err != nil {
+		return nil, err
+	}
+	result, err := m.alertsOf(ctx, wanted, m.notes, m.warnings)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.tidy(ctx, before); err != nil {
+		return nil, err
+	}
+	return result, m.undelivered()
+}
+
+// prepare brings the state in line with the job, and returns the periods to monitor, with their chunks read.
+func (m *Monitor) prepare(ctx context.Context) ([]int64, error) {
+	if err := m.checkDefinition(); err != nil {
+		return nil, err
+	}
+	m.noticeIgnored()
+	wanted, err := m.wantedPeriods(ctx)
+	if err != nil {
+		return nil, err
+	}
+	m.quiet = m.isBackfill(wanted)
 	if err := m.settleShape(ctx, wanted[0]); err != nil {
 		return nil, err
 	}
@@ -102,53 +143,88 @@ func (m *Monitor) Advance(ctx context.Context, run Days, host Host) (_ *cubeio.C
 	if err := m.state.Save(ctx); err != nil {
 		return nil, err
 	}
-	if wanted, err = m.readWanted(ctx, wanted); err != nil {
-		return nil, err
-	}
-	for _, day := range slices.Compact(slices.Sorted(slices.Values(append(m.monitored(), wanted...)))) {
-		if err := m.visit(ctx, day, slices.Contains(wanted, day)); err != nil {
-			return nil, err
-		}
-	}
-	result, err := m.alertsOf(ctx, wanted, m.notes, m.warnings)
-	if err != nil {
-		return nil, err
-	}
-	return result, m.tidy(ctx)
+	return m.readWanted(ctx, wanted)
 }
 
-// visit computes a day if that is due, and hands over its alerts.
-func (m *Monitor) visit(ctx context.Context, day int64, wanted bool) error {
-	due := m.record(day).Results == "" || m.record(day).Stale
-	if due {
-		if err := m.compute(ctx, day); err != nil {
-			return fmt.Errorf("%s: %w", m.date(day), err)
+func (m *Monitor) visitAll(ctx context.Context, wanted []int64) error {
+	periods, changed := union(m.monitored(), wanted), false
+	for i, period := range periods {
+		_, isWanted := slices.BinarySearch(wanted, period)
+		if known := m.record(period); isWanted || known.Stale {
+			labelled := progress.With(ctx, func(doing string) { progress.Report(ctx, "%s: %s", m.label(period), doing) })
+			if err := m.visit(labelled, period, isWanted); err != nil {
+				return fmt.Errorf("%s: %w", m.label(period), err)
+			}
+			changed = true
+		}
+		if date := m.layout.Calendar.Date(period); changed && (i+1 == len(periods) || !m.layout.Calendar.Date(periods[i+1]).Equal(date)) {
+			if err := m.handOver(ctx, date, periods[:i+1]); err != nil {
+				return err
+			}
+			changed = false
 		}
 	}
-	if m.run.EachDay == nil || !due && !wanted {
+	return nil
+}
+
+// visit computes a period if that is due. Its results and its messages count from one and the same
+// write, so no kill can part them.
+func (m *Monitor) visit(ctx context.Context, period int64, wanted bool) error {
+	known := m.record(period)
+	due := known.Results == "" || known.Stale
+	news := m.hasNews(period, wanted, due)
+	if due {
+		if err := m.compute(ctx, period); err != nil {
+			return err
+		}
+	}
+	if news {
+		if err := m.announce(ctx, period); err != nil {
+			return err
+		}
+	}
+	return m.state.Save(ctx)
+}
+
+// handOver gives the caller the alerts of the periods that start on a date, which end the list.
+func (m *Monitor) handOver(ctx context.Context, date time.Time, periods []int64) error {
+	if m.run.EachDay == nil {
 		return nil
 	}
-	alerts, err := m.alertsOf(ctx, []int64{day}, nil, nil)
+	first := slices.IndexFunc(periods, func(period int64) bool { return m.layout.Calendar.Date(period).Equal(date) })
+	alerts, err := m.alertsOf(ctx, periods[first:], nil, nil)
 	if err != nil {
 		return err
 	}
-	return m.run.EachDay(m.layout.Calendar.Start(day).Time(), alerts)
+	return m.run.EachDay(date, alerts)
 }
 
-func (m *Monitor) date(day int64) string { return m.layout.Calendar.Format(day) }
+func (m *Monitor) label(period int64) string { return m.layout.Calendar.Label(period) }
 
-// record returns what the state knows of a day, or nil.
-func (m *Monitor) record(day int64) *history.Day { return m.state.Days[m.date(day)] }
+// record returns what the state knows of a period, or nil.
+func (m *Monitor) record(period int64) *history.Period { return m.state.Periods[m.layout.Key(period)] }
 
-func (m *Monitor) hasRows(day int64) bool {
-	return m.record(day) != nil && len(m.record(day).Chunk) > 0
+func (m *Monitor) hasRows(period int64) bool {
+	known := m.record(period)
+	return known != nil && len(known.Chunk) > 0
 }
 
-// monitored returns the days that have results, in order.
-func (m *Monitor) monitored() (days []int64) {
-	for _, date := range m.state.Monitored() {
-		day, _ := m.layout.Calendar.Parse(date) // the state has checked its dates
-		days = append(days, day)
+// monitored returns the periods that have results, in order.
+func (m *Monitor) monitored() (periods []int64) {
+	for _, key := range slices.Sorted(maps.Keys(m.state.Monitored())) {
+		periods = append(periods, m.layout.Number(key))
 	}
-	return days
+	return periods
+}
+
+// span lists the periods from first to last.
+func span(first, last int64) (periods []int64) {
+	for period := first; period <= last; period++ {
+		periods = append(periods, period)
+	}
+	return periods
+}
+
+func union(a, b []int64) []int64 {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
 }

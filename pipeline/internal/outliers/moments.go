@@ -144,7 +144,7 @@ func (p partition) total(value string, dimensions []string) string {
 	for _, name := range dimensions {
 		keys = append(keys, regionsql.Value(p.table, name))
 	}
-	name := fmt.Sprint("hocabeam_part_", len(p.columns))
+	name := fmt.Sprint("hocabeam_part_", len(p.table.Schema().Dimensions)+len(p.columns)) // the table may have another metric's
 	p.columns = append(p.columns, sqlstage.Derived{
 		Name: name, SQL: fmt.Sprintf("CASE WHEN %[1]s IS NULL THEN %[2]s ELSE sum(%[2]s) OVER (PARTITION BY %[3]s) END", keys[0], value, strings.Join(keys, ", ")),
 	})

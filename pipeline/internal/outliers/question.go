@@ -51,6 +51,8 @@ type Question struct {
 	// Alert is what an alert meets.
 	Alert    []ram.Threshold
 	Holidays holidays.Calendar
+	// Sharers is how many questions divide one error budget, if there are several.
+	Sharers int
 	// Top, if set, lets the search drop the regions that are neither among so many most important
 	// ones nor near to being alerts.
 	Top int
@@ -116,6 +118,9 @@ func (q Question) Crawl(schema cube.Schema) (c Crawl, err error) {
 	known, model := q.Facts, q.Model
 	if known.Budget, err = budgetOf(q.Space, schema); err != nil {
 		return c, err
+	}
+	for degree := range known.Budget {
+		known.Budget[degree] /= float64(max(1, q.Sharers))
 	}
 	if model.Facts = &known; p.WithinDay() || p.Grain == calendar.Day || p.Grain == calendar.Week { // nearly every month has a holiday
 		model.Ignore = slices.Concat(model.Ignore, slices.Sorted(maps.Keys(p.holidays(q.Holidays, p.First, p.Tested-1))))

@@ -18,25 +18,10 @@ import (
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
-// ReadChunks reads some days, in ascending order, from the source in one query. It writes their
-// chunks and returns the files of each by date, without changing the state.
-func (s *State) ReadChunks(ctx context.Context, l *Layout, source *sqlstage.Table, days []int64, work string) (_ map[string][]string, err error) {
-	var runs []string
-	for start := 0; start < len(days); {
-		end := start + 1
-		for end < len(days) && days[end] == days[end-1]+1 {
-			end++
-		}
-		// A condition on the bare time column lets an engine skip partitions.
-		runs, start = append(runs, "("+l.Calendar.Between(days[start], days[end-1])+")"), end
-	}
-	if source, err = source.Define(ctx, sqlstage.Definition{Where: strings.Join(runs, " OR ")}); err != nil {
-		return nil, err
-	}
-	if source, err = l.moments.Define(ctx, source); err != nil {
-		return nil, err
-	}
-	exported, err := source.Export(ctx, l.features, storage.Join(work, "days"))
+// ReadChunks reads some periods, in ascending order, from the source in one query. It writes their
+// chunks and returns the files of each, without changing the state.
+func (s *State) ReadChunks(ctx context.Context, l *Layout, source *sqlstage.Table, periods []int64, work string) (_ map[int64][]string, err error) {
+	exported, err := l.export(ctx, source, periods, storage.Join(work, "periods"))
 	if err != nil || len(exported) == 0 {
 		return nil, err
 	}
@@ -45,27 +30,55 @@ func (s *State) ReadChunks(ctx context.Context, l *Layout, source *sqlstage.Tabl
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	if err := db.AddParquet(ctx, "days", exported, ""); err != nil {
+	if err := db.AddParquet(ctx, "periods", exported, ""); err != nil {
 		return nil, err
 	}
-	dayColumn := slicing.Column(slicing.AttributeColumns, 0)
-	present, err := db.Engine().Query(ctx, "SELECT DISTINCT "+dayColumn+" FROM days")
+	column := slicing.Column(slicing.AttributeColumns, 0)
+	present, err := db.Engine().Query(ctx, "SELECT DISTINCT "+column+" FROM periods")
 	if err != nil {
 		return nil, err
 	}
-	chunks := map[string][]string{}
+	starts := map[int64][]string{} // where the clocks change by half an hour, an engine gives one period two starts
 	for _, row := range present.Rows {
-		date, files := row[0].String(), exported
-		if len(present.Rows) > 1 {
-			if files, err = db.Engine().Export(ctx, "FROM days WHERE "+dayColumn+" = '"+date+"'", storage.Join(work, date)); err != nil {
+		period := l.Calendar.Number(row[0])
+		starts[period] = append(starts[period], "'"+row[0].String()+"'")
+	}
+	chunks := map[int64][]string{}
+	for period, values := range starts {
+		start, files := l.Calendar.Start(period), exported
+		if len(present.Rows) > 1 || present.Rows[0][0] != start {
+			sql := fmt.Sprintf("SELECT * REPLACE (CAST('%s' AS %s) AS %s) FROM periods WHERE %[3]s IN (%s)",
+				start, db.Engine().Dialect().Types[start.Kind()], column, strings.Join(values, ", "))
+			if files, err = db.Engine().Export(ctx, sql, storage.Join(work, l.Key(period))); err != nil {
 				return nil, err
 			}
 		}
-		if chunks[date], err = s.keep(ctx, NewFolder(Chunks, date), files); err != nil {
+		if chunks[period], err = s.keep(ctx, NewFolder(Chunks, l.Key(period)), files); err != nil {
 			return nil, err
 		}
 	}
 	return chunks, nil
+}
+
+func (l *Layout) export(ctx context.Context, source *sqlstage.Table, periods []int64, folder string) (_ []string, err error) {
+	var runs []string
+	for start := 0; start < len(periods); {
+		end := start + 1
+		for end < len(periods) && periods[end] == periods[end-1]+1 {
+			end++
+		}
+		// A condition on the bare time column lets an engine skip partitions, and a server use its index.
+		runs, start = append(runs, "("+l.Calendar.Between(periods[start], periods[end-1])+")"), end
+	}
+	if source, err = source.Define(ctx, sqlstage.Definition{Where: strings.Join(runs, " OR ")}); err != nil {
+		return nil, err
+	}
+	for _, moments := range l.moments {
+		if source, err = moments.Define(ctx, source); err != nil {
+			return nil, err
+		}
+	}
+	return source.Export(ctx, l.features, folder)
 }
 
 func (s *State) keep(ctx context.Context, folder string, files []string) (kept []string, err error) {
@@ -79,35 +92,56 @@ func (s *State) keep(ctx context.Context, folder string, files []string) (kept [
 	return kept, nil
 }
 
-// Window returns the chunks of the dates from first to last as one base table. If some are plain,
-// it has only the columns that those have.
-func (s *State) Window(ctx context.Context, db *duckdb.Database, l *Layout, first, last string) (_ *sqlstage.Table, plain bool, err error) {
+// Window is some periods' chunks as one base table.
+type Window struct {
+	// Table is nil if none of the periods has rows.
+	*sqlstage.Table
+	// Plain says that some chunks are of format version 1, and the table has only the columns that those have.
+	Plain bool
+}
+
+// manyFiles is from how many chunks on it pays to copy them into a table, as each query would open them all.
+const manyFiles = 100
+
+// Window brings the chunks of some periods into a database that has no window yet.
+func (s *State) Window(ctx context.Context, db *duckdb.Database, l *Layout, periods []int64) (w Window, err error) {
 	files := map[bool][]string{}
-	for date, day := range s.Days {
-		if date >= first && date <= last {
-			files[day.Plain != ""] = append(files[day.Plain != ""], day.Chunk...)
+	for _, period := range periods {
+		if known := s.Periods[l.Key(period)]; known != nil {
+			files[known.Plain != ""] = append(files[known.Plain != ""], known.Chunk...)
 		}
 	}
 	selected := "*"
-	if plain = len(files[true]) > 0; plain {
+	if w.Plain = len(files[true]) > 0; w.Plain {
 		selected = strings.Join(l.plainColumns, ", ")
+	} else if len(l.Metrics) == 0 {
+		selected = "*, unnest(range(" + slicing.RowsColumn + ")) AS _hcopy"
 	}
 	var parts []string
 	for i, group := range [][]string{files[false], files[true]} {
 		if name := fmt.Sprint("chunks_", i); len(group) > 0 {
 			if err := s.addFiles(ctx, db, name, group); err != nil {
-				return nil, false, err
+				return w, err
 			}
 			parts = append(parts, "SELECT "+selected+" FROM "+name)
 		}
 	}
+	if parts == nil {
+		return w, nil
+	}
 	var renames []string
-	for i, column := range append([]cube.Column{l.Time}, l.Dimensions...) {
+	for i, column := range slices.Concat([]cube.Column{l.Time}, l.Dimensions, l.Columns) {
 		renames = append(renames, slicing.Column(slicing.AttributeColumns, i)+" AS "+formula.QuoteName(column.Name))
 	}
 	from := "(SELECT * RENAME (" + strings.Join(renames, ", ") + ") FROM (" + strings.Join(parts, " UNION ALL ") + "))"
-	table, err := sqlstage.New(ctx, db.Engine(), sqlstage.Source{From: from})
-	return table, plain, err
+	if len(files[false]) >= manyFiles {
+		if _, err := db.Engine().Query(ctx, "CREATE TABLE chunks AS "+from); err != nil {
+			return w, s.damaged(ctx, err)
+		}
+		from = "chunks"
+	}
+	w.Table, err = sqlstage.New(ctx, db.Engine(), sqlstage.Source{From: from})
+	return w, err
 }
 
 // addFiles makes a table of some of the state's files.
@@ -131,5 +165,5 @@ func (s *State) damaged(ctx context.Context, cause error) error {
 	if ctx.Err() != nil {
 		return cause
 	}
-	return fault.Inputf("a file of the state in %s is missing or damaged (%w); restore it, or run its day with --refresh", s.folder, cause)
+	return fault.Inputf("a file of the state in %s is missing or damaged (%w); restore it, or run its period with --refresh", s.folder, cause)
 }

@@ -2,6 +2,7 @@ package history
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strings"
 
@@ -9,48 +10,58 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
-	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 	"github.com/hocabeam/hocabeam/ram/entity"
 )
 
-// Grouping is what a chunk's rows are grouped by.
-type Grouping struct {
-	// Time is the source's column of dates or timestamps, which Calendar cuts into days.
-	Time       cube.Column
-	Calendar   calendar.Calendar
-	Dimensions []cube.Column
-}
-
-// DimensionNames returns those of the dimensions.
-func (g Grouping) DimensionNames() []string {
-	return cube.Schema{Dimensions: g.Dimensions}.DimensionNames()
-}
-
-// Layout says what a chunk holds: one day of the source, grouped by all dimensions. Since no
+// Layout says what a chunk holds: one period of the source, grouped by all dimensions. Since no
 // threshold is applied, every region's history can be rolled up from chunks later. The order in
 // which it asks for aggregates is that of a chunk's columns, and so is part of the stored format.
 type Layout struct {
 	Grouping
-	// Metric, Weighed and Facts say of a table of chunks what they would say of the source's rows.
-	Metric, Weighed string
-	Facts           facts.Table
+	// Metrics are in the order in which they were given.
+	Metrics []Totals
+	// Columns, in a layout without metrics, are those that the rows are also grouped by. With their
+	// count they give the rows back, and so serve any model.
+	Columns []cube.Column
 
-	moments *outliers.Moments
-	// features are the day, the dimensions and what is counted distinctly; and the other aggregates.
+	moments []*outliers.Moments
+	// features are the period, the dimensions and what is counted distinctly; and the other aggregates.
 	features cube.Features
-	// plainColumns are those that the metric alone needs.
+	// plainColumns are those that the metrics alone need.
 	plainColumns []string
 }
 
-// NewLayout lays out the chunks for a metric on rows of some shape.
-func NewLayout(source *sqlstage.Table, grouping Grouping, metric string, shape outliers.Shape) (l *Layout, err error) {
-	l = &Layout{Grouping: grouping, features: grouping.Calendar.Features()}
+// Totals say of a table of chunks what a metric, its weight and its facts would say of the source's rows.
+type Totals struct {
+	Metric, Weighed string
+	Facts           facts.Table
+}
+
+func newLayout(grouping Grouping) *Layout {
+	l := &Layout{Grouping: grouping, features: grouping.Calendar.Features()}
 	l.features.Attributes = append(l.features.Attributes, l.DimensionNames()...)
-	if l.Metric, err = l.keep(metric, source.Schema()); err != nil {
-		return nil, err
+	return l
+}
+
+// LayOutRows keeps some columns of the rows, beside the period and the dimensions.
+func LayOutRows(grouping Grouping, columns []cube.Column) *Layout {
+	l := newLayout(grouping)
+	l.Columns, l.features.Measures = columns, []string{"count(*)"}
+	l.features.Attributes = append(l.features.Attributes, cube.Schema{Dimensions: columns}.DimensionNames()...)
+	return l
+}
+
+// LayOutTotals keeps what some metrics need, on rows of some shape.
+func LayOutTotals(ctx context.Context, source *sqlstage.Table, grouping Grouping, metrics []string, shape outliers.Shape) (l *Layout, err error) {
+	l = newLayout(grouping)
+	l.Metrics = make([]Totals, len(metrics))
+	for i, metric := range metrics {
+		if l.Metrics[i].Metric, err = l.keep(metric, source.Schema()); err != nil {
+			return nil, err
+		}
 	}
 	for i := range l.features.Attributes {
 		l.plainColumns = append(l.plainColumns, slicing.Column(slicing.AttributeColumns, i))
@@ -58,24 +69,39 @@ func NewLayout(source *sqlstage.Table, grouping Grouping, metric string, shape o
 	for i := range l.features.Measures {
 		l.plainColumns = append(l.plainColumns, slicing.Column(slicing.AggregateColumns, i))
 	}
+	for i, metric := range metrics {
+		if err := l.keepEvidence(&l.Metrics[i], source, metric, shape); err != nil {
+			return nil, err
+		}
+		if source, err = l.moments[i].Define(ctx, source); err != nil { // so the next metric's columns get other names
+			return nil, err
+		}
+	}
+	return l, nil
+}
+
+// keepEvidence adds to the chunks a metric's weight and moments.
+func (l *Layout) keepEvidence(t *Totals, source *sqlstage.Table, metric string, shape outliers.Shape) (err error) {
+	weight, err := entity.Weight{Metric: metric}.Plan(source.Schema())
+	if err != nil {
+		return err
+	}
+	moments, err := outliers.NewMoments(source, l.Calendar, metric, shape)
+	if err != nil {
+		return err
+	}
 	keep := func(measure string) string {
 		kept, failure := l.keep(measure, source.Schema())
 		err = cmp.Or(err, failure)
 		return kept
 	}
-	weight, err := entity.Weight{Metric: metric}.Plan(source.Schema())
-	if err != nil {
-		return nil, err
-	}
 	var parts []string
 	for _, measure := range weight.Features.Measures {
 		parts = append(parts, keep(measure))
 	}
-	if l.moments, err = outliers.NewMoments(source, l.Calendar, metric, shape); err != nil {
-		return nil, err
-	}
-	l.Weighed, l.Facts = strings.Join(parts, " + "), l.moments.Translated(keep) // of summed parts the gate takes the heaviest
-	return l, err
+	l.moments = append(l.moments, moments)
+	t.Weighed, t.Facts = strings.Join(parts, " + "), moments.Translated(keep) // of summed parts the gate takes the heaviest
+	return err
 }
 
 // keep adds to the chunks what a formula needs, and returns the formula over a table of chunks.
@@ -93,8 +119,8 @@ func (l *Layout) keep(text string, schema cube.Schema) (string, error) {
 		case a.Op == formula.CountDistinct && !a.Population:
 			parts[i] = "count(DISTINCT " + slicing.Column(slicing.AttributeColumns, position(&l.features.Attributes, a.Operand())) + ")"
 		default:
-			return "", fault.Inputf("a monitor keeps daily totals, from which %s cannot be computed; "+
-				"use sums, counts, distinct counts, averages, minima and maxima, or run `hocabeam outliers` each day", a)
+			return "", fault.Inputf("a monitor keeps each period's totals, from which %s cannot be computed; "+
+				"use sums, counts, distinct counts, averages, minima and maxima, or give it to causal_impact under the key models", a)
 		}
 	}
 	return f.Format(parts), nil

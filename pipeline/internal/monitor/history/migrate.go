@@ -19,9 +19,10 @@ const (
 	Kept = "kept"
 )
 
-// migrate changes a state that was just read to today's format. Nothing is written.
+// migrate changes a state that was just read to today's format. Nothing is written. Version 3 only
+// adds to version 2, but an older program would drop what is still to be delivered.
 func (s *State) migrate() {
-	for _, day := range s.Days {
+	for _, day := range s.Periods {
 		if s.Version == 1 && len(day.Chunk) > 0 {
 			day.Plain = Untried
 		}
@@ -30,7 +31,7 @@ func (s *State) migrate() {
 }
 
 // Upgrade puts a chunk that was just read in the place of a day's plain one, if the two agree.
-func (s *State) Upgrade(ctx context.Context, l *Layout, day *Day, chunk []string) (err error) {
+func (s *State) Upgrade(ctx context.Context, l *Layout, day *Period, chunk []string) (err error) {
 	if day.Plain = Kept; chunk == nil {
 		return nil
 	}

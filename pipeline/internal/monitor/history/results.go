@@ -3,6 +3,7 @@ package history
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -14,47 +15,63 @@ import (
 	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
 )
 
-// Regions is the cube, in a day's results, of every region that was modelled.
-const Regions = "regions"
+// Regions names the cube, in a period's results, of every region that was modelled for a metric.
+func Regions(metric int) string {
+	if metric == 0 {
+		return "regions"
+	}
+	return fmt.Sprint("regions-", metric+1)
+}
 
-// pastMeasures gives the signal of an earlier day that each measure of the history holds.
-var pastMeasures = [][2]string{{"past_p_value", "raw_p_value"}, {"past_expected", "expected"}}
+// Recall says which earlier results to read.
+type Recall struct {
+	Metric int
+	// Periods ascend. Those that were not monitored are passed over.
+	Periods []int64
+	// Signals gives, for the name of each measure, the signal that it holds.
+	Signals map[string]string
+	// Undated repeats the newest period's cells without their time, for a model that does not look at time.
+	Undated bool
+}
 
-// PastMeasures returns the measures of [State.Past].
-func PastMeasures() (measures []cube.Measure) {
-	for _, pair := range pastMeasures {
-		measures = append(measures, cube.Measure{Name: pair[0], Kind: cube.KindFloat})
+// Measures returns those of [State.Past].
+func (r Recall) Measures() (measures []cube.Measure) {
+	for _, name := range slices.Sorted(maps.Keys(r.Signals)) {
+		measures = append(measures, cube.Measure{Name: name, Kind: cube.KindFloat})
 	}
 	return measures
 }
 
-// Past returns the results of the dates from first to last as one cellset, with the day as a
-// dimension: the paper's cube of earlier results.
-func (s *State) Past(ctx context.Context, db *duckdb.Database, l *Layout, first, last string) (*sqlstage.Table, error) {
-	schema := cube.Schema{Dimensions: append([]cube.Column{l.Time}, l.Dimensions...), Measures: PastMeasures()}
-	schema.Dimensions[0].Kind = cube.KindDate
+// Past returns earlier results as one cellset, with the period as a dimension: the paper's cube of
+// earlier results. A database takes one for each metric.
+func (s *State) Past(ctx context.Context, db *duckdb.Database, l *Layout, r Recall) (*sqlstage.Table, error) {
+	schema := cube.Schema{Dimensions: append([]cube.Column{l.Period()}, l.Dimensions...), Measures: r.Measures()}
+	prefix, dialect := fmt.Sprint("past_", r.Metric, "_"), db.Engine().Dialect()
 	// An empty cellset gives the names and types, also before there is any result.
-	source, err := db.AddCellset(ctx, "past", cubeio.New(schema, nil, cubeio.About{}))
+	source, err := db.AddCellset(ctx, prefix+"none", cubeio.New(schema, nil, cubeio.About{}))
 	if err != nil {
 		return nil, err
 	}
-	batches, err := s.batches(ctx, first, last)
+	batches, err := s.batches(ctx, l, r)
 	if err != nil {
 		return nil, s.damaged(ctx, err)
 	}
 	const fileColumn = "_hfile"
-	parts := []string{"FROM past"}
+	parts := []string{"FROM " + source.From}
 	for i, b := range batches {
-		name := fmt.Sprint("past_", i)
+		name := fmt.Sprint(prefix, i)
 		if err := db.AddParquet(ctx, name, b.files, fileColumn); err != nil {
 			return nil, s.damaged(ctx, err)
 		}
-		dates := db.Engine().Dialect().QuoteString(strings.Join(b.dates, " "))
-		parts = append(parts, fmt.Sprintf("SELECT CAST(string_split(%s, ' ') AS DATE[])[%s], %s FROM %s", dates, fileColumn, pastColumns(b.layout), name))
+		start := fmt.Sprintf("CAST(string_split(%s, ',') AS %s[])[%s]", dialect.QuoteString(strings.Join(b.starts, ",")), dialect.Types[l.Period().Kind], fileColumn)
+		parts = append(parts, fmt.Sprintf("SELECT %s, %s FROM %s", start, r.columns(b.layout, "false"), name))
+		if r.Undated && i == len(batches)-1 {
+			parts = append(parts, fmt.Sprintf("SELECT NULL, %s FROM %s WHERE %s = '%s'", r.columns(b.layout, "true"), name, start, b.starts[len(b.starts)-1]))
+		}
 	}
-	// As a table, it spares each later query the opening of every day's files.
-	source.From = "past_results"
-	if _, err := db.Engine().Query(ctx, "CREATE TABLE past_results AS "+strings.Join(parts, " UNION ALL ")); err != nil {
+	// As a table, it spares each later query the opening of every period's files.
+	source.From = prefix + "results"
+	if _, err := db.Engine().Query(ctx, "CREATE TABLE "+source.From+" AS "+strings.Join(parts, " UNION ALL ")); err != nil {
 		return nil, s.damaged(ctx, err)
 	}
 	return sqlstage.New(ctx, db.Engine(), source)
@@ -63,17 +80,18 @@ func (s *State) Past(ctx context.Context, db *duckdb.Database, l *Layout, first,
 // batch is files of results with the same columns, which one scan reads far sooner than a scan for each.
 type batch struct {
 	layout *cubefiles.Manifest
-	// dates has the date of each file.
-	files, dates []string
+	// starts has the start of each file's period.
+	files, starts []string
 }
 
-func (s *State) batches(ctx context.Context, first, last string) (batches []*batch, err error) {
+func (s *State) batches(ctx context.Context, l *Layout, r Recall) (batches []*batch, err error) {
 	var b *batch
-	for _, date := range s.Monitored() {
-		if date < first || date > last {
+	for _, period := range r.Periods {
+		known := s.Periods[l.Key(period)]
+		if known == nil || known.Results == "" {
 			continue
 		}
-		folder := s.Path(s.Days[date].Results, Regions)
+		folder := s.Path(known.Results, Regions(r.Metric))
 		m, err := cubefiles.ReadManifest(ctx, folder)
 		if err != nil {
 			return nil, err
@@ -83,34 +101,36 @@ func (s *State) batches(ctx context.Context, first, last string) (batches []*bat
 			batches = append(batches, b)
 		}
 		for _, file := range m.Paths(folder) {
-			b.files, b.dates = append(b.files, file), append(b.dates, date)
+			b.files, b.starts = append(b.files, file), append(b.starts, l.Calendar.Start(period).String())
 		}
 	}
 	return batches, nil
 }
 
-// pastColumns selects what follows the day in the stored form of the past.
-func pastColumns(m *cubefiles.Manifest) string {
+// columns selects what follows the period in the stored form of the past.
+func (r Recall) columns(m *cubefiles.Manifest, anyPeriod string) string {
 	var values []string
-	flags := []string{"false"}
+	flags := []string{anyPeriod}
 	for _, d := range m.Dimensions {
 		values, flags = append(values, formula.QuoteName(d.Column)), append(flags, formula.QuoteName(d.AnyColumn))
 	}
-	for _, pair := range pastMeasures {
+	for _, wanted := range r.Measures() {
+		value := "NULL"
 		for _, measure := range m.Measures {
-			if measure.Name == pair[1] {
-				values = append(values, formula.QuoteName(measure.Column))
+			if measure.Name == r.Signals[wanted.Name] {
+				value = formula.QuoteName(measure.Column)
 			}
 		}
+		values = append(values, "CAST("+value+" AS DOUBLE)")
 	}
 	return strings.Join(append(values, flags...), ", ")
 }
 
-// AlertsOf returns the population and the alerts of a monitored date.
-func (s *State) AlertsOf(ctx context.Context, date string) (*cubeio.Cube, error) {
-	alerts, err := cubeio.Open(ctx, s.Path(s.Days[date].Results, Alerts))
+// Result opens one of the cubes of a monitored period: [Alerts], or a metric's [Regions].
+func (s *State) Result(ctx context.Context, key, name string) (*cubeio.Cube, error) {
+	result, err := cubeio.Open(ctx, s.Path(s.Periods[key].Results, name))
 	if err != nil {
 		return nil, s.damaged(ctx, err)
 	}
-	return alerts, nil
+	return result, nil
 }

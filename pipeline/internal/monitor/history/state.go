@@ -14,7 +14,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -30,7 +29,7 @@ const (
 	Results  = "results"
 	Alerts   = "alerts"
 	format   = "hocabeam-monitor"
-	version  = 2
+	version  = 3
 )
 
 // State is the contents of the state file.
@@ -44,8 +43,13 @@ type State struct {
 	Dimensions []cube.Column `json:"dimensions"`
 	// Shape is nil until the source has been looked at.
 	Shape *Shape `json:"shape,omitempty"`
-	// Days are keyed by ISO date.
-	Days map[string]*Day `json:"days"`
+	// Ignored is what the results were computed without.
+	Ignored []Ignored `json:"ignored,omitempty"`
+	// Incidents and Outboxes are what notifications go by.
+	Incidents []OpenIncident     `json:"open_incidents,omitempty"`
+	Outboxes  map[string]*Outbox `json:"outboxes,omitempty"`
+	// Periods are under their [Grouping.Key].
+	Periods map[string]*Period `json:"days"`
 
 	folder string
 	saved  string
@@ -55,25 +59,39 @@ type State struct {
 // Shape is what the source's rows are, which decides the moments in the chunks.
 type Shape struct {
 	outliers.Shape
-	// Provisional says that the source showed too few days to tell totals from events.
+	// Provisional says that the source showed too few periods to tell totals from events.
 	Provisional bool `json:"provisional,omitempty"`
+	// Incomplete has the source's first period, if the rows begin well into it.
+	Incomplete []string `json:"incomplete,omitempty"`
 }
 
-// Day is what is known of one day. Paths are relative to the state's folder.
-type Day struct {
-	// Chunk lists the files of the day's leaves. A day without rows has none.
+// Ignored is a region, or with "" all rows, in the periods from First to Last.
+type Ignored struct {
+	First  int64  `json:"first"`
+	Last   int64  `json:"last"`
+	Region string `json:"region,omitempty"`
+}
+
+// Period is what is known of one period. Paths are relative to the state's folder.
+type Period struct {
+	// Chunk lists the files of its leaves. A period without rows has none.
 	Chunk []string `json:"chunk"`
 	// Plain is [Untried] or [Kept] for a chunk of format version 1.
 	Plain string `json:"plain,omitempty"`
-	// Results is the folder of the cubes "regions" and "alerts", if the day was monitored.
+	// Early says that the chunk was read before the period was over.
+	Early bool `json:"early,omitempty"`
+	// Results is the folder of its cubes, if it was monitored.
 	Results string `json:"results,omitempty"`
-	// Stale says that an earlier day has changed since.
+	// Stale says that it or an earlier period has changed since, and Late that its own rows came only since.
 	Stale bool `json:"stale,omitempty"`
+	Late  bool `json:"late,omitempty"`
+	// Told says that its messages, if any, have been put into the outboxes.
+	Told bool `json:"told,omitempty"`
 }
 
 // Open locks a folder and reads its state. A missing or empty folder starts a new one.
 func Open(ctx context.Context, folder string) (_ *State, err error) {
-	s := &State{Format: format, Version: version, Days: map[string]*Day{}, folder: folder}
+	s := &State{Format: format, Version: version, Periods: map[string]*Period{}, folder: folder}
 	names, err := storage.List(ctx, folder)
 	if err != nil {
 		return nil, fault.Inputf("the state %s must be a folder: %w", folder, err)
@@ -97,7 +115,7 @@ func Open(ctx context.Context, folder string) (_ *State, err error) {
 	return s, nil
 }
 
-var ownName = regexp.MustCompile(`^\d{4}-\d\d-\d\d-[a-z2-7]{12}$`)
+var ownName = regexp.MustCompile(`^\d{4}-\d\d-\d\d(T\d{4}Z)?-[a-z2-7]{12}$`)
 
 func (s *State) parse(data []byte) error {
 	s.Format, s.saved = "", string(data)
@@ -105,16 +123,16 @@ func (s *State) parse(data []byte) error {
 	switch {
 	case s.Format == format && s.Version > version:
 		return fault.Inputf("the state in %s has format version %d and this hocabeam reads up to %d; use a newer hocabeam", s.folder, s.Version, version)
-	case err != nil || s.Format != format || s.Days == nil || !s.daysAreSound():
+	case err != nil || s.Format != format || s.Periods == nil || !s.periodsAreSound() || !s.outboxesAreSound():
 		return fault.Inputf("%s is damaged or belongs to another program; restore it from a copy, or backfill into a new folder", s.Path(fileName))
 	}
 	s.migrate()
 	return nil
 }
 
-func (s *State) daysAreSound() bool {
-	for date, day := range s.Days {
-		if _, err := time.Parse(time.DateOnly, date); err != nil || day == nil {
+func (s *State) periodsAreSound() bool {
+	for key, period := range s.Periods {
+		if _, err := parseKey(key); err != nil || period == nil {
 			return false
 		}
 	}
@@ -128,19 +146,25 @@ func (s *State) Close() error { return s.hold.Release() }
 func (s *State) Path(names ...string) string { return storage.Join(s.folder, names...) }
 
 // NewFolder returns a relative path below [Chunks] or [Results] that nothing has used.
-func NewFolder(parent, date string) string {
-	return parent + "/" + date + "-" + strings.ToLower(rand.Text()[:12])
+func NewFolder(parent, key string) string {
+	return parent + "/" + key + "-" + strings.ToLower(rand.Text()[:12])
 }
 
-// Monitored returns the dates that have results, in order.
-func (s *State) Monitored() []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(s.Days)), func(date string) bool { return s.Days[date].Results == "" })
+// Monitored returns the folder of results of each period that has one, by key.
+func (s *State) Monitored() map[string]string {
+	folders := map[string]string{}
+	for key, period := range s.Periods {
+		if period.Results != "" {
+			folders[key] = period.Results
+		}
+	}
+	return folders
 }
 
-// Outdate marks the results from a date on as stale.
+// Outdate marks the results from a key on as stale.
 func (s *State) Outdate(from string) {
-	for date, day := range s.Days {
-		day.Stale = day.Stale || (date >= from && day.Results != "")
+	for key, period := range s.Periods {
+		period.Stale = period.Stale || (key >= from && period.Results != "")
 	}
 }
 
@@ -162,15 +186,15 @@ func (s *State) Save(ctx context.Context) error {
 	return nil
 }
 
-// Sweep removes what the saved state does not name: expired days, and what killed runs left.
+// Sweep removes what the saved state does not name: expired periods, and what killed runs left.
 func (s *State) Sweep(ctx context.Context) error {
 	if err := s.hold.Confirm(ctx); err != nil { // or another run's new files would go
 		return err
 	}
 	named := map[string]bool{}
-	for _, day := range s.Days {
-		named[day.Results] = true
-		for _, file := range day.Chunk {
+	for _, period := range s.Periods {
+		named[period.Results] = true
+		for _, file := range period.Chunk {
 			named[file[:max(0, strings.LastIndex(file, "/"))]] = true
 		}
 	}

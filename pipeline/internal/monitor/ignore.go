@@ -1,0 +1,166 @@
+package monitor
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
+	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
+	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
+)
+
+// Ignore is described at pipeline.MonitorIgnore.
+type Ignore struct {
+	Period string `json:"period"`
+	Region string `json:"region,omitempty"`
+	Reason string `json:"reason,omitempty"`
+}
+
+// ignored is what a job says is known already.
+type ignored []ignoredSpan
+
+type ignoredSpan struct {
+	history.Ignored
+	region cube.Region
+}
+
+func (s ignoredSpan) holds(period int64) bool { return s.First <= period && period <= s.Last }
+
+func parseIgnored(entries []Ignore, g history.Grouping) (all ignored, err error) {
+	for _, entry := range entries {
+		s, err := entry.parse(g)
+		if err != nil {
+			return nil, fmt.Errorf("ignore %s: %w", entry.Period, err)
+		}
+		all = append(all, s)
+	}
+	return all, nil
+}
+
+func (i Ignore) parse(g history.Grouping) (s ignoredSpan, err error) {
+	from, to, isRange := strings.Cut(i.Period, "..")
+	if s.First, s.Last, err = g.Calendar.Covered(strings.TrimSpace(from)); err != nil {
+		return s, err
+	}
+	if to = strings.TrimSpace(to); to != "" {
+		_, s.Last, err = g.Calendar.Covered(to)
+	} else if isRange {
+		s.Last = math.MaxInt32 // until further notice
+	}
+	if err != nil {
+		return s, err
+	} else if s.First > s.Last {
+		return s, fault.Inputf("it ends before it begins; write the first period first")
+	}
+	s.region, err = cube.ParseRegion(i.Region, cube.Schema{Dimensions: g.Dimensions})
+	s.Region = s.region.String()
+	return s, err
+}
+
+// noticeIgnored outdates the results that a change of the list bears on. The chunks hold all rows, so nothing is lost.
+func (m *Monitor) noticeIgnored() {
+	var now []history.Ignored
+	for _, s := range m.ignored {
+		now = append(now, s.Ignored)
+	}
+	for _, s := range slices.Concat(m.state.Ignored, now) {
+		if len(m.state.Periods) > 0 && slices.Contains(m.state.Ignored, s) != slices.Contains(now, s) {
+			m.state.Outdate(m.layout.Key(s.First))
+		}
+	}
+	m.state.Ignored = now
+}
+
+// whole reports whether all rows of a period are ignored.
+func (all ignored) whole(period int64) bool { return all.hides(nil, period) }
+
+// hides reports whether all of a region's rows in a period are ignored.
+func (all ignored) hides(region cube.Region, period int64) bool {
+	return slices.ContainsFunc(all, func(s ignoredSpan) bool { return s.holds(period) && region.Within(s.region) })
+}
+
+// learnt returns the periods from first to last that are not ignored as a whole.
+func (all ignored) learnt(first, last int64) []int64 {
+	return slices.DeleteFunc(span(first, last), all.whole)
+}
+
+// regions divides those that are ignored between a window's first period and the tested one.
+//
+// One that is ignored in the tested period is removed from all periods: what is round it is then
+// compared without it, and can still be an alert for a reason of its own. One that is ignored only
+// in earlier periods spoils those for every region that may share rows with it, unless that would
+// leave them less than half of the window, in which case it is removed too.
+func (all ignored) regions(first, tested int64) (removed []cube.Region, spoilt []facts.Spoilt) {
+	for _, s := range all {
+		switch lost := min(s.Last, tested) - max(s.First, first) + 1; {
+		case len(s.region) == 0 || lost <= 0:
+		case s.holds(tested) || 2*lost > tested-first:
+			removed = append(removed, s.region)
+		default:
+			bindings := map[string]string{}
+			for _, b := range s.region {
+				bindings[b.Dimension] = cube.Region{b}.String()
+			}
+			spoilt = append(spoilt, facts.Spoilt{Bindings: bindings, First: s.First, Last: s.Last})
+		}
+	}
+	return removed, spoilt
+}
+
+// without returns the rows outside some regions, or nil if there are none.
+func without(ctx context.Context, rows *sqlstage.Table, regions []cube.Region) (_ *sqlstage.Table, err error) {
+	if len(regions) == 0 {
+		return rows, nil
+	}
+	conditions := make([]string, len(regions))
+	for i, region := range regions {
+		conditions[i] = regionsql.Condition(rows, region) + " IS NOT TRUE"
+	}
+	if rows, err = rows.Define(ctx, sqlstage.Definition{Where: strings.Join(conditions, " AND ")}); err != nil {
+		return nil, err
+	}
+	if left, err := rows.View(ctx, nil, cube.Features{Measures: []string{"count(*)"}}); err != nil || len(left.Rows) == 0 {
+		return nil, err
+	}
+	return rows, nil
+}
+
+// hush takes the alerts from a period that is ignored, and says which rows a result is without.
+func (m *Monitor) hush(result *outliers.Result, period int64, removed []cube.Region, nothingLeft bool) *outliers.Result {
+	if m.ignored.whole(period) || nothingLeft {
+		clear(result.Alerts)
+		result.About.Incidents = []cubeio.Incident{}
+		result.About.Warnings = append(result.About.Warnings, m.label(period)+" is ignored, and so has no alerts")
+		return result
+	}
+	var names []string
+	for _, region := range removed {
+		names = append(names, results.Labeller(m.schema, "")(region))
+	}
+	if names != nil {
+		result.About.Warnings = append(result.About.Warnings, "the figures of "+m.label(period)+" are without the ignored rows of "+strings.Join(names, "; "))
+	}
+	for i, incident := range result.About.Incidents {
+		if slices.ContainsFunc(removed, func(r cube.Region) bool { return overlap(r, incident.Region) }) {
+			result.About.Incidents[i].Summary += " This is without the ignored rows of " + strings.Join(names, "; ") + "."
+		}
+	}
+	return result
+}
+
+// overlap reports whether two regions may share rows.
+func overlap(a, b cube.Region) bool {
+	return !slices.ContainsFunc(a, func(binding cube.Binding) bool {
+		value, fixed := b.Get(binding.Dimension)
+		return fixed && value != binding.Value
+	})
+}

@@ -1,0 +1,163 @@
+package monitor
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
+	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
+	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
+	"github.com/hocabeam/hocabeam/pipeline/internal/units"
+	"github.com/hocabeam/hocabeam/ram"
+	"github.com/hocabeam/hocabeam/ram/timeseries"
+)
+
+// calibration is what the model of outliers is told of its earlier results.
+var calibration = map[string]string{"past_p_value": "raw_p_value", "past_expected": "expected"}
+
+func (m *Monitor) formulas() (formulas []string) {
+	for _, metric := range m.Metrics {
+		formulas = append(formulas, metric.Metric)
+	}
+	return formulas
+}
+
+// planMetrics checks the settings by planning a period's searches, and returns their signals.
+func (m *Monitor) planMetrics(ctx context.Context, grouping history.Grouping) (_ []cube.Measure, err error) {
+	if m.layout, err = history.LayOutTotals(ctx, m.source, grouping, m.formulas(), outliers.Shape{}); err != nil {
+		return nil, err
+	}
+	chunks := cube.Schema{Dimensions: append([]cube.Column{grouping.Period()}, grouping.Dimensions...), Measures: history.Recall{Signals: calibration}.Measures()}
+	var found cube.Schema
+	for i := range m.Metrics {
+		if found, err = m.question(i, m.current, m.Window).Schema(chunks); err != nil {
+			return nil, m.ofMetric(i, err)
+		}
+	}
+	return found.Measures, nil
+}
+
+func (m *Monitor) ofMetric(metric int, err error) error {
+	if m.named() {
+		return fmt.Errorf("metric %s: %w", m.Metrics[metric].Name, err)
+	}
+	return err
+}
+
+// question asks of the chunks what `hocabeam outliers` asks of the source.
+func (m *Monitor) question(i int, period int64, window int) outliers.Question {
+	metric, kept, c := m.Metrics[i], m.layout.Metrics[i], m.layout.Calendar
+	q := outliers.Question{
+		Model: timeseries.CausalImpact{Trend: m.Trend, History: !m.Uncalibrated, Series: timeseries.Series{
+			Metric: kept.Metric, Time: m.layout.Time.Name, Grain: c.Unit, At: c.Format(period), Window: window, Missing: m.Missing, Seasons: m.Seasons,
+		}},
+		Metric: metric.title(), Weighed: kept.Weighed, WeighedWindow: m.Window, Facts: kept.Facts,
+		Space: m.Space, Alert: metric.Alert, Holidays: m.holidays, Sharers: len(m.Metrics),
+	}
+	if c.WithinDay() { // longer periods are dates in the chunks
+		q.Model.Zone = m.Zone
+	}
+	for _, least := range []ram.Threshold{{Signal: "weight", Value: metric.MinWeight}, {Signal: "support", Value: m.MinSupport}} {
+		if least.Comparison = ram.AtLeast; least.Value > 0 {
+			q.Gates = append(q.Gates, least)
+		}
+	}
+	return q
+}
+
+// readWindow makes sure of the chunks that a period needs, and returns the first that it learns from.
+func (m *Monitor) readWindow(ctx context.Context, period int64) (first int64, err error) {
+	if first = period - int64(m.Window); m.usualWindow && m.layout.Calendar.MonthEdge(period) != 0 {
+		first = period - facts.MonthEdgeWindow
+	}
+	err = m.readChunks(ctx, min(first, period-m.depth()), period, nil)
+	for first < period-int64(m.Window) && !m.hasRows(first) {
+		first++
+	}
+	return first, err
+}
+
+// searchMetrics tests a period against its window, for each metric.
+func (m *Monitor) searchMetrics(ctx context.Context, db *duckdb.Database, period int64) (found []*outliers.Result, err error) {
+	first, err := m.readWindow(ctx, period)
+	if err != nil {
+		return nil, err
+	}
+	oldest := min(first, period-m.depth())
+	window, err := m.openWindow(ctx, db, span(oldest, period))
+	if err != nil {
+		return nil, err
+	}
+	removed, spoilt := m.ignored.regions(first, period)
+	rest, err := without(ctx, window.Table, removed)
+	if err != nil {
+		return nil, err
+	}
+	recall := history.Recall{Signals: calibration, Periods: m.ignored.learnt(max(min(oldest, period-facts.CalibrationPeriods), period-int64(m.Keep)), period-1)}
+	for i := range m.Metrics {
+		q, in := m.question(i, period, int(period-first)), outliers.Input{Rows: cmp.Or(rest, window.Table), Crawl: m.host.Crawl}
+		if err := m.fitFacts(ctx, &q, window); err != nil {
+			return nil, err
+		}
+		q.Facts.Spoilt, q.Model.Ignore = spoilt, m.notLearnt(first, period-1)
+		if recall.Metric = i; !m.Uncalibrated {
+			past, err := m.state.Past(ctx, db, m.layout, recall)
+			if err != nil {
+				return nil, err
+			}
+			in.Join = func(rows cube.Cube) (cube.Cube, error) { return m.host.Join(rows, past) }
+		}
+		result, err := q.Find(ctx, in)
+		if err != nil {
+			return nil, m.ofMetric(i, err)
+		}
+		found = append(found, m.hush(result, period, removed, rest == nil))
+	}
+	return found, nil
+}
+
+// notLearnt names the periods from first to last that no region learns from.
+func (m *Monitor) notLearnt(first, last int64) []string {
+	times := slices.Clone(m.state.Shape.Incomplete)
+	for _, period := range span(first, last) {
+		if m.ignored.whole(period) {
+			times = append(times, m.layout.Calendar.Format(period))
+		}
+	}
+	return times
+}
+
+// fitFacts allows for a window that tells less, or more, of the rows than the layout assumes.
+func (m *Monitor) fitFacts(ctx context.Context, q *outliers.Question, window history.Window) error {
+	if window.Plain { // the chunks' rows are all that is known, as totals
+		moments, err := outliers.NewMoments(window.Table, m.layout.Calendar, q.Model.Metric, outliers.Shape{Totals: true})
+		if err == nil {
+			q.Weighed, q.Facts = q.Model.Metric, moments.Table
+		}
+		return err
+	}
+	if !m.state.Shape.Provisional {
+		return nil
+	}
+	totals, err := m.areTotals(ctx, window.Table, q.Facts.Rows)
+	if totals {
+		q.Facts = facts.Table{Rows: q.Facts.Rows, Weight: q.Facts.Weight}
+	}
+	return err
+}
+
+// areTotals tells totals from events by the chunks, where the source showed too few periods for that.
+func (m *Monitor) areTotals(ctx context.Context, window *sqlstage.Table, rows string) (bool, error) {
+	const mostMerged = 1.01 // corrections repeat a few rows
+	counts, err := window.View(ctx, nil, cube.Features{Measures: []string{rows + " / count(*)"}})
+	if err != nil || len(counts.Rows) == 0 || counts.Rows[0][0].Float() > mostMerged {
+		return false, err
+	}
+	shape, err := units.Find(ctx, window, units.Request{Part: m.layout.Calendar.Column, Dimensions: m.layout.DimensionNames(), Unit: units.None})
+	return shape.Totals, err
+}

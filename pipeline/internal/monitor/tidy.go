@@ -1,0 +1,97 @@
+package monitor
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
+)
+
+// tidy lets old periods expire, brings the cube of all alerts up to date, and removes unused files.
+// It is given the folders of results that the run began with.
+func (m *Monitor) tidy(ctx context.Context, before map[string]string) error {
+	monitored := m.monitored()
+	oldest := monitored[len(monitored)-1] - int64(m.Keep)
+	oldestResults, oldestChunk := m.layout.Key(oldest), m.layout.Key(oldest-m.depth())
+	for key, period := range m.state.Periods {
+		if key < oldestChunk {
+			delete(m.state.Periods, key)
+		} else if key < oldestResults {
+			period.Results, period.Stale = "", false
+		}
+	}
+	if err := m.state.Save(ctx); err != nil {
+		return err
+	}
+	if err := m.updateAllAlerts(ctx, before); err != nil {
+		return err
+	}
+	return m.state.Sweep(ctx)
+}
+
+// digest stands for some texts, in as many hexadecimal digits as it takes to tell them from any others.
+func digest(texts ...string) string {
+	return fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%q", texts)))
+}
+
+func digestOf(folders map[string]string) string {
+	return digest(slices.Sorted(maps.Values(folders))...)
+}
+
+// updateAllAlerts rewrites the cube of all kept periods. It takes from the old cube the periods whose
+// results are still the same, so that a run opens only those that it has computed. The cube holds a
+// digest of the results that it was made from; after a kill that matches nothing, and all are read.
+func (m *Monitor) updateAllAlerts(ctx context.Context, before map[string]string) error {
+	now := m.state.Monitored()
+	old, err := cubeio.Open(ctx, m.state.Path(history.Alerts))
+	madeFrom := func(folders map[string]string) bool {
+		return err == nil && strings.Contains(string(old.About().Parameters), digestOf(folders))
+	}
+	if madeFrom(now) {
+		return nil
+	}
+	var cells []cube.Cell
+	var known cubeio.About
+	reusable := madeFrom(before)
+	if reusable {
+		cells, err = m.cellsOf(ctx, old)
+		known, reusable = old.About(), err == nil
+	}
+	monitored := m.monitored()
+	newest, same := monitored[len(monitored)-1], map[int64]bool{}
+	changed := slices.DeleteFunc(monitored, func(period int64) bool { // the newest gives the cube its description
+		key := m.layout.Key(period)
+		same[period] = reusable && now[key] == before[key] && period != newest
+		return same[period]
+	})
+	fresh, err := m.alertsOf(ctx, changed, nil, nil)
+	if err != nil {
+		return err
+	}
+	added, err := fresh.Regions(ctx)
+	if err != nil {
+		return err
+	}
+	cells = append(slices.DeleteFunc(cells, func(c cube.Cell) bool { return !same[m.periodOf(c.Region)] }), added...)
+	about := m.describe(fresh.About(), digestOf(now))
+	about.Incidents = append(about.Incidents, slices.DeleteFunc(known.Incidents, func(i cubeio.Incident) bool { return !same[m.periodOf(i.Region)] })...)
+	slices.SortStableFunc(about.Incidents, func(a, b cubeio.Incident) int { return cmp.Compare(m.periodOf(a.Region), m.periodOf(b.Region)) })
+	if about.Episodes, err = m.episodes(ctx, about.Incidents, known.Episodes, changed[0]); err != nil {
+		return err
+	}
+	_, err = cubeio.Write(ctx, m.state.Path(history.Alerts), cubeio.New(m.schema, cells, about), about)
+	return err
+}
+
+// periodOf returns the period that a region of the result fixes.
+func (m *Monitor) periodOf(region cube.Region) int64 {
+	start, _ := region.Get(m.layout.Time.Name)
+	return m.layout.Calendar.Number(start)
+}
