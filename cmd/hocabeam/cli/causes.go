@@ -51,7 +51,7 @@ var causesColumns = []render.Column{
 	{Signal: "attribution", Style: render.Signed},
 	{Signal: "share_of_change", Heading: "of change", Style: render.Percent},
 	{Signal: "unexpected_difference", Heading: "unexpected", Style: render.Signed},
-	{Signal: "rate_effect", Heading: "rate", Style: render.Signed},
-	{Signal: "mix_effect", Heading: "mix", Style: render.Signed},
-	{Signal: "evidence", Spare: true},
+	{Signal: "rate_effect", Heading: "rate", Style: render.Signed, Spare: 2},
+	{Signal: "mix_effect", Heading: "mix", Style: render.Signed, Spare: 2},
+	{Signal: "evidence", Spare: 1},
 }

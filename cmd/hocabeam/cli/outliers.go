@@ -75,12 +75,12 @@ func outliersCommand(a *app) *cobra.Command {
 
 var (
 	evidenceColumns = []render.Column{
-		{Signal: "p_value", Heading: "p", Spare: true}, {Signal: "q_value", Heading: "q"},
-		{Signal: "importance_score", Heading: "importance", Spare: true}, {Signal: "reason"}, {Signal: "holiday"},
+		{Signal: "p_value", Heading: "p", Spare: 3}, {Signal: "q_value", Heading: "q"},
+		{Signal: "importance_score", Heading: "importance", Spare: 3}, {Signal: "reason"}, {Signal: "holiday"},
 	}
 	impactColumns = []render.Column{
-		{Signal: "actual"}, {Signal: "expected"}, {Signal: "lower"}, {Signal: "upper"},
-		{Signal: "relative_effect", Heading: "relative", Style: render.SignedPercent, Spare: true},
+		{Signal: "actual"}, {Signal: "expected"}, {Signal: "lower", Spare: 1}, {Signal: "upper", Spare: 1},
+		{Signal: "relative_effect", Heading: "relative", Style: render.SignedPercent, Spare: 2},
 	}
 	trendColumns = []render.Column{
 		{Signal: "slope_before", Heading: "slope before", Style: render.Signed},

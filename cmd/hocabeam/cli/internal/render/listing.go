@@ -28,8 +28,8 @@ type Column struct {
 	// Heading is the signal's name by default.
 	Heading string
 	Style   Style
-	// Spare columns give way, the last first, where the screen is too narrow for all.
-	Spare bool
+	// Spare, above 0, lets a column give way where the screen is too narrow. The highest go first, and equals together.
+	Spare int
 }
 
 func (c Column) heading() string { return cmp.Or(c.Heading, c.Signal) }
@@ -68,12 +68,7 @@ func (l Listing) writeRegions(w *bufio.Writer, screen int) (hidden []string) {
 	for _, column := range columns {
 		table = append(table, l.textOf(column))
 	}
-	for c, column := range slices.Backward(columns) {
-		if column.Spare && !table.fits(screen) {
-			hidden = slices.Insert(hidden, 0, column.heading())
-			table = slices.Delete(table, c+1, c+2)
-		}
-	}
+	table, hidden = withoutSpare(table, columns, screen)
 	if len(l.About.OtherNames) == 0 {
 		table.write(w, screen, nil)
 		return hidden
@@ -90,6 +85,25 @@ func (l Listing) writeRegions(w *bufio.Writer, screen int) (hidden []string) {
 	}
 	table.write(w, screen, remarks)
 	return hidden
+}
+
+// withoutSpare takes spare columns out of a table, whose first is the region, until it fits.
+func withoutSpare(table grid, columns []Column, screen int) (kept grid, hidden []string) {
+	sparest := 0
+	for _, column := range columns {
+		sparest = max(sparest, column.Spare)
+	}
+	for kept = table; sparest > 0 && !kept.fits(screen); sparest-- {
+		kept, hidden = grid{table[0]}, nil
+		for c, column := range columns {
+			if column.Spare < sparest {
+				kept = append(kept, table[c+1])
+			} else {
+				hidden = append(hidden, column.heading())
+			}
+		}
+	}
+	return kept, hidden
 }
 
 // filledColumns are those to show that have a value.

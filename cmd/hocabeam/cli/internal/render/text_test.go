@@ -25,7 +25,7 @@ func TestNarrowScreenGivesALongNameItsOwnLine(t *testing.T) {
 	listing := Listing{
 		Schema:  cube.Schema{Measures: []cube.Measure{{Name: "sum", Kind: cube.KindFloat}, {Name: "second_thought", Kind: cube.KindFloat}}},
 		Regions: []cube.Cell{named("short", 1234), named("a_name_that_is_far_too_long", 5)},
-		Columns: []Column{{Signal: "sum"}, {Signal: "second_thought", Spare: true}},
+		Columns: []Column{{Signal: "sum"}, {Signal: "second_thought", Spare: 1}},
 	}
 	want := `region     sum
 d=short  1,234
