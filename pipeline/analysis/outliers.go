@@ -64,9 +64,12 @@ func (r OutliersRequest) check() error {
 	if !r.TrendChange && r.Recent != 0 {
 		return fault.Inputf("--recent needs --trend-change; to test several periods as one, use --from")
 	}
-	for i, set := range []bool{r.From != "", r.Trend, r.Predictors != nil, r.Rest, r.Points} {
-		if set && r.TrendChange {
-			return fault.Inputf("--%s does not apply to --trend-change; leave one of them out", []string{"from", "trend", "predictor", "rest", "points"}[i])
+	for _, flag := range []struct {
+		name string
+		set  bool
+	}{{"from", r.From != ""}, {"trend", r.Trend}, {"predictor", r.Predictors != nil}, {"rest", r.Rest}, {"points", r.Points}} {
+		if flag.set && r.TrendChange {
+			return fault.Inputf("--%s does not apply to --trend-change; leave one of them out", flag.name)
 		}
 	}
 	return nil

@@ -47,24 +47,16 @@ func (s *diffSpec) inputs() []reference     { return []reference{s.Input} }
 func (s *itemsetsSpec) inputs() []reference { return []reference{s.Input} }
 
 func (s *explainSpec) run(ctx context.Context, e *execution, output string) (value, error) {
-	in, request := e.values[s.Input.name], s.ExplainRequest
-	if in.standIn && request.Period != "" { // the periods are found in the rows
-		return value{}, nil
-	}
-	request.Zone = cmp.Or(request.Zone, e.Zone)
-	return e.analyze(ctx, in, &request, &request.Search, output)
+	request := s.ExplainRequest
+	return e.compare(ctx, e.values[s.Input.name], &request, &request.Sides, &request.Search, output)
 }
 
 func (s *causesSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	in, request := e.values[s.Input.name], s.CausesRequest
-	if in.standIn && request.Period != "" { // the periods are found in the rows
-		return value{}, nil
-	}
-	request.Zone = cmp.Or(request.Zone, e.Zone)
 	if request.MaxDegree == nil && in.isResult() {
 		request.MaxDegree = new(0) // every stored cell is reached
 	}
-	result, err := e.analyze(ctx, in, &request, &request.Search, output)
+	result, err := e.compare(ctx, in, &request, &request.Sides, &request.Search, output)
 	if e.rehearsal { // the plan's schema is that of a crawl on the way, not of the causes
 		return value{}, err
 	}
@@ -73,8 +65,7 @@ func (s *causesSpec) run(ctx context.Context, e *execution, output string) (valu
 
 func (s *outliersSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	in, request := e.values[s.Input.name], s.OutliersRequest
-	request.Zone = cmp.Or(request.Zone, e.Zone)
-	request.Holidays = e.locateHolidays(request.Holidays)
+	request.Zone, request.Holidays = cmp.Or(request.Zone, e.Zone), e.locateHolidays(request.Holidays)
 	if in.standIn { // the periods are found in the rows
 		return value{}, nil
 	}
@@ -82,12 +73,8 @@ func (s *outliersSpec) run(ctx context.Context, e *execution, output string) (va
 }
 
 func (s *diffSpec) run(ctx context.Context, e *execution, output string) (value, error) {
-	in, request := e.values[s.Input.name], s.DiffRequest
-	if in.standIn && request.Period != "" { // the periods are found in the rows
-		return value{}, nil
-	}
-	request.Zone = cmp.Or(request.Zone, e.Zone)
-	return e.analyze(ctx, in, &request, &request.Search, output)
+	request := s.DiffRequest
+	return e.compare(ctx, e.values[s.Input.name], &request, &request.Sides, &request.Search, output)
 }
 
 func (s *itemsetsSpec) run(ctx context.Context, e *execution, output string) (value, error) {
@@ -97,6 +84,15 @@ func (s *itemsetsSpec) run(ctx context.Context, e *execution, output string) (va
 		return value{}, nil
 	}
 	return e.analyze(ctx, in, &request, &request.Search, output)
+}
+
+// compare is analyze for a request with two sides.
+func (e *execution) compare(ctx context.Context, in value, request analysis.Request, sides *analysis.Sides, search *analysis.Search, output string) (value, error) {
+	if in.standIn && sides.Period != "" { // the periods are found in the rows
+		return value{}, nil
+	}
+	sides.Zone = cmp.Or(sides.Zone, e.Zone)
+	return e.analyze(ctx, in, request, search, output)
 }
 
 // analyze answers a request, whose search takes the cube's dimensions unless it has its own.
