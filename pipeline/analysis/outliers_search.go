@@ -63,6 +63,9 @@ func (s *outlierSearch) settleRows(ctx context.Context, w *work, in cube.Cube, u
 		return err
 	}
 	if s.Facts = moments.Table; !shape.Totals {
+		if err := s.CountRows(ctx, s.window); err != nil {
+			return err
+		}
 		plan, err := s.Model.Plan(in.Schema())
 		if err != nil {
 			return err

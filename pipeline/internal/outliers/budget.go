@@ -2,15 +2,19 @@ package outliers
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/expression"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -64,6 +68,33 @@ func reach(known *facts.Table, window, tested string, share float64) (ram.Model,
 	signal := fmt.Sprintf("ln(%g * %s + 1e-300) + (%[3]s + %[4]s + abs(%[3]s - %[4]s)) / 2", results.AlertRate*slices.Max(known.Budget[1:]), size, rise, drop)
 	return expression.Model{Signals: map[string]string{reachSignal: signal}, Apriori: []string{reachSignal}},
 		ram.Threshold{Signal: reachSignal, Comparison: ram.AtLeast}
+}
+
+// CountRows looks at the rows of the window and the tested periods, if that may spare the crawl a gate.
+func (q *Question) CountRows(ctx context.Context, rows *sqlstage.Table) error {
+	if q.leastSupport() == 0 {
+		return nil
+	}
+	count, err := regionsql.Select(ctx, rows, []string{rowCount}, "")
+	if err == nil {
+		q.supportedRows = q.leastSupport() * count[0][0].Float()
+	}
+	return err
+}
+
+func (q Question) leastSupport() (least float64) {
+	for _, gate := range q.Gates {
+		if strings.EqualFold(gate.Signal, "support") && (gate.Comparison == ram.AtLeast || gate.Comparison == ram.Above) {
+			least = max(least, gate.Value)
+		}
+	}
+	return least
+}
+
+// supportReaches reports whether a region with the least support would pass [reach] on half its
+// usual rows. That gate would then take a pass over the rows at each degree, and drop next to nothing.
+func (q Question) supportReaches(known *facts.Table, share float64) bool {
+	return math.Log(results.AlertRate*slices.Max(known.Budget[1:])*q.leastSupport()/2)+share*q.supportedRows > 0
 }
 
 // stepUp turns each p-value over its budget into a q-value, by Benjamini and Hochberg's method with

@@ -56,6 +56,8 @@ type Question struct {
 	// Top, if set, lets the search drop the regions that are neither among so many most important
 	// ones nor near to being alerts.
 	Top int
+	// supportedRows is how many rows a region of usual rows has at the least support, if that is known.
+	supportedRows float64
 }
 
 // Crawl is one that lists the population first.
@@ -133,8 +135,8 @@ func (q Question) Crawl(schema cube.Schema) (c Crawl, err error) {
 	if q.Top > 0 {
 		c.Top.N = min(q.Top, 1<<30) + mostCandidates
 	}
-	if known.Events && len(known.Budget) > 1 && q.Recent == 0 {
-		share := float64(p.Last-p.Tested+1) / float64(p.Last-p.First+1)
+	share := float64(p.Last-p.Tested+1) / float64(p.Last-p.First+1)
+	if known.Events && len(known.Budget) > 1 && q.Recent == 0 && !q.supportReaches(&known, share) {
 		small, enough := reach(&known, p.Between(p.First, p.Last), p.Between(p.Tested, p.Last), share)
 		c.Models, c.Thresholds = slices.Insert(c.Models, 1, small), append(slices.Clip(c.Thresholds), enough)
 	}
