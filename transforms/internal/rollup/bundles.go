@@ -79,22 +79,22 @@ func (s *slotSpace) worthBundling(p *placed, rows, groups float64) int {
 }
 
 // unbundle sums each lane's totals out of a family's combinations.
-func (s *slotSpace) unbundle(p *placed, cells []uint64) {
+func (s *slotSpace) unbundle(p *placed, cells []uint64, pitch int) {
 	from, to, first, _ := s.bundlesOf(p)
 	for _, b := range s.bundles[from:to] {
-		combinations, size := cells[p.cells+int(b.first-first):], 1
+		combinations, size := cells[(p.cells+int(b.first-first))*pitch:], pitch
 		for _, radix := range s.radix[b.lane:b.endLane] {
 			size *= radix
 		}
-		for l, stride := b.lane, 1; l < b.endLane; l, stride = l+1, stride*s.radix[l] {
+		for l, stride := b.lane, pitch; l < b.endLane; l, stride = l+1, stride*s.radix[l] {
 			if l < p.lane || l >= p.endLane {
 				continue
 			}
-			totals := cells[s.lanes[l].first-p.first:][:s.radix[l]]
+			totals := cells[int(s.lanes[l].first-p.first)*pitch:][:s.radix[l]*pitch]
 			for at := 0; at < size; {
-				for value := range totals {
-					for _, word := range combinations[at : at+stride] {
-						totals[value] += word
+				for value := 0; value < len(totals); value += pitch {
+					for i, word := range combinations[at : at+stride] {
+						totals[value+i&(pitch-1)] += word
 					}
 					at += stride
 				}

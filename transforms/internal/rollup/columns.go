@@ -37,14 +37,26 @@ type columns struct {
 	groups  []uint64
 	lanes   []column
 	bundles []column
-	// words are what each row adds, by word of the layout.
-	words [][]uint64
+	// words are what each row adds, by plane.
+	words  [][]uint64
+	planes planes
+	// onlyCounts says that each row adds just one, and bundled that the bundles are filled.
+	onlyCounts, bundled bool
 
 	encoded [][]uint64
 	spare   []uint8
 }
 
+func newColumns(j *Job, space *slotSpace) columns {
+	planes := newPlanes(j)
+	return columns{
+		job: j, space: space, planes: planes,
+		lanes: make([]column, len(space.lanes)), bundles: make([]column, len(space.bundles)), words: make([][]uint64, planes.count),
+	}
+}
+
 func (c *columns) load(block *leaves.Block, bundled bool) {
+	c.onlyCounts, c.bundled = c.job.Layout.OnlyCounts() && block.Measures[0] == nil, bundled
 	// A tile holds one group only, unless there are too many groups for that.
 	if c.groups = c.job.Grouping.Of(block, c.groups); c.job.Grouping.Size == 1 || c.job.Grouping.Size > mostDenseGroups {
 		c.Keep(block.Rows)
@@ -52,18 +64,13 @@ func (c *columns) load(block *leaves.Block, bundled bool) {
 		leaves.Arrange(&c.Runs, c.groups, int(c.job.Grouping.Size))
 	}
 	for w := range c.words {
-		c.words[w] = resize(c.words[w], block.Rows)
+		c.words[w] = resize(c.words[w], block.Rows*c.planes.pitch)
 	}
-	if c.Unmoved {
+	if c.Unmoved && c.planes.pitch == 1 {
 		c.job.Layout.Encode(block, c.words)
 	} else {
 		c.encoded = c.job.Layout.Encode(block, c.encoded)
-		for w, from := range c.encoded {
-			to := c.words[w]
-			for i, row := range c.Order {
-				to[i] = from[row]
-			}
-		}
+		c.planes.interleave(c.words, c.encoded, c.Order)
 	}
 	if c.space.baskets {
 		return

@@ -85,10 +85,13 @@ func (j *Job) Run(ctx context.Context, emit Emit) (dropped int64, err error) {
 	var emitting sync.Mutex
 	runPass := func(p *pass, team []*worker) error {
 		for _, w := range team {
-			w.sums = newSums(j, space, p)
+			w.begin(p)
 		}
 		read := func(w, file int) error { return team[w].reader.Read(ctx, j.Files[file], team[w].addBlock) }
 		if err := parallel.For(ctx, len(j.Files), read); err != nil {
+			return err
+		}
+		if err := parallel.For(ctx, len(team), func(_, w int) error { team[w].finish(); return nil }); err != nil {
 			return err
 		}
 		emitting.Lock()
@@ -127,7 +130,7 @@ type pass struct {
 func planPasses(j *Job, space *slotSpace, parts int) []*pass {
 	const fewFamilies = 256
 	var passes []*pass
-	groups, words := float64(j.Grouping.Size), len(j.Layout.Greatest)
+	groups, words := float64(j.Grouping.Size), newPlanes(j).words()
 	most := max(fewFamilies, (len(j.Families)+parts-1)/parts)
 	for i := range j.Families {
 		p := space.place(&j.Families[i], float64(j.Grouping.Size))

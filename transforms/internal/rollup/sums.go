@@ -7,7 +7,8 @@ type sums struct {
 	space  *slotSpace
 	pass   *pass
 	layout *leaves.Layout
-	// dense has, for each group that occurred, the cells of the pass for each word in turn.
+	planes planes
+	// dense has, for each group that occurred, the cells of the pass for each plane in turn.
 	dense [][]uint64
 
 	places map[place]int
@@ -21,21 +22,21 @@ type place struct {
 }
 
 func newSums(j *Job, space *slotSpace, p *pass) *sums {
-	s := &sums{space: space, pass: p, layout: j.Layout, places: map[place]int{}}
+	s := &sums{space: space, pass: p, layout: j.Layout, planes: newPlanes(j), places: map[place]int{}}
 	if j.Grouping.Size <= mostDenseGroups {
 		s.dense = make([][]uint64, j.Grouping.Size)
 	}
 	return s
 }
 
-func (s *sums) width() int { return len(s.layout.Greatest) }
+func (s *sums) width() int { return s.planes.width }
 
-// cells returns the accumulators of a dense family.
-func (s *sums) cells(p *placed, group uint64, word int) []uint64 {
-	if s.dense[group] == nil {
-		s.dense[group] = make([]uint64, s.pass.cells*s.width(), s.pass.cells*s.width()+256) // a target is always 256 cells long
+// cells returns one plane of the accumulators of a dense family.
+func (s *sums) cells(p *placed, group uint64, plane int) []uint64 {
+	if size := s.pass.cells * s.planes.words(); s.dense[group] == nil {
+		s.dense[group] = make([]uint64, size, size+256) // a target is always 256 cells long
 	}
-	return s.dense[group][word*s.pass.cells+p.base:][:p.cells+p.bundled]
+	return s.dense[group][(plane*s.pass.cells+p.base)*s.planes.pitch:][:(p.cells+p.bundled)*s.planes.pitch]
 }
 
 // at returns the words of a child of a sparse family.
@@ -57,11 +58,15 @@ func (s *sums) absorb(other *sums) {
 			s.dense[group] = theirs
 			continue
 		}
-		for i, word := range theirs {
-			if s.layout.Greatest[i/s.pass.cells] {
-				ours[i] = max(ours[i], word)
-			} else {
-				ours[i] += word
+		size := s.pass.cells * s.planes.pitch
+		for plane := range s.planes.count {
+			to, greatest := ours[plane*size:][:size], s.layout.Greatest[plane*s.planes.pitch]
+			for i, word := range theirs[plane*size:][:size] {
+				if greatest {
+					to[i] = max(to[i], word)
+				} else {
+					to[i] += word
+				}
 			}
 		}
 	}
@@ -101,21 +106,22 @@ func (s *sums) emitDense(j *Job, emit Emit) (dropped int64) {
 }
 
 func (s *sums) unbundle(p *placed, groups []uint64) {
-	for word := 0; p.bundled > 0 && word < s.width(); word++ {
+	for plane := 0; p.bundled > 0 && plane < s.planes.count; plane++ {
 		for _, group := range groups {
-			s.space.unbundle(p, s.cells(p, group, word))
+			s.space.unbundle(p, s.cells(p, group, plane), s.planes.pitch)
 		}
 	}
 }
 
 // gather appends the groups in which a cell has rows, and their words.
 func (s *sums) gather(present, words, groups []uint64, cell int) (_, _ []uint64) {
+	pitch := s.planes.pitch
 	for _, group := range groups {
 		// The first word holds the row count, so it is zero only where there is no row.
-		if cells := s.dense[group][cell:]; cells[0] != 0 {
+		if cells := s.dense[group][cell*pitch:]; cells[0] != 0 {
 			present = append(present, group)
-			for word := range s.width() {
-				words = append(words, cells[word*s.pass.cells])
+			for first := 0; first < s.width(); first += pitch {
+				words = append(words, cells[first*s.pass.cells:][:min(pitch, s.width()-first)]...)
 			}
 		}
 	}

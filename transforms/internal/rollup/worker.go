@@ -7,17 +7,21 @@ import (
 
 // worker is one thread. It keeps its buffers from pass to pass.
 type worker struct {
+	// The tile lies in the block or in a bin.
 	tile
+	block    columns
+	bins     bins
 	reader   *leaves.Reader
 	selector selector
 	sums     *sums
 
 	// cellOf gives the accumulator of each slot while an indirect family is being added.
-	cellOf  []uint32
+	cellOf []uint32
+	// ownCell counts up from 0, and stands in for cellOf in the other families.
+	ownCell []uint32
+	picks   []simd.Pick
 	row     []uint64
 	targets []target
-	// onlyCounts says that each row of the block adds just one.
-	onlyCounts bool
 }
 
 func newWorker(j *Job, space *slotSpace) *worker {
@@ -28,31 +32,58 @@ func newWorker(j *Job, space *slotSpace) *worker {
 	wanted.Codes = append(wanted.Codes, j.Grouping.Columns...)
 	width := len(j.Layout.Greatest)
 	w := &worker{reader: j.Leaves.NewReader(wanted), cellOf: make([]uint32, len(space.items)), row: make([]uint64, width)}
-	w.columns = &columns{
-		job: j, space: space,
-		lanes: make([]column, len(space.lanes)), bundles: make([]column, len(space.bundles)), words: make([][]uint64, width),
-	}
+	w.block, w.bins.columns = newColumns(j, space), newColumns(j, space)
 	w.selector.tile = &w.tile
+	for cell := range uint32(len(space.items)) + space.bundleCells {
+		w.ownCell = append(w.ownCell, cell)
+	}
 	return w
 }
 
+func (w *worker) begin(p *pass) {
+	w.sums = newSums(w.block.job, w.block.space, p)
+	w.bins.reset(p)
+}
+
 func (w *worker) addBlock(block *leaves.Block) error {
-	w.load(block, w.sums.pass.bundled)
-	w.onlyCounts = w.job.Layout.OnlyCounts() && block.Measures[0] == nil
-	w.start = 0
-	for _, end := range w.Ends {
-		for ; w.start < end; w.start += w.rows {
-			if w.rows = min(tileRows, end-w.start); w.space.baskets {
+	c := &w.block
+	c.load(block, w.sums.pass.bundled)
+	start := 0
+	for _, end := range c.Ends {
+		for start < end {
+			group := c.groups[c.Order[start]]
+			if end-start < w.bins.size/2 {
+				if start += w.bins.put(c, group, start, end); w.bins.filled[group] == w.bins.size {
+					w.emptyBin(group)
+				}
+				continue
+			}
+			if w.columns, w.start, w.rows = c, start, min(tileRows, end-start); c.space.baskets {
 				w.loadBaskets(block)
 			}
-			w.addTile()
+			w.addTile(group)
+			start += w.rows
 		}
 	}
 	return nil
 }
 
-func (w *worker) addTile() {
-	families, group := w.sums.pass.families, w.groups[w.Order[w.start]]
+func (w *worker) emptyBin(group uint64) {
+	w.columns, w.start, w.rows = &w.bins.columns, int(group)*w.bins.size, w.bins.filled[group]
+	if w.bins.filled[group] = 0; w.rows > 0 {
+		w.addTile(group)
+	}
+}
+
+// finish adds the rows that still wait in bins.
+func (w *worker) finish() {
+	for group := 0; w.bins.size > 0 && group < len(w.bins.filled); group++ {
+		w.emptyBin(uint64(group))
+	}
+}
+
+func (w *worker) addTile(group uint64) {
+	families := w.sums.pass.families
 	if len(families[0].Parent) > 0 {
 		w.index()
 	}
@@ -79,7 +110,7 @@ func (w *worker) addTile() {
 		if p.dense {
 			w.addDense(p, rows, group)
 		} else {
-			w.addSparse(p, uint32(i), rows)
+			w.addSparse(p, uint32(i), rows, group)
 		}
 		w.listChildren(p, 0)
 	}
@@ -128,6 +159,10 @@ func (w *worker) cell(p *placed, slot uint32) uint32 {
 func from[T any](column []T, start int) *[reach]T { return (*[reach]T)(column[start : start+reach]) }
 
 func (w *worker) addDense(p *placed, rows []uint16, group uint64) {
+	if w.planes.pitch > 1 {
+		w.addPlanes(p, rows, group)
+		return
+	}
 	for word, greatest := range w.job.Layout.Greatest {
 		cells, values := w.sums.cells(p, group, word), from(w.words[word], w.start)
 		if !greatest && !w.space.baskets {
@@ -174,15 +209,49 @@ func (w *worker) addColumns(p *placed, cells []uint64, rows []uint16, values *[r
 	addAll(w.targets, rows, values)
 }
 
-func (w *worker) addSparse(p *placed, family uint32, rows []uint16) {
+// addPlanes is addColumns for several words at a time.
+func (w *worker) addPlanes(p *placed, rows []uint16, group uint64) {
+	w.picks = w.picks[:0]
+	aim := func(c *column, cellOf []uint32) {
+		if c.wide == nil {
+			w.picks = append(w.picks, simd.Pick{Column: c.narrow[w.start:], CellOf: cellOf})
+			return
+		}
+		for plane, values := range w.words {
+			simd.AddPicked(w.sums.cells(p, group, plane), values[w.start*simd.Words:], rows, c.wide[w.start:], cellOf)
+		}
+	}
+	if p.bundled > 0 {
+		start, end, first, _ := w.space.bundlesOf(p)
+		for b := start; b < end; b++ {
+			aim(&w.bundles[b], w.ownCell[p.cells+int(w.space.bundles[b].first-first):])
+		}
+	}
+	for l := p.lane; p.bundled == 0 && l < p.endLane; l++ {
+		if first := w.space.lanes[l].first; p.indirect {
+			aim(&w.lanes[l], w.cellOf[first:])
+		} else {
+			aim(&w.lanes[l], w.ownCell[first-p.first:])
+		}
+	}
+	for plane, values := range w.words {
+		simd.AddWords(w.sums.cells(p, group, plane), values[w.start*simd.Words:], rows, w.picks)
+	}
+}
+
+func (w *worker) addSparse(p *placed, family uint32, rows []uint16, group uint64) {
+	pitch := w.planes.pitch
 	for _, row := range rows {
 		at := w.start + int(row)
+		if w.job.Grouping.Size > mostDenseGroups { // the tile mixes groups
+			group = w.groups[at]
+		}
 		for word := range w.row {
-			w.row[word] = w.words[word][at]
+			w.row[word] = w.words[word/pitch][at*pitch+word%pitch]
 		}
 		for _, slot := range w.slotsOf(int(row), p.lane, p.endLane, p.first) {
 			if cell := w.cell(p, slot); w.space.itemAt(p, cell) != leaves.Folded {
-				w.job.Layout.Merge(w.sums.at(place{family, cell, w.groups[w.Order[at]]}), w.row)
+				w.job.Layout.Merge(w.sums.at(place{family, cell, group}), w.row)
 			}
 		}
 	}

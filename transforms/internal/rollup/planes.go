@@ -1,0 +1,33 @@
+package rollup
+
+import (
+	"slices"
+
+	"github.com/hocabeam/hocabeam/internal/crawl/simd"
+)
+
+// planes says how the words of rows and of accumulators lie in memory. A plane has pitch words for
+// each row or cell, side by side, and one instruction adds them. The last plane may have spare words.
+type planes struct{ width, pitch, count int }
+
+func newPlanes(j *Job) planes {
+	width, pitch := len(j.Layout.Greatest), 1
+	// Two words are added faster one by one.
+	if width > 2 && !j.Leaves.Baskets && !slices.Contains(j.Layout.Greatest, true) {
+		pitch = simd.ByLevel(1, simd.Words, simd.Words)
+	}
+	return planes{width, pitch, (width + pitch - 1) / pitch}
+}
+
+// words is the room that one row or cell takes in all planes.
+func (p planes) words() int { return p.pitch * p.count }
+
+// interleave fills the planes with the words of some rows.
+func (p planes) interleave(to, words [][]uint64, rows []uint32) {
+	for word, from := range words {
+		plane := to[word/p.pitch][word%p.pitch:]
+		for i, row := range rows {
+			plane[i*p.pitch] = from[row]
+		}
+	}
+}
