@@ -70,7 +70,7 @@ func viewOfParquet(ctx context.Context, db *engine.DB, name string, files []stri
 		if err != nil {
 			return err
 		}
-		patterns[i], names[i] = quotePath(path), engine.QuoteString(path)
+		patterns[i], names[i] = engine.QuotePath(path), engine.QuoteString(path)
 	}
 	list := "[" + strings.Join(patterns, ", ") + "]"
 	query := "FROM read_parquet(" + list + ", hive_partitioning = false)"

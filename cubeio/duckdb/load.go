@@ -3,7 +3,6 @@ package duckdb
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -47,7 +46,7 @@ func abridged(messages []string, what string) []string {
 
 // loadText makes a view. A column in trouble fails the queries that use it, and no others.
 func loadText(ctx context.Context, db *engine.DB, relation string, read *intake.Result) (err error) {
-	from := "read_parquet(" + quotePath(read.Path) + ", hive_partitioning = false)"
+	from := "read_parquet(" + engine.QuotePath(read.Path) + ", hive_partitioning = false)"
 	var selected []string
 	for i, column := range read.Columns {
 		value := fmt.Sprintf("c%d", i)
@@ -66,12 +65,4 @@ func loadText(ctx context.Context, db *engine.DB, relation string, read *intake.
 		selected = append(selected, value+" AS "+engine.QuoteName(column.Name))
 	}
 	return db.Exec(ctx, "CREATE VIEW "+relation+" AS SELECT "+strings.Join(selected, ", ")+" FROM "+from)
-}
-
-// quotePath keeps DuckDB from taking a file's name for a glob, a URL or a home folder.
-func quotePath(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil {
-		path = absolute
-	}
-	return engine.QuoteString(strings.NewReplacer("[", "[[]", "*", "[*]", "?", "[?]").Replace(path))
 }

@@ -5,12 +5,12 @@ import (
 	"fmt"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // numberedTime returns the SQL that makes times of a column of numbers. Their size tells what they count.
-func numberedTime(ctx context.Context, db *engine.DB, from, value string, column cube.Column) (string, error) {
+func numberedTime(ctx context.Context, db sqlstage.Engine, from, value string, column cube.Column) (string, error) {
 	span, err := db.Query(ctx, fmt.Sprintf("SELECT min(%[1]s)::DOUBLE, max(%[1]s)::DOUBLE FROM %[2]s", value, from))
 	if err != nil {
 		return "", err
@@ -45,7 +45,7 @@ func numberedTime(ctx context.Context, db *engine.DB, from, value string, column
 
 // compactTime reads digits that spell a month, a date, or a date and a time, such as 2024013115.
 // It returns "" unless all of them do, between the years 1900 and 2099.
-func compactTime(ctx context.Context, db *engine.DB, from, value string, least, most float64) (string, error) {
+func compactTime(ctx context.Context, db sqlstage.Engine, from, value string, least, most float64) (string, error) {
 	const full = "%Y%m%d%H%M%S"
 	for digits, year := 6, 100.0; digits <= 14; digits, year = digits+2, year*100 {
 		if least < 1900*year || most >= 2100*year {

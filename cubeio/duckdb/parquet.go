@@ -76,7 +76,7 @@ func warnOfPartialColumns(ctx context.Context, db *engine.DB, source *sqlstage.S
 }
 
 // retyped returns the columns with the options applied that make sense where a file has types.
-func retyped(ctx context.Context, db *engine.DB, source *sqlstage.Source, from string, columns []cube.Column, options intake.Options) ([]string, error) {
+func retyped(ctx context.Context, db sqlstage.Engine, source *sqlstage.Source, from string, columns []cube.Column, options intake.Options) ([]string, error) {
 	asked, err := options.TypesOf(cube.Schema{Dimensions: columns}.DimensionNames())
 	if err != nil {
 		return nil, err

@@ -37,7 +37,7 @@ func ScanPart(ctx context.Context, scan *slicing.Scan, part int, folder string) 
 func listOf(paths []string) string {
 	quoted := make([]string, len(paths))
 	for i, path := range paths {
-		quoted[i] = quotePath(path)
+		quoted[i] = engine.QuotePath(path)
 	}
 	return "[" + strings.Join(quoted, ", ") + "]"
 }

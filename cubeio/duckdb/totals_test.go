@@ -106,7 +106,7 @@ func TestRealEventsHaveNoTotals(t *testing.T) {
 	db := openDB(t)
 	for _, file := range referenceFiles(t, "rows", "*.parquet", 3) {
 		text := filepath.Join(t.TempDir(), "rows.csv")
-		must(t, db.Exec(t.Context(), "COPY (FROM "+quotePath(file)+" LIMIT 20000) TO "+quotePath(text)))
+		must(t, db.Exec(t.Context(), "COPY (FROM "+engine.QuotePath(file)+" LIMIT 20000) TO "+engine.QuotePath(text)))
 		source, err := load(t.Context(), db, file, text, Options{})
 		if err != nil || strings.Contains(strings.Join(source.Warnings, " "), "total") {
 			t.Errorf("%s: %q, %v", file, source.Warnings, err)

@@ -2,6 +2,8 @@ package job
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,9 +13,11 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
 	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/internal/input/source"
+	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -23,6 +27,10 @@ func (e *execution) openCube(ctx context.Context, spec cubeSpec) (value, error) 
 	path, files := e.locate(spec.Source.value), e.Files
 	if !reflect.ValueOf(spec.Read).IsZero() {
 		files, files.Stdin = spec.Read, e.Files.Stdin
+	}
+	relation := duckdb.Relation{Table: spec.Table, Query: spec.Query.text}
+	if err := source.CheckRelation(path, relation); err != nil {
+		return value{}, err
 	}
 	refined := spec.Columns != nil || spec.Measures != nil || spec.Where != ""
 	if spec.Baskets {
@@ -41,7 +49,7 @@ func (e *execution) openCube(ctx context.Context, spec cubeSpec) (value, error) 
 	switch {
 	case err != nil:
 	case stored == nil:
-		table, err = source.Open(ctx, path, source.Options{Files: files, BigQuery: e.BigQuery})
+		table, err = source.Open(progress.With(ctx, e.Pipeline.Progress), path, source.Options{Files: files, Relation: relation, BigQuery: e.BigQuery})
 	case refined:
 		table, err = duckdb.OpenCellset(ctx, stored)
 	default:
@@ -53,6 +61,15 @@ func (e *execution) openCube(ctx context.Context, spec cubeSpec) (value, error) 
 	e.open = append(e.open, table)
 	tell(e.Note, table.Source().Notes...)
 	return spec.define(ctx, table)
+}
+
+// cubeAt describes what a query names by its path.
+func (e *execution) cubeAt(name string) cubeSpec {
+	spec := cubeSpec{Source: path{name}}
+	if dbserver.IsURL(name) {
+		spec.Table, spec.Query.text = e.Relation.Table, e.Relation.Query
+	}
+	return spec
 }
 
 // openStored returns nil for what is no stored cube. One that a step will replace, as where a run
@@ -74,6 +91,21 @@ func (e *execution) openStored(ctx context.Context, path string) (*cubeio.Cube, 
 		cells = append(cells, cell)
 	}
 	return cubeio.New(stored.Schema(), cells, stored.About()), nil
+}
+
+// definition returns what decides which rows a cube has.
+func (s cubeSpec) definition() map[string]string {
+	read, _ := json.Marshal(s.Read) // it holds text and whole numbers only
+	definition := map[string]string{"source": s.Source.value, "read": string(read), "where": s.Where}
+	if dbserver.IsURL(s.Source.value) { // a state holds no password, and outlasts a change of account
+		definition["source"], definition["table"], definition["query"] = dbserver.Name(s.Source.value), s.Table, s.Query.text
+	}
+	for kind, entries := range map[string]named[string]{"column": s.Columns, "measure": s.Measures} {
+		for _, e := range entries {
+			definition[fmt.Sprintf("%s %s", kind, e.name)] = e.value
+		}
+	}
+	return definition
 }
 
 func samePath(a, b string) bool {

@@ -74,7 +74,7 @@ func (q *query) input(ctx context.Context, name string) (value, error) {
 	if in := q.values[name]; in.Cube != nil {
 		return in, nil
 	}
-	return q.openCube(ctx, cubeSpec{Source: pathOf(name)})
+	return q.openCube(ctx, q.cubeAt(name))
 }
 
 // crawl returns a row for each region, in the order of their ranking: the region as text, and

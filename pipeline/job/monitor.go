@@ -3,9 +3,7 @@ package job
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -177,16 +175,4 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 		return fault.Inputf("%s:%d: list the dimensions of the cube %q; a default could change from day to day", j.file, spec.Cube.line, spec.Cube.name)
 	}
 	return use(table, params)
-}
-
-// definition returns what decides which rows a cube has.
-func (s cubeSpec) definition() map[string]string {
-	read, _ := json.Marshal(s.Read) // it holds text and whole numbers only
-	definition := map[string]string{"source": s.Source.value, "read": string(read), "where": s.Where}
-	for kind, entries := range map[string]named[string]{"column": s.Columns, "measure": s.Measures} {
-		for _, e := range entries {
-			definition[fmt.Sprintf("%s %s", kind, e.name)] = e.value
-		}
-	}
-	return definition
 }

@@ -65,6 +65,13 @@ func (p *path) DecodeNode(d *strict.Decoder, n *yaml.Node) {
 
 func (*path) JSONSchema() strict.Schema { return strict.Schema{"type": "string"} }
 
+// serverSQL is a statement for a database server.
+type serverSQL struct{ text string }
+
+func (s *serverSQL) DecodeNode(d *strict.Decoder, n *yaml.Node) { s.text = d.ServerSQL(n) }
+
+func (*serverSQL) JSONSchema() strict.Schema { return strict.Schema{"type": "string"} }
+
 // models is a mapping from names to settings, or a list of such mappings and bare names.
 type models []ram.Model
 

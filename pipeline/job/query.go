@@ -18,6 +18,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/input/source"
+	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/internal/store/textfile"
 )
@@ -105,8 +106,10 @@ func (q *query) addPath(ctx context.Context, name string) error {
 		return q.addCube(ctx, name, stored)
 	case name != textfile.Stdin && !strings.ContainsAny(name, "./*"):
 		return nil
+	case dbserver.IsURL(path):
+		return q.addServer(ctx, name)
 	case bigquery.IsPath(path):
-		in, err := q.openCube(ctx, cubeSpec{Source: pathOf(name)})
+		in, err := q.openCube(ctx, q.cubeAt(name))
 		if err != nil {
 			return err
 		}
@@ -127,8 +130,6 @@ func (q *query) addPath(ctx context.Context, name string) error {
 	}
 	return q.readAsMeant(ctx, read)
 }
-
-func pathOf(text string) path { return path{text} }
 
 func (q *query) addCube(ctx context.Context, name string, c cube.Cube) (err error) {
 	if cells, ok := c.(cube.Cellset); ok {

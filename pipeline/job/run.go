@@ -30,6 +30,8 @@ type Options struct {
 	// Files are the defaults for reading files; a cube's key read replaces them.
 	Files    duckdb.Options
 	BigQuery bigquery.Options
+	// Relation is what a [Query] reads of a database server that it names by its URL.
+	Relation duckdb.Relation
 	// Estimate, if set, adds to the plan of each step what its queries on a cube would cost.
 	Estimate func(context.Context, cube.Cube, *pipeline.Plan) error
 	// Note and Warn, if set, are told how inputs were read, and of the doubts of earlier steps.

@@ -27,7 +27,9 @@ type tableSpec struct {
 }
 
 type cubeSpec struct {
-	Source  path           `json:"source" doc:"a file, glob, folder, stored cube or bq://project.dataset.table, relative to the job file"`
+	Source  path           `json:"source" doc:"a file, glob, folder or stored cube, relative to the job file; or postgres://user@host/database, mysql://user@host/database or bq://project.dataset.table"`
+	Table   string         `json:"table,omitempty" text:"plain" doc:"the table or view to read of PostgreSQL or MySQL"`
+	Query   serverSQL      `json:"query,omitzero" doc:"a SELECT statement in that server's own SQL, to read in place of a table"`
 	Read    duckdb.Options `json:"read,omitzero" doc:"how to read files, where that is ambiguous"`
 	Baskets bool           `json:"baskets,omitempty" doc:"the source has one basket a line, for the itemset model"`
 	tableSpec

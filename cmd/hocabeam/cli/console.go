@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
+	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 )
 
 // console writes progress, notes and warnings to standard error.
@@ -87,12 +88,12 @@ func (c *console) clearProgress() {
 // say writes a message whatever --quiet says. Where standard error fails, nobody can be told.
 func (c *console) say(message string) {
 	c.clearProgress()
-	_, _ = fmt.Fprintln(c.stderr, render.Lines(message))
+	_, _ = fmt.Fprintln(c.stderr, render.Lines(dbserver.Redact(message)))
 }
 
 // sayWrapped is say for prose. An indented line is a quotation or a command, and stays as it is.
 func (c *console) sayWrapped(message string) {
-	lines := strings.Split(render.Lines(message), "\n")
+	lines := strings.Split(render.Lines(dbserver.Redact(message)), "\n")
 	for i, line := range lines {
 		if !strings.HasPrefix(line, " ") {
 			lines[i] = render.Wrap("", line, "  ", c.width)

@@ -9,12 +9,14 @@ import (
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/input/source"
 )
 
 // inputFlags say how to read INPUT.
 type inputFlags struct {
 	files    duckdb.Options
+	relation duckdb.Relation
 	bigQuery bigQueryFlags
 	// zone is set by the commands that have no request to hold it.
 	zone string
@@ -22,6 +24,8 @@ type inputFlags struct {
 
 func (f *inputFlags) add(flags *pflag.FlagSet) {
 	defer group(flags, readingFlags)()
+	flags.StringVar(&f.relation.Table, "table", "", "`table` or view to read, where INPUT is a postgres:// or mysql:// URL")
+	flags.StringVar(&f.relation.Query, "query", "", "`SELECT` statement in that server's own SQL, to read in place of a table")
 	o := &f.files
 	flags.StringVar(&o.Encoding, "encoding", "", fileUsage("Encoding", "encoding"))
 	flags.StringVar(&o.Separator, "separator", "", fileUsage("Separator", "character"))
@@ -49,14 +53,14 @@ func fileUsage(option, word string) string {
 }
 
 func (f *inputFlags) options(a *app) source.Options {
-	options := source.Options{Files: f.files, BigQuery: f.bigQuery.forInput()}
+	options := source.Options{Files: f.files, Relation: f.relation, BigQuery: f.bigQuery.forInput()}
 	options.Files.Stdin = a.stdin
 	return options
 }
 
 // open opens INPUT and says how it was read. The caller closes it.
 func (f *inputFlags) open(ctx context.Context, a *app, path string) (*sqlstage.Table, error) {
-	table, err := source.Open(ctx, path, f.options(a))
+	table, err := source.Open(progress.With(ctx, a.progress), path, f.options(a))
 	if err == nil {
 		a.note(table.Source().Notes...)
 	}

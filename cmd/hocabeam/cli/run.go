@@ -29,6 +29,9 @@ func (f *jobFlags) add(flags *pflag.FlagSet) {
 }
 
 func (f *jobFlags) load(file string) (*job.Job, error) {
+	if r := f.input.relation; r.Table != "" || r.Query != "" {
+		return nil, fault.Inputf("a job's cubes have the keys table and query, in place of --table and --query; to vary them, use --param")
+	}
 	parameters := map[string]string{}
 	for _, parameter := range f.parameters {
 		name, value, ok := strings.Cut(parameter, "=")
@@ -46,7 +49,7 @@ func (f *jobFlags) load(file string) (*job.Job, error) {
 func (f *inputFlags) jobOptions(a *app, options pipeline.Options) job.Options {
 	input := f.options(a)
 	return job.Options{
-		Pipeline: options, Zone: f.zone, Files: input.Files, BigQuery: input.BigQuery,
+		Pipeline: options, Zone: f.zone, Files: input.Files, BigQuery: input.BigQuery, Relation: input.Relation,
 		Note: func(note string) { a.note(note) }, Warn: func(warning string) { a.warn(warning) },
 	}
 }

@@ -44,6 +44,9 @@ func restating(ctx context.Context, table *sqlstage.Table, columns []cube.Column
 		return cube.Schema{Dimensions: ofTime}.DimensionNames(), nil
 	}
 	sided, side, err := withColumn(ctx, table, compared.Sides.Attribute())
+	if err == nil { // rows on neither side do not count, and a source may skip them
+		sided, err = sided.Define(ctx, sqlstage.Definition{Where: compared.Sides.Scope()})
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,10 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/bigquery"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
+	"github.com/hocabeam/hocabeam/internal/store/dbserver"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/internal/store/textfile"
 )
 
@@ -18,12 +21,17 @@ import (
 type Options struct {
 	Files    duckdb.Options
 	BigQuery bigquery.Options
+	Relation duckdb.Relation
 }
 
 // Stored returns the stored cube at a path, or nil if something else is there.
 func Stored(ctx context.Context, path string) (*cubeio.Cube, error) {
-	if path == textfile.Stdin || bigquery.IsPath(path) {
+	if path == textfile.Stdin || bigquery.IsPath(path) || dbserver.IsURL(path) {
 		return nil, nil
+	}
+	if storage.IsRemote(path) && !strings.HasPrefix(path, "gs://") && !strings.HasPrefix(path, "s3://") {
+		return nil, fault.Inputf("%q is neither a local path nor a URL that begins with gs://, s3://, bq://, postgres:// or mysql://; "+
+			"from anywhere else, pipe CSV or Parquet into -", dbserver.Name(path))
 	}
 	stored, err := cubeio.Open(ctx, strings.TrimSuffix(path, "/"+cubefiles.ManifestName))
 	if errors.Is(err, cubeio.ErrNoCube) {
@@ -32,14 +40,27 @@ func Stored(ctx context.Context, path string) (*cubeio.Cube, error) {
 	return stored, err
 }
 
-// Open returns the cube of files, of a stored cube or of BigQuery. The caller closes it.
+// CheckRelation refuses a table or a query where the input is no database server.
+func CheckRelation(path string, relation duckdb.Relation) error {
+	if relation != (duckdb.Relation{}) && !dbserver.IsURL(path) {
+		return fault.Inputf("a table or a query is for a database, whose URL begins with postgres:// or mysql://, and %s is none; leave it out", dbserver.Name(path))
+	}
+	return nil
+}
+
+// Open returns the cube of files, of a stored cube, of a database server or of BigQuery. The caller closes it.
 func Open(ctx context.Context, path string, options Options) (*sqlstage.Table, error) {
+	if err := CheckRelation(path, options.Relation); err != nil {
+		return nil, err
+	}
 	stored, err := Stored(ctx, path)
 	switch {
 	case err != nil:
 		return nil, err
 	case stored != nil:
 		return duckdb.OpenCellset(ctx, stored)
+	case dbserver.IsURL(path):
+		return duckdb.OpenServer(ctx, path, options.Relation, options.Files)
 	case bigquery.IsPath(path):
 		return bigquery.Open(ctx, path, options.BigQuery)
 	}

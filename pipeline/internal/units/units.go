@@ -113,7 +113,7 @@ func newSurvey(ctx context.Context, table *sqlstage.Table, request Request) (*su
 		}
 		if timing {
 			s.timing = append(s.timing, column.Name)
-		} else if column.Kind == cube.KindText || column.Kind == cube.KindInt {
+		} else if (column.Kind == cube.KindText || column.Kind == cube.KindInt) && !slices.Contains(table.Source().Aside, column.Name) {
 			s.labels = append(s.labels, label{Column: column, skipped: mentions(request.Skip, column.Name)})
 			counts = append(counts, fmt.Sprintf("approx_count_distinct(%s) AS d%d", s.value(column), len(counts)))
 		}

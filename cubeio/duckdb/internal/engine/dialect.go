@@ -3,6 +3,7 @@ package engine
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -23,6 +24,14 @@ func QuoteString(text string) string {
 		return "(" + strings.ReplaceAll(quoted, "\x00", "' || chr(0) || '") + ")"
 	}
 	return quoted
+}
+
+// QuotePath keeps DuckDB from taking a file's name for a glob, a URL or a home folder.
+func QuotePath(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	return QuoteString(strings.NewReplacer("[", "[[]", "*", "[*]", "?", "[?]").Replace(path))
 }
 
 // Dialect returns DuckDB's SQL.

@@ -60,7 +60,7 @@ func (g *grid) findHeader(top sample) int {
 }
 
 func (g *grid) nameColumns(p place, header []string) error {
-	names, renamed := columnNames(header)
+	names, renamed := ColumnNames(header)
 	if len(renamed) > 0 {
 		g.notef("%s repeats names; the later columns are called %s", p, list(renamed))
 	}

@@ -64,7 +64,7 @@ func (t *table) readJSON(f *file, w *window) error {
 // columnForKey numbers the keys of one file that differ only in case or spaces, as a header's names
 // are. A key keeps its column in later files.
 func (t *table) columnForKey(p place, key string, owners map[int]string) (int, error) {
-	names, _ := columnNames([]string{tidy(key)})
+	names, _ := ColumnNames([]string{tidy(key)})
 	base := names[0]
 	if earlier, ok := t.keys[key]; ok {
 		base = t.columns[earlier].name

@@ -97,7 +97,7 @@ func (g *grid) joinHeadings(upper record, lower *record) bool {
 	if groups == 0 || lower.apart || filled(upper.cells) < 2 || slices.ContainsFunc(lower.cells, func(cell string) bool { return !isName(cell) }) {
 		return false
 	}
-	if _, repeated := columnNames(lower.cells); repeated != nil {
+	if _, repeated := ColumnNames(lower.cells); repeated != nil {
 		lower.cells = names
 	}
 	for i, name := range upper.cells {

@@ -5,9 +5,9 @@ import (
 	"strings"
 )
 
-// columnNames makes up the names that are missing, and numbers those that repeat. Case does not
+// ColumnNames makes up the names that are missing, and numbers those that repeat. Case does not
 // tell names apart, as it does not in SQL.
-func columnNames(header []string) (names, renamed []string) {
+func ColumnNames(header []string) (names, renamed []string) {
 	given, taken, repeats := map[string]bool{}, map[string]bool{}, map[string]int{}
 	names = make([]string, len(header))
 	for i, name := range header {

@@ -76,12 +76,16 @@ func (o Options) settings() (settings, error) {
 	case o.HeaderLine < 0:
 		return s, fault.Inputf("--header-line counts from 1, and cannot be %d", o.HeaderLine)
 	}
+	return s, o.checkTypes()
+}
+
+func (o Options) checkTypes() error {
 	for _, name := range slices.Sorted(maps.Keys(o.Types)) {
 		if as := o.Types[name]; as != AsText && as != AsNumber && as != AsDate {
-			return s, fault.Inputf("--types: column %q can be text, number or date, not %q", name, as)
+			return fault.Inputf("--types: column %q can be text, number or date, not %q", name, as)
 		}
 	}
-	return s, nil
+	return nil
 }
 
 // TypesOf returns the type asked for each of the columns, or "".
@@ -94,5 +98,5 @@ func (o Options) TypesOf(columns []string) ([]string, error) {
 		}
 		asked[i] = o.Types[name]
 	}
-	return asked, nil
+	return asked, o.checkTypes()
 }

@@ -41,7 +41,7 @@ func (t *table) readPartition(f *file, path string) error {
 		if value == "__HIVE_DEFAULT_PARTITION__" {
 			value = ""
 		}
-		names, _ := columnNames([]string{tidy(strings.ToValidUTF8(key, "\uFFFD"))})
+		names, _ := ColumnNames([]string{tidy(strings.ToValidUTF8(key, "\uFFFD"))})
 		i, err := t.columnFor(place{f, 1}, names[0], false)
 		if err != nil {
 			return err
