@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
@@ -89,4 +90,19 @@ func TestBrowserShowsMarkupAsTextAndFitsAPhone(t *testing.T) {
 		document.body.style.width = "360px"; see(document.body.scrollWidth);
 		see(performance.getEntriesByType("resource").length);`,
 		region("country", long).String(), "0", "Causes of a change - hocabeam", "360", "0")
+}
+
+func TestBrowserCutsNoColumn(t *testing.T) {
+	signals, numbers := make([]string, 12), make([]float64, 12)
+	for i := range signals {
+		signals[i], numbers[i] = string(rune('a'+i)), 123456789
+	}
+	browse(t, cubeio.New(schemaOf([]string{"shop"}, signals...), []cube.Cell{cell(region("shop", "x"), numbers...)}, cubeio.About{}), `
+		const box = $(".scroll"), hidden = () => document.querySelectorAll("tbody td[hidden]").length;
+		const resize = (width) => { $("main").style = "max-width:none;width:" + width; dispatchEvent(new Event("resize")); };
+		resize("500px"); see(box.scrollWidth <= box.clientWidth); see(hidden() < 12 && $("#columns").textContent === hidden() + " more columns");
+		$("#columns").click(); see(hidden()); see(box.scrollLeft > 0);
+		$("#columns").click(); see(hidden() > 0);
+		resize("3000px"); see(hidden()); see($("#columns").hidden);`,
+		"true", "true", "0", "true", "true", "0", "true")
 }

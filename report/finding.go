@@ -30,6 +30,15 @@ func (r *result) finding(a *alerts) (title, sentence string, notes []string) {
 	case r.has("metric_test", "metric_control", "contribution") && len(r.regions[0].Region) == 0:
 		return "Contributions to a change", r.changeSentence(metric), r.Notes
 	}
+	switch first, ok := r.first(func(cube.Cell) bool { return true }); {
+	case ok && r.has("support", "global_ratio", "risk_ratio") && r.number(first, "global_ratio") > 0:
+		support := r.number(first, "support")
+		return "What sets the test rows apart", fmt.Sprintf("%s holds %s of the test rows, and %s of all rows.",
+			r.label(first.Region), figure.Percent(support), figure.Percent(support/r.number(first, "global_ratio"))), r.Notes
+	case ok && r.has("support", "count") && r.RankBy == "support" && !r.Ascending:
+		return "Values that occur together", fmt.Sprintf("The most common is %s, in %s of the transactions.",
+			r.label(first.Region), figure.Percent(r.number(first, "support"))), r.Notes
+	}
 	sentence = "The cube holds " + figure.Count(len(r.regions), "region") + "."
 	if first, ok := r.first(func(cube.Cell) bool { return true }); ok && r.has(r.RankBy) {
 		sentence += fmt.Sprintf(" The first by %s is %s, with %s.", r.RankBy, r.label(first.Region), text(r.value(first, r.RankBy)))

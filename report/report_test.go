@@ -35,6 +35,13 @@ func TestWaterfall(t *testing.T) {
 		"Test", "70", "from 60 to 100")
 }
 
+func TestWaterfallShowsNoRoundingError(t *testing.T) {
+	c := cubeio.New(schemaOf([]string{"a"}, "attribution"), []cube.Cell{cell(region("a", "x"), 1e9)}, cubeio.About{
+		Operator: "causes", Totals: map[string]float64{"metric_control": 6e10, "metric_test": 6.1e10, "remainder": -4e-6},
+	})
+	inOrder(t, c, "All other rows", `class="figure">0<`)
+}
+
 func TestSeries(t *testing.T) {
 	// The axis runs from 8 at y=118 to 28 at y=18, and the days lie 36 apart.
 	inOrder(t, outliersCube("Rome"),
@@ -56,6 +63,22 @@ func TestOtherCubes(t *testing.T) {
 	inOrder(t, cubeio.New(cube.Schema{}, nil, cubeio.About{Operator: "monitor"}), "No region is listed.")
 	odd := []cube.Cell{cell(region("a", "NULL"), math.Inf(1)), cell(cube.Region{{Dimension: "a"}}, math.NaN())}
 	inOrder(t, cubeio.New(schemaOf([]string{"a"}, "x"), odd, cubeio.About{}), `"bindings":["a=NULL","a=\"NULL\""],"rows":[[[0],null],[[1],"Infinity"]]`)
+}
+
+func TestDiffAndItemsetsSayWhatTheyFound(t *testing.T) {
+	// Half of the test rows, at twice the usual rate, are a quarter of all rows.
+	diff := schemaOf([]string{"os"}, "support", "global_ratio", "risk_ratio")
+	inOrder(t, cubeio.New(diff, []cube.Cell{cell(region("os", "ios"), 0.5, 2, 3)}, cubeio.About{RankBy: "global_ratio"}),
+		"os=ios holds 50% of the test rows, and 25% of all rows.")
+	items := []cube.Cell{cell(region("os", "web"), 0.2, 2), cell(region("os", "ios"), 0.8, 8)}
+	inOrder(t, cubeio.New(schemaOf([]string{"os"}, "support", "count"), items, cubeio.About{RankBy: "support"}),
+		"The most common is os=ios, in 80% of the transactions.")
+}
+
+func TestTableLeadsWithTheMainSignalsAndOmitsEmptyOnes(t *testing.T) {
+	schema := schemaOf([]string{"a"}, "weight", "empty", "score", "metric_test", "metric_control")
+	inOrder(t, cubeio.New(schema, []cube.Cell{cell(region("a", "x"), 1, math.NaN(), 2, 3, 4)}, cubeio.About{RankBy: "score"}),
+		"<td>4</td><td>3</td><td>2</td><td>1</td></tr>", `"signals":["metric_control","metric_test","score","weight"]`, `"rows":[[[0],4,3,2,1]]`)
 }
 
 func TestValuesStayText(t *testing.T) {

@@ -3,11 +3,9 @@ package report
 import (
 	"encoding/json"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
 const (
@@ -36,19 +34,10 @@ type tableData struct {
 }
 
 func (r *result) table() *table {
-	t := &table{Total: len(r.regions), Data: tableData{Signals: r.MeasureNames(), Numeric: []bool{}, Bindings: []string{}}}
-	for _, m := range r.Measures {
-		t.Data.Numeric = append(t.Data.Numeric, m.Kind.Numeric())
-	}
-	hasTwins := len(r.OtherNames) > 0
-	if hasTwins {
-		t.Data.Signals, t.Data.Numeric = append(t.Data.Signals, "same rows as"), append(t.Data.Numeric, false)
-	}
-	values := func(cell cube.Cell) []cube.Value {
-		if !hasTwins {
-			return cell.Measures
-		}
-		return append(slices.Clip(cell.Measures), cube.Text(results.AlsoCalled(r.Schema, r.OtherNames, cell.Region, 5)))
+	t := &table{Total: len(r.regions), Data: tableData{Signals: []string{}, Numeric: []bool{}, Bindings: []string{}}}
+	columns := r.columns()
+	for _, c := range columns {
+		t.Data.Signals, t.Data.Numeric = append(t.Data.Signals, c.name), append(t.Data.Numeric, c.numeric)
 	}
 	positions := map[cube.Binding]int{}
 	for _, cell := range r.regions[:min(len(r.regions), mostRows, mostValues/(1+len(r.Measures)))] {
@@ -64,16 +53,16 @@ func (r *result) table() *table {
 			}
 			bindings = append(bindings, positions[b])
 		}
-		row := append(make([]any, 0, 1+len(cell.Measures)), bindings)
-		for _, value := range values(cell) {
-			row = append(row, compact(value))
+		row := append(make([]any, 0, 1+len(columns)), bindings)
+		for _, c := range columns {
+			row = append(row, compact(c.value(cell)))
 		}
 		t.Data.Rows = append(t.Data.Rows, row)
 	}
 	for _, cell := range r.regions[:min(len(r.regions), plainRows)] {
 		row := []string{r.label(cell.Region)}
-		for _, value := range values(cell) {
-			row = append(row, text(value))
+		for _, c := range columns {
+			row = append(row, text(c.value(cell)))
 		}
 		t.Plain = append(t.Plain, row)
 	}

@@ -15,7 +15,7 @@
   const rowsWith = bindings.map(() => []);
   for (const row of rows) for (const binding of row[0]) rowsWith[binding].push(row);
 
-  let trail = [[]], sort = null, shown = rows, page = 0;
+  let trail = [[]], sort = null, shown = rows, page = 0, allColumns = false;
 
   const label = (region) => region.map((binding) => bindings[binding]).join(", ") || "All rows";
 
@@ -95,7 +95,11 @@
     const [region, ...values] = row;
     const name = element("th", "");
     name.scope = "row";
-    name.append(breakable(element("bdi", ""), label(region)), " ");
+    // A span for each dimension=value lets the name break between them before it breaks within one.
+    const parts = region.map((binding, i) => breakable(element("span", ""), bindings[binding] + (i < region.length - 1 ? "," : "")));
+    const text = element("bdi", region.length ? "" : label(region));
+    text.append(...parts.flatMap((part, i) => (i ? [" ", part] : [part])));
+    name.append(text, " ");
     const inside = finer(region).length;
     if (inside) {
       const button = element("button", whole.format(inside) + " within", () => drill([...trail, region]));
@@ -103,8 +107,27 @@
       name.append(button);
     }
     const line = element("tr", "");
-    line.append(name, ...values.map((value) => Object.assign(element("td", format(value)), { title: value ?? "" })));
+    line.append(name, ...values.map((value) =>
+      Object.assign(element("td", format(value)), { title: value ?? "", className: value?.length > 24 ? "prose" : "" })));
     return line;
+  }
+
+  // A number that the table's edge cuts reads as another number, so a column that does not fit
+  // whole is left out until the reader asks for all of them.
+  function fitColumns() {
+    const box = body.closest(".scroll"), lines = [...body.parentNode.rows];
+    const show = (count) => lines.forEach((line) => [...line.cells].forEach((cell, i) => { cell.hidden = i >= count; }));
+    const scrolled = box.scrollLeft;
+    show(headers.length);
+    box.scrollLeft = 0;
+    const edge = box.getBoundingClientRect().right + 1;
+    const fitting = Math.max(2, headers.filter((header) => header.getBoundingClientRect().right <= edge).length);
+    if (!allColumns) show(fitting);
+    box.scrollLeft = scrolled;
+    const more = headers.length - fitting;
+    box.classList.toggle("wide", allColumns && more > 0);
+    byId("columns").hidden = more <= 0;
+    byId("columns").textContent = allColumns ? "Only the columns that fit" : `${more} more column${more > 1 ? "s" : ""}`;
   }
 
   function turnTo(wanted) {
@@ -112,6 +135,7 @@
     page = Math.min(Math.max(wanted, 0), last);
     const first = page * pageSize, visible = shown.slice(first, first + pageSize);
     body.replaceChildren(...visible.map(tableRow));
+    fitColumns();
     byId("status").textContent = visible.length
       ? `${whole.format(first + 1)} to ${whole.format(first + visible.length)} of ${whole.format(shown.length)}`
       : "No region matches.";
@@ -129,12 +153,21 @@
       for (const other of headers) other.removeAttribute("aria-sort");
       if (sort) header.setAttribute("aria-sort", sort.sign > 0 ? "ascending" : "descending");
       select();
+      if (!header.hidden) return;
+      allColumns = true; // the new rows are wider, and the column that they are sorted by must stay
+      fitColumns();
     });
     header.replaceChildren(breakable(button, header.textContent));
   });
   byId("filter").addEventListener("input", select);
   byId("previous").addEventListener("click", () => turnTo(page - 1));
   byId("next").addEventListener("click", () => turnTo(page + 1));
+  byId("columns").addEventListener("click", () => {
+    allColumns = !allColumns;
+    fitColumns();
+    if (allColumns) body.closest(".scroll").scrollBy({ left: body.offsetWidth });
+  });
+  addEventListener("resize", fitColumns);
   byId("controls").hidden = false;
   select();
 })();

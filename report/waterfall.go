@@ -70,6 +70,10 @@ func (w *waterfall) mark(label, detail string, value float64) {
 }
 
 func (w *waterfall) move(label, detail string, by float64) {
+	const roundingError = 1e-12 // a remainder is a difference of sums, and so is seldom exactly 0
+	if math.Abs(by) < roundingError*math.Abs(w.level) {
+		by = 0
+	}
 	kind := "up"
 	if by < 0 {
 		kind = "down"
