@@ -86,6 +86,14 @@ func runExample(t *testing.T, block string) string {
 	return "```console\n" + command + output + "```"
 }
 
+func TestReadmeRunsFromACloneWhatItShows(t *testing.T) {
+	readme := readText(t, testenv.Root(t, "README.md"))
+	shown := strings.Fields(strings.ReplaceAll(example.FindStringSubmatch(readme)[1], "\\\n", ""))
+	if want := "\ngo run ./cmd/hocabeam " + strings.Join(shown[2:], " ") + "\n"; !strings.Contains(readme, want) {
+		t.Errorf("the README lacks%s", want)
+	}
+}
+
 func TestDocsLinkToPagesAndHeadingsThatExist(t *testing.T) {
 	for _, page := range manualPages(t) {
 		for _, link := range localLink.FindAllStringSubmatch(readText(t, page), -1) {

@@ -97,10 +97,15 @@ func Flags(ctx context.Context, table *sqlstage.Table, request analysis.Request)
 			doubtful = c.flags()
 		}
 	}
-	if doubtful != nil {
+	switch {
+	case doubtful != nil:
 		return doubtful, nil
+	case refusal != nil:
+		return nil, refusal
+	case draftOf(request).time != nil:
+		return nil, fault.Inputf("no column holds dates or times; if one should, name it as in --types COLUMN=date")
 	}
-	return nil, cmp.Or(refusal, fault.Inputf("no column holds dates or times; if one should, name it as in --types COLUMN=date"))
+	return nil, fault.Inputf("no column holds periods or categories to compare; write a condition for --test")
 }
 
 // completion is what is added to a request.
