@@ -93,7 +93,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Long: `hocabeam searches every slice of a table (device x country x version ...) for the ones that matter.
 
 INPUT is a file, glob or folder (CSV, TSV, JSON, Parquet, xlsx; gzip or zstd), - for standard
-input, a stored cube, or bq://project.dataset.table.`,
+input, a stored cube, bq://project.dataset.table, or a postgres:// or mysql:// URL with --table or --query.`,
 		Example: `  hocabeam example
   hocabeam causes flights.csv --metric "sum(cancelled)/sum(flights)" --time date --period 2013-02-09 --against week-before`,
 		SilenceErrors: true, SilenceUsage: true,

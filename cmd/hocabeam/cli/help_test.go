@@ -22,15 +22,3 @@ func TestHelpShowsAFlagWhateverItsGroup(t *testing.T) {
 		t.Errorf("got\n%s", &help)
 	}
 }
-
-func TestSuggestedCommandHidesPasswords(t *testing.T) {
-	for given, want := range map[string]string{
-		"postgres://ann:s3@cr:et@db:5432/shop":        "postgres://ann:PASSWORD@db:5432/shop",
-		"mysql://db/shop?user=ann&password=x%20y&a=b": "mysql://db/shop?user=ann&password=PASSWORD&a=b",
-		"postgres://ann@db:5432/shop":                 "postgres://ann@db:5432/shop",
-	} {
-		if got := withoutPassword(given); got != want {
-			t.Errorf("%s became %s", given, got)
-		}
-	}
-}

@@ -126,7 +126,7 @@ func (f *resultFlags) analyze(ctx context.Context, a *app, path string, request 
 		return err
 	}
 	defer a.closeInput(table, &err)
-	if err := a.refuseIncomplete(ctx, table, request); err != nil {
+	if err := a.refuseIncomplete(ctx, path, table, request); err != nil {
 		return err
 	}
 	return f.answer(ctx, a, table, request)

@@ -15,18 +15,19 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
 // refuseIncomplete answers a request that lacks a part of its question with the table's columns,
 // and with the user's command line made whole.
-func (a *app) refuseIncomplete(ctx context.Context, table *sqlstage.Table, request analysis.Request) error {
+func (a *app) refuseIncomplete(ctx context.Context, path string, table *sqlstage.Table, request analysis.Request) error {
 	lacking := suggest.Lacking(request)
 	if lacking == "" {
 		return nil
 	}
 	message := a.wrap(lacking) + "\n\n" + a.describeColumns(table)
-	if bigquery.IsPath(table.Source().Name) { // trying commands there would be billed
+	if bigquery.IsPath(path) || dbserver.IsURL(path) { // to try commands would be billed, or would copy the whole table
 		return fault.Inputf("%s", message)
 	}
 	flags, err := suggest.Flags(ctx, table, request)
@@ -39,7 +40,7 @@ func (a *app) refuseIncomplete(ctx context.Context, table *sqlstage.Table, reque
 	end := slices.Index(append(slices.Clip(a.args), "--"), "--") // what follows -- is no flag
 	words := slices.Concat([]string{"hocabeam"}, a.args[:end], flags, a.args[end:])
 	for i, word := range words {
-		words[i] = shellQuoted(withoutPassword(word))
+		words[i] = shellQuoted(word)
 	}
 	return fault.Inputf("%s\n\nThis command works on it:\n  %s", message, strings.Join(words, " "))
 }
@@ -71,15 +72,7 @@ func (a *app) describeColumns(table *sqlstage.Table) string {
 	return text
 }
 
-var (
-	plainWord     = regexp.MustCompile(`^[\w./:,@%+-][\w./:,@%+=-]*$`)
-	passwordInURL = regexp.MustCompile(`(://[^/:@]*:).*(@)|(?i)([?&]password=)[^&]*`)
-)
-
-// withoutPassword keeps a database's password off the screen and out of logs.
-func withoutPassword(word string) string {
-	return passwordInURL.ReplaceAllString(word, "$1${3}PASSWORD$2")
-}
+var plainWord = regexp.MustCompile(`^[\w./:,@%+-][\w./:,@%+=-]*$`)
 
 // shellQuoted writes one word for a POSIX shell. Double quotes read better round SQL, but serve
 // only where nothing in the word is special within them.
