@@ -25,9 +25,8 @@ type Episode struct {
 	// First and Last are the values of the time dimension, as text.
 	First string `json:"first"`
 	Last  string `json:"last"`
-	// Periods counts those in which it was seen, and Open says that the newest one is among them.
-	Periods int  `json:"periods"`
-	Open    bool `json:"open,omitempty"`
+	// Open says that the last period is the newest one that was monitored.
+	Open bool `json:"open,omitempty"`
 	// Summary is that of the first period's incident.
 	Summary string `json:"summary"`
 	// Series has the region's metric before, during and after it. A monitor with models of its own keeps none.

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -11,13 +12,13 @@ import (
 
 const mostTimelines = 30
 
-// alerts shows a monitor's alerts over time: how many on each date, and each region's.
+// alerts shows a monitor's alerts over time: how many in each period, and each region's.
 type alerts struct {
 	From, To string
-	// Slot is the width of one date, as a percentage.
+	// Slot is the width of one period, as a percentage.
 	Slot  float64
 	Dates []date
-	// Most is the largest number of alerts on one date.
+	// Most is the largest number of alerts in one period.
 	Most      int
 	Timelines []timeline
 	// Omitted is the number of regions that had alerts, beyond the timelines.
@@ -34,7 +35,7 @@ type date struct {
 type timeline struct {
 	Label string
 	Marks []mark
-	Last  cube.Value
+	Last  string
 }
 
 type mark struct {
@@ -42,43 +43,20 @@ type mark struct {
 	Status, Title string
 }
 
-// dateDimension finds the monitor's date: the first dimension of times that every region fixes.
-func (r *result) dateDimension() (string, bool) {
-	for _, d := range r.Dimensions {
-		open := func(c cube.Cell) bool { value, _ := c.Region.Get(d.Name); return value.IsNull() }
-		if (d.Kind == cube.KindDate || d.Kind == cube.KindTimestamp) && !slices.ContainsFunc(r.regions, open) {
-			return d.Name, true
-		}
-	}
-	return "", false
-}
-
 func (r *result) alerts() *alerts {
-	dimension, ok := r.dateDimension()
-	if r.Operator != "monitor" || !ok || len(r.regions) == 0 {
+	clock, ok := r.clock()
+	if !ok {
 		return nil
 	}
-	byDate := map[cube.Value][]cube.Cell{}
-	var dates []cube.Value
+	byPeriod := map[int64][]cube.Cell{}
 	for _, c := range r.regions {
-		when, _ := c.Region.Get(dimension)
-		if byDate[when] == nil {
-			dates = append(dates, when)
-		}
-		byDate[when] = append(byDate[when], c)
+		byPeriod[clock.of(c.Region)] = append(byPeriod[clock.of(c.Region)], c)
 	}
-	slices.SortFunc(dates, cube.Value.Compare)
-	first, last := dates[0], dates[len(dates)-1]
-	step := last.Int() - first.Int() + 1 // dates that were not run leave gaps
-	for i := 1; i < len(dates); i++ {
-		step = min(step, dates[i].Int()-dates[i-1].Int())
-	}
-	span := float64(last.Int() - first.Int() + step)
-	a := &alerts{From: first.String(), To: last.String(), Slot: 100 * float64(step) / span}
+	a := &alerts{From: clock.Label(clock.first), To: clock.Label(clock.last), Slot: clock.left(clock.first + 1)}
 	positions := map[string]int{}
-	for _, when := range dates {
-		d := date{Date: when.String(), Left: 100 * float64(when.Int()-first.Int()) / span}
-		for _, c := range byDate[when] {
+	for _, period := range slices.Sorted(maps.Keys(byPeriod)) {
+		d := date{Date: clock.Label(period), Left: clock.left(period)}
+		for _, c := range byPeriod[period] {
 			status := r.value(c, "status").String()
 			switch status {
 			case "new":
@@ -88,7 +66,7 @@ func (r *result) alerts() *alerts {
 			default:
 				continue
 			}
-			label := r.label(c.Region.Without(dimension))
+			label := r.label(c.Region.Without(clock.dimension))
 			if _, ok := positions[label]; !ok {
 				positions[label], a.Timelines = len(a.Timelines), append(a.Timelines, timeline{Label: label})
 			}
@@ -96,7 +74,7 @@ func (r *result) alerts() *alerts {
 			if r.has("actual", "expected") {
 				title += ": " + r.expectation(c)
 			}
-			t.Marks, t.Last = append(t.Marks, mark{d.Left, status, title}), when
+			t.Marks, t.Last = append(t.Marks, mark{d.Left, status, title}), d.Date
 		}
 		a.Dates, a.Most = append(a.Dates, d), max(a.Most, d.New+d.Continuing)
 	}
@@ -111,7 +89,7 @@ func (a *alerts) finish() {
 		d.NewHeight, d.ContinuingHeight = rounded(unit*float64(d.New)), rounded(unit*float64(d.Continuing))
 	}
 	slices.SortStableFunc(a.Timelines, func(x, y timeline) int {
-		return cmp.Or(y.Last.Compare(x.Last), cmp.Compare(len(y.Marks), len(x.Marks)))
+		return cmp.Or(cmp.Compare(y.Marks[len(y.Marks)-1].Left, x.Marks[len(x.Marks)-1].Left), cmp.Compare(len(y.Marks), len(x.Marks)))
 	})
 	a.Omitted = max(0, len(a.Timelines)-mostTimelines)
 	a.Timelines = a.Timelines[:len(a.Timelines)-a.Omitted]

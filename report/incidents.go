@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -9,23 +10,20 @@ import (
 
 const mostIncidents = 100
 
-// incidents lead the page. Those of a monitor begin with the latest day.
+// incidents lead the page, but for those that it shows as episodes. A monitor's begin with the latest period.
 type incidents struct {
 	Listed  []cubeio.Incident
 	Omitted int
 }
 
-func (r *result) incidents() *incidents {
-	if len(r.Incidents) == 0 {
-		return nil
-	}
+func (r *result) incidents(shown *episodes) *incidents {
 	all := slices.Clone(r.Incidents)
-	if dimension, dated := r.dateDimension(); dated && r.Operator == "monitor" {
-		slices.SortStableFunc(all, func(a, b cubeio.Incident) int {
-			x, _ := a.Region.Get(dimension)
-			y, _ := b.Region.Get(dimension)
-			return y.Compare(x)
-		})
+	if c, ok := r.clock(); ok {
+		all = slices.DeleteFunc(all, func(i cubeio.Incident) bool { return shown.holds(i.Region, c.of(i.Region)) })
+		slices.SortStableFunc(all, func(a, b cubeio.Incident) int { return cmp.Compare(c.of(b.Region), c.of(a.Region)) })
+	}
+	if len(all) == 0 {
+		return nil
 	}
 	return &incidents{Listed: all[:min(len(all), mostIncidents)], Omitted: max(0, len(all)-mostIncidents)}
 }

@@ -21,6 +21,8 @@ import (
 var (
 	//go:embed page.html
 	layout string
+	//go:embed episodes.html
+	episodesLayout string
 	//go:embed page.css
 	style string
 	//go:embed table.js
@@ -40,6 +42,7 @@ type page struct {
 	Title, Finding string
 	Notes          []string
 	Warnings       []string
+	Episodes       *episodes
 	Incidents      *incidents
 	Waterfalls     []*waterfall
 	Alerts         *alerts
@@ -61,14 +64,17 @@ func Write(ctx context.Context, w io.Writer, c *cubeio.Cube) error {
 	r := &result{c.About(), c.Schema(), regions, results.Labeller(c.Schema(), population)}
 	hash := sha256.Sum256([]byte(script))
 	p := page{
-		Warnings: r.Warnings, Incidents: r.incidents(), Waterfalls: r.waterfalls(), Alerts: r.alerts(), Table: r.table(), Method: r.method(),
+		Warnings: r.Warnings, Episodes: r.episodes(), Waterfalls: r.waterfalls(), Alerts: r.alerts(), Table: r.table(), Method: r.method(),
 		Style: template.CSS(style), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
 	if p.Series, err = r.gallery(ctx, c); err != nil {
 		return err
 	}
-	p.Title, p.Finding, p.Notes = r.finding(p.Alerts)
-	t, err := template.New("page").Funcs(template.FuncMap{"number": figure.Number, "signed": figure.Signed, "count": figure.Count}).Parse(layout)
+	p.Incidents = r.incidents(p.Episodes)
+	if p.Title, p.Finding, p.Notes = r.finding(p.Alerts); p.Episodes != nil {
+		p.Title, p.Finding = "Incidents", p.Episodes.sentence(p.Incidents)
+	}
+	t, err := template.New("page").Funcs(template.FuncMap{"number": figure.Number, "signed": figure.Signed, "count": figure.Count}).Parse(layout + episodesLayout)
 	if err != nil {
 		return err
 	}

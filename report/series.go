@@ -27,9 +27,8 @@ type chart struct {
 	Axis                     axis
 	// Band, Expected and Actual are SVG paths.
 	Band, Expected, Actual string
-	// Tested is the last point, and Outside are the earlier ones that lie outside the band.
-	Tested  *point
-	Outside []point
+	// Tested are the points that the chart is about, and Outside are the others that lie outside the band.
+	Tested, Outside []point
 }
 
 type point struct {
@@ -75,33 +74,48 @@ func (r *result) chart(region cube.Cell, cells []cube.Cell) chart {
 		return period
 	}
 	slices.SortFunc(cells, func(a, b cube.Cell) int { return when(a).Compare(when(b)) })
-	c := chart{
-		Label: r.label(region.Region), Caption: r.expectation(region), Flagged: r.flagged(region),
-		From: when(cells[0]).String(), To: when(cells[len(cells)-1]).String(),
+	samples := make([]sample, len(cells))
+	for i, cell := range cells {
+		samples[i] = sample{
+			when: when(cell).String(), title: r.expectation(cell), tested: i == len(cells)-1,
+			actual: r.number(cell, "actual"), expected: r.number(cell, "expected"), lower: r.number(cell, "lower"), upper: r.number(cell, "upper"),
+		}
 	}
-	for _, cell := range cells {
-		c.Axis.include(r.number(cell, "actual"), r.number(cell, "expected"), r.number(cell, "lower"), r.number(cell, "upper"))
+	c := plot(samples)
+	c.Label, c.Caption, c.Flagged = r.label(region.Region), r.expectation(region), r.flagged(region)
+	return c
+}
+
+// sample is one period of a series. A number that is not known is NaN.
+type sample struct {
+	when, title                    string
+	actual, expected, lower, upper float64
+	tested                         bool
+}
+
+// plot draws at least one sample.
+func plot(samples []sample) chart {
+	c := chart{From: samples[0].when, To: samples[len(samples)-1].when}
+	for _, s := range samples {
+		c.Axis.include(s.actual, s.expected, s.lower, s.upper)
 	}
-	line := func(signal string) []point {
-		points := make([]point, len(cells))
-		for i, cell := range cells {
-			points[i].X = rounded(plotLeft + plotWidth*float64(i)/float64(max(1, len(cells)-1)))
-			if points[i].Y = r.number(cell, signal); finite(points[i].Y) {
-				points[i].Y = rounded(plotTop + plotHeight*(1-c.Axis.at(points[i].Y)))
+	var actual, expected, lower, upper []point
+	for i, s := range samples {
+		at := func(value float64) point {
+			p := point{X: rounded(plotLeft + plotWidth*float64(i)/float64(max(1, len(samples)-1))), Y: value, Title: s.when + ": " + s.title}
+			if finite(value) {
+				p.Y = rounded(plotTop + plotHeight*(1-c.Axis.at(value)))
 			}
+			return p
 		}
-		return points
-	}
-	actual := line("actual")
-	c.Band, c.Expected, c.Actual = band(line("lower"), line("upper")), path(line("expected")), path(actual)
-	for i, p := range actual {
-		p.Title = when(cells[i]).String() + ": " + r.expectation(cells[i])
-		if i == len(cells)-1 && finite(p.Y) {
-			c.Tested = &p
-		} else if finite(p.Y) && r.outside(cells[i]) {
-			c.Outside = append(c.Outside, p)
+		actual, expected, lower, upper = append(actual, at(s.actual)), append(expected, at(s.expected)), append(lower, at(s.lower)), append(upper, at(s.upper))
+		if s.tested && finite(s.actual) {
+			c.Tested = append(c.Tested, actual[i])
+		} else if finite(s.actual) && (s.actual < s.lower || s.actual > s.upper) {
+			c.Outside = append(c.Outside, actual[i])
 		}
 	}
+	c.Band, c.Expected, c.Actual = band(lower, upper), path(expected), path(actual)
 	return c
 }
 

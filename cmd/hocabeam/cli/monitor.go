@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/bigquery"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/pipeline"
@@ -123,7 +124,7 @@ func (f *monitorFlags) show(ctx context.Context, a *app, result *cubeio.Cube) (a
 		return 0, err
 	}
 	listing := render.Listing{Schema: result.Schema(), About: result.About(), Regions: finding.Regions, Headline: finding.Summary}
-	listing.Columns = slices.Concat([]render.Column{{Signal: results.Status}}, impactColumns, evidenceColumns)
+	listing.Columns = monitorColumns(listing.Schema)
 	tally := results.TallyAlerts(listing.Schema, listing.Regions)
 	listing.About.Totals = map[string]float64{"alerts": float64(tally.Alerts), "new_alerts": float64(tally.New)}
 	a.note(listing.About.Notes...) // they tell how the source was read
@@ -136,4 +137,18 @@ func (f *monitorFlags) show(ctx context.Context, a *app, result *cubeio.Cube) (a
 		}
 	}
 	return tally.Alerts, f.format.showListing(a, listing)
+}
+
+// monitorColumns are those of outliers, or every signal of a job's own models, which have no budget.
+func monitorColumns(schema cube.Schema) []render.Column {
+	columns := []render.Column{{Signal: results.Status}}
+	if slices.Contains(schema.MeasureNames(), facts.Budget) {
+		return slices.Concat(columns, impactColumns, evidenceColumns)
+	}
+	for _, name := range schema.MeasureNames() {
+		if name != results.Status {
+			columns = append(columns, render.Column{Signal: name})
+		}
+	}
+	return columns
 }

@@ -129,3 +129,16 @@ func TestEveryVersionOfTheStateGoesOn(t *testing.T) {
 		}
 	}
 }
+
+// The fixture's last hour opened an incident, whose message could not be delivered.
+func TestStateOfVersion3DeliversAndGoesOn(t *testing.T) {
+	in, s := newInbox(t, "HOOK"), copyOfFixture(t, "monitor-v3")
+	s.write("sales.csv", "at,store,sales,visits\n2024-10-27 01:00:00,a,100,50\n2024-10-27 01:00:00,b,100,50\n")
+	run(t, s.monitor("--date", "2024-10-27 02:00+01:00")...)
+	if got := in.expect(t, "opened 27 02:00+02:00 a; ended 27 02:00+01:00 a recovered"); got[0].Incidents[0].ID != got[1].Incidents[0].ID || got[1].Incidents[0].Metric != "sales" {
+		t.Errorf("got %+v", got)
+	}
+	if found := incidentsOf(t, "view", filepath.Join(s.folder, "state", "alerts")); regionsOf(found) != "[at:2024-10-27 00:00:00 metric:sales store:a]" {
+		t.Errorf("the incidents are %v", found)
+	}
+}

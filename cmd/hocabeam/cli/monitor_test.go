@@ -246,32 +246,3 @@ func TestTwoRunsAtOnceCannotCorruptTheState(t *testing.T) {
 		t.Errorf("got\n%s\nwant\n%s", s.history(), alone.history())
 	}
 }
-
-// The source holds only the new day, so a chunk that a kill lost could not be read again.
-func TestKillAtAnyWriteOfTheMonitorLosesNothing(t *testing.T) {
-	start := newShop(t, "keep: 1")
-	run(t, start.args(19, 20)...)
-	start.sell(21, 21, map[int]int{21: 500})
-	copyOf := func() shop {
-		s := shop{t, t.TempDir()}
-		if err := os.CopyFS(s.folder, os.DirFS(start.folder)); err != nil {
-			t.Fatal(err)
-		}
-		return s
-	}
-	clean := copyOf()
-	run(t, clean.args(21, 21)...)
-	for n := 1; ; n++ {
-		s := copyOf()
-		if !killedAt(t, n, s.args(21, 21)...) {
-			if n < 10 {
-				t.Errorf("only %d writes were reached", n-1)
-			}
-			return
-		}
-		s.history() // it can be read in between, too
-		if run(t, s.args(21, 21)...); s.history() != clean.history() {
-			t.Errorf("after a kill at write %d: got\n%s\nwant\n%s", n, s.history(), clean.history())
-		}
-	}
-}

@@ -71,12 +71,12 @@ func (m *Monitor) ending(ctx context.Context, period int64, open history.OpenInc
 	if cell == nil {
 		item = m.item(open, nil)
 		item.Outcome, item.Summary = untested, "The region "+open.Region+" is no longer among those that are tested."
-		item.Detail = "Its incident began in " + item.Since + "."
+		item.Detail = "The incident began in " + item.Since + "."
 		return item, true, nil
 	}
 	signals := outliers.NewIncident(schema, *cell, 0, "").Signals
 	item = m.item(open, signals)
-	item.Outcome, item.Detail = recovered, "It was an incident since "+item.Since+"."
+	item.Outcome, item.Detail = recovered, "The incident began in "+item.Since+"."
 	switch reason := signals["reason"].String(); {
 	case len(m.Models) > 0:
 		item.Summary = m.met(schema, *cell)
@@ -114,11 +114,11 @@ func (m *Monitor) judgeRecovery(ctx context.Context, item *notify.Incident, peri
 	if open.Expected > 0 && usual > 0 { // a quiet hour loses less than a busy one
 		shift *= usual / open.Expected
 	}
-	if shift != 0 && (actual-usual)/shift >= 0.5 {
+	if shift != 0 && (actual-usual)/shift >= 0.5 && !m.cuts(m.subjectOfOpen(open).region, period) {
 		item.Outcome = newLevel
-		item.Detail += " It no longer stands out, but it is not back to the " + figure.Number(usual) + " of before."
+		item.Detail += " The metric no longer stands out, but it is not back to the " + figure.Number(usual) + " of before."
 	} else {
-		item.Detail += " It no longer stands out."
+		item.Detail += " The metric no longer stands out."
 	}
 	return err
 }

@@ -91,10 +91,10 @@ func (m *Monitor) follow(incidents []cubeio.Incident, monitored []int64) (all []
 		at, _ := slices.BinarySearch(monitored, period)
 		open = slices.DeleteFunc(open, func(e *episode) bool { return e.last < monitored[max(0, at-1)] })
 		if i := slices.IndexFunc(open, func(e *episode) bool { return e.covers(s) }); i < 0 {
-			e := &episode{cubeio.Episode{Region: s.region.String(), Periods: 1, Summary: incident.Summary}, s, period, period}
+			e := &episode{cubeio.Episode{Region: s.region.String(), Summary: incident.Summary}, s, period, period}
 			all, open = append(all, e), append(open, e)
-		} else if open[i].last < period {
-			open[i].last, open[i].Periods = period, open[i].Periods+1
+		} else {
+			open[i].last = period
 		}
 	}
 	return all

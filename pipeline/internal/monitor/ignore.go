@@ -116,6 +116,12 @@ func (all ignored) regions(first, tested int64) (removed []cube.Region, spoilt [
 	return removed, spoilt
 }
 
+// cuts reports whether a region's figures in a period are without some of its rows.
+func (m *Monitor) cuts(region cube.Region, period int64) bool {
+	removed, _ := m.ignored.regions(period-int64(m.Window), period)
+	return slices.ContainsFunc(removed, func(r cube.Region) bool { return overlap(r, region) })
+}
+
 // without returns the rows outside some regions, or nil if there are none.
 func without(ctx context.Context, rows *sqlstage.Table, regions []cube.Region) (_ *sqlstage.Table, err error) {
 	if len(regions) == 0 {

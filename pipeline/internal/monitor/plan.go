@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
@@ -34,7 +35,7 @@ func (m *Monitor) Steps() ([]string, error) {
 		}
 		state := "which is set"
 		if target.Check() != nil {
-			state = "which is not yet set to one"
+			state = "which does not hold one yet"
 		}
 		steps = append(steps, fmt.Sprintf("Notify: as %s, to the URL in %s, %s. With a made-up incident, a message is\n%s", target.Format, target.URLEnv, state, &indented))
 	}
@@ -87,6 +88,6 @@ func (m *Monitor) sampleMessage() notify.Message {
 		summary = outliers.Happened(m.schema, cell, m.Metrics[0].title())
 	}
 	cell.Region = m.withMetric(cell.Region, 0)
-	incident, period := outliers.NewIncident(m.schema, cell, 0, summary), m.current-1
+	incident, period := outliers.NewIncident(m.schema, cell, 0, summary), m.layout.Calendar.At(time.Date(2025, 1, 31, 12, 0, 0, 0, time.UTC))
 	return m.message(notify.Opened, period, []notify.Incident{m.opening(m.newOpen(period, incident), incident)})
 }

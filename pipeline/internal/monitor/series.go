@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -72,8 +71,7 @@ func (m *Monitor) series(ctx context.Context, e *episode, window, past *sqlstage
 	first, last := m.extent(e)
 	for _, period := range span(first, min(last, newest)) {
 		p := cubeio.Point{Period: m.label(period), Actual: finite(measured[period], 0), During: e.first <= period && period <= e.last}
-		removed, _ := m.ignored.regions(period-int64(m.Window), period)
-		if then := tested[period]; p.During || !slices.ContainsFunc(removed, func(r cube.Region) bool { return overlap(r, region) }) {
+		if then := tested[period]; p.During || !m.cuts(region, period) {
 			p.Actual, p.Expected, p.Lower, p.Upper = cmp.Or(finite(then, 0), p.Actual), finite(then, 1), finite(then, 2), finite(then, 3)
 		}
 		if len(points) > 0 || p.Actual != nil || p.During {
