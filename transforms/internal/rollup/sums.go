@@ -53,6 +53,9 @@ func (s *sums) at(where place) []uint64 {
 // absorb merges another thread's dense accumulators into these.
 func (s *sums) absorb(other *sums) {
 	for group, theirs := range other.dense {
+		if theirs == nil { // that thread's files had no rows of the group
+			continue
+		}
 		ours := s.dense[group]
 		if ours == nil {
 			s.dense[group] = theirs
