@@ -20,7 +20,7 @@ from peers import DIMENSIONS
 @cache
 def modelled() -> tuple[Measurement, int]:
     question = ["--metric", "sum(m)", "--time", "day", "--dims", ",".join(DIMENSIONS), "--min-support", "0.0009"]
-    ours = measure(HOCABEAM, "outliers", table(LARGE), *question, "--format", "json")
+    ours = measure(HOCABEAM, "outliers", table(LARGE), *question, "--window", "30", "--format", "json", "--verbose")
     levels = [line.replace(",", "").split() for line in ours.notes.splitlines() if line.startswith("degree ")]
     return ours, sum(int(words[2]) - int(words[5]) for words in levels)
 
@@ -61,8 +61,8 @@ def monitor() -> None:
 
 
 def readme() -> None:
-    question = ["--metric", "sum(cancelled)/sum(flights)", "--test", "date = '2013-02-08'", "--control", "date = '2013-02-01'"]
-    ours = measure(HOCABEAM, "explain", ROOT / "examples" / "flights" / "flights.csv.gz", *question, "--top", "6")
+    question = ["--metric", "sum(delay_minutes)/sum(flights)", "--time", "date", "--period", "2013-W04", "--report", WORK / "delays.html"]
+    ours = measure(HOCABEAM, "causes", ROOT / "examples" / "flights" / "flights.csv.gz", *question)
     report("the README's example", ours, "", ours.seconds <= 0.5)
 
 
