@@ -15,4 +15,6 @@ jobs:
       options: --privileged
     steps:
       - uses: actions/checkout@v4
+      # The container's user does not own the checkout, and git must name its commit for --version.
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run
