@@ -41,7 +41,7 @@ def execute(arguments: Sequence[str], scratch: Path) -> Outcome:
             stdin=subprocess.DEVNULL,
             stdout=stdout,
             stderr=subprocess.PIPE,
-            env={**os.environ, "TMPDIR": str(scratch)},
+            env={**os.environ, "TMPDIR": str(scratch), "COLUMNS": "0"},  # each message on one line
             encoding="utf-8",
             errors="replace",
         ) as process,

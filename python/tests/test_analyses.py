@@ -173,7 +173,8 @@ def test_every_flag_that_repeats_takes_a_list(name):
     assert repeatable and repeatable <= hocabeam._flags.LIST_FLAGS
 
 
-def test_a_warning_is_kept_and_points_at_the_call(flights):
+def test_a_warning_is_kept_and_points_at_the_call(flights, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
     with pytest.warns(hocabeam.HocabeamWarning) as caught:
         result = hocabeam.explain(flights, metric="sum(flights)", time="date", period="2013-02", dims="origin")
     assert [str(warning.message) for warning in caught] == result.warnings == result.json["warnings"]
