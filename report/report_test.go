@@ -81,6 +81,15 @@ func TestTableLeadsWithTheMainSignalsAndOmitsEmptyOnes(t *testing.T) {
 		"<td>4</td><td>3</td><td>2</td><td>1</td></tr>", `"signals":["metric_control","metric_test","score","weight"]`, `"rows":[[[0],4,3,2,1]]`)
 }
 
+func TestAMonitorsHoursAreSaidToBeInUTC(t *testing.T) {
+	schema := cube.Schema{Dimensions: []cube.Column{{Name: "seen", Kind: cube.KindTimestamp}}}
+	hour := cube.Region{}.With("seen", cube.Timestamp(day(1).Time()))
+	inOrder(t, cubeio.New(schema, []cube.Cell{cell(hour)}, cubeio.About{Operator: "monitor"}), "in UTC", "seen=2025-03-01 00:00:00")
+	if strings.Contains(render(t, monitorCube("Rome")), "in UTC") {
+		t.Error("dates have no zone")
+	}
+}
+
 func TestValuesStayText(t *testing.T) {
 	for _, c := range []*cubeio.Cube{causesCube(markup), outliersCube(markup), monitorCube(markup)} {
 		if page := render(t, c); strings.Contains(page, "<img") || strings.Count(page, "<script") != 2 || strings.Contains(page, "ZgotmplZ") {

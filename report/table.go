@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -22,6 +23,8 @@ type table struct {
 	Plain [][]string
 	// Total is the number of regions in the cube, of which the page may hold fewer.
 	Total int
+	// InUTC says that regions are named by times in UTC, where the rest of the page has a monitor's own clock.
+	InUTC bool
 }
 
 type tableData struct {
@@ -35,6 +38,7 @@ type tableData struct {
 
 func (r *result) table() *table {
 	t := &table{Total: len(r.regions), Data: tableData{Signals: []string{}, Numeric: []bool{}, Bindings: []string{}}}
+	t.InUTC = r.Operator == "monitor" && slices.ContainsFunc(r.Dimensions, func(d cube.Column) bool { return d.Kind == cube.KindTimestamp })
 	columns := r.columns()
 	for _, c := range columns {
 		t.Data.Signals, t.Data.Numeric = append(t.Data.Signals, c.name), append(t.Data.Numeric, c.numeric)
