@@ -137,6 +137,7 @@ func sameAsFile(t *testing.T, d *database) {
 	}
 	want := strings.ReplaceAll(d.exec(t, "SELECT count(*), sum(revenue) FROM sales WHERE city = 'O''Hare'"), "\t", ",")
 	prints(t, "n,total\n"+want, "sql", "--table=sales", "SELECT count(*) AS n, sum(revenue) AS total FROM '"+d.url()+"' WHERE city = 'O''Hare'")
+	prints(t, "n,total\n"+want, "sql", "--table=sales", "--zone=Asia/Tokyo", "WITH t AS (SELECT s FROM '"+d.url()+"' s WHERE city = 'O''Hare') SELECT count(*) AS n, sum(s.revenue) AS total FROM t")
 	prints(t, "n\n9", "sql", "--table=sales", "SELECT count(*) AS n FROM (DESCRIBE FROM '"+d.url()+"')")
 	job := testenv.File(t, "job.yaml", fmt.Sprintf(`version: 1
 parameters: {city: }
@@ -172,7 +173,10 @@ func fetchesWhatIsUsed(t *testing.T, d *database) {
 	}
 	expect("two days", 2*perDay, "sold size paid customer clicks",
 		"explain", d.url(), "--table=sales", "--dims=city,device", "--metric=sum(revenue)", "--test=day = '2026-02-09'", "--control=day = '2026-02-02'")
-	expect("SQL", 40*perDay, "day sold device size paid customer clicks", "sql", "--table=sales", "SELECT city, sum(revenue) FROM '"+d.url()+"' GROUP BY ALL")
+	expect("two columns", 40*perDay, "day sold size paid", "explain", d.url(), "--table=sales", "--dims=city", "--test-column=revenue", "--control-column=clicks")
+	expect("SQL", perDay, "sold device size paid customer clicks", "sql", "--table=sales", "SELECT city, sum(revenue) FROM '"+d.url()+"' WHERE day = '2026-01-02' GROUP BY ALL")
+	expect("a look", 5, "", "sql", "--table=sales", "FROM '"+d.url()+"' LIMIT 5")
+	expect("a join", 40*perDay, "day sold device size paid customer clicks", "sql", "--table=sales", "SELECT sum(s.revenue) FROM '"+d.url()+"' s JOIN '"+salesFile(t)+"' USING (city)")
 	for _, rows := range []string{"table: sales", "query: SELECT sold, city, device, revenue FROM sales"} {
 		job := testenv.File(t, "job.yaml", fmt.Sprintf(`version: 1
 cubes:
@@ -208,7 +212,7 @@ monitor: {cube: sales, state: state, time: day, metric: sum(revenue)}
 		stored := []string{"--table=sales", "--output=" + folder + "/cube", "--report=" + folder + "/report.html", "--format=json", "--verbose"}
 		for status, commands := range map[int][][]string{
 			0: {
-				explain(secret, stored...), explain(secret, "--table=sales", "--plan"), {"sql", "--table=sales", "SELECT count(*) FROM '" + secret + "'"},
+				explain(secret, stored...), explain(secret, "--table=sales", "--plan"), {"sql", "--table=sales", "SELECT (SELECT count(*) FROM '" + secret + "')"},
 				{"monitor", job, "--param=url=" + secret, "--report=" + folder + "/monitor.html"},
 			},
 			1: {explain(strings.Replace(secret, d.port, d.cutAfter(t, 0).port, 1), "--table=sales")},

@@ -32,16 +32,23 @@ func Query(ctx context.Context, sql string, options Options) (_ *cube.Table, err
 	if err != nil {
 		return nil, err
 	}
+	if options.Relation != (duckdb.Relation{}) && !strings.Contains(sql, "://") {
+		return nil, fault.Inputf("a table or a query is for a database; name it by its URL, as in FROM 'postgres://user@host/database'")
+	}
 	q, err := e.newQuery(ctx, sql, zone)
 	if err != nil {
 		return nil, err
 	}
-	if zone != nil {
-		rows, err := q.rowsInZone(ctx)
-		return rows, q.explain(err)
+	var rows *cube.Table
+	switch {
+	case zone != nil:
+		rows, err = q.rowsInZone(ctx)
+	case q.server != nil:
+		rows, err = q.server.Engine().Query(ctx, q.onServer)
+	default:
+		rows, err = q.db.Engine().Query(ctx, q.text)
 	}
-	rows, err := q.db.Engine().Query(ctx, q.text)
-	return rows, q.explain(err)
+	return withoutPasswords(rows, q.explain(err))
 }
 
 // query is a statement with a database that has the tables it names.
@@ -56,6 +63,9 @@ type query struct {
 	// zone is nil for UTC. renamed counts the views that were moved for its sake.
 	zone    *time.Location
 	renamed int
+	// server is set if the query reads nothing but a database server's relation, and onServer is the query for its engine.
+	server   *sqlstage.Table
+	onServer string
 }
 
 // newQuery returns nil in a rehearsal if the query reads a step whose columns are not known yet.
@@ -128,7 +138,7 @@ func (q *query) addPath(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	return q.readAsMeant(ctx, read)
+	return q.readAsMeant(ctx, q.db.Engine(), read)
 }
 
 func (q *query) addCube(ctx context.Context, name string, c cube.Cube) (err error) {

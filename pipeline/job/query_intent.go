@@ -14,8 +14,8 @@ import (
 )
 
 // readAsMeant applies to a query what conditions get: dotted names, offsets, and the warnings.
-func (q *query) readAsMeant(ctx context.Context, read sqlstage.Source) error {
-	table, err := sqlstage.New(ctx, q.db.Engine(), read) // the database closes with the job
+func (q *query) readAsMeant(ctx context.Context, engine sqlstage.Engine, read sqlstage.Source) error {
+	table, err := sqlstage.New(ctx, engine, read) // the database closes with the job
 	if err != nil {
 		return err
 	}
@@ -25,7 +25,7 @@ func (q *query) readAsMeant(ctx context.Context, read sqlstage.Source) error {
 			return err
 		}
 	}
-	reading, err := intent.Reader{Table: intent.Probe(q.ask(ctx, read.From)), Columns: columns, ShortCasts: true, Statement: true}.Read(q.text)
+	reading, err := intent.Reader{Table: intent.Probe(ask(ctx, engine, read.From)), Columns: columns, ShortCasts: true, Statement: true}.Read(q.text)
 	if err == nil && !q.rehearsal {
 		tell(q.Warn, reading.Warnings...)
 	}
@@ -35,9 +35,8 @@ func (q *query) readAsMeant(ctx context.Context, read sqlstage.Source) error {
 	return err
 }
 
-func (q *query) ask(ctx context.Context, from string) func(format, column string) ([][]cube.Value, error) {
+func ask(ctx context.Context, engine sqlstage.Engine, from string) func(format, column string) ([][]cube.Value, error) {
 	return func(format, column string) ([][]cube.Value, error) {
-		engine := q.db.Engine()
 		result, err := engine.Query(ctx, fmt.Sprintf(format, engine.Dialect().QuoteName(column), from))
 		if err != nil {
 			return nil, err

@@ -5,21 +5,37 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 )
 
-// addServer brings the columns that the query may use of a database server's relation.
+// addServer opens a database server's relation. A query that reads nothing else runs in that table's
+// own engine, which fetches the least. For any other, the columns that it may use are brought over.
 func (q *query) addServer(ctx context.Context, url string) error {
+	if q.file != "" {
+		return fault.Inputf("a job reads a database as one of its cubes, with the key table or query; use that cube's name in place of the URL")
+	}
 	in, err := q.openCube(ctx, q.cubeAt(url))
 	if err != nil {
 		return err
 	}
 	table := in.Cube.(*sqlstage.Table)
+	quote := table.Engine().Dialect().QuoteName
+	others, err := q.hasNode(ctx, "(v ->> 'type') = 'TABLE_FUNCTION' OR (v ->> 'type') = 'BASE_TABLE' AND (v ->> 'table_name') <> "+table.Engine().Dialect().QuoteString(url))
+	if err != nil {
+		return err
+	}
+	if !others && q.zone == nil {
+		err := q.readAsMeant(ctx, table.Engine(), table.Source())
+		q.server, q.onServer = table, "WITH "+quote(url)+" AS NOT MATERIALIZED (FROM "+table.Source().From+") FROM (\n"+q.text+"\n)"
+		return err
+	}
 	used, err := q.columnsUsed(ctx, table.Schema().DimensionNames())
 	if err != nil {
 		return err
 	}
-	quote := table.Engine().Dialect().QuoteName
 	for i, name := range used {
 		used[i] = quote(name)
 	}
@@ -30,19 +46,24 @@ func (q *query) addServer(ctx context.Context, url string) error {
 	if err != nil {
 		return err
 	}
-	return q.readAsMeant(ctx, sqlstage.Source{From: quote(url)})
+	return q.readAsMeant(ctx, q.db.Engine(), sqlstage.Source{From: quote(url)})
+}
+
+// hasNode reports whether a node v of the query's syntax tree meets a condition.
+func (q *query) hasNode(ctx context.Context, condition string) (bool, error) {
+	engine := q.db.Engine()
+	nodes := "SELECT value AS v FROM json_tree(json_serialize_sql(" + engine.Dialect().QuoteString(q.text) + ")) WHERE type = 'OBJECT'"
+	found, err := engine.Query(ctx, "WITH nodes AS ("+nodes+") SELECT 1 FROM nodes WHERE "+condition)
+	return err == nil && len(found.Rows) > 0, err
 }
 
 // columnsUsed returns the columns that the query names, or all if it has a way to use one without
 // its name. Those are a star, a natural join, a pivot, new names by position, and a row as a value.
 func (q *query) columnsUsed(ctx context.Context, columns []string) (used []string, err error) {
-	engine := q.db.Engine()
-	nodes := "SELECT value AS v FROM json_tree(json_serialize_sql(" + engine.Dialect().QuoteString(q.text) + ")) WHERE type = 'OBJECT'"
-	found, err := engine.Query(ctx, "WITH nodes AS ("+nodes+`) SELECT count(*) FROM nodes
-WHERE (v ->> 'class') IN ('STAR', 'POSITIONAL_REFERENCE') OR (v ->> 'ref_type') = 'NATURAL' OR (v ->> 'type') = 'PIVOT'
+	unnamed, err := q.hasNode(ctx, `(v ->> 'class') IN ('STAR', 'POSITIONAL_REFERENCE') OR (v ->> 'ref_type') = 'NATURAL' OR (v ->> 'type') = 'PIVOT'
 OR (v ->> 'type') = 'BASE_TABLE' AND json_array_length(v -> 'column_name_alias') > 0
 OR lower(v ->> '$.column_names[#-1]') IN (SELECT lower(v ->> 'alias') FROM nodes WHERE (v ->> 'type') = 'BASE_TABLE')`)
-	if err != nil || found.Rows[0][0].Int() > 0 {
+	if err != nil || unnamed {
 		return columns, err
 	}
 	for _, name := range columns {
@@ -58,4 +79,17 @@ OR lower(v ->> '$.column_names[#-1]') IN (SELECT lower(v ->> 'alias') FROM nodes
 
 func isWordIn(word, text string) bool {
 	return regexp.MustCompile(`(?i)(^|\W)` + regexp.QuoteMeta(strings.ToValidUTF8(word, "")) + `($|\W)`).MatchString(text)
+}
+
+// withoutPasswords cleans the places where DuckDB repeats a query's text: its errors, and the names that it makes for columns.
+func withoutPasswords(rows *cube.Table, err error) (*cube.Table, error) {
+	switch {
+	case err == nil:
+		for i := range rows.Columns {
+			rows.Columns[i].Name = dbserver.Redact(rows.Columns[i].Name)
+		}
+	case dbserver.Redact(err.Error()) != err.Error():
+		err = fault.Inputf("%s", dbserver.Redact(err.Error()))
+	}
+	return rows, err
 }

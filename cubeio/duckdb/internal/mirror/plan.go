@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -75,17 +76,45 @@ func (e *Engine) needOf(ctx context.Context, sql string) (need, error) {
 	}
 	var plan struct{ Plans []*operator }
 	if json.Unmarshal([]byte(notJSON.ReplaceAllString(result.Rows[0][0].String(), "${1}null")), &plan) != nil || len(plan.Plans) != 1 {
-		// Either the query is wrong, or DuckDB cannot write its plan out, and it may read anything.
-		var all need
-		for i := range e.columns {
-			all.Columns = append(all.Columns, i)
-		}
-		_, err := e.planner.Query(ctx, sql)
-		return all, err
+		return e.columnsOf(ctx, sql)
 	}
 	total := need{nothing: true}
 	e.visit(plan.Plans[0], nil, func(one need) { total = total.and(one) })
 	return total, nil
+}
+
+// step is a node of a plan as EXPLAIN writes it.
+type step struct {
+	Name     string
+	Children []step
+	Info     struct{ Projections any } `json:"extra_info"` // a name, or a list of them
+}
+
+// columnsOf is for a query whose plan DuckDB cannot write out in full, as that of most joins. It
+// takes all rows to be needed. If the query is wrong, it says why.
+func (e *Engine) columnsOf(ctx context.Context, sql string) (need, error) {
+	result, err := e.planner.Query(ctx, "EXPLAIN (FORMAT json) "+sql)
+	if err != nil {
+		return need{}, err
+	}
+	var steps []step
+	if err := json.Unmarshal([]byte(result.Rows[0][1].String()), &steps); err != nil {
+		return need{}, fmt.Errorf("internal error: reading DuckDB's plan: %w", err)
+	}
+	var names []any
+	for i := 0; i < len(steps); i++ {
+		if steps = append(steps, steps[i].Children...); strings.TrimSpace(steps[i].Name) == "SEQ_SCAN" {
+			list, _ := steps[i].Info.Projections.([]any)
+			names = append(append(names, steps[i].Info.Projections), list...)
+		}
+	}
+	var n need
+	for i, column := range e.columns {
+		if slices.Contains(names, any(column.Name)) {
+			n.Columns = append(n.Columns, i)
+		}
+	}
+	return n, nil
 }
 
 // and returns what two scans need together.

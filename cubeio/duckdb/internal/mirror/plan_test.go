@@ -56,6 +56,8 @@ func TestNeeds(t *testing.T) {
 		"SELECT count(n) FROM (FROM input WHERE day = '2025-01-02' UNION ALL FROM input WHERE day = '2025-01-09')":                                    part([]int{day, n}, day, january(2, 0), january(3, 0), january(9, 0), january(10, 0)),
 		"SELECT n FROM input WHERE day = '2025-01-02' AND n IN (SELECT n + 1 FROM input)":                                                             part([]int{day, n}, 0),
 		"FROM (SELECT day, sum(n) OVER () FROM input) WHERE day = '2025-01-02'":                                                                       part([]int{day, n}, 0),
+		"SELECT sum(n), min(day) FROM (FROM input CROSS JOIN (SELECT true UNION ALL SELECT false))":                                                   {Part: dbserver.Part{Columns: []int{day, n}}},
+		"SELECT (SELECT avg(n) FROM input) FROM input":                                                                                                {Part: dbserver.Part{Columns: []int{n}}},
 		"SELECT DISTINCT n FROM (FROM input LIMIT 5)":                                                                                                 few,
 		"SELECT n FROM input ORDER BY n LIMIT 5":                                                                                                      part([]int{n}, 0),
 		"SELECT n FROM input LIMIT 5 OFFSET 5":                                                                                                        part([]int{n}, 0),
