@@ -79,6 +79,7 @@ func examine(t *testing.T, d *database) {
 			}
 		}
 	})
+	t.Run("Interrupted", func(t *testing.T) { interrupted(t, d) })
 	t.Run("Mistakes", func(t *testing.T) {
 		start(t, "view", d.url()).expect(t, 2, "sales")
 		start(t, "view", d.url(), "--table=sale").expect(t, 2, `did you mean "sales"?`)
@@ -167,16 +168,16 @@ func fetchesWhatIsUsed(t *testing.T, d *database) {
 	expect := func(what string, mostRows int, unused string, args ...string) {
 		t.Helper()
 		queries, rows := d.sent(t, "sales", func() { start(t, args...).expect(t, 0, "") })
-		if rows == 0 || rows > mostRows || slices.ContainsFunc(strings.Fields(unused+" *"), func(name string) bool { return strings.Contains(queries, name) }) {
+		if rows == 0 || rows > mostRows || slices.ContainsFunc(strings.Fields(unused), func(name string) bool { return strings.Contains(queries, name) }) {
 			t.Errorf("%s: the server sent %d rows, of %d at most, for:\n%s", what, rows, mostRows, queries)
 		}
 	}
-	expect("two days", 2*perDay, "sold size paid customer clicks",
+	expect("two days", 2*perDay, "* sold size paid customer clicks",
 		"explain", d.url(), "--table=sales", "--dims=city,device", "--metric=sum(revenue)", "--test=day = '2026-02-09'", "--control=day = '2026-02-02'")
-	expect("two columns", 40*perDay, "day sold size paid", "explain", d.url(), "--table=sales", "--dims=city", "--test-column=revenue", "--control-column=clicks")
-	expect("SQL", perDay, "sold device size paid customer clicks", "sql", "--table=sales", "SELECT city, sum(revenue) FROM '"+d.url()+"' WHERE day = '2026-01-02' GROUP BY ALL")
+	expect("two columns", 40*perDay, "* day sold size paid", "explain", d.url(), "--table=sales", "--dims=city", "--test-column=revenue", "--control-column=clicks")
+	expect("SQL", perDay, "* sold device size paid customer clicks", "sql", "--table=sales", "SELECT city, sum(revenue) FROM '"+d.url()+"' WHERE day = '2026-01-02' GROUP BY ALL")
 	expect("a look", 5, "", "sql", "--table=sales", "FROM '"+d.url()+"' LIMIT 5")
-	expect("a join", 40*perDay, "day sold device size paid customer clicks", "sql", "--table=sales", "SELECT sum(s.revenue) FROM '"+d.url()+"' s JOIN '"+salesFile(t)+"' USING (city)")
+	expect("a join", 40*perDay, "* day sold device size paid customer clicks", "sql", "--table=sales", "SELECT sum(s.revenue) FROM '"+d.url()+"' s JOIN '"+salesFile(t)+"' USING (city)")
 	for _, rows := range []string{"table: sales", "query: SELECT sold, city, device, revenue FROM sales"} {
 		job := testenv.File(t, "job.yaml", fmt.Sprintf(`version: 1
 cubes:
@@ -189,8 +190,11 @@ monitor: {cube: sales, state: state, time: sold, metric: sum(revenue), zone: Eur
 `, d.url(), rows))
 		start(t, "monitor", job, "--date=2026-02-07").expect(t, 0, "")
 		inParis, _ := strconv.Atoi(d.exec(t, "SELECT count(*) FROM sales WHERE sold >= '2026-02-08 04:30' AND sold < '2026-02-09 04:30'")) // on the server's clock
-		expect("a monitor's next day", inParis, "day size paid customer clicks", "monitor", job, "--date=2026-02-08")
+		expect("a monitor's next day", inParis, "* day size paid customer clicks", "monitor", job, "--date=2026-02-08")
 	}
+	computed := `{version: 1, cubes: {sales: {source: "` + d.url() + `", table: sales, dimensions: [city], columns: {due: sold + INTERVAL 1 DAY}}},
+monitor: {cube: sales, state: state, time: due, metric: sum(revenue)}}`
+	start(t, "monitor", testenv.File(t, "job.yaml", computed), "--plan").expect(t, 0, "each run may fetch the whole table")
 
 	d.exec(t, map[string]string{"postgres": "CREATE USER bob PASSWORD '", "mysql": "CREATE USER bob IDENTIFIED BY '"}[d.scheme]+password+"'; GRANT SELECT (day, city, revenue) ON sales TO bob")
 	start(t, "causes", d.urlOf("bob"), "--table=sales", "--metric=sum(revenue)", "--time=day", "--period=2026-02-09").expect(t, 0, "may read only these columns of sales: day, city, revenue")
@@ -255,6 +259,19 @@ func writesNothing(t *testing.T, d *database) {
 	if rows := d.exec(t, "SELECT count(*) FROM sales"); rows != "8000" {
 		t.Errorf("%s rows are left", rows)
 	}
+}
+
+// interrupted expects progress while the server is busy, and that Ctrl-C stops the server's work too.
+func interrupted(t *testing.T, d *database) {
+	slow, running := "pg_sleep(600)::text", "SELECT count(*) FROM pg_stat_activity WHERE usename = 'ann' AND wait_event = 'PgSleep' AND now() - query_start > '%d s'"
+	if d.scheme == "mysql" { // SLEEP would notice by itself that the client has gone
+		slow, running = "BENCHMARK(100000000000, RAND())", "SELECT count(*) FROM information_schema.processlist WHERE user = 'ann' AND info LIKE 'SELECT _x_ %%' AND time >= %d"
+	}
+	l := start(t, "view", d.url(), "--query=SELECT "+slow+" AS x FROM sales")
+	waitFor(t, "the query to be long", func() bool { return d.exec(t, fmt.Sprintf(running, 4)) == "1" })
+	must(t, l.Process.Signal(os.Interrupt))
+	l.expect(t, 1, "fetched 0 rows")
+	waitFor(t, "the server to stop", func() bool { return d.exec(t, fmt.Sprintf(running, 0)) == "0" })
 }
 
 // oneSnapshot changes a table between the fetches of two columns.

@@ -80,6 +80,7 @@ func postgresTypes(t *testing.T, d *database) {
 		{"real", "'-Infinity'", "--missing=-Infinity", ""},
 		{"timestamptz", "'infinity'", "--missing=infinity", ""},
 		{"numeric", "9007199254740993", "--types x=text", "9007199254740993"},
+		{"numeric(30)", "1e25", "--types x=number", "1e+25"},
 	})
 	d.exec(t, `CREATE SCHEMA "Odd.one"; CREATE TABLE "Odd.one"."it's ""so""" ("Total" int, total int, "a""; b %s" text, doc json, seen int, "select" text);
 INSERT INTO "Odd.one"."it's ""so""" VALUES (1, 2, 'x', '{"k": "v"}', 1767225600, '1.5'); CREATE TABLE "Sales" (x int)`)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -106,6 +107,18 @@ func (s cubeSpec) definition() map[string]string {
 		}
 	}
 	return definition
+}
+
+// notesOnTime says so if a monitor's time column is not one by which a database server can select rows.
+func (s cubeSpec) notesOnTime(column string) []string {
+	computed := slices.Collect(maps.Keys(s.Read.Types))
+	for _, derived := range s.Columns {
+		computed = append(computed, derived.name)
+	}
+	if _, unknown := fault.Find("column", column, computed); unknown != nil || !dbserver.IsURL(s.Source.value) {
+		return nil
+	}
+	return []string{fmt.Sprintf("the time column %q is computed after the rows are fetched, so each run may fetch the whole table; compute it in the key query", column)}
 }
 
 func samePath(a, b string) bool {

@@ -161,6 +161,7 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 	if err != nil {
 		return err
 	}
+	tell(options.Note, monitored.notesOnTime(spec.Time)...)
 	table, ok := in.Cube.(*sqlstage.Table)
 	params := spec.params()
 	params.Source, params.Zone = j.definition(), cmp.Or(params.Zone, options.Zone)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -17,6 +18,7 @@ import (
 type mySQL struct {
 	pool *sql.DB
 	conn *sql.Conn
+	id   uint64
 }
 
 // A TIMESTAMP comes on the session's clock and without an offset, so that clock must be UTC.
@@ -55,6 +57,10 @@ func connectMySQL(ctx context.Context, a address) (session, error) {
 			return nil, mySQLError(err)
 		}
 	}
+	if err := m.conn.QueryRowContext(ctx, "SELECT CONNECTION_ID()").Scan(&m.id); err != nil {
+		m.close()
+		return nil, mySQLError(err)
+	}
 	return m, nil
 }
 
@@ -88,6 +94,7 @@ func (mySQL) literal(t time.Time, of Type) string {
 }
 
 func (m mySQL) each(ctx context.Context, query string, use func([][]byte) error) error {
+	defer m.stopIfInterrupted(ctx)
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	rows, err := m.conn.QueryContext(ctx, query)
@@ -113,6 +120,15 @@ func (m mySQL) each(ctx context.Context, query string, use func([][]byte) error)
 		}
 	}
 	return mySQLError(rows.Err())
+}
+
+// stopIfInterrupted does what the mysql client does on Ctrl-C. The server would else work on until it has rows to send.
+func (m mySQL) stopIfInterrupted(ctx context.Context) {
+	if ctx.Err() != nil {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		defer cancel()
+		_, _ = m.pool.ExecContext(ctx, fmt.Sprint("KILL QUERY ", m.id))
+	}
 }
 
 func (m mySQL) tables(ctx context.Context) (tables []table, err error) {
