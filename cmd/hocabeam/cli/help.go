@@ -71,14 +71,14 @@ func (a *app) showHelp(command *cobra.Command, _ []string) {
 	page.listCommands(command)
 	page.listFlags(command)
 	if command.HasAvailableSubCommands() {
-		fmt.Fprintf(page, "\n'%s COMMAND --help' describes a command.\n", command.CommandPath())
+		page.WriteString("\n'" + command.CommandPath() + " COMMAND --help' describes a command.\n")
 	}
 	_, _ = fmt.Fprint(a.stdout, page.String())
 }
 
 func (p *helpPage) section(heading, body string) {
 	if body != "" {
-		fmt.Fprintf(p, "\n%s:\n%s", heading, body)
+		p.WriteString("\n" + heading + ":\n" + body)
 	}
 }
 
