@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
 )
 
 // TestTotals has the rows that must be left out marked with >, and the doubtful ones with ?.
