@@ -61,8 +61,8 @@ def monitor() -> None:
 
 
 def readme() -> None:
-    question = ["--metric", "sum(delay_minutes)/sum(flights)", "--time", "date", "--period", "2013-W04", "--report", WORK / "delays.html"]
-    ours = measure(HOCABEAM, "causes", ROOT / "examples" / "flights" / "flights.csv.gz", *question)
+    question = ["--metric", "sum(delay_minutes)/sum(flights)", "--time", "date", "--period", "2013-W04"]
+    ours = measure(HOCABEAM, "causes", ROOT / "examples" / "flights" / "flights.csv.gz", *question, "--report", WORK / "delays.html")
     report("the README's example", ours, "", ours.seconds <= 0.5)
 
 
