@@ -62,7 +62,8 @@ def monitor() -> None:
 
 def readme() -> None:
     question = ["--metric", "sum(delay_minutes)/sum(flights)", "--time", "date", "--period", "2013-W04"]
-    ours = measure(HOCABEAM, "causes", ROOT / "examples" / "flights" / "flights.csv.gz", *question, "--report", WORK / "delays.html")
+    flights = ROOT / "examples" / "flights" / "flights.csv.gz"
+    ours = measure(HOCABEAM, "causes", flights, *question, "--report", WORK / "delays.html")
     report("the README's example", ours, "", ours.seconds <= 0.5)
 
 
