@@ -23,11 +23,11 @@ func (s shop) writtenOn(day int) (files, bytes int) {
 
 func TestTenTimesTheHistoryAddsNothingToAPeriod(t *testing.T) {
 	t.Parallel()
-	short, long := newShop(t, "keep: 2"), newShop(t, "keep: 2")
+	short, long := newShop(t, "keep: 1"), newShop(t, "keep: 1")
 	short.sell(1, 51, nil)
 	long.sell(1, 51, nil)
-	run(t, short.args(48, 50)...)
-	run(t, long.args(21, 50)...)
+	run(t, short.args(49, 50)...)
+	run(t, long.args(31, 50)...)
 	files, bytes := short.writtenOn(51)
 	const slack = 1.02 // the figures differ, and so does their length
 	if moreFiles, moreBytes := long.writtenOn(51); moreFiles != files || float64(moreBytes) > slack*float64(bytes) || len(long.files()) != len(short.files()) {

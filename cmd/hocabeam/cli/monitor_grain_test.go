@@ -68,6 +68,22 @@ func TestMonitorsPeriodsFollowTheClock(t *testing.T) {
 	}
 }
 
+func TestHoursComeFromAFileForEachDay(t *testing.T) {
+	t.Parallel()
+	s := shop{t, t.TempDir()}
+	s.write("2024-01-01.csv", "at,store\n2024-01-01 21:10:00,a\n2024-01-01 22:10:00,a\n2024-01-01 22:20:00,a\n")
+	s.write("2024-01-02.csv", "at,store\n2024-01-01 23:10:00,a\n2024-01-02 00:10:00,a\n")
+	s.write("job.yaml", "version: 1\nparameters: {date: }\ncubes: {sales: {source: '${date}.csv', dimensions: [store]}}\n"+
+		"monitor: {cube: sales, state: state, time: at, metric: count(*), grain: hour, zone: Europe/Paris, window: 12}\n")
+	var got []string
+	for _, r := range listRegions(t, s.monitor("--from", "2024-01-01 23:00", "--to", "2024-01-02 00:00")...) {
+		got = append(got, fmt.Sprint(r.Region["at"], "=", r.Signals["actual"]))
+	}
+	if slices.Sort(got); strings.Join(got, " ") != "2024-01-01 22:00:00=2 2024-01-01 23:00:00=1" {
+		t.Errorf("got %v", got)
+	}
+}
+
 // Each source begins within a period, which neither may learn from.
 func TestEveryGrainGivesWhatOutliersGives(t *testing.T) {
 	t.Parallel()
