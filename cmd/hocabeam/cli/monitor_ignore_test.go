@@ -4,11 +4,13 @@ package cli_test
 
 import (
 	"fmt"
+	"io"
 	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
@@ -42,6 +44,20 @@ func TestOtherRegionsAreStillWatchedBesideAnIgnoredOne(t *testing.T) {
 	found := incidentsOf(t, s.args(20, 21)...)
 	if len(found) != 1 || found[0].Region["day"] != january(21) || found[0].Signals["actual"].(float64) > 610 {
 		t.Errorf("got %v", found)
+	}
+}
+
+func TestRunSaysWhichOfItsPeriodsLackIgnoredRows(t *testing.T) {
+	t.Parallel()
+	s := newShop(t, "ignore: [{period: 2024-01-20..2024-01-21, region: store=b}, {period: 2024-01-19, region: store=B}]")
+	s.sell(1, 31, nil)
+	var stderr strings.Builder
+	status := cli.Run(t.Context(), s.args(19, 22), nil, io.Discard, &stderr)
+	said := strings.Join(strings.Fields(stderr.String()), " ")
+	for _, want := range []string{"2024-01-20 to 2024-01-21 are without the ignored rows of store=b", "store=B, of which the window has no rows"} {
+		if status != 0 || !strings.Contains(said, want) || strings.Contains(said, "ignored rows of store=B") {
+			t.Errorf("status %d, want %q in: %s", status, want, said)
+		}
 	}
 }
 

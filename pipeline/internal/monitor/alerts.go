@@ -172,6 +172,7 @@ func coarsest(schema cube.Schema, alerts []cube.Cell, summary func(cube.Cell) st
 func (m *Monitor) alertsOf(ctx context.Context, periods []int64, notes, warnings []string) (*cubeio.Cube, error) {
 	var all []cube.Cell
 	var about cubeio.About
+	var doubts [][]string
 	incidents := []cubeio.Incident{}
 	for _, period := range periods {
 		cells, own, err := m.read(ctx, period)
@@ -179,7 +180,8 @@ func (m *Monitor) alertsOf(ctx context.Context, periods []int64, notes, warnings
 			return nil, err
 		}
 		all, about, incidents = append(all, cells...), own, append(incidents, own.Incidents...)
+		doubts = append(doubts, own.Warnings)
 	}
-	about.Incidents, about.Notes, about.Warnings = incidents, notes, slices.Concat(warnings, about.Warnings)
+	about.Incidents, about.Notes, about.Warnings = incidents, notes, slices.Concat(warnings, m.warningsOf(periods, doubts))
 	return cubeio.New(m.schema, all, about), nil
 }

@@ -3,6 +3,7 @@ package monitor
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
@@ -140,27 +142,65 @@ func without(ctx context.Context, rows *sqlstage.Table, regions []cube.Region) (
 	return rows, nil
 }
 
-// hush takes the alerts from a period that is ignored, and says which rows a result is without.
-func (m *Monitor) hush(result *outliers.Result, period int64, removed []cube.Region, nothingLeft bool) *outliers.Result {
+// These are in the warnings that a period's result keeps of what was ignored.
+const (
+	figuresOf   = "the figures of "
+	areWithout  = " are without the ignored rows of "
+	matchesNone = ", of which the window has no rows; check the value's spelling and case"
+)
+
+// hush takes the alerts from a period that is ignored, and says which of a window's rows a result is without.
+func (m *Monitor) hush(ctx context.Context, result *outliers.Result, period int64, window *sqlstage.Table, removed []cube.Region, nothingLeft bool) error {
 	if m.ignored.whole(period) || nothingLeft {
 		clear(result.Alerts)
 		result.About.Incidents = []cubeio.Incident{}
 		result.About.Warnings = append(result.About.Warnings, m.label(period)+" is ignored, and so has no alerts")
-		return result
+		return nil
 	}
 	var names []string
+	var found []cube.Region
 	for _, region := range removed {
-		names = append(names, results.Labeller(m.schema, "")(region))
+		rows, err := regionsql.Select(ctx, window, []string{"1"}, "WHERE "+regionsql.Condition(window, region)+" LIMIT 1")
+		if name := results.Labeller(m.schema, "")(region); err != nil {
+			return err
+		} else if len(rows) == 0 {
+			result.About.Warnings = append(result.About.Warnings, "ignore names "+name+matchesNone)
+		} else {
+			names, found = append(names, name), append(found, region)
+		}
 	}
 	if names != nil {
-		result.About.Warnings = append(result.About.Warnings, "the figures of "+m.label(period)+" are without the ignored rows of "+strings.Join(names, "; "))
+		result.About.Warnings = append(result.About.Warnings, figuresOf+m.label(period)+areWithout+strings.Join(names, "; "))
 	}
 	for i, incident := range result.About.Incidents {
-		if slices.ContainsFunc(removed, func(r cube.Region) bool { return overlap(r, incident.Region) }) {
+		if slices.ContainsFunc(found, func(r cube.Region) bool { return overlap(r, incident.Region) }) {
 			result.About.Incidents[i].Summary += " This is without the ignored rows of " + strings.Join(names, "; ") + "."
 		}
 	}
-	return result
+	return nil
+}
+
+// warningsOf returns the last period's warnings, with what those of all the periods say of ignored regions.
+func (m *Monitor) warningsOf(periods []int64, each [][]string) (all []string) {
+	lacking := map[string][]int64{}
+	for i, warnings := range each {
+		for _, warning := range warnings {
+			if _, names, ok := strings.Cut(warning, areWithout); ok && strings.HasPrefix(warning, figuresOf) {
+				lacking[names] = append(lacking[names], periods[i])
+			} else if (i == len(each)-1 || strings.HasSuffix(warning, matchesNone)) && !slices.Contains(all, warning) {
+				all = append(all, warning)
+			}
+		}
+	}
+	for _, names := range slices.Sorted(maps.Keys(lacking)) {
+		some := lacking[names]
+		when := m.ends(some)
+		if some[len(some)-1]-some[0] >= int64(len(some)) {
+			when = figure.Count(len(some), m.Grain) + " from " + when
+		}
+		all = append(all, figuresOf+when+areWithout+names)
+	}
+	return all
 }
 
 // overlap reports whether two regions may share rows.

@@ -116,7 +116,10 @@ func (m *Monitor) searchMetrics(ctx context.Context, db *duckdb.Database, period
 		if err != nil {
 			return nil, m.ofMetric(i, err)
 		}
-		found = append(found, m.hush(result, period, removed, rest == nil))
+		if err := m.hush(ctx, result, period, window.Table, removed, rest == nil); err != nil {
+			return nil, err
+		}
+		found = append(found, result)
 	}
 	return found, nil
 }
