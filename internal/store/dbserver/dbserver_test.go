@@ -2,6 +2,7 @@ package dbserver
 
 import (
 	"errors"
+	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -33,7 +34,7 @@ func TestNameTellsOnlyWhichDatabase(t *testing.T) {
 func TestAnyPasswordIsReadAndNeverShown(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		// An odd character lies between two marks, so that no part can be shown unseen.
-		password := rapid.StringMatching(`[0-9]?ZZ[@:/?#&= '"\\%\[,é]{0,3}ZZ[@:/?#]?`).Draw(t, "password")
+		password := rapid.StringMatching(`[0-9]?ZZ([@:/?#&= '"\\%\[,é]{0,3}ZZ|@ZZ ZZ| ZZ@ZZ ZZ)[@:/?#]?`).Draw(t, "password")
 		for _, text := range []string{
 			"postgres://ann:" + password + "@db/shop", "mysql://" + url.UserPassword("ann", password).String() + "@db:3306/shop",
 			"postgres://db/shop?password=" + strings.ReplaceAll(url.QueryEscape(password), "+", "%20"),
@@ -47,6 +48,13 @@ func TestAnyPasswordIsReadAndNeverShown(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestRedactKeepsWhatLiesBetweenTwoURLs(t *testing.T) {
+	const text = "FROM 'mysql://ann:%s@one/shop' JOIN 'postgres://bob:%s@two/shop' USING (id)"
+	if got, want := Redact(fmt.Sprintf(text, "a@b c", "d e")), fmt.Sprintf(text, "PASSWORD", "PASSWORD"); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
 }
 
 func TestRedactLeavesOtherWords(t *testing.T) {

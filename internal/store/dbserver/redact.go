@@ -5,7 +5,9 @@ import "regexp"
 // passwords match a password, between what comes before and after it.
 var passwords = []*regexp.Regexp{
 	regexp.MustCompile(`(://[^\s:/\[]*:)\S*(@)`),
-	regexp.MustCompile(`(://[^\s:/\[]*:)\d*[^\d/?,@'"\s](?:[^\n@]*@\W)*[^\n@]*\S*(@)`), // with a space in it, which can be told from a port and more words
+	// One with a space in it can be told from a port and more words. Nothing tells where it ends, so all is
+	// hidden up to the last @ before the next URL.
+	regexp.MustCompile(`(://[^\s:/\[]*:)\d*[^\d/?,@'"\s](?:[^\n:]|:+/?[^\n/:])*:*/?(@)`),
 	regexp.MustCompile(`(?i)([?&;](?:ssl)?(?:password|pwd)=)[^\s&]*[^\s&'"]()`),
 	// The drivers' own forms, which are no inputs, but which users try.
 	regexp.MustCompile(`((?:host|port|dbname|user)=\S+ +password=)\S+()`),
