@@ -32,6 +32,7 @@ func TestPostgres(t *testing.T) {
 		inHome(t, ".pg_service.conf", "[shop]\nhost=127.0.0.1\nport="+d.port+"\ndbname=shop\nuser=ann\npassword="+password+"\n")
 		prints(t, "count(*)\n8000", "view", "postgres://?service=shop", "--table=sales")
 	})
+	t.Run("WaitsForALoad", func(t *testing.T) { waitsForALoad(t, d) })
 	t.Run("ServerEndsTheSession", func(t *testing.T) {
 		query := "--query=SELECT i, CASE WHEN i = 50000 THEN pg_terminate_backend(pg_backend_pid()) END AS ended FROM generate_series(1, 99000) i"
 		start(t, "view", d.url(), query).expect(t, 1, "before all rows had come (terminating connection")
@@ -178,6 +179,13 @@ func fetchesWhatIsUsed(t *testing.T, d *database) {
 	expect("SQL", perDay, "* sold device size paid customer clicks", "sql", "--table=sales", "SELECT city, sum(revenue) FROM '"+d.url()+"' WHERE day = '2026-01-02' GROUP BY ALL")
 	expect("a look", 5, "", "sql", "--table=sales", "FROM '"+d.url()+"' LIMIT 5")
 	expect("a join", 40*perDay, "* day sold device size paid customer clicks", "sql", "--table=sales", "SELECT sum(s.revenue) FROM '"+d.url()+"' s JOIN '"+salesFile(t)+"' USING (city)")
+	expect("no unit", 3*40*perDay, "* paid customer clicks", "outliers", d.url(), "--table=sales", "--dims=city,device", "--metric=sum(revenue)", "--time=sold", "--unit=none")
+	step := func(sql string) string {
+		return testenv.File(t, "job.yaml", `{version: 1, cubes: {sales: {source: "`+d.url()+`", table: sales}}, steps: {s: {sql: "`+sql+`"}}}`)
+	}
+	expect("a SQL step", 40*perDay, "* day sold device size paid customer clicks", "run", step("SELECT city, sum(revenue) FROM sales GROUP BY ALL"))
+	prints(t, "n\n9", "run", step("SELECT max(len(json_keys(to_json(sales)))) AS n FROM sales"))
+	prints(t, "n\n9", "run", step("SELECT count(*) AS n FROM (DESCRIBE sales)"))
 	for _, rows := range []string{"table: sales", "query: SELECT sold, city, device, revenue FROM sales"} {
 		job := testenv.File(t, "job.yaml", fmt.Sprintf(`version: 1
 cubes:
@@ -287,5 +295,21 @@ func oneSnapshot(t *testing.T, d *database) {
 			t.Errorf("%s is %v, want %v", measure, got, want)
 		}
 		d.exec(t, "INSERT INTO stock VALUES (2, 20)")
+	}
+}
+
+// waitsForALoad starts while a load has the table locked, and so before the load's rows are there.
+func waitsForALoad(t *testing.T, d *database) {
+	const untilAReaderWaits = "DO 'BEGIN WHILE NOT EXISTS (SELECT FROM pg_locks WHERE NOT granted) LOOP PERFORM pg_sleep(0.02); END LOOP; END'"
+	d.exec(t, "CREATE TABLE nightly AS SELECT 1 AS x; CREATE VIEW upon AS TABLE nightly")
+	for _, c := range []struct{ load, rows, want string }{
+		{"TRUNCATE nightly; INSERT INTO nightly VALUES (2)", "--table=upon", "2"},
+		{"CREATE TABLE fresh AS SELECT 3 AS x; DROP TABLE nightly CASCADE; ALTER TABLE fresh RENAME TO nightly", "--query=TABLE nightly", "3"},
+	} {
+		loading := exec.CommandContext(t.Context(), d.client[0], append(d.client[1:], c.load+"; "+untilAReaderWaits)...)
+		must(t, loading.Start())
+		waitFor(t, "the load", func() bool { return d.exec(t, "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'") == "1" })
+		prints(t, "sum(x)\n"+c.want, "view", d.url(), c.rows, "--features=sum(x)")
+		must(t, loading.Wait())
 	}
 }

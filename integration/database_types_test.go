@@ -101,6 +101,8 @@ func mariaDBTypes(t *testing.T, d *database) {
 		{"bigint unsigned", "9223372036854775807", "BIGINT 9223372036854775807"},
 		{"int unsigned", "4294967295", "BIGINT 4294967295"},
 		{"float", "0.1", "DOUBLE 0.1"},
+		{"float", "1234567", "DOUBLE 1234567.0"},
+		{"float(7, 2) unsigned", "12345.67", "DOUBLE 12345.67"},
 		{"double", "0.30000000000000004", "DOUBLE 0.30000000000000004"},
 		{"boolean", "true", "BIGINT 1"},
 		{"bit(12)", "b'100000000001'", "BIGINT 2049"},

@@ -61,7 +61,9 @@ func (e *execution) openCube(ctx context.Context, spec cubeSpec) (value, error) 
 	}
 	e.open = append(e.open, table)
 	tell(e.Note, table.Source().Notes...)
-	return spec.define(ctx, table)
+	defined, err := spec.define(ctx, table)
+	defined.onServer = dbserver.IsURL(path)
+	return defined, err
 }
 
 // cubeAt describes what a query names by its path.

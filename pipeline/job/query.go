@@ -84,7 +84,7 @@ func (e *execution) newQuery(ctx context.Context, sql string, zone *time.Locatio
 		if i, unknown := fault.Find("table", name, known); unknown != nil {
 			err = q.addPath(ctx, name)
 		} else if in := e.values[known[i]]; in.Cube != nil {
-			err = q.addCube(ctx, name, in.Cube)
+			err = q.addValue(ctx, name, in)
 		} else if e.rehearsal {
 			return nil, nil
 		}

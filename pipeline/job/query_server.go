@@ -32,21 +32,31 @@ func (q *query) addServer(ctx context.Context, url string) error {
 		q.server, q.onServer = table, "WITH "+quote(url)+" AS NOT MATERIALIZED (FROM "+table.Source().From+") FROM (\n"+q.text+"\n)"
 		return err
 	}
+	if err := q.addValue(ctx, url, in); err != nil {
+		return err
+	}
+	return q.readAsMeant(ctx, q.db.Engine(), sqlstage.Source{From: quote(url)})
+}
+
+// addValue adds a cube or a step's result. Of a server's relation it takes the columns that the query may use.
+// A rehearsal fetches nothing, and has them all, to suggest one for a name that is misspelt.
+func (q *query) addValue(ctx context.Context, name string, in value) error {
+	table, isTable := in.Cube.(*sqlstage.Table)
+	if !isTable || !in.onServer || q.rehearsal {
+		return q.addCube(ctx, name, in.Cube)
+	}
 	used, err := q.columnsUsed(ctx, table.Schema().DimensionNames())
 	if err != nil {
 		return err
 	}
 	for i, name := range used {
-		used[i] = quote(name)
+		used[i] = table.Engine().Dialect().QuoteName(name)
 	}
 	narrow, err := sqlstage.New(ctx, table.Engine(), sqlstage.Source{From: "(SELECT " + strings.Join(used, ", ") + " FROM " + table.Source().From + ")"})
-	if err == nil {
-		err = q.addCube(ctx, url, narrow)
-	}
 	if err != nil {
 		return err
 	}
-	return q.readAsMeant(ctx, q.db.Engine(), sqlstage.Source{From: quote(url)})
+	return q.addCube(ctx, name, narrow)
 }
 
 // hasNode reports whether a node v of the query's syntax tree meets a condition.
@@ -58,11 +68,11 @@ func (q *query) hasNode(ctx context.Context, condition string) (bool, error) {
 }
 
 // columnsUsed returns the columns that the query names, or all if it has a way to use one without
-// its name. Those are a star, a natural join, a pivot, new names by position, and a row as a value.
+// its name. Those are a star, a natural join, a pivot, DESCRIBE, new names by position, and a row as a value.
 func (q *query) columnsUsed(ctx context.Context, columns []string) (used []string, err error) {
-	unnamed, err := q.hasNode(ctx, `(v ->> 'class') IN ('STAR', 'POSITIONAL_REFERENCE') OR (v ->> 'ref_type') = 'NATURAL' OR (v ->> 'type') = 'PIVOT'
+	unnamed, err := q.hasNode(ctx, `(v ->> 'class') IN ('STAR', 'POSITIONAL_REFERENCE') OR (v ->> 'ref_type') = 'NATURAL' OR (v ->> 'type') IN ('PIVOT', 'SHOW_REF')
 OR (v ->> 'type') = 'BASE_TABLE' AND json_array_length(v -> 'column_name_alias') > 0
-OR lower(v ->> '$.column_names[#-1]') IN (SELECT lower(v ->> 'alias') FROM nodes WHERE (v ->> 'type') = 'BASE_TABLE')`)
+OR lower(v ->> '$.column_names[#-1]') IN (SELECT lower(coalesce(nullif(v ->> 'alias', ''), v ->> 'table_name')) FROM nodes WHERE (v ->> 'type') = 'BASE_TABLE')`)
 	if err != nil || unnamed {
 		return columns, err
 	}

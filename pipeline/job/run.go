@@ -63,6 +63,8 @@ type value struct {
 	dimensions []string
 	// standIn marks a cube that has the right schema and no data.
 	standIn bool
+	// onServer marks a table of a database server, whose columns are fetched as they are read.
+	onServer bool
 	// finding is set by a step that is an analysis.
 	finding *analysis.Finding
 }

@@ -131,6 +131,9 @@ func (m mySQL) stopIfInterrupted(ctx context.Context) {
 	}
 }
 
+// checkSnapshot has nothing to do, as InnoDB refuses to read a table that is newer than the snapshot.
+func (mySQL) checkSnapshot(context.Context) error { return nil }
+
 func (m mySQL) tables(ctx context.Context) (tables []table, err error) {
 	err = m.each(ctx, "SELECT table_schema, table_name, DATABASE() FROM information_schema.tables", func(row [][]byte) error {
 		schema := string(row[0])
@@ -175,6 +178,8 @@ func mySQLColumn(t *sql.ColumnType) Column {
 		return decimal(c.Name, int(digits), int(decimals))
 	case strings.HasSuffix(name, "INT") || name == "YEAR":
 		c.Type = Int
+	case name == "FLOAT": // its own text has only six digits
+		c.Type, c.conversion, c.widened = Float, "%s + 0e0", true
 	case name == "BIT":
 		c.Type, c.conversion = Int, "CAST(%s AS UNSIGNED)"
 	case strings.HasSuffix(name, "BINARY"): // often an id
@@ -183,7 +188,7 @@ func mySQLColumn(t *sql.ColumnType) Column {
 		c.Opaque, c.conversion = true, "HEX(%s)"
 	default:
 		c.Opaque = name == "JSON"
-		c.Type = map[string]Type{"FLOAT": Float, "DOUBLE": Float, "DATE": Date, "DATETIME": Clock, "TIMESTAMP": Instant}[name]
+		c.Type = map[string]Type{"DOUBLE": Float, "DATE": Date, "DATETIME": Clock, "TIMESTAMP": Instant}[name]
 	}
 	return c
 }

@@ -121,6 +121,16 @@ func (p postgres) each(ctx context.Context, sql string, use func([][]byte) error
 	return postgresError(err)
 }
 
+// checkSnapshot is for a load that empties a table or swaps it for a new one. A transaction that has
+// waited for that load sees neither the old rows nor the new. It shows in the tables that are now
+// locked: the snapshot's catalogue lacks one, or has another file for it.
+func (p postgres) checkSnapshot(ctx context.Context) error {
+	const sql = `SELECT 1 FROM pg_catalog.pg_locks l LEFT JOIN pg_catalog.pg_class c ON c.oid = l.relation
+WHERE l.pid = pg_catalog.pg_backend_pid() AND l.locktype = 'relation'
+AND (c.oid IS NULL OR c.relfilenode NOT IN (0, pg_catalog.pg_relation_filenode(c.oid)))`
+	return p.each(ctx, sql, func([][]byte) error { return errReplaced })
+}
+
 func (p postgres) tables(ctx context.Context) (tables []table, err error) {
 	const sql = `SELECT n.nspname, c.relname, c.oid, pg_catalog.pg_table_is_visible(c.oid), c.relispartition OR n.nspname ~ '^(pg_|information_schema$)'
 FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f')`

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -33,10 +34,30 @@ func (p Part) Covers(other Part) bool {
 // Read streams the rows of a part, and perhaps more at the ends of its times. It fails unless all
 // have come. NULL is nil, and a row is valid only during the call. A part without columns gets one.
 func (r *Relation) Read(ctx context.Context, part Part, use func(row [][]byte) error) error {
-	if err := r.session.each(ctx, r.statement(part), use); err != nil {
+	if err := r.session.each(ctx, r.statement(part), r.narrowing(part, use)); err != nil {
 		return r.failed(ctx, err)
 	}
 	return nil
+}
+
+// narrowing gives each widened float the shortest text that tells it, so that 0.1 stays 0.1.
+func (r *Relation) narrowing(part Part, use func([][]byte) error) func([][]byte) error {
+	if !slices.ContainsFunc(part.Columns, func(i int) bool { return r.Columns[i].widened }) {
+		return use
+	}
+	texts := make([][]byte, len(part.Columns))
+	return func(row [][]byte) error {
+		for at, i := range part.Columns {
+			if !r.Columns[i].widened {
+				continue
+			}
+			if x, err := strconv.ParseFloat(string(row[at]), 32); err == nil {
+				texts[at] = strconv.AppendFloat(texts[at][:0], x, 'g', -1, 32)
+				row[at] = texts[at]
+			}
+		}
+		return use(row)
+	}
 }
 
 func (r *Relation) statement(part Part) string {

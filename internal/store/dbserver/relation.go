@@ -44,6 +44,8 @@ type Column struct {
 	Opaque bool
 	// conversion, if set, is the SQL that selects the column, with a verb for its name.
 	conversion string
+	// widened marks a float of 32 bits that the conversion makes one of 64.
+	widened bool
 }
 
 // decimal returns a column of exact numbers. Without decimals they are whole numbers.
@@ -61,6 +63,8 @@ type session interface {
 	each(ctx context.Context, sql string, use func(row [][]byte) error) error
 	// describe returns the columns of a query that has no rows.
 	describe(ctx context.Context, sql string) ([]Column, error)
+	// checkSnapshot returns errReplaced if that is so of a table that has been described.
+	checkSnapshot(ctx context.Context) error
 	tables(ctx context.Context) ([]table, error)
 	// readable returns the columns of a table that the account may read, or nil for all.
 	readable(ctx context.Context, t table) ([]string, error)
@@ -92,6 +96,20 @@ func Open(ctx context.Context, url, table, query string) (*Relation, error) {
 	if err != nil {
 		return nil, err
 	}
+	const tries = 3
+	for range tries {
+		r, err := open(ctx, a, table, query)
+		if !errors.Is(err, errReplaced) {
+			return r, err
+		}
+	}
+	return nil, fmt.Errorf("reading %s: %w, %d times over; run it again once the table is loaded", a.name(), errReplaced, tries)
+}
+
+// errReplaced says that the transaction's snapshot is older than a table, which would look empty in it.
+var errReplaced = errors.New("a table was replaced while it was being opened")
+
+func open(ctx context.Context, a address, table, query string) (_ *Relation, err error) {
 	r, connect := &Relation{Name: a.name()}, connectMySQL
 	if a.isPostgres() {
 		connect = connectPostgres
@@ -106,6 +124,9 @@ func Open(ctx context.Context, url, table, query string) (*Relation, error) {
 	}
 	if err == nil && len(r.Columns) == 0 {
 		err = fault.Inputf("it has no columns")
+	}
+	if err == nil {
+		err = r.session.checkSnapshot(ctx)
 	}
 	if err != nil {
 		r.Close()

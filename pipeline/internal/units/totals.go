@@ -44,6 +44,9 @@ func (s *survey) totals(ctx context.Context) (bool, error) {
 	if len(times)+len(keys) == columns {
 		return false, nil
 	}
+	if err := s.count(ctx, func(name string) bool { return slices.Contains(keys, name) }); err != nil {
+		return false, err
+	}
 	repeats, recurs, err = s.grid(ctx, times, keys)
 	return !repeats && recurs, err
 }

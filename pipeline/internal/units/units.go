@@ -86,9 +86,9 @@ type survey struct {
 
 type label struct {
 	cube.Column
-	// values is an estimate, good to a third or so.
-	values  float64
-	skipped bool
+	// values is an estimate, good to a third or so, once the label is counted.
+	values           float64
+	counted, skipped bool
 }
 
 func newSurvey(ctx context.Context, table *sqlstage.Table, request Request) (*survey, error) {
@@ -105,7 +105,6 @@ func newSurvey(ctx context.Context, table *sqlstage.Table, request Request) (*su
 		}
 		s.part = s.engine.Dialect().Period(partColumn, part.Kind, request.Grain, request.Zone)
 	}
-	counts := []string{"count(*) AS n"}
 	for _, column := range table.Schema().Dimensions {
 		timing := mentions([]string{request.Part}, column.Name)
 		if isTime(column) && (s.clock.Name == "" || timing && !slices.Contains(s.timing, s.clock.Name)) {
@@ -115,18 +114,32 @@ func newSurvey(ctx context.Context, table *sqlstage.Table, request Request) (*su
 			s.timing = append(s.timing, column.Name)
 		} else if (column.Kind == cube.KindText || column.Kind == cube.KindInt) && !slices.Contains(table.Source().Aside, column.Name) {
 			s.labels = append(s.labels, label{Column: column, skipped: mentions(request.Skip, column.Name)})
-			counts = append(counts, fmt.Sprintf("approx_count_distinct(%s) AS d%d", s.value(column), len(counts)))
 		}
+	}
+	// Where no unit is looked for, the other columns are seldom needed, and a database would have to send them.
+	return s, s.count(ctx, func(name string) bool { return request.Unit == "" || slices.Contains(s.dimensions, name) })
+}
+
+// count counts the rows, and the values of the wanted labels.
+func (s *survey) count(ctx context.Context, wanted func(name string) bool) error {
+	counts, labels := []string{"count(*) AS n"}, []*label(nil)
+	for i, l := range s.labels {
+		if !l.counted && wanted(l.Name) {
+			counts, labels = append(counts, fmt.Sprintf("approx_count_distinct(%s) AS d%d", s.value(l.Column), len(counts))), append(labels, &s.labels[i])
+		}
+	}
+	if labels == nil && s.rows > 0 {
+		return nil
 	}
 	row, err := s.numbers(ctx, "SELECT "+strings.Join(counts, ", ")+" FROM "+s.from)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	s.rows = row[0]
-	for i := range s.labels {
-		s.labels[i].values = row[1+i]
+	for i, l := range labels {
+		l.values, l.counted = row[1+i], true
 	}
-	return s, nil
+	return nil
 }
 
 func isTime(c cube.Column) bool { return c.Kind == cube.KindDate || c.Kind == cube.KindTimestamp }
