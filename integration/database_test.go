@@ -308,7 +308,9 @@ func waitsForALoad(t *testing.T, d *database) {
 	} {
 		loading := exec.CommandContext(t.Context(), d.client[0], append(d.client[1:], c.load+"; "+untilAReaderWaits)...)
 		must(t, loading.Start())
-		waitFor(t, "the load", func() bool { return d.exec(t, "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'") == "1" })
+		waitFor(t, "the load", func() bool {
+			return d.exec(t, "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'") == "1"
+		})
 		prints(t, "sum(x)\n"+c.want, "view", d.url(), c.rows, "--features=sum(x)")
 		must(t, loading.Wait())
 	}
