@@ -8,11 +8,17 @@ import (
 // noise says how far leaves stray from their group for no reason. The variance of a pair of
 // size n is that of a binomial count times sampling + n*scatter (Williams, 1982): sampling
 // averages out in a large leaf, and scatter does not.
-type noise struct{ sampling, scatter float64 }
+type noise struct {
+	sampling, scatter float64
+	whole             bool // the amounts move in steps of one
+}
 
 const (
 	// leastScatter keeps the rounding errors of exact data from counting as evidence.
 	leastScatter = 1e-10
+	// leastWholeVariance is that of the difference of two whole numbers, each of which may be off by
+	// one. Without it, leaves that repeat exactly would make a step from 0 to 1 look like a cause.
+	leastWholeVariance = 2
 	// usualScatter is where the prior on the noise begins to fall: when a leaf moves by a fifth
 	// of its size. It matters only if there are too few leaves to measure the noise.
 	usualScatter = 0.1 * 0.1
@@ -46,7 +52,11 @@ func (g *group) total() (total tally) {
 }
 
 func (g *group) dispersion(n noise, size float64) float64 {
-	return n.sampling + (n.scatter*g.damping+g.unevenness)*size
+	sampling := n.sampling
+	if n.whole { // but no more than a count's
+		sampling = max(sampling, min(1, leastWholeVariance/size))
+	}
+	return sampling + (n.scatter*g.damping+g.unevenness)*size
 }
 
 // model is a fit of groups, of which the first is the remainder.
@@ -87,7 +97,7 @@ func (a *aspect) fit(groups []group) model {
 }
 
 func (a *aspect) fitAbove(leastSampling float64, groups []group) model {
-	m := model{groups: slices.Clone(groups), noise: noise{a.meanSize(), 1}}
+	m := model{groups: slices.Clone(groups), noise: noise{sampling: a.meanSize(), scatter: 1}}
 	deviances := make([]float64, len(a.sizes))
 	for i := range m.groups {
 		g := &m.groups[i]
@@ -181,7 +191,7 @@ func (a *aspect) noiseOf(g *group, from noise, deviances []float64, leastSamplin
 			w, wx, wxx, wy, wxy = w+weight, wx+weight*x, wxx+weight*x*x, wy+weight*y, wxy+weight*x*y
 		}
 	}
-	n := noise{sampling: leastSampling}
+	n := noise{sampling: leastSampling, whole: a.whole}
 	if determinant := w*wxx - wx*wx; determinant > 1e-9*w*wxx {
 		n.sampling = max(leastSampling, min(wy/w, (wy*wxx-wx*wxy)/determinant))
 	}
@@ -193,11 +203,12 @@ func (a *aspect) noiseOf(g *group, from noise, deviances []float64, leastSamplin
 // the shift, or a region could pass for a cause by being restless.
 func (a *aspect) unevennessOf(g *group, n noise, deviances []float64) float64 {
 	var sum, weights float64
+	even := group{damping: g.damping}
 	for class, t := range g.classes {
 		if t.leaves > 0 {
 			size := a.sizes[class]
 			weight := size / g.dispersion(n, size)
-			sum += weight * weight * (deviances[class] - t.leaves*(n.sampling+n.scatter*g.damping*size)) / size
+			sum += weight * weight * (deviances[class] - t.leaves*even.dispersion(n, size)) / size
 			weights += weight * weight * t.leaves
 		}
 	}

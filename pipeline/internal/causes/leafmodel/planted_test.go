@@ -156,3 +156,28 @@ func TestAJumpAmongFewRestlessLeaves(t *testing.T) {
 		t.Error("want at least nine tenths, and at most a twentieth")
 	}
 }
+
+// A roster repeats from week to week, far more steadily than counts of events do, but for the odd
+// shift more or less. In half the tables, one team also takes on half as many shifts again.
+func TestOneMoreOrLessInASteadyTable(t *testing.T) {
+	r, found, blamed := rand.New(rand.NewPCG(2024, 6)), 0, 0
+	for i := range 2 * *trials {
+		d := grid(30, 10, func(team, _ int) []float64 {
+			usual := math.Floor(10 * math.Exp(r.NormFloat64()) * when(r.IntN(10) == 0, 0.1, 1))
+			now := math.Round(usual * when(team == 3 && i%2 == 1, 1.5, 1))
+			if r.IntN(30) == 0 {
+				now = max(0, now+when(r.IntN(2) == 0, 1, -1))
+			}
+			return []float64{now, usual}
+		})
+		if causes, _ := scan(t, d); i%2 == 1 && regionsOf(causes) == "[[{0 3}]]" {
+			found++
+		} else if i%2 == 0 && len(causes) > 0 {
+			blamed++
+		}
+	}
+	t.Logf("of %d tables each, exactly the team was found in %d, and %d without it got a cause", *trials, found, blamed)
+	if found < *trials*9/10 || blamed > 0 {
+		t.Error("want at least nine tenths, and none")
+	}
+}

@@ -66,12 +66,19 @@ func TestSmallTables(t *testing.T) {
 			return f{math.Round(1000 * when(r+c == 2, 0.4, wobble(r, c))), 1000}
 		}), Concentrated, "[[{0 1} {1 1}]]"},
 		"less than counts vary": {grid(4, 3, func(r, _ int) f { return f{when(r == 1, 110, 100), 100} }), Concentrated, "[[{0 1}]]"},
-		"a region vanished":     {grid(4, 3, func(r, c int) f { return f{size(r, c) * when(c == 2, 0, wobble(r, c)), size(r, c)} }), Concentrated, "[[{1 2}]]"},
-		"a region is new":       {grid(4, 3, func(r, c int) f { return f{size(r, c) * wobble(r, c), when(r == 3, 0, size(r, c))} }), Concentrated, "[[{0 3}]]"},
-		"losses grew":           {grid(4, 3, func(r, c int) f { return f{-size(r, c) * when(r == 2, 2, wobble(r, c)), -size(r, c)} }), Concentrated, "[[{0 2}]]"},
-		"one half collapsed":    {grid(2, 40, func(r, c int) f { return f{size(r, c) * wobble(r, c) * when(r == 0, 0.05, 1), size(r, c)} }), Concentrated, "[[{0 0}]]"},
-		"one half vanished":     {grid(2, 40, func(r, c int) f { return f{size(r, c) * wobble(r, c) * when(r == 0, 0, 1), size(r, c)} }), Concentrated, "[[{0 0}]]"},
-		"all grew but one":      {grid(5, 4, func(r, c int) f { return f{size(r, c) * wobble(r, c) * when(r == 1, 1, 1.4), size(r, c)} }), Concentrated, "[[{0 1}]]"},
+		"one more where all else held": {grid(8, 5, func(r, c int) f {
+			return f{when(r+c == 0, 1, 20), when(r+c == 0, 0, 20)}
+		}), Noise, "[]"},
+		"ten more where all else held": {grid(8, 5, func(r, c int) f {
+			return f{when(r+c == 0, 10, 20), when(r+c == 0, 0, 20)}
+		}), Concentrated, "[[{0 0} {1 0}]]"},
+		"one became two":     {grid(8, 1, func(r, _ int) f { return f{when(r == 0, 2, 1), 1} }), Noise, "[]"},
+		"a region vanished":  {grid(4, 3, func(r, c int) f { return f{size(r, c) * when(c == 2, 0, wobble(r, c)), size(r, c)} }), Concentrated, "[[{1 2}]]"},
+		"a region is new":    {grid(4, 3, func(r, c int) f { return f{size(r, c) * wobble(r, c), when(r == 3, 0, size(r, c))} }), Concentrated, "[[{0 3}]]"},
+		"losses grew":        {grid(4, 3, func(r, c int) f { return f{-size(r, c) * when(r == 2, 2, wobble(r, c)), -size(r, c)} }), Concentrated, "[[{0 2}]]"},
+		"one half collapsed": {grid(2, 40, func(r, c int) f { return f{size(r, c) * wobble(r, c) * when(r == 0, 0.05, 1), size(r, c)} }), Concentrated, "[[{0 0}]]"},
+		"one half vanished":  {grid(2, 40, func(r, c int) f { return f{size(r, c) * wobble(r, c) * when(r == 0, 0, 1), size(r, c)} }), Concentrated, "[[{0 0}]]"},
+		"all grew but one":   {grid(5, 4, func(r, c int) f { return f{size(r, c) * wobble(r, c) * when(r == 1, 1, 1.4), size(r, c)} }), Concentrated, "[[{0 1}]]"},
 		"one took the place of another": {grid(2, 6, func(r, c int) f {
 			return f{when(r == 0, 0, size(0, c)*wobble(r, c)), when(r == 0, size(0, c), 0)}
 		}), Concentrated, "[[{0 0}] [{0 1}]]"},

@@ -26,7 +26,7 @@ func (d *Data) dominant() []Cause {
 		n := float64(len(siblings))
 		if region := (Region{{set[0], code}}); n >= fewestSiblings && d.supports(region) {
 			mean, deviation := stat.MeanStdDev(siblings, nil)
-			t := math.Abs(own-mean) / (max(deviation, 1e-6) * math.Sqrt(1+1/n))
+			t := math.Abs(own-mean) / (max(deviation, d.leastDeviation(values[code])) * math.Sqrt(1+1/n))
 			chance := 2 * distuv.StudentsT{Sigma: 1, Nu: n - 1}.Survival(t) * (n + 1) * float64(len(dimensions)+d.Passed[1])
 			if evidence := (n + 1) / 2 * math.Log1p(t*t/(n-1)); chance < level && (best == nil || evidence > best[0].Evidence) {
 				best = []Cause{{region, evidence}}
@@ -34,6 +34,15 @@ func (d *Data) dominant() []Cause {
 		}
 	}
 	return best
+}
+
+// leastDeviation is the doubt about the logarithm of a value's growth, however alike its siblings grew.
+func (d *Data) leastDeviation(value Leaf) float64 {
+	if !d.whole(gains) || !d.whole(losses) {
+		return 1e-6
+	}
+	mean := (value.Numerator[Test].Gross() + value.Numerator[Control].Gross()) / 2
+	return math.Sqrt(leastWholeVariance) / mean
 }
 
 // factors returns the value whose part in the change is twice that of all others together, with the
