@@ -22,6 +22,8 @@ type About struct {
 	Source string `json:"source,omitempty"`
 	// Parameters are the operator's, as JSON.
 	Parameters json.RawMessage `json:"parameters,omitempty"`
+	// Comparison is set by the analyses that have two sides.
+	Comparison Comparison `json:"comparison,omitzero"`
 	// RankBy is the measure by which [Cube.Regions] sorts, largest first unless Ascending.
 	RankBy    string `json:"rank_by,omitempty"`
 	Ascending bool   `json:"ascending,omitempty"`

@@ -40,8 +40,9 @@ func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Opti
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, r.close(ctx)) }()
-	options.Output = ""
-	found, err := question.Find(ctx, aboutSource(question.Source), func(ctx context.Context, rows cube.Cube, s causes.Survey) (*cubeio.Cube, error) {
+	about := aboutSource(question.Source)
+	about.Comparison, options.Output = options.Comparison, ""
+	found, err := question.Find(ctx, about, func(ctx context.Context, rows cube.Cube, s causes.Survey) (*cubeio.Cube, error) {
 		return Crawl(ctx, rows, surveyParams(s), options)
 	})
 	if err != nil {

@@ -76,7 +76,7 @@ func crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 	if err != nil {
 		return nil, err
 	}
-	about.Warnings = slices.Concat(about.Warnings, doubts, warnings)
+	about.Comparison, about.Warnings = options.Comparison, slices.Concat(about.Warnings, doubts, warnings)
 	if options.InProcess {
 		cells, reports, err := transforms.CrawlInProcess(ctx, plan)
 		if err != nil {

@@ -3,6 +3,7 @@
 package pipeline
 
 import (
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/pipeline/internal/runner"
 )
@@ -32,6 +33,8 @@ type Options struct {
 	RegionSlices bool
 	// NoPushdown keeps the SQL stage from applying thresholds.
 	NoPushdown bool
+	// Comparison is recorded in the result of a crawl or of [Causes], for its report. It selects no rows.
+	Comparison cubeio.Comparison
 	// Progress, if set, is told what is being done. Several goroutines may call it at once.
 	Progress func(doing string)
 }

@@ -16,15 +16,17 @@ func (r *result) factorWaterfalls() (all []*waterfall) {
 	if len(names) == 0 {
 		return nil
 	}
+	from, to := r.sides()
+	from.condition, to.condition = "", "" // too long to repeat in every chart
 	add := func(label string, signal func(string) float64) {
 		w := &waterfall{ID: "factors-" + figure.Number(float64(len(all))), Title: label + ", by factor"}
-		w.mark("Control", "", signal("metric_control"))
+		w.mark(from, signal("metric_control"))
 		for _, name := range names {
 			part := factors.Signal(name)
 			w.move(name, "from "+figure.Number(signal(part+"_control"))+" to "+figure.Number(signal(part+"_test")), signal(part))
 		}
 		if finite(w.level) && finite(signal("metric_test")) {
-			w.mark("Test", "", signal("metric_test"))
+			w.mark(to, signal("metric_test"))
 			w.place()
 			all = append(all, w)
 		}

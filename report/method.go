@@ -24,9 +24,10 @@ type fact struct{ Name, Value string }
 func (r *result) method() method {
 	m := method{Levels: r.Levels}
 	dimensions := results.Dimensions(r.Schema, r.Details).DimensionNames()
+	control, test := r.sides()
 	m.Facts = slices.DeleteFunc([]fact{
 		{"Operator", r.Operator}, {"Source", r.Source}, {"Metric", r.setting("metric")},
-		{"Test", r.setting("test")}, {"Control", r.setting("control")}, {"Time", r.setting("time")},
+		{"Test", test.definition()}, {"Control", control.definition()}, {"Time", r.setting("time")},
 		{"Dimensions", strings.Join(dimensions, ", ")}, {"Ranked by", r.RankBy},
 	}, func(f fact) bool { return f.Value == "" })
 	for _, name := range r.MeasureNames() {

@@ -40,6 +40,7 @@ type result struct {
 // page is what the template shows. A part that is nil is left out.
 type page struct {
 	Title, Finding string
+	Comparison     cubeio.Comparison
 	Notes          []string
 	Warnings       []string
 	Episodes       *episodes
@@ -64,7 +65,8 @@ func Write(ctx context.Context, w io.Writer, c *cubeio.Cube) error {
 	r := &result{c.About(), c.Schema(), regions, results.Labeller(c.Schema(), population)}
 	hash := sha256.Sum256([]byte(script))
 	p := page{
-		Warnings: r.Warnings, Episodes: r.episodes(), Waterfalls: r.waterfalls(), Alerts: r.alerts(), Table: r.table(), Method: r.method(),
+		Comparison: r.Comparison, Warnings: slices.Concat(r.Comparison.Warnings, r.Warnings),
+		Episodes: r.episodes(), Waterfalls: r.waterfalls(), Alerts: r.alerts(), Table: r.table(), Method: r.method(),
 		Style: template.CSS(style), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
 	if p.Series, err = r.gallery(ctx, c); err != nil {

@@ -35,6 +35,27 @@ func TestWaterfall(t *testing.T) {
 		"Test", "70", "from 60 to 100")
 }
 
+func TestThePageSaysWhatWasCompared(t *testing.T) {
+	named := func(c cubeio.Comparison) *cubeio.Cube {
+		causes := causesCube("FR")
+		regions, err := causes.Regions(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		about := causes.About()
+		about.Comparison = c
+		return cubeio.New(causes.Schema(), regions, about)
+	}
+	inOrder(t, named(cubeio.Comparison{Test: "May", Control: "April", Zone: "Asia/Tokyo", Description: "Two months.", Warnings: []string{"May is longer"}}),
+		"May against April in Asia/Tokyo: It was FR", "Two months.", "May is longer",
+		"From April to May", "April</bdi> <small>control", "100", "May</bdi> <small>test", "70", "<dt>Test</dt><dd>May<")
+	inOrder(t, named(cubeio.Comparison{}), `"finding">It was FR`, "From control to test", "Test</bdi> <small>FR", "<dt>Test</dt><dd>FR<")
+	page := render(t, named(cubeio.Comparison{Test: "</title>" + markup, Control: markup, Zone: markup, Description: markup, Warnings: []string{markup}}))
+	if strings.Contains(page, "<img") {
+		t.Errorf("a side's name became markup:\n%s", page)
+	}
+}
+
 func TestWaterfallShowsNoRoundingError(t *testing.T) {
 	c := cubeio.New(schemaOf([]string{"a"}, "attribution"), []cube.Cell{cell(region("a", "x"), 1e9)}, cubeio.About{
 		Operator: "causes", Totals: map[string]float64{"metric_control": 6e10, "metric_test": 6.1e10, "remainder": -4e-6},

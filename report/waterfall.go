@@ -37,8 +37,9 @@ func (r *result) causesWaterfall() *waterfall {
 	if r.Operator != "causes" || !ok || !r.has("attribution") {
 		return nil
 	}
-	w := &waterfall{ID: "waterfall", Title: "From control to test"}
-	w.mark("Control", r.setting("control"), control)
+	from, to := r.sides()
+	w := &waterfall{ID: "waterfall", Title: fmt.Sprintf("From %s to %s", from, to)}
+	w.mark(from, control)
 	rate, mix := r.Totals["rate_effect"], r.Totals["mix_effect"]
 	for _, cause := range r.regions {
 		detail := "from " + figure.Number(r.number(cause, "metric_control")) + " to " + figure.Number(r.number(cause, "metric_test"))
@@ -59,12 +60,13 @@ func (r *result) causesWaterfall() *waterfall {
 	default:
 		w.move("All other rows", "", r.Totals["remainder"])
 	}
-	w.mark("Test", r.setting("test"), r.Totals["metric_test"])
+	w.mark(to, r.Totals["metric_test"])
 	w.place()
 	return w
 }
 
-func (w *waterfall) mark(label, detail string, value float64) {
+func (w *waterfall) mark(s side, value float64) {
+	label, detail := s.label()
 	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: figure.Number(value), Kind: "level", from: value, to: value})
 	w.level = value
 }

@@ -10,7 +10,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -63,8 +62,7 @@ type work struct {
 	Options
 	search.Tables
 	choices, doubts []string
-	// heading names the two sides before the summary, where the user gave no conditions for them.
-	heading string
+	comparison      cubeio.Comparison
 	// measured are columns that hold figures, and so are no default dimensions.
 	measured []string
 }
@@ -97,11 +95,12 @@ func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_
 	if err != nil {
 		return nil, err
 	}
+	options.Pipeline.Comparison = w.comparison
 	result, err := q.run(ctx, options.Pipeline)
 	if err != nil {
 		return nil, err
 	}
-	finding, err := Read(ctx, result, options.MostRegions)
+	finding, err := read(ctx, result, options.MostRegions)
 	if err != nil {
 		return nil, err
 	}
@@ -109,9 +108,7 @@ func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_
 	if finding.Unread == 0 && q.summarize != nil {
 		finding.Summary = q.summarize(finding)
 	}
-	if w.heading != "" {
-		finding.Summary = strings.TrimSpace(w.heading + ": " + finding.Summary)
-	}
+	finding.nameSides()
 	return finding, nil
 }
 

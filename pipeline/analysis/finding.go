@@ -37,7 +37,22 @@ type Finding struct {
 
 // Read returns the finding of any result: a crawl's, a join's, or one that was stored. If
 // mostRegions is set, a stored result with more regions is only counted.
-func Read(ctx context.Context, result *cubeio.Cube, mostRegions int64) (_ *Finding, err error) {
+func Read(ctx context.Context, result *cubeio.Cube, mostRegions int64) (*Finding, error) {
+	f, err := read(ctx, result, mostRegions)
+	if err == nil && f.Summary != "" {
+		f.nameSides()
+	}
+	return f, err
+}
+
+// nameSides puts the periods or columns that were compared before the summary.
+func (f *Finding) nameSides() {
+	if heading := f.Cube.About().Comparison.Heading(); heading != "" {
+		f.Summary = strings.TrimSpace(heading + ": " + f.Summary)
+	}
+}
+
+func read(ctx context.Context, result *cubeio.Cube, mostRegions int64) (_ *Finding, err error) {
 	about := result.About()
 	f := &Finding{Cube: result, Notes: about.Notes, Warnings: about.Warnings}
 	if f.Unread, err = countIfMore(ctx, result, mostRegions); err != nil || f.Unread > 0 {

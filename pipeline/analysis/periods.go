@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
@@ -43,12 +44,14 @@ func (s *Sides) comparePeriods(ctx context.Context, w *work, table *sqlstage.Tab
 	if err != nil {
 		return nil, err
 	}
-	w.heading = test.String() + " against " + control.String()
-	if s.Zone != "" && p.Kind == cube.KindTimestamp {
-		w.heading += " in " + s.Zone
+	w.comparison = cubeio.Comparison{
+		Test: test.String(), Control: control.String(), Description: comparing(describe(test), describe(control)), Warnings: p.doubts(test, control),
 	}
-	w.note(fmt.Sprintf("Comparing %s (test) with %s (control).", describe(test), describe(control)))
-	p.doubt(test, control)
+	if p.Kind == cube.KindTimestamp {
+		w.comparison.Zone = s.Zone
+	}
+	w.note(w.comparison.Description)
+	w.warn(w.comparison.Warnings...)
 	s.Test, s.Control = p.condition(test), p.condition(control)
 	return in, nil
 }
@@ -153,12 +156,12 @@ func (p periods) latest(flag, unit string) (calendar.Span, error) {
 	return earlier, nil
 }
 
-func (p periods) doubt(test, control calendar.Span) {
+func (p periods) doubts(test, control calendar.Span) (doubts []string) {
 	what := "step"
 	if p.Grain != calendar.Step {
 		for _, span := range []calendar.Span{test, control} {
 			if why := p.Lacks(span); why != "" {
-				p.w.warn(fmt.Sprintf("%s is incomplete: %s", span, why))
+				doubts = append(doubts, fmt.Sprintf("%s is incomplete: %s", span, why))
 			}
 		}
 		what = "day"
@@ -168,10 +171,11 @@ func (p periods) doubt(test, control calendar.Span) {
 		a, b = test.Days(), control.Days()
 	}
 	if a.Length() != b.Length() {
-		p.w.warn(fmt.Sprintf("the periods differ in length: %s has %s and %s has %s, which alone changes a sum by %s", test, figure.Count(int(a.Length()), what),
+		doubts = append(doubts, fmt.Sprintf("the periods differ in length: %s has %s and %s has %s, which alone changes a sum by %s", test, figure.Count(int(a.Length()), what),
 			control, figure.Count(int(b.Length()), what), figure.Percent(float64(a.Length())/float64(b.Length())-1)))
 	}
 	if a.First <= b.Last && b.First <= a.Last {
-		p.w.warn(fmt.Sprintf("the periods %s and %s overlap", test, control))
+		doubts = append(doubts, fmt.Sprintf("the periods %s and %s overlap", test, control))
 	}
+	return doubts
 }

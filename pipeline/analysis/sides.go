@@ -57,10 +57,12 @@ func (s *Sides) compare(ctx context.Context, w *work, in cube.Cube, search *Sear
 	if err != nil {
 		return nil, err
 	}
-	search.Where = ""
 	table, isTable := in.(*sqlstage.Table)
 	switch {
+	case s.Test != "" && strings.TrimSpace(s.Control) == "":
+		w.comparison.Description = comparing("the rows where "+s.Test, "all other rows")
 	case s.Test != "":
+		w.comparison.Description = comparing("the rows where "+s.Test, "those where "+s.Control)
 	case !isTable:
 		return nil, fault.Inputf("periods and columns are compared in a table; for this input, use --test and --control")
 	case s.Period != "":
@@ -77,7 +79,15 @@ func (s *Sides) compare(ctx context.Context, w *work, in cube.Cube, search *Sear
 		w.review(ctx, in, *metric)
 	}
 	w.review(ctx, in, s.Test, s.Control)
+	if strings.TrimSpace(search.Where) != "" {
+		w.comparison.Description += " Both sides have only the rows where " + search.Where + "."
+	}
+	search.Where = ""
 	return in, nil
+}
+
+func comparing(test, control string) string {
+	return "Comparing " + test + " (test) with " + control + " (control)."
 }
 
 // inZone puts a table's timestamps on the clock of a time zone.

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
@@ -38,8 +39,10 @@ func (s *Sides) compareColumns(ctx context.Context, w *work, table *sqlstage.Tab
 			return nil, err
 		}
 	}
-	s.Test, s.TestColumns, w.heading = sideColumn, tests, strings.Join(tests, ", ")+" against "+strings.Join(controls, ", ")
-	w.note(fmt.Sprintf("Comparing %s (test) with %s (control).", strings.Join(tests, ", "), strings.Join(controls, ", ")))
+	s.Test, s.TestColumns = sideColumn, tests
+	test, control := strings.Join(tests, ", "), strings.Join(controls, ", ")
+	w.comparison = cubeio.Comparison{Test: test, Control: control, Description: comparing(test, control)}
+	w.note(w.comparison.Description)
 	for _, column := range table.Schema().Dimensions {
 		isPeriod := column.Kind.Numeric() && strings.ContainsFunc(column.Name, unicode.IsDigit) // as 2019 is, beside 2020 and 2021
 		if isPeriod || slices.Contains(names, column.Name) {
