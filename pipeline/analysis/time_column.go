@@ -38,7 +38,7 @@ func (w *work) withTime(ctx context.Context, in cube.Cube, name string) (cube.Cu
 		if allISO = allISO && isoDate.MatchString(text); !ok || len(values) > mostValues && !allISO {
 			return nil, notATime(table, column.Name, text)
 		}
-		cases += fmt.Sprintf(" WHEN '%s' THEN '%s'", strings.ReplaceAll(text, "'", "''"), span.Start().Format(time.DateOnly))
+		cases += fmt.Sprintf(" WHEN %s THEN '%s'", formula.QuoteText(text), span.Start().Format(time.DateOnly))
 	}
 	if cases += " END"; allISO {
 		cases = quoted

@@ -11,6 +11,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/intent"
 )
@@ -93,7 +94,8 @@ func checkMetricOfColumns(table *sqlstage.Table, metric *string, tests, controls
 		return slices.ContainsFunc(named, func(name string) bool { return slices.Contains(names, name) })
 	}
 	if !among(tests) || among(controls) {
-		return fault.Inputf("write the metric for the test columns alone, as in --metric '%s'; on the control side the control columns take their place", usual)
+		return fault.Inputf("write the metric for the test columns alone, as in --metric %s; on the control side the control columns take their place",
+			figure.ShellArgument(usual))
 	}
 	return nil
 }

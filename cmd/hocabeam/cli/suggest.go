@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -40,7 +39,7 @@ func (a *app) refuseIncomplete(ctx context.Context, path string, table *sqlstage
 	end := slices.Index(append(slices.Clip(a.args), "--"), "--") // what follows -- is no flag
 	words := slices.Concat([]string{"hocabeam"}, a.args[:end], flags, a.args[end:])
 	for i, word := range words {
-		words[i] = shellQuoted(word)
+		words[i] = figure.ShellArgument(word)
 	}
 	return fault.Inputf("%s\n\nThis command works on it:\n  %s", message, strings.Join(words, " "))
 }
@@ -70,18 +69,4 @@ func (a *app) describeColumns(table *sqlstage.Table) string {
 		}
 	}
 	return text
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:,@%+-][\w./:,@%+=-]*$`)
-
-// shellQuoted writes one word for a POSIX shell. Double quotes read better round SQL, but serve
-// only where nothing in the word is special within them.
-func shellQuoted(word string) string {
-	switch {
-	case plainWord.MatchString(word):
-		return word
-	case !strings.ContainsAny(word, "\"$`\\!"):
-		return `"` + word + `"`
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

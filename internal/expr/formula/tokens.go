@@ -41,6 +41,9 @@ func (t token) name() string {
 // QuoteName returns a name in the double quotes that formulas and conditions use.
 func QuoteName(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 
+// QuoteText returns text as a literal of a formula or a condition.
+func QuoteText(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
 var enclosers = map[byte]string{'(': "parenthesis", ')': "parenthesis", '[': "bracket", ']': "bracket"}
 
 // tokenize splits SQL text. It refuses what could reach beyond the parentheses that generated

@@ -150,5 +150,3 @@ func (p *pass) warnf(format string, args ...any) {
 		p.warnings = append(p.warnings, warning)
 	}
 }
-
-func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }

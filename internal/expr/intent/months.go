@@ -69,7 +69,7 @@ func (p *pass) orderMonths(c comparison) error {
 			return cmp.Compare(r.first, max(bound.first, min(r.first, bound.last))) // 0 anywhere within the literal's period
 		})
 		if inTime {
-			passing = append(passing, quote(value))
+			passing = append(passing, formula.QuoteText(value))
 		}
 		differs = differs || isRanked && inTime != c.holds(func(l literal) int { return strings.Compare(value, l.value) })
 	}

@@ -53,7 +53,7 @@ func (p *pass) honourOffsets(c comparison) {
 	case len(instants) == len(c.literals):
 		p.replace(c.name, c.name, formula.QuoteName(original))
 		for i, l := range c.literals {
-			p.replace(l.first, l.last, quote(instants[i]))
+			p.replace(l.first, l.last, formula.QuoteText(instants[i]))
 			p.settled = append(p.settled, l)
 		}
 	case offsets > 0:
@@ -93,7 +93,7 @@ func (p *pass) honourOtherOffsets() {
 		isDate := p.at(i-1).Is("DATE") || p.at(i+2).Is("DATE")
 		compared := isComparator(p.at(i-1)) || isComparator(p.at(i+1)) || p.at(i-1).Is("BETWEEN", "AND", "(", ",") || isTimeType(p.at(i-1))
 		if utc, ok := inUTC(t.Value); ok && t.IsString && hasTimes && compared && !kept[i] && !isDate {
-			p.replace(i, i, quote(utc))
+			p.replace(i, i, formula.QuoteText(utc))
 		}
 	}
 }

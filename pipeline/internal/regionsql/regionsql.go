@@ -42,7 +42,7 @@ func Condition(table *sqlstage.Table, region cube.Region) string {
 func Number(x float64) string { return "(" + strconv.FormatFloat(x, 'e', -1, 64) + ")" }
 
 func literal(table *sqlstage.Table, v cube.Value) string {
-	quoted := "'" + strings.ReplaceAll(v.String(), "'", "''") + "'"
+	quoted := formula.QuoteText(v.String())
 	switch kind := v.Kind(); {
 	case kind == cube.KindBool || kind == cube.KindInt:
 		return v.String()

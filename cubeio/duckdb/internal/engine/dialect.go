@@ -19,7 +19,7 @@ func QuoteName(name string) string { return formula.QuoteName(name) }
 
 // QuoteString returns text as a SQL literal.
 func QuoteString(text string) string {
-	quoted := "'" + strings.ReplaceAll(text, "'", "''") + "'"
+	quoted := formula.QuoteText(text)
 	if strings.Contains(text, "\x00") { // the C API would end the statement there
 		return "(" + strings.ReplaceAll(quoted, "\x00", "' || chr(0) || '") + ")"
 	}

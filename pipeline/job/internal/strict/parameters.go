@@ -9,6 +9,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
 var (
@@ -107,7 +108,7 @@ func asSQL(value, open, before string) string {
 	case open != "":
 		return strings.ReplaceAll(value, open, open+open)
 	case !number.MatchString(value):
-		return "'" + strings.ReplaceAll(value, "'", "''") + "'"
+		return formula.QuoteText(value)
 	case strings.HasSuffix(before, "-"): // two minus signs would start a comment
 		return " " + value
 	}

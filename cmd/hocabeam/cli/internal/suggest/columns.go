@@ -110,7 +110,7 @@ func (c columns) conditions(ctx context.Context) (ways []completion) {
 		}
 		value := rows[1][0].String()
 		if rows[1][0].Kind() == cube.KindText {
-			value = "'" + strings.ReplaceAll(value, "'", "''") + "'"
+			value = formula.QuoteText(value)
 		}
 		ways = append(ways, completion{test: c.written(ctx, name) + " = " + value})
 	}
