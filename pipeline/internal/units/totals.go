@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 )
@@ -77,7 +78,34 @@ func (s *survey) grid(ctx context.Context, times, keys []string) (repeats, recur
 	}
 	rows, cells, moments, combinations := row[0], row[1], row[2], row[3]
 	recurrence := (cells - combinations) / combinations / (moments - 1)
-	return rows-cells > mostRepeated*rows, recurrence >= leastRecurrence || recurrence >= seldom && cells >= fewTimes*combinations, nil
+	repeats, recurs = rows-cells > mostRepeated*rows, recurrence >= leastRecurrence || recurrence >= seldom && cells >= fewTimes*combinations
+	// Where each row has a moment of its own, as in a log, a few combinations seem to recur too.
+	if recurs && !repeats && cells < 2*moments && s.clock.Kind == cube.KindTimestamp && slices.Contains(times, s.clock.Name) {
+		recurs, err = s.ticksEvenly(ctx)
+	}
+	return repeats, recurs, err
+}
+
+// ticksEvenly reports whether most of the table's first times follow one another by about the same
+// step. Of the gaps between chance events, one in fourteen is so near the median.
+func (s *survey) ticksEvenly(ctx context.Context) (bool, error) {
+	const rows, tolerance = 2000, 10
+	first, err := s.engine.Query(ctx, fmt.Sprintf("SELECT %s AS t FROM %s WHERE %s IS NOT NULL ORDER BY t LIMIT %d", s.value(s.clock), s.from, s.quote(s.clock.Name), rows))
+	if err != nil {
+		return false, err
+	}
+	var gaps []time.Duration
+	for i := 1; i < len(first.Rows); i++ {
+		if gap := first.Rows[i][0].Time().Sub(first.Rows[i-1][0].Time()); gap > 0 {
+			gaps = append(gaps, gap)
+		}
+	}
+	if slices.Sort(gaps); len(gaps) == 0 {
+		return true, nil
+	}
+	all, usual := len(gaps), gaps[len(gaps)/2]
+	even := slices.DeleteFunc(gaps, func(gap time.Duration) bool { return (gap - usual).Abs() > usual/tolerance })
+	return 2*len(even) >= all, nil
 }
 
 // slice keeps the first few values of the widest key, and so whole lines of the grid.

@@ -18,6 +18,11 @@ const lines = `SELECT DATE '2024-01-01' + CAST(hash(i // 8) % 60 AS INT) AS day,
 
 const grid = `SELECT DATE '2024-01-01' + CAST(i % 40 AS INT) AS day, 'p' || i // 40 % 50 AS product, 's' || i // 2000 AS shop`
 
+// In timed, each row has a moment of its own, so many seconds after the year's start.
+func timed(seconds string) string {
+	return "SELECT TIMESTAMP '2024-01-01' + to_seconds(" + seconds + ") AS day, 'p' || hash(i, 1) % 2 AS product, 's' || hash(i, 2) % 2 AS shop FROM range(3000) t(i)"
+}
+
 func TestFind(t *testing.T) {
 	engine := modeltest.Open(t, testenv.File(t, "empty.csv", "a\n1\n")).Engine()
 	sides := units.Request{Part: "day >= '2024-01-31'", Dimensions: []string{"product", "shop"}}
@@ -48,6 +53,8 @@ func TestFind(t *testing.T) {
 		"many totals":       {grid + " FROM range(120000) t(i)", sides, "", true},
 		"a key left out":    {grid + " FROM range(6000) t(i)", with(func(r *units.Request) { r.Dimensions = []string{"shop"} }), "", true},
 		"dense events":      {grid + " FROM (SELECT CAST(hash(j) % 6000 AS INT) AS i FROM range(6000) t(j))", sides, "", false},
+		"a log":             {timed("hash(i) % 4000000"), days, "", false},
+		"a row an hour":     {timed("3600 * i + hash(i) % 20"), days, "", true},
 		"no rows":           {grid + " FROM range(0) t(i)", sides, "", false},
 	} {
 		table, err := sqlstage.New(t.Context(), engine, sqlstage.Source{From: "(" + c.sql + ")"})
