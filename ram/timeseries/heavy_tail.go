@@ -65,7 +65,11 @@ func (e *impact) pastErrors(unit float64) []float64 {
 	e.errors = e.errors[:0]
 	if !e.WithinDay() || e.lookback == e.window {
 		for t, y := range e.Y[:e.window] {
-			if miss := (y - e.model.Predict(t, []float64{1}).Mean) / unit / math.Sqrt(e.Variance[t]); !math.IsNaN(miss) {
+			variance := e.Variance[t]
+			if e.WithinDay() && e.countable() && e.denominator == nil { // a busy hour's events are noisier, and that is no burst
+				variance *= max(1, e.row(e.cells, t)[e.rows])
+			}
+			if miss := (y - e.model.Predict(t, []float64{1}).Mean) / unit / math.Sqrt(variance); !math.IsNaN(miss) {
 				e.errors = append(e.errors, miss)
 			}
 		}

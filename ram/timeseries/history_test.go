@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -147,5 +148,56 @@ func TestResultOfTheTestedDayIsIgnored(t *testing.T) {
 	past[30] = 1e-9
 	if again := score(t, model, daily(y, past, y)); again["p_value"] != first["p_value"] {
 		t.Errorf("%v became %v", first, again)
+	}
+}
+
+func TestLostRowsMakeNoNewNormal(t *testing.T) {
+	y := noisy(34, func(t int) float64 { return map[int]float64{30: -900, 31: nan, 32: nan, 33: -900}[t] })
+	expected, past := slices.Repeat([]float64{1000}, 34), except(slices.Repeat([]float64{0.5}, 34), 30, 33, 1e-9)
+	table := daily(y, past, expected)
+	for _, day := range []int{31, 32} { // a monitor's join has the results of a day without rows
+		table.Rows = slices.Insert(table.Rows, day, []cube.Value{date(day), {}, cube.Float(1e-9), cube.Float(1000)})
+	}
+	if got := score(t, timeseries.CausalImpact{Series: sums, History: true}, table); !(math.Abs(got.of("expected")-1000) < 15) {
+		t.Errorf("want about 1000, got %v", got)
+	}
+}
+
+// hourlyPValues monitors the hours after a window of a series with a daily swing, which a factor changes.
+func hourlyPValues(t *testing.T, hours int, factor func(hour int) float64) (pValues []float64) {
+	const window = 96
+	hourly := cube.Schema{Dimensions: []cube.Column{{Name: "day", Kind: cube.KindTimestamp}}, Measures: schema.Measures}
+	r := rand.New(rand.NewPCG(9, 10))
+	y := generate(window+hours, func(h int) float64 {
+		return (1000+800*math.Sin(2*math.Pi*float64(h)/24))*factor(h-window) + 15*r.NormFloat64()
+	})
+	none := slices.Repeat([]float64{nan}, len(y))
+	table := daily(y, none, none)
+	for h, row := range table.Rows {
+		row[0] = cube.Timestamp(date(0).Time().Add(time.Duration(h) * time.Hour))
+	}
+	for _, row := range table.Rows[window:] {
+		model := timeseries.CausalImpact{Series: sums, History: true}
+		model.Grain, model.Window, model.At = "hour", window, row[0].String()
+		found := prepare(t, planOf(t, model, hourly), table).score(table)
+		row[2], row[3], pValues = found["raw_p_value"], found["expected"], append(pValues, found.of("raw_p_value"))
+	}
+	return pValues
+}
+
+func TestOutageOfSomeHoursIsNoNewNormal(t *testing.T) {
+	const length = 11
+	for hour, p := range hourlyPValues(t, 30, func(hour int) float64 { return map[bool]float64{true: 0.4, false: 1}[hour >= 0 && hour < length] }) {
+		if (p < 0.001) != (hour < length) {
+			t.Errorf("hour %d of an outage of %d has p = %.2g", hour, length, p)
+		}
+	}
+}
+
+func TestLastingHourlyShiftKeepsTheShapeOfTheDay(t *testing.T) {
+	for hour, p := range hourlyPValues(t, 80, func(hour int) float64 { return map[bool]float64{true: 3, false: 1}[hour >= 0] }) {
+		if hour < 24 && p >= 0.001 || hour >= 48 && p < 0.001 {
+			t.Errorf("hour %d after the shift has p = %.2g", hour, p)
+		}
 	}
 }

@@ -126,6 +126,13 @@ func TestBackfillPostsOnlyIfAskedAndAShiftDoesNotPassForARecovery(t *testing.T) 
 	in.expect(t, "opened 21 a; ended 24 a new_level")
 }
 
+func TestIncidentNearTheThresholdIsPostedOnce(t *testing.T) {
+	in, s := newInbox(t, "HOOK"), newShop(t, toHook+", alert: [q_value <= 0.05, effect >= 400]")
+	s.sell(1, 31, map[int]int{21: 500, 22: 350, 23: 500})
+	run(t, s.args(21, 24, "--notify")...)
+	in.expect(t, "opened 21 a; ended 24 a recovered")
+}
+
 func TestRowsThatComeLateEndOneIncidentAndCanOpenAnother(t *testing.T) {
 	in, s := newInbox(t, "HOOK"), newShop(t, toHook)
 	s.sell(1, 19, nil)

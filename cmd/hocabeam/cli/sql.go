@@ -24,7 +24,8 @@ func sqlCommand(a *app) *cobra.Command {
   cube_view('path', ...)     a view, with region, attributes and measures
   crawl('path', ...)         a crawl, with the keys of a job's crawl step`,
 		Example: `  hocabeam sql "FROM cube_view('result', region := 'origin=JFK', attributes := ['dest'])"
-  hocabeam sql "SELECT region, support FROM crawl('sales.csv', models := 'itemset', top := 5, rank_by := 'support')"`,
+  hocabeam sql "SELECT region, support FROM crawl('sales.csv',
+       models := 'itemset', top := 5, rank_by := 'support')"`,
 		Args: oneArgument("QUERY"),
 		RunE: func(command *cobra.Command, args []string) error {
 			if err := format.check(); err != nil {

@@ -86,11 +86,22 @@ func (m *Monitor) ending(ctx context.Context, period int64, open history.OpenInc
 		return item, false, nil
 	case signals["expected"].IsNull():
 		item.Outcome, item.Summary = untested, fmt.Sprintf("In %s, %s can no longer be tested: its series is %s.", results.Labeller(schema, "the whole")(region), item.Metric, reason)
+	case remains(open, signals["actual"].Float(), signals["expected"].Float()): // or one near the threshold would end and begin again
+		return item, false, nil
 	default:
 		item.Summary = outliers.Happened(schema, *cell, item.Metric)
 		err = m.judgeRecovery(ctx, &item, period, open, signals["actual"].Float())
 	}
 	return item, true, err
+}
+
+// remains reports whether half of an incident's first shift, or more, lies between two values.
+func remains(open history.OpenIncident, actual, usual float64) bool {
+	shift := open.Actual - open.Expected
+	if open.Expected > 0 && usual > 0 { // a quiet hour loses less than a busy one
+		shift *= usual / open.Expected
+	}
+	return shift != 0 && (actual-usual)/shift >= 0.5
 }
 
 // tested returns a region's cell in a period's results, or nil.
@@ -110,11 +121,7 @@ func (m *Monitor) tested(ctx context.Context, period int64, metric int, region c
 // judgeRecovery tells of a metric that has gone less than half of the way back.
 func (m *Monitor) judgeRecovery(ctx context.Context, item *notify.Incident, period int64, open history.OpenIncident, actual float64) error {
 	usual, err := m.usualBefore(ctx, period, open)
-	shift := open.Actual - open.Expected
-	if open.Expected > 0 && usual > 0 { // a quiet hour loses less than a busy one
-		shift *= usual / open.Expected
-	}
-	if shift != 0 && (actual-usual)/shift >= 0.5 && !m.cuts(m.subjectOfOpen(open).region, period) {
+	if remains(open, actual, usual) && !m.cuts(m.subjectOfOpen(open).region, period) {
 		item.Outcome = newLevel
 		item.Detail += " The metric no longer stands out, but it is not back to the " + figure.Number(usual) + " of before."
 	} else {
