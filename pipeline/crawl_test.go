@@ -129,7 +129,7 @@ func TestCrawlEqualsNaiveCrawl(t *testing.T) {
 func TestLargeTableOnBothLayouts(t *testing.T) {
 	engine := openRows(t, []cube.Column{{Name: "x", Kind: cube.KindInt}}, [][]cube.Value{{cube.Int(1)}}).Engine()
 	files, err := engine.Export(t.Context(), `SELECT (hash(i) % 3)::INT AS few, 'value ' || hash(i + 1) % 5000 AS many, (i // 3) % 70000 AS most,
-		(hash(i + 5) % 300)::INT AS shop, (hash(i + 6) % 2)::INT AS side, (hash(i + 7) % 40)::INT AS week,
+		(hash(i + 5) % 300)::INT AS shop, (hash(i + 6) % 2)::INT AS side, (hash(i + 7) % 40)::INT AS week, (i // 70000)::INT AS quarter,
 		(hash(i + 2) % 7)::INT AS day, (hash(i + 3) % 6000)::INT AS "user", ((hash(i + 4) % 2000)::BIGINT - 500) / 4 AS x FROM range(280000) t(i)`, t.TempDir())
 	check(t, err)
 	table := openFile(t, files[0])
@@ -144,7 +144,9 @@ func TestLargeTableOnBothLayouts(t *testing.T) {
 		"moments": {Space: regiontree.Space{Dimensions: []string{"side", "shop"}}, Thresholds: gross(75000), Models: []ram.Model{gateProbe{}, tableProbe{
 			Attributes: []string{"week"}, Measures: []string{"sum(x)", "sum(x * x)", "sum(x * x * x)", "sum(x * most)", "sum(x / 1024)"},
 		}}},
-		"users": {Space: regiontree.Space{Dimensions: []string{"few", "many"}}, Models: []ram.Model{gateProbe{Distinct: true}}, Thresholds: gross(7000)},
+		// The rows are in the order of the groups, so no thread meets them all.
+		"sorted": {Space: regiontree.Space{Dimensions: []string{"few", "day"}}, Models: []ram.Model{tableProbe{Attributes: []string{"quarter"}, Measures: []string{"sum(x)"}}}},
+		"users":  {Space: regiontree.Space{Dimensions: []string{"few", "many"}}, Models: []ram.Model{gateProbe{Distinct: true}}, Thresholds: gross(7000)},
 		"ranks": {Space: regiontree.Space{Dimensions: []string{"few", "many"}}, Thresholds: gross(7000), Models: []ram.Model{gateProbe{}, tableProbe{
 			Attributes: []string{"day"}, Measures: []string{"quantile_cont(x / 7, 0.9)", "quantile(most, 0.35) filter (where x > 300)", "count(distinct few, many)"},
 		}}},
