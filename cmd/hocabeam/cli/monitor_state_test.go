@@ -23,6 +23,9 @@ func TestMonitorGivesWhatOutliersGives(t *testing.T) {
 		"sum(amount)", "sum(amount - 4)", "count(*)", "avg(amount)", "sum(amount)/sum(amount + 1)", "max(amount)", "min(amount)",
 		"count(distinct section)", "sum(amount)/count(distinct basket)", "sum(amount) filter (where amount > 2) - count(*)", "sqrt(sum(amount))",
 	} {
+		if seed%testenv.Draws(3, 1) != 0 {
+			continue
+		}
 		source := baskets(t, uint64(seed), func(r *rand.Rand, l *line) bool { return l.store != "s1" || r.IntN(9) == 0 })
 		job := testenv.File(t, "job.yaml", fmt.Sprintf("version: 1\ncubes: {t: {source: %q, dimensions: [store, section]}}\nmonitor: {cube: t, state: state, "+
 			"metric: %q, time: day, window: 14, min_support: 0.02, min_weight: 3, uncalibrated: true, alert: p_value <= 1}\n", source, metric))

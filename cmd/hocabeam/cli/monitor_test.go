@@ -97,15 +97,18 @@ func (s shop) exit(args []string) (int, string) {
 func TestBackfillEqualsSingleRuns(t *testing.T) {
 	job := testenv.Root(t, "examples", "jobs", "monitor.yaml")
 	backfill, single := filepath.Join(t.TempDir(), "state"), filepath.Join(t.TempDir(), "state")
-	run(t, "monitor", job, "--param", "state="+backfill, "--from", "2013-01-31", "--to", "2013-02-25")
-	for day := range 26 {
-		run(t, "monitor", job, "--param", "state="+single, "--date", time.Date(2013, 1, 31+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly))
+	var days []string
+	for day := range testenv.Draws(6, 26) { // from the twentieth on, they calibrate
+		days = append(days, time.Date(2013, 2, 6+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly))
+		run(t, "monitor", job, "--param", "state="+single, "--date", days[day])
 	}
+	last := days[len(days)-1]
+	run(t, "monitor", job, "--param", "state="+backfill, "--from", days[0], "--to", last)
 	want := run(t, "view", filepath.Join(single, "alerts"), "--format", "csv")
 	if got := run(t, "view", filepath.Join(backfill, "alerts"), "--format", "csv"); !bytes.Equal(got, want) {
 		t.Error("the alerts of the backfill differ from those of the single runs")
 	}
-	if !bytes.Contains(want, []byte("date=2013-02-08,origin=JFK")) || !bytes.Contains(want, []byte("date=2013-02-25")) {
+	if !bytes.Contains(want, []byte("date=2013-02-08,origin=JFK")) || !bytes.Contains(want, []byte("date="+last)) {
 		t.Errorf("the blizzard or the last day is missing from\n%s", want)
 	}
 }

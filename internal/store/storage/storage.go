@@ -173,7 +173,7 @@ func Copy(ctx context.Context, from, to string, durability Durability) error {
 		return err
 	}
 	return Write(ctx, to, durability, func(w io.Writer) error {
-		_, err := io.CopyBuffer(w, io.NewSectionReader(source, 0, size), make([]byte, 8<<20))
+		_, err := io.CopyBuffer(w, io.NewSectionReader(source, 0, size), make([]byte, min(size+1, 8<<20)))
 		return err
 	})
 }
