@@ -30,6 +30,8 @@ type Dialect struct {
 	Types map[cube.Kind]string
 	// SumFloats, if set, returns a sum of floating-point values that is the same on every run.
 	SumFloats func(values string) string
+	// SumManyFloats, if set, returns a sum that holds no values in memory, and may differ in its last digit from run to run.
+	SumManyFloats func(values string) string
 	// WithoutNaN, if set, makes NULL of a float that is NaN. An engine needs it if NaN does not equal NaN there.
 	WithoutNaN func(value string) string
 	// Period returns the start of the period that holds a date or timestamp, on the clock of a

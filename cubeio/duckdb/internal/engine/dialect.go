@@ -44,8 +44,9 @@ func (*DB) Dialect() sqlstage.Dialect {
 			cube.KindBool: "BOOLEAN", cube.KindInt: "BIGINT", cube.KindFloat: "DOUBLE",
 			cube.KindText: "VARCHAR", cube.KindDate: "DATE", cube.KindTimestamp: "TIMESTAMP",
 		},
-		SumFloats: func(values string) string { return "fsum(" + values + " ORDER BY " + values + ")" },
-		Period:    period,
+		SumFloats:     func(values string) string { return "fsum(" + values + " ORDER BY " + values + ")" },
+		SumManyFloats: func(values string) string { return "fsum(" + values + ")" },
+		Period:        period,
 		Clock: func(value, zone string) string {
 			return "timezone(" + QuoteString(zone) + ", make_timestamptz(epoch_us(" + value + ")))" // a cast would go through the calendar once more
 		},
