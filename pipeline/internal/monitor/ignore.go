@@ -121,7 +121,7 @@ func (all ignored) regions(first, tested int64) (removed []cube.Region, spoilt [
 // cuts reports whether a region's figures in a period are without some of its rows.
 func (m *Monitor) cuts(region cube.Region, period int64) bool {
 	removed, _ := m.ignored.regions(period-int64(m.Window), period)
-	return slices.ContainsFunc(removed, func(r cube.Region) bool { return overlap(r, region) })
+	return slices.ContainsFunc(removed, func(r cube.Region) bool { return !outliers.Disjoint(r, region) })
 }
 
 // without returns the rows outside some regions, or nil if there are none.
@@ -173,7 +173,7 @@ func (m *Monitor) hush(ctx context.Context, result *outliers.Result, period int6
 		result.About.Warnings = append(result.About.Warnings, figuresOf+m.label(period)+areWithout+strings.Join(names, "; "))
 	}
 	for i, incident := range result.About.Incidents {
-		if slices.ContainsFunc(found, func(r cube.Region) bool { return overlap(r, incident.Region) }) {
+		if slices.ContainsFunc(found, func(r cube.Region) bool { return !outliers.Disjoint(r, incident.Region) }) {
 			result.About.Incidents[i].Summary += " This is without the ignored rows of " + strings.Join(names, "; ") + "."
 		}
 	}
@@ -201,12 +201,4 @@ func (m *Monitor) warningsOf(periods []int64, each [][]string) (all []string) {
 		all = append(all, figuresOf+when+areWithout+names)
 	}
 	return all
-}
-
-// overlap reports whether two regions may share rows.
-func overlap(a, b cube.Region) bool {
-	return !slices.ContainsFunc(a, func(binding cube.Binding) bool {
-		value, fixed := b.Get(binding.Dimension)
-		return fixed && value != binding.Value
-	})
 }

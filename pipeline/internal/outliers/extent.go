@@ -67,7 +67,7 @@ func narrow(c *candidate, open []*candidate) *candidate {
 		var parts []*region
 		var moved, size float64
 		for _, child := range children[i:] {
-			if child != first && !disjoint(child.Region, first.Region) || size+child.size > minority*c.size {
+			if child != first && !Disjoint(child.Region, first.Region) || size+child.size > minority*c.size {
 				continue
 			}
 			parts, moved, size = append(parts, child.region), moved+child.moved, size+child.size

@@ -89,7 +89,7 @@ func pickRound(picked []*incident, open []*candidate, last bool) []*incident {
 				other.done = other.done || sameWay(other.region, best.region)
 			} else {
 				other.done = other.done || other.Region.Within(best.Region)
-				other.overlapped = other.overlapped || !disjoint(other.Region, best.Region)
+				other.overlapped = other.overlapped || !Disjoint(other.Region, best.Region)
 			}
 		}
 	}
@@ -129,7 +129,7 @@ func assignMembers(picked []*incident, alerts []*region) {
 				owner = i
 				break
 			}
-			if owner == nil && sameWay(alert, i.region) && !disjoint(alert.Region, i.Region) {
+			if owner == nil && sameWay(alert, i.region) && !Disjoint(alert.Region, i.Region) {
 				owner = i
 			}
 		}
@@ -141,8 +141,8 @@ func assignMembers(picked []*incident, alerts []*region) {
 
 func sameWay(a, b *region) bool { return (a.moved > 0) == (b.moved > 0) }
 
-// disjoint reports whether two regions fix one dimension differently, and so cannot share a row.
-func disjoint(a, b cube.Region) bool {
+// Disjoint reports whether two regions fix one dimension differently, and so cannot share a row.
+func Disjoint(a, b cube.Region) bool {
 	return slices.ContainsFunc(a, func(binding cube.Binding) bool {
 		value, fixed := b.Get(binding.Dimension)
 		return fixed && value != binding.Value

@@ -80,7 +80,7 @@ func (s *search) whereMost(whole *incident) string {
 	}
 	var named []string
 	for _, r := range members {
-		if r == members[0] || len(named) < mostNamed && disjoint(r.Region, members[0].Region) && beyondShare(r) >= beyondShare(members[0])/4 {
+		if r == members[0] || len(named) < mostNamed && Disjoint(r.Region, members[0].Region) && beyondShare(r) >= beyondShare(members[0])/4 {
 			name := results.Labeller(s.schema, "")(r.Region)
 			if actual := s.number(r.Cell, "actual"); !math.IsNaN(actual) {
 				name += " (" + figure.Number(actual) + " against " + figure.Number(s.number(r.Cell, "expected")) + ")"
