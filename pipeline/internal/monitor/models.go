@@ -26,10 +26,15 @@ const periodsAgo = "periods_ago"
 
 // checkForModels refuses the settings that only the model of outliers has.
 func (j Job) checkForModels() error {
-	for i, set := range []bool{j.MinWeight != 0, j.MinSupport != 0, j.Missing != "", j.Seasons != nil, j.Trend, j.Uncalibrated, j.Unit != "", j.Holidays != ""} {
-		if set {
-			return fault.Inputf("the key %s goes with a metric; with models, use their own settings and thresholds",
-				[]string{"min_weight", "min_support", "missing", "seasons", "trend", "uncalibrated", "unit", "holidays"}[i])
+	for _, key := range []struct {
+		name string
+		set  bool
+	}{
+		{"min_weight", j.MinWeight != 0}, {"min_support", j.MinSupport != 0}, {"missing", j.Missing != ""}, {"seasons", j.Seasons != nil},
+		{"trend", j.Trend}, {"uncalibrated", j.Uncalibrated}, {"unit", j.Unit != ""}, {"holidays", j.Holidays != ""},
+	} {
+		if key.set {
+			return fault.Inputf("the key %s goes with a metric; with models, use their own settings and thresholds", key.name)
 		}
 	}
 	for _, model := range j.Models {
