@@ -101,8 +101,11 @@ func (e *impact) runFrom(start int) (side float64, end int) {
 // shiftsInProportion reports whether the series is a sum with a daily swing. That is as large as its
 // level, and would be wrong at every hour if only the level moved.
 func (e *impact) shiftsInProportion() bool {
+	if !e.WithinDay() || !e.adds() {
+		return false
+	}
 	low, _, _ := extent(e.Y)
-	return e.WithinDay() && e.adds() && low >= 0
+	return low >= 0
 }
 
 // levelsOf returns the mean of some past points, and the mean that was expected of them.
