@@ -68,7 +68,7 @@ func (m *Monitor) empty(ctx context.Context, c *courier) error {
 			c.failure, box.NotBefore = failure.Reason, failure.NotBefore
 		} else {
 			crashpoint.Pass("message sent")
-			m.notes = append(m.notes, fmt.Sprintf("Sent to %s: %s.", c.URLEnv, box.Messages[0].Title))
+			m.notes = append(m.notes, c.Receipt(box.Messages[0]))
 			if box.Messages = box.Messages[1:]; len(box.Messages) == 0 {
 				delete(m.state.Outboxes, c.URLEnv)
 			}

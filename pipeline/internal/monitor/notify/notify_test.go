@@ -113,25 +113,75 @@ func post(t *testing.T, answer func(try int32, w http.ResponseWriter, r *http.Re
 }
 
 func TestSendWaitsAsLongAsItIsAsked(t *testing.T) {
-	var first time.Time
-	failure, tries := post(t, func(try int32, w http.ResponseWriter, _ *http.Request) {
-		if try == 1 {
-			first = time.Now()
-			w.Header().Set("Retry-After", "1")
-			w.WriteHeader(http.StatusTooManyRequests)
-		} else if time.Since(first) < time.Second {
-			t.Error("the second try came too soon")
+	for _, status := range []int{http.StatusTooManyRequests, http.StatusBadGateway} {
+		var first time.Time
+		failure, tries := post(t, func(try int32, w http.ResponseWriter, _ *http.Request) {
+			if try == 1 {
+				first = time.Now()
+				w.Header().Set("Retry-After", "1")
+				w.WriteHeader(status)
+			} else if time.Since(first) < time.Second {
+				t.Errorf("the second try after a %d came too soon", status)
+			}
+		})
+		if failure != nil || tries != 2 {
+			t.Errorf("%d gives %v after %d tries", status, failure, tries)
 		}
-	})
-	if failure != nil || tries != 2 {
-		t.Errorf("got %v after %d tries", failure, tries)
 	}
-	failure, tries = post(t, func(_ int32, w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Retry-After", "3600")
-		w.WriteHeader(http.StatusTooManyRequests)
-	})
-	if failure == nil || tries != 1 || time.Until(failure.NotBefore).Round(10*time.Minute) != time.Hour {
-		t.Errorf("a wait of an hour gives %+v after %d tries", failure, tries)
+}
+
+func TestALongWaitIsLeftToALaterRun(t *testing.T) {
+	inAnHour := time.Now().Add(time.Hour).UTC()
+	waits := map[string]time.Duration{
+		"3600":                           time.Hour,
+		inAnHour.Format(http.TimeFormat): time.Hour,
+		inAnHour.Format(time.ANSIC):      time.Hour,
+		"99999999999999999999":           24 * time.Hour,
+	}
+	for _, status := range []int{429, 500, 501, 502, 503, 504, 529} {
+		for header, want := range waits {
+			failure, tries := post(t, func(_ int32, w http.ResponseWriter, _ *http.Request) {
+				w.Header().Set("Retry-After", header)
+				w.WriteHeader(status)
+			})
+			if failure == nil || tries != 1 || time.Until(failure.NotBefore).Round(10*time.Minute) != want {
+				t.Errorf("%d with Retry-After: %s gives %+v after %d tries", status, header, failure, tries)
+			}
+		}
+	}
+}
+
+func TestOnlyAWellFormedWaitWithAPassingFailureCounts(t *testing.T) {
+	for _, c := range []struct {
+		status int
+		header string
+	}{{500, ""}, {500, "soon"}, {500, "-5"}, {404, "3600"}, {202, "3600"}} {
+		response := &http.Response{StatusCode: c.status, Header: http.Header{"Retry-After": {c.header}}}
+		if wait, asked := askedWait(response); asked {
+			t.Errorf("%+v asks for %v", c, wait)
+		}
+	}
+}
+
+func TestAcceptedByTeamsIsNotCalledDelivered(t *testing.T) {
+	for _, c := range []struct {
+		format string
+		status int
+		doubt  bool
+	}{{"teams", 202, true}, {"teams", 200, false}, {"json", 202, false}} {
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			w.WriteHeader(c.status)
+		}))
+		t.Cleanup(server.Close)
+		t.Setenv("HOOK", server.URL)
+		sender, message := &Sender{Target: Target{"HOOK", c.format}}, messageOf("x")
+		if failure := sender.Send(t.Context(), message); failure != nil {
+			t.Fatal(failure)
+		}
+		rest, sent := strings.CutPrefix(sender.Receipt(message), "Sent to HOOK: orders: news.")
+		if !sent || strings.Contains(rest, "not a delivery") != c.doubt {
+			t.Errorf("%+v gives %q", c, sender.Receipt(message))
+		}
 	}
 }
 

@@ -41,6 +41,17 @@ func (f *Failure) Error() string { return f.Reason }
 type Sender struct {
 	Target
 	last time.Time
+	// queued says that the last answer was 202 Accepted.
+	queued bool
+}
+
+// Receipt says what is known of the message that was just sent.
+func (s *Sender) Receipt(m Message) string {
+	receipt := fmt.Sprintf("Sent to %s: %s.", s.URLEnv, m.Title)
+	if s.queued && s.Format == "teams" {
+		receipt += " Teams answered 202, which is not a delivery; if no card appears, see the workflow's run history."
+	}
+	return receipt
 }
 
 // Send posts a message, and tries again if the failure may pass.
@@ -73,6 +84,7 @@ func (s *Sender) Send(ctx context.Context, m Message) *Failure {
 	if err != nil {
 		return &Failure{Reason: withoutAddress(err)}
 	}
+	s.queued = response.StatusCode == http.StatusAccepted
 	return refusal(response, address)
 }
 
@@ -84,12 +96,19 @@ func newClient() *retryablehttp.Client {
 	// A redirect would turn the POST into a GET, and the message would be lost with status 200.
 	client.HTTPClient.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	client.CheckRetry = func(ctx context.Context, response *http.Response, err error) (bool, error) {
-		if err == nil {
-			if readAnswer(response); askedWait(response) > longestWait {
-				return false, nil
-			}
+		if err != nil {
+			return retryablehttp.DefaultRetryPolicy(ctx, response, err)
 		}
-		return retryablehttp.DefaultRetryPolicy(ctx, response, err)
+		readAnswer(response)
+		wait, _ := askedWait(response)
+		return mayPass(response) && wait <= longestWait, nil
+	}
+	// The library's own backoff reads Retry-After only with 429 and 503.
+	client.Backoff = func(least, most time.Duration, try int, response *http.Response) time.Duration {
+		if wait, asked := askedWait(response); asked {
+			return wait
+		}
+		return retryablehttp.DefaultBackoff(least, most, try, nil)
 	}
 	return client
 }
@@ -108,9 +127,26 @@ func readAnswer(response *http.Response) {
 	}
 }
 
-// askedWait is what Retry-After says, or 0.
-func askedWait(response *http.Response) time.Duration {
-	return retryablehttp.DefaultBackoff(0, 0, 0, response)
+// mayPass reports whether an answer is a failure that is worth another try.
+func mayPass(response *http.Response) bool {
+	return response.StatusCode == http.StatusTooManyRequests || response.StatusCode >= http.StatusInternalServerError
+}
+
+// askedWait reads Retry-After, which holds seconds or a date (RFC 9110, 10.2.3), up to longestDeferral.
+func askedWait(response *http.Response) (wait time.Duration, asked bool) {
+	if response == nil || !mayPass(response) {
+		return 0, false
+	}
+	header := response.Header.Get("Retry-After")
+	seconds, err := strconv.ParseUint(header, 10, 32)
+	if err == nil || errors.Is(err, strconv.ErrRange) {
+		return min(time.Duration(seconds)*time.Second, longestDeferral), true
+	}
+	date, err := http.ParseTime(header)
+	if err != nil {
+		return 0, false
+	}
+	return min(max(time.Until(date), 0), longestDeferral), true
 }
 
 // errorCode matches Slack's answers, such as channel_is_archived. Any other answer may repeat the URL.
@@ -127,8 +163,8 @@ func refusal(response *http.Response, address string) *Failure {
 	if response.StatusCode/100 == 3 {
 		f.Reason += ", and redirects are not followed"
 	}
-	if wait := askedWait(response); wait > 0 {
-		f.NotBefore = time.Now().Add(min(wait, longestDeferral)).UTC()
+	if wait, _ := askedWait(response); wait > 0 {
+		f.NotBefore = time.Now().Add(wait).UTC()
 	}
 	return f
 }
