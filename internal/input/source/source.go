@@ -4,6 +4,7 @@ package source
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -33,11 +34,28 @@ func Stored(ctx context.Context, path string) (*cubeio.Cube, error) {
 		return nil, fault.Inputf("%q is neither a local path nor a URL that begins with gs://, s3://, bq://, postgres:// or mysql://; "+
 			"from anywhere else, pipe CSV or Parquet into -", dbserver.Name(path))
 	}
-	stored, err := cubeio.Open(ctx, strings.TrimSuffix(path, "/"+cubefiles.ManifestName))
+	folder := strings.TrimSuffix(path, "/"+cubefiles.ManifestName)
+	stored, err := cubeio.Open(ctx, folder)
+	if stored == nil && errors.Is(err, storage.ErrDenied) {
+		err = checkDeniedManifest(ctx, folder, err)
+	}
 	if errors.Is(err, cubeio.ErrNoCube) {
 		return nil, cubefiles.CheckNotUnfinished(ctx, path)
 	}
 	return stored, err
+}
+
+// checkDeniedManifest tells a manifest that may not be read from one that is not there, which S3 also
+// denies to those who may not list the whole bucket. The first must not pass for a folder of files.
+func checkDeniedManifest(ctx context.Context, folder string, denial error) error {
+	names, err := storage.List(ctx, folder)
+	switch {
+	case err != nil:
+		return err
+	case slices.Contains(names, cubefiles.ManifestName):
+		return denial
+	}
+	return cubeio.ErrNoCube
 }
 
 // CheckRelation refuses a table or a query where the input is no database server.

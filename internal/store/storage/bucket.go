@@ -18,6 +18,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/smithy-go"
 	"github.com/aws/smithy-go/logging"
+	smithyhttp "github.com/aws/smithy-go/transport/http"
 	"github.com/googleapis/gax-go/v2"
 	"gocloud.dev/blob"
 	"gocloud.dev/blob/gcsblob"
@@ -113,8 +114,35 @@ func (o object) failed(operation string, err error) error {
 		err = fs.ErrNotExist
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		err = errCutShort
+	case forbidden(err):
+		err = fmt.Errorf("%w: %s: %w", ErrDenied, o.needs(operation), err)
 	}
 	return &fs.PathError{Op: operation, Path: o.path, Err: err}
+}
+
+// ErrDenied is matched by the error for a request that object storage forbids. To those who may not
+// list a bucket, that is also its answer for an object that does not exist.
+var ErrDenied = errors.New("access is denied")
+
+func forbidden(err error) bool {
+	if fromS3, ok := errors.AsType[*smithyhttp.ResponseError](err); ok {
+		return fromS3.HTTPStatusCode() == http.StatusForbidden
+	}
+	fromGCS, ok := errors.AsType[*googleapi.Error](err)
+	return ok && fromGCS.Code == http.StatusForbidden
+}
+
+// needs says what would cure a denied operation.
+func (o object) needs(operation string) string {
+	get, list, write := "s3:GetObject", "s3:ListBucket", "s3:PutObject and s3:DeleteObject"
+	if strings.HasPrefix(o.path, "gs://") {
+		get, list, write = "storage.objects.get", "storage.objects.list", "storage.objects.create and .delete"
+	}
+	if operation == "open" || operation == "read" || operation == "list" {
+		return fmt.Sprintf("check the name and the credentials; a file needs %s, and a folder or a glob also %s, "+
+			"without which a missing file is denied too", get, list)
+	}
+	return "check the credentials; writing needs " + write
 }
 
 // failedCondition reports whether a request was refused because the object had another version.

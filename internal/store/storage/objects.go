@@ -80,8 +80,17 @@ func listObjects(ctx context.Context, folder string) ([]string, error) {
 			names = append(names, name)
 		}
 	})
+	if errors.Is(err, ErrDenied) && holdsData(ctx, folder) {
+		return nil, nil // a file has nothing below it, and its reader need not be allowed to list
+	}
 	slices.Sort(names)
 	return slices.Compact(names), err
+}
+
+// holdsData reports whether a path names an object, other than an empty one that may mark a folder.
+func holdsData(ctx context.Context, path string) bool {
+	file, err := Stat(ctx, path)
+	return err == nil && file.Size > 0
 }
 
 func removeObjects(ctx context.Context, path string) error {
