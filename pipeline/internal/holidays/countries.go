@@ -1,6 +1,9 @@
 package holidays
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/rickar/cal/v2"
 	"github.com/rickar/cal/v2/ar"
 	"github.com/rickar/cal/v2/at"
@@ -51,6 +54,8 @@ import (
 	"github.com/rickar/cal/v2/ua"
 	"github.com/rickar/cal/v2/us"
 	"github.com/rickar/cal/v2/za"
+
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // countries has the public holidays by ISO code. ECB is the euro's payment system, and Australia has them only by state.
@@ -65,4 +70,28 @@ var countries = map[string][]*cal.Holiday{
 	"SI": si.Holidays, "SK": sk.Holidays, "TH": th.Holidays, "UA": ua.Holidays, "US": us.Holidays, "ZA": za.Holidays,
 	"AU-ACT": au.HolidaysACT, "AU-NSW": au.HolidaysNSW, "AU-NT": au.HolidaysNT, "AU-QLD": au.HolidaysQLD,
 	"AU-SA": au.HolidaysSA, "AU-TAS": au.HolidaysTAS, "AU-VIC": au.HolidaysVIC, "AU-WA": au.HolidaysWA,
+}
+
+// flaws says what is wrong with the countries whose holidays follow the moon or each year's decrees.
+var flaws = map[string]string{
+	"AR": "lacks Good Friday and the days that are moved or added each year",
+	"BJ": "lacks the Islamic holidays",
+	"KE": "lacks Eid al-Fitr and the days that are declared each year",
+	"RU": "lacks most of the New Year holidays and the days off that are moved each year",
+	"TH": "lacks the Buddhist holidays and the days that are added each year",
+	"UA": "has days off that martial law suspended in 2022, and dates that have changed since",
+}
+
+// offered returns the codes of the sound calendars.
+func offered() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(countries)), func(code string) bool { return flaws[code] != "" })
+}
+
+func ofCountry(code string) Calendar {
+	c := corrections[code].apply(countries[code])
+	if flaws[code] != "" {
+		c.flaw = fault.Inputf("the calendar %s %s; in its place, name a file of dates, "+
+			"with lines such as 2025-12-25,Christmas Day", code, flaws[code])
+	}
+	return c
 }

@@ -9,7 +9,6 @@ import (
 	"io"
 	"maps"
 	"regexp"
-	"slices"
 	"strings"
 	"time"
 
@@ -22,8 +21,10 @@ import (
 // Calendar knows some holidays. The zero value knows none.
 type Calendar struct {
 	rules []*cal.Holiday
-	// listed has names by ISO date.
+	// listed has names by ISO date, and overrides the rules. A blank name says that the day is no holiday.
 	listed map[string]string
+	// flaw is set for a country that rules cannot describe.
+	flaw error
 }
 
 var countryCode = regexp.MustCompile(`^(?i:[a-z]{2}|ecb|[a-z]{2}-[a-z]{2,3})$`)
@@ -32,15 +33,21 @@ var countryCode = regexp.MustCompile(`^(?i:[a-z]{2}|ecb|[a-z]{2}-[a-z]{2,3})$`)
 func IsCountry(setting string) bool { return countryCode.MatchString(setting) }
 
 // Load reads a setting: nothing, a country's code such as US, or the path of a file of dates.
-func Load(ctx context.Context, setting string) (_ Calendar, err error) {
+func Load(ctx context.Context, setting string) (Calendar, error) {
+	c, err := LoadEvenIfFlawed(ctx, setting)
+	return c, cmp.Or(err, c.flaw)
+}
+
+// LoadEvenIfFlawed is [Load] for a monitor, which an upgrade must not stop. The caller reports [Calendar.Flaw].
+func LoadEvenIfFlawed(ctx context.Context, setting string) (_ Calendar, err error) {
 	switch code := strings.ToUpper(setting); {
 	case setting == "":
 		return Calendar{}, nil
 	case countries[code] != nil:
-		return Calendar{rules: countries[code]}, nil
+		return ofCountry(code), nil
 	case IsCountry(setting):
 		return Calendar{}, fault.Inputf("the holidays of %q are not known; choose from %s, or name a file of dates",
-			setting, strings.Join(slices.Sorted(maps.Keys(countries)), ", "))
+			setting, strings.Join(offered(), ", "))
 	}
 	text, err := textfile.Open(ctx, setting, "", strings.NewReader(""))
 	if err != nil {
@@ -79,6 +86,9 @@ func read(r io.Reader, file string) (Calendar, error) {
 	return c, nil
 }
 
+// Flaw says why the calendar cannot be trusted, and what to use instead. It is nil for a sound one.
+func (c Calendar) Flaw() error { return c.flaw }
+
 // Known reports whether the calendar has any holidays.
 func (c Calendar) Known() bool { return c.rules != nil || c.listed != nil }
 
@@ -86,7 +96,6 @@ func (c Calendar) Known() bool { return c.rules != nil || c.listed != nil }
 // is observed on another day counts on both.
 func (c Calendar) Between(first, last time.Time) map[string]string {
 	names := map[string]string{}
-	maps.Copy(names, c.listed)
 	for year := first.Year() - 1; year <= last.Year()+1; year++ {
 		for _, rule := range c.rules {
 			actual, observed := rule.Calc(year)
@@ -97,8 +106,9 @@ func (c Calendar) Between(first, last time.Time) map[string]string {
 			}
 		}
 	}
-	maps.DeleteFunc(names, func(date, _ string) bool {
-		return date < first.Format(time.DateOnly) || date > last.Format(time.DateOnly)
+	maps.Copy(names, c.listed)
+	maps.DeleteFunc(names, func(date, name string) bool {
+		return name == "" || date < first.Format(time.DateOnly) || date > last.Format(time.DateOnly)
 	})
 	return names
 }

@@ -59,7 +59,7 @@ func New(ctx context.Context, source *sqlstage.Table, job Job) (m *Monitor, err 
 	if m.Job, err = job.withDefaults(); err != nil {
 		return nil, err
 	}
-	if m.holidays, err = holidays.Load(ctx, m.Holidays); err != nil {
+	if m.holidays, err = holidays.LoadEvenIfFlawed(ctx, m.Holidays); err != nil {
 		return nil, err
 	}
 	grouping, err := m.grouping(source.Schema())
@@ -100,6 +100,9 @@ func (m *Monitor) Advance(ctx context.Context, run Run, host Host) (_ *cubeio.Cu
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, m.state.Close()) }()
+	if err := m.checkHolidays(); err != nil {
+		return nil, err
+	}
 	// What an earlier run left goes out first, so that it does not wait for a source that is failing.
 	if err := m.deliver(ctx); err != nil {
 		return nil, err
@@ -123,6 +126,17 @@ func (m *Monitor) Advance(ctx context.Context, run Run, host Host) (_ *cubeio.Cu
 		return nil, err
 	}
 	return result, m.undelivered()
+}
+
+// checkHolidays refuses a flawed calendar to a new monitor. One with a history goes on with a warning,
+// since to stop it would lose alerts.
+func (m *Monitor) checkHolidays() error {
+	flaw := m.holidays.Flaw()
+	if flaw == nil || len(m.state.Periods) == 0 {
+		return flaw
+	}
+	m.warnings = append(m.warnings, flaw.Error()+"; that needs no --reset")
+	return nil
 }
 
 // prepare brings the state in line with the job, and returns the periods to monitor, with their chunks read.
