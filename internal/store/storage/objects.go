@@ -74,7 +74,7 @@ func listObjects(ctx context.Context, folder string) ([]string, error) {
 		return nil, err
 	}
 	var names []string
-	err = o.each(ctx, "/", func(key string) {
+	err = o.eachChild(ctx, func(key string) {
 		// Consoles mark a folder with an empty object of the folder's own name.
 		if name := strings.TrimSuffix(strings.TrimPrefix(key, o.prefix()), "/"); name != "" {
 			names = append(names, name)
