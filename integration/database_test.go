@@ -33,6 +33,9 @@ func TestPostgres(t *testing.T) {
 		prints(t, "count(*)\n8000", "view", "postgres://?service=shop", "--table=sales")
 	})
 	t.Run("WaitsForALoad", func(t *testing.T) { waitsForALoad(t, d) })
+	t.Run("ChangesBetweenFetches", func(t *testing.T) { changesBetweenFetches(t, d) })
+	t.Run("EndsOnceAllIsFetched", func(t *testing.T) { endsOnceAllIsFetched(t, d) })
+	t.Run("RefusedSettings", func(t *testing.T) { refusedSettings(t, d) })
 	t.Run("ServerEndsTheSession", func(t *testing.T) {
 		query := "--query=SELECT i, CASE WHEN i = 50000 THEN pg_terminate_backend(pg_backend_pid()) END AS ended FROM generate_series(1, 99000) i"
 		start(t, "view", d.url(), query).expect(t, 1, "before all rows had come (terminating connection")
@@ -40,11 +43,31 @@ func TestPostgres(t *testing.T) {
 }
 
 func TestMariaDB(t *testing.T) {
-	d := startMariaDB(t)
+	uuid := arrival{"uuid", "'A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11'", "VARCHAR a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11"}
+	examineMySQL(t, startMariaDB(t), "information_schema", uuid)
+}
+
+func TestMySQL(t *testing.T) {
+	vector := arrival{"vector(1)", "STRING_TO_VECTOR('[1]')", "VARCHAR 0000803F"}
+	examineMySQL(t, startMySQL(t), "performance_schema", vector)
+}
+
+// examineMySQL takes the schema in which the server keeps its status, and a type that only it has.
+func examineMySQL(t *testing.T, d *database, statusSchema string, ownType arrival) {
 	d.exec(t, "CREATE TABLE sales (day date, sold timestamp, city text, device enum('phone', 'tablet', 'desk'), size double, paid varchar(5), customer int, revenue decimal(8, 2), clicks tinyint)")
 	d.loadSales(t, "SET time_zone = '+00:00', sql_mode = 'NO_BACKSLASH_ESCAPES'")
 	examine(t, d)
-	t.Run("Types", func(t *testing.T) { mariaDBTypes(t, d) })
+	t.Run("Types", func(t *testing.T) { mySQLTypes(t, d, ownType) })
+	t.Run("WaitsForARestore", func(t *testing.T) { waitsForARestore(t, d) })
+	t.Run("Collation", func(t *testing.T) {
+		const query = "--query=SELECT 'a' = 'A' AS same, city FROM sales WHERE city LIKE 'Z%'"
+		ignoresCase := map[string]string{"utf8mb4_bin": "0", "utf8mb4_unicode_ci": "1", "latin1_bin": "0"}
+		for collation, same := range ignoresCase {
+			url := d.url() + "?charset=utf8mb4&collation=" + collation
+			prints(t, "city,max(same)\nZürich,"+same, "view", url, query, "--features=city,max(same)")
+		}
+		start(t, "view", d.url()+"?collation=no`such", query).expect(t, 2, "SHOW COLLATION")
+	})
 	t.Run("PasswordFiles", func(t *testing.T) {
 		t.Setenv("MYSQL_PWD", "")
 		start(t, "view", d.url(), "--table=sales").expect(t, 2, "MYSQL_PWD or ~/.my.cnf")
@@ -53,7 +76,8 @@ func TestMariaDB(t *testing.T) {
 		prints(t, "count(*)\n8000", "view", "mysql:///shop", "--table=sales")
 	})
 	t.Run("TLS", func(t *testing.T) {
-		const encrypted = "--query=SELECT variable_value <> '' AS tls FROM information_schema.session_status WHERE variable_name = 'Ssl_cipher'"
+		encrypted := "--query=SELECT variable_value <> '' AS tls FROM " + statusSchema +
+			".session_status WHERE variable_name = 'Ssl_cipher'"
 		own, other := "?ssl-ca="+d.folder+"/server.pem", filepath.Join(t.TempDir(), "other.pem")
 		writeCertificate(t, other)
 		for settings, want := range map[string]string{"": "1", own: "1", "?ssl-mode=disabled": "0"} {
@@ -64,7 +88,7 @@ func TestMariaDB(t *testing.T) {
 	})
 }
 
-// examine has what holds for both servers, on a table with the rows of [salesCSV].
+// examine has what holds for all servers, on a table with the rows of [salesCSV].
 func examine(t *testing.T, d *database) {
 	t.Run("SameAsFile", func(t *testing.T) { sameAsFile(t, d) })
 	t.Run("FetchesWhatIsUsed", func(t *testing.T) { fetchesWhatIsUsed(t, d) })

@@ -92,7 +92,7 @@ INSERT INTO "Odd.one"."it's ""so""" VALUES (1, 2, 'x', '{"k": "v"}', 1767225600,
 	start(t, "view", d.url(), "--table=SALES").expect(t, 2, "write it in the same case")
 }
 
-func mariaDBTypes(t *testing.T, d *database) {
+func mySQLTypes(t *testing.T, d *database, ownType arrival) {
 	arrives(t, d, "SET time_zone = '-08:00'", []arrival{
 		{"decimal(30, 10)", "12345678901234567890.0123456789", "DECIMAL(30,10) 12345678901234567890.0123456789"},
 		{"decimal(4, 2) unsigned zerofill", "9.5", "DECIMAL(4,2) 9.50"},
@@ -113,7 +113,7 @@ func mariaDBTypes(t *testing.T, d *database) {
 		{"time", "'-100:05:00'", "VARCHAR -100:05:00"},
 		{"enum('sad', 'glad')", "'glad'", "VARCHAR glad"},
 		{"set('a', 'b')", "'b,a'", "VARCHAR a,b"},
-		{"uuid", "'A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11'", "VARCHAR a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11"},
+		ownType,
 		{"binary(2)", "x'00ff'", "VARCHAR 00FF"},
 		{"blob", "x'00ff'", "VARCHAR 00FF"},
 		{"text", "''", "VARCHAR "},

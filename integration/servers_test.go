@@ -137,19 +137,67 @@ func startMariaDB(t *testing.T) *database {
 	writeCertificate(t, d.folder+"/server.pem")
 	settings := []string{"--no-defaults", "--datadir=" + d.folder + "/data", "--innodb-log-file-size=8M", "--skip-name-resolve"}
 	d.install(t, slices.Concat([]string{"mariadb-install-db"}, settings, []string{"--auth-root-authentication-method=normal", "--skip-test-db"})...)
-	serve(t, d.port, d.unprivileged(slices.Concat([]string{"/usr/sbin/mariadbd"}, settings, []string{
-		"--bind-address=127.0.0.1", "--port=" + d.port, "--socket=" + d.folder + "/socket", "--ssl-cert=" + d.folder + "/server.pem", "--ssl-key=" + d.folder + "/server.pem",
-		"--default-time-zone=+05:30", "--character-set-server=utf8mb4", "--slow-query-log", "--long-query-time=0", "--log-output=TABLE",
-	})...))
-	d.client = []string{"mariadb", "--no-defaults", "--socket=" + d.folder + "/socket", "--user=root", "--password=", "--default-character-set=utf8mb4", "--skip-column-names", "--execute"}
-	waitFor(t, "MariaDB", func() bool {
+	serve(t, d.port, d.unprivileged(slices.Concat([]string{"/usr/sbin/mariadbd"}, settings, d.mySQLSettings())...))
+	d.openShop(t, "mariadb")
+	return d
+}
+
+// fromConda returns a program that integration/setup installs only where there is micromamba.
+func fromConda(t *testing.T, name string) string {
+	path := filepath.Join(tools, "conda", "bin", name)
+	if _, err := os.Stat(path); err != nil {
+		if _, err := exec.LookPath("micromamba"); err != nil {
+			t.Skipf("%s is not installed, as there is no micromamba to get it from conda-forge", name)
+		}
+		testenv.Missing(t, "%s is not installed", name)
+	}
+	return path
+}
+
+// startMySQL starts a server with the settings of [startMariaDB]. It keeps this account, as another
+// might not reach the program.
+func startMySQL(t *testing.T) *database {
+	program := fromConda(t, "mysqld")
+	d := newDatabase(t, "mysql")
+	writeCertificate(t, d.folder+"/server.pem")
+	settings := []string{
+		"--no-defaults", "--user=root", "--datadir=" + d.folder + "/data", "--tmpdir=" + d.folder,
+		"--innodb-redo-log-capacity=8M", "--innodb-flush-method=nosync", "--skip-name-resolve", "--skip-log-bin",
+	}
+	if out, err := exec.Command(program, append(settings, "--initialize-insecure")...).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	serve(t, d.port, exec.Command(program, slices.Concat(settings, d.mySQLSettings(), []string{"--mysqlx=OFF"})...))
+	d.openShop(t, fromConda(t, "mysql"))
+	return d
+}
+
+func (d *database) mySQLSettings() []string {
+	return []string{
+		"--bind-address=127.0.0.1", "--port=" + d.port, "--socket=" + d.folder + "/socket",
+		"--ssl-cert=" + d.folder + "/server.pem", "--ssl-key=" + d.folder + "/server.pem",
+		"--default-time-zone=+05:30", "--character-set-server=utf8mb4",
+		"--slow-query-log", "--long-query-time=0", "--log-output=TABLE",
+	}
+}
+
+// openShop makes the database and the account on MySQL or MariaDB.
+func (d *database) openShop(t *testing.T, client string) {
+	d.client = []string{
+		"env", "--unset=MYSQL_PWD", // that is ann's
+		client, "--no-defaults", "--socket=" + d.folder + "/socket", "--user=root",
+		"--default-character-set=utf8mb4", "--skip-column-names", "--execute",
+	}
+	waitFor(t, "the server", func() bool {
 		return exec.Command(d.client[0], append(d.client[1:], "CREATE DATABASE shop")...).Run() == nil
 	})
-	d.client = slices.Insert(d.client, 2, "--database=shop", "--init-command=SET sql_select_limit = 1000000")
-	d.logged, d.clearLog = "SELECT rows_sent, sql_text FROM mysql.slow_log", "TRUNCATE mysql.slow_log"
-	d.exec(t, "CREATE USER ann IDENTIFIED BY '"+password+"'; GRANT ALL ON shop.* TO ann; SET GLOBAL sql_select_limit = 100")
+	session := []string{"--database=shop", "--init-command=SET sql_select_limit = 1000000"}
+	d.client = slices.Insert(d.client, len(d.client)-1, session...)
+	d.logged = "SELECT rows_sent, CONVERT(sql_text USING utf8mb4) FROM mysql.slow_log"
+	d.clearLog = "TRUNCATE mysql.slow_log"
+	d.exec(t, "CREATE USER ann IDENTIFIED BY '"+password+"'; GRANT ALL ON shop.* TO ann")
+	d.exec(t, "SET GLOBAL sql_select_limit = 100")
 	t.Setenv("MYSQL_PWD", password)
-	return d
 }
 
 // writeCertificate writes a key with its own certificate, for a host that it does not run on.
@@ -167,6 +215,13 @@ func writeCertificate(t *testing.T, path string) {
 
 // cutAfter returns the server behind a relay that hangs up, politely, after so many bytes of answers.
 func (d *database) cutAfter(t *testing.T, bytes int64) *database {
+	return d.behind(t,
+		func(server io.Writer, client io.Reader) { _, _ = io.Copy(server, client) },
+		func(client io.Writer, server io.Reader) { _, _ = io.CopyN(client, server, bytes) })
+}
+
+// behind returns the server behind a relay, which passes on requests and answers with the given functions.
+func (d *database) behind(t *testing.T, requests, answers func(to io.Writer, from io.Reader)) *database {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	t.Cleanup(func() { _ = listener.Close() })
@@ -174,10 +229,10 @@ func (d *database) cutAfter(t *testing.T, bytes int64) *database {
 		for client, err := listener.Accept(); err == nil; client, err = listener.Accept() {
 			if server, err := net.Dial("tcp", "127.0.0.1:"+d.port); err == nil {
 				go func() {
-					_, _ = io.Copy(server, client)
+					requests(server, client)
 					_ = server.Close()
 				}()
-				_, _ = io.CopyN(client, server, bytes)
+				answers(client, server)
 			}
 			_ = client.Close()
 		}

@@ -28,7 +28,7 @@ type Relation struct {
 // servers' own clients find it. Of the options, Types and Missing apply.
 //
 // Rows are fetched when they are needed, and only the columns and times that are. All come from one
-// read-only transaction, which lasts until the caller closes the table. See docs/databases.md.
+// read-only transaction, which may last until the caller closes the table. See docs/databases.md.
 func OpenServer(ctx context.Context, url string, relation Relation, options Options) (*sqlstage.Table, error) {
 	remote, err := dbserver.Open(ctx, url, relation.Table, relation.Query)
 	if err != nil {

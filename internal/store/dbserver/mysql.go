@@ -23,10 +23,9 @@ type mySQL struct {
 
 // A TIMESTAMP comes on the session's clock and without an offset, so that clock must be UTC.
 // A server's sql_select_limit would cut every result short without a word.
-var beginMySQL = []string{
+var mySQLSession = []string{
 	"SET time_zone = '+00:00', sql_select_limit = 18446744073709551615, NAMES utf8mb4",
 	"SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY",
-	"START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY",
 }
 
 func connectMySQL(ctx context.Context, a address) (session, error) {
@@ -34,24 +33,18 @@ func connectMySQL(ctx context.Context, a address) (session, error) {
 	if err != nil {
 		return nil, err
 	}
-	connector, err := mysql.NewConnector(config)
+	// The driver knows only some collations, and would send text in their character sets.
+	collation := config.Collation
+	config.Collation = ""
+	m, err := loginMySQL(ctx, config)
 	if err != nil {
-		return nil, fault.Input(err)
+		return nil, err
 	}
-	greeting, cancel := context.WithTimeout(ctx, config.Timeout)
-	defer cancel()
-	m := mySQL{pool: sql.OpenDB(connector)}
-	if m.conn, err = m.pool.Conn(greeting); err != nil {
-		_ = m.pool.Close()
-		const wrongPassword = 1045
-		if refusal, ok := errors.AsType[*mysql.MySQLError](err); ok && refusal.Number == wrongPassword {
-			return nil, fault.Inputf("%s; give the password in MYSQL_PWD or ~/.my.cnf", refusal.Message)
-		} else if ok {
-			return nil, mySQLError(err)
-		}
-		return nil, errors.New(err.Error())
+	statements := slices.Clone(mySQLSession)
+	if collation != "" {
+		statements = append(statements, "SET collation_connection = "+m.quote(collation))
 	}
-	for _, statement := range beginMySQL {
+	for _, statement := range statements {
 		if _, err := m.conn.ExecContext(ctx, statement); err != nil {
 			m.close()
 			return nil, mySQLError(err)
@@ -65,12 +58,15 @@ func connectMySQL(ctx context.Context, a address) (session, error) {
 }
 
 func mySQLError(err error) error {
+	const unknownCollation = 1273
 	refusal, ok := errors.AsType[*mysql.MySQLError](err)
 	switch {
 	case err == nil:
 		return nil
 	case !ok:
 		return lost(err)
+	case refusal.Number == unknownCollation:
+		return fault.Inputf("%s; SHOW COLLATION lists those of the server", refusal.Message)
 	case slices.Contains([]string{"21", "22", "23", "25", "28", "3D", "42"}, string(refusal.SQLState[:2])): // as in PostgreSQL; 23 is an ambiguous name
 		return fault.Inputf("%s", refusal.Message)
 	case slices.Contains([]string{"08", "70"}, string(refusal.SQLState[:2])):
@@ -131,8 +127,17 @@ func (m mySQL) stopIfInterrupted(ctx context.Context) {
 	}
 }
 
-// checkSnapshot has nothing to do, as InnoDB refuses to read a table that is newer than the snapshot.
-func (mySQL) checkSnapshot(context.Context) error { return nil }
+// hold starts the transaction, but leaves the snapshot to its first read, which comes after the wait for
+// the tables' locks. An earlier one would show part of a dump that is being restored. On MySQL a look at
+// the catalogue is a read too, so all of those come before this.
+func (m mySQL) hold(ctx context.Context) error {
+	_, err := m.conn.ExecContext(ctx, "START TRANSACTION READ ONLY")
+	return mySQLError(err)
+}
+
+// These have nothing to do, as the tables stay locked against changes of their definitions.
+func (mySQL) afterOpen(context.Context) error { return nil }
+func (mySQL) afterRead(context.Context) error { return nil }
 
 func (m mySQL) tables(ctx context.Context) (tables []table, err error) {
 	err = m.each(ctx, "SELECT table_schema, table_name, DATABASE() FROM information_schema.tables", func(row [][]byte) error {

@@ -22,7 +22,16 @@ import (
 )
 
 // mySQLSettings are those that a URL may give after its ?, by the names of the mysql client's options.
-var mySQLSettings = []string{"socket", "connect-timeout", "ssl-mode", "ssl-ca", "ssl-cert", "ssl-key", "charset"}
+var mySQLSettings = []string{
+	"socket", "connect-timeout", "ssl-mode", "ssl-ca", "ssl-cert", "ssl-key", "charset", "collation",
+}
+
+// cleartextSettings are how the mysql client and Go's driver allow what [loginMySQL] does unasked.
+var cleartextSettings = []string{"enable-cleartext-plugin", "allowcleartextpasswords"}
+
+func isOn(value string) bool {
+	return slices.Contains([]string{"1", "on", "true"}, strings.ToLower(value))
+}
 
 // mySQLOptions gathers settings as the mysql client does: the URL wins over ~/.my.cnf, and that over the variables.
 func mySQLOptions(a address) (map[string]string, error) {
@@ -47,6 +56,9 @@ func mySQLOptions(a address) (map[string]string, error) {
 		options[name] = cmp.Or(value, options[name])
 	}
 	for _, name := range slices.Sorted(maps.Keys(a.settings)) {
+		if slices.Contains(cleartextSettings, optionName(name)) && isOn(a.settings.Get(name)) {
+			continue
+		}
 		if !slices.Contains(mySQLSettings, optionName(name)) {
 			return nil, fault.Unknown("setting", name, mySQLSettings)
 		}
@@ -106,6 +118,7 @@ func mySQLConfig(a address) (*mysql.Config, error) {
 	c := mysql.NewConfig()
 	c.User, c.Passwd, c.DBName, c.Timeout = options["user"], options["password"], options["database"], connectTimeout
 	c.Logger, c.ConnectionAttributes = &mysql.NopLogger{}, "program_name:hocabeam"
+	c.Collation = options["collation"]
 	if account, err := user.Current(); err == nil {
 		c.User = cmp.Or(c.User, account.Username)
 	}
@@ -127,17 +140,14 @@ func mySQLConfig(a address) (*mysql.Config, error) {
 
 // secure follows MySQL's ssl-mode, and what MariaDB's client has in its place.
 func secure(c *mysql.Config, host string, options map[string]string) error {
-	isOn := func(name string) bool {
-		return slices.Contains([]string{"1", "on", "true"}, strings.ToLower(options[name]))
-	}
 	mode := strings.ReplaceAll(strings.ToUpper(options["ssl-mode"]), "-", "_")
 	switch {
 	case mode != "":
-	case isOn("ssl-verify-server-cert"):
+	case isOn(options["ssl-verify-server-cert"]):
 		mode = "VERIFY_IDENTITY"
 	case options["ssl-ca"] != "":
 		mode = "VERIFY_CA"
-	case isOn("ssl"):
+	case isOn(options["ssl"]):
 		mode = "REQUIRED"
 	default:
 		mode = "PREFERRED"

@@ -16,13 +16,14 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
-type postgres struct{ conn *pgconn.PgConn }
-
-// beginPostgres fixes how values are written. It leaves the time zone alone, so that a query or a
-// view means what it means in psql. The settings end with the transaction, as a pooler needs.
-const beginPostgres = `BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY;
-SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3; SET LOCAL bytea_output = hex;
-SET LOCAL standard_conforming_strings = on; SET LOCAL synchronize_seqscans = off`
+type postgres struct {
+	conn *pgconn.PgConn
+	// bare marks a server that grew out of PostgreSQL 8, as Redshift did. It is asked for no savepoint,
+	// and for nothing that later versions added to the catalogue.
+	bare bool
+	// versions has what [selectVersions] first said of each table that was read, by its id.
+	versions map[string]string
+}
 
 func connectPostgres(ctx context.Context, a address) (session, error) {
 	config, err := postgresConfig(a)
@@ -39,10 +40,11 @@ func connectPostgres(ctx context.Context, a address) (session, error) {
 		lines := strings.Split(cmp.Or(errors.Unwrap(err), err).Error(), "\n")
 		return nil, errors.New(strings.Join(slices.Compact(lines), "; "))
 	}
-	p := postgres{conn}
-	if err := conn.Exec(ctx, beginPostgres).Close(); err != nil {
+	bare := strings.HasPrefix(conn.ParameterStatus("server_version"), "8.")
+	p := postgres{conn: conn, bare: bare, versions: map[string]string{}}
+	if err := p.begin(ctx); err != nil {
 		p.close()
-		return nil, postgresError(err)
+		return nil, err
 	}
 	return p, nil
 }
@@ -121,18 +123,12 @@ func (p postgres) each(ctx context.Context, sql string, use func([][]byte) error
 	return postgresError(err)
 }
 
-// checkSnapshot is for a load that empties a table or swaps it for a new one. A transaction that has
-// waited for that load sees neither the old rows nor the new. It shows in the tables that are now
-// locked: the snapshot's catalogue lacks one, or has another file for it.
-func (p postgres) checkSnapshot(ctx context.Context) error {
-	const sql = `SELECT 1 FROM pg_catalog.pg_locks l LEFT JOIN pg_catalog.pg_class c ON c.oid = l.relation
-WHERE l.pid = pg_catalog.pg_backend_pid() AND l.locktype = 'relation'
-AND (c.oid IS NULL OR c.relfilenode NOT IN (0, pg_catalog.pg_relation_filenode(c.oid)))`
-	return p.each(ctx, sql, func([][]byte) error { return errReplaced })
-}
-
 func (p postgres) tables(ctx context.Context) (tables []table, err error) {
-	const sql = `SELECT n.nspname, c.relname, c.oid, pg_catalog.pg_table_is_visible(c.oid), c.relispartition OR n.nspname ~ '^(pg_|information_schema$)'
+	system := "n.nspname ~ '^(pg_|information_schema$)'"
+	if !p.bare {
+		system += " OR c.relispartition"
+	}
+	sql := `SELECT n.nspname, c.relname, c.oid, pg_catalog.pg_table_is_visible(c.oid), ` + system + `
 FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f')`
 	err = p.each(ctx, sql, func(row [][]byte) error {
 		tables = append(tables, table{schema: string(row[0]), name: string(row[1]), id: string(row[2]), near: string(row[3]) == "t", system: string(row[4]) == "t"})
@@ -142,6 +138,9 @@ FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamesp
 }
 
 func (p postgres) readable(ctx context.Context, t table) (names []string, err error) {
+	if p.bare {
+		return nil, nil
+	}
 	sql := "SELECT attname, pg_catalog.has_column_privilege(attrelid, attnum, 'SELECT') FROM pg_catalog.pg_attribute " +
 		"WHERE attrelid = " + t.id + " AND attnum > 0 AND NOT attisdropped ORDER BY attnum"
 	all := 0
@@ -169,7 +168,12 @@ func (p postgres) describe(ctx context.Context, sql string) (columns []Column, e
 	}
 	// These categories are arrays, records, shapes, and the rest, such as JSON and bytes.
 	opaque := map[string]bool{}
-	err = p.each(ctx, "SELECT oid FROM pg_catalog.pg_type WHERE typcategory IN ('A', 'C', 'G', 'P', 'U') AND oid IN ("+types+")", func(row [][]byte) error {
+	isOpaque := "typcategory IN ('A', 'C', 'G', 'P', 'U')"
+	if p.bare {
+		isOpaque = "typname ~ '^(_|(bytea|super|varbyte|geometry|geography)$)'"
+	}
+	sql = "SELECT oid FROM pg_catalog.pg_type WHERE " + isOpaque + " AND oid IN (" + types + ")"
+	err = p.each(ctx, sql, func(row [][]byte) error {
 		opaque[string(row[0])] = true
 		return nil
 	})

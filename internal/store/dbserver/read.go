@@ -34,7 +34,11 @@ func (p Part) Covers(other Part) bool {
 // Read streams the rows of a part, and perhaps more at the ends of its times. It fails unless all
 // have come. NULL is nil, and a row is valid only during the call. A part without columns gets one.
 func (r *Relation) Read(ctx context.Context, part Part, use func(row [][]byte) error) error {
-	if err := r.session.each(ctx, r.statement(part), r.narrowing(part, use)); err != nil {
+	err := r.session.each(ctx, r.statement(part), r.narrowing(part, use))
+	if err == nil {
+		err = r.session.afterRead(ctx)
+	}
+	if err != nil {
 		return r.failed(ctx, err)
 	}
 	return nil

@@ -56,15 +56,19 @@ func decimal(name string, digits, decimals int) Column {
 	return Column{Name: name, Type: Decimal, Digits: digits, Decimals: decimals}
 }
 
-// session is a connection on which a read-only transaction has begun.
+// session is a connection that only reads.
 type session interface {
 	quote(name string) string
 	// each streams the rows of a query. NULL is nil, and a row is valid only during the call.
 	each(ctx context.Context, sql string, use func(row [][]byte) error) error
 	// describe returns the columns of a query that has no rows.
 	describe(ctx context.Context, sql string) ([]Column, error)
-	// checkSnapshot returns errReplaced if that is so of a table that has been described.
-	checkSnapshot(ctx context.Context) error
+	// hold comes after the looks at the catalogue. All later reads see the same rows.
+	hold(ctx context.Context) error
+	// afterOpen returns errReplaced if that is so of a table that has been described.
+	afterOpen(ctx context.Context) error
+	// afterRead fails if the rows that have just come may not be those of the snapshot.
+	afterRead(ctx context.Context) error
 	tables(ctx context.Context) ([]table, error)
 	// readable returns the columns of a table that the account may read, or nil for all.
 	readable(ctx context.Context, t table) ([]string, error)
@@ -82,6 +86,7 @@ type Relation struct {
 
 	session session
 	from    string
+	closed  bool
 }
 
 // Open connects to the server at a URL, and describes a table or else a query. The caller closes it.
@@ -126,7 +131,7 @@ func open(ctx context.Context, a address, table, query string) (_ *Relation, err
 		err = fault.Inputf("it has no columns")
 	}
 	if err == nil {
-		err = r.session.checkSnapshot(ctx)
+		err = r.session.afterOpen(ctx)
 	}
 	if err != nil {
 		r.Close()
@@ -135,13 +140,27 @@ func open(ctx context.Context, a address, table, query string) (_ *Relation, err
 	return r, nil
 }
 
-// Close ends the transaction. It cannot fail, as nothing was written.
-func (r *Relation) Close() { r.session.close() }
+// Close ends the transaction. It cannot fail, as nothing was written, and may be called again.
+func (r *Relation) Close() {
+	if !r.closed {
+		r.session.close()
+	}
+	r.closed = true
+}
+
+// describe finds the columns of a selection, after any wait for the tables' locks.
+func (r *Relation) describe(ctx context.Context, selected string) (err error) {
+	if err := r.session.hold(ctx); err != nil {
+		return err
+	}
+	r.Columns, err = r.session.describe(ctx, "SELECT "+selected+" FROM "+r.from+" LIMIT 0")
+	return err
+}
 
 func (r *Relation) openQuery(ctx context.Context, query string) (err error) {
 	// As a subquery it can be nothing but one SELECT. The line's end closes any comment.
 	r.Name, r.from = "a query on "+r.Name, "(\n"+strings.TrimRight(query, "; \t\r\n")+"\n) AS q"
-	if r.Columns, err = r.session.describe(ctx, "SELECT * FROM "+r.from+" LIMIT 0"); errors.Is(err, fault.ErrInput) {
+	if err = r.describe(ctx, "*"); errors.Is(err, fault.ErrInput) {
 		return fmt.Errorf("%w\nThe query must be one SELECT statement in the server's own SQL, whose columns have names of their own", err)
 	}
 	for i, column := range r.Columns {
@@ -174,8 +193,7 @@ func (r *Relation) openTable(ctx context.Context, name string) error {
 			selected = append(selected, r.session.quote(column))
 		}
 	}
-	r.Columns, err = r.session.describe(ctx, "SELECT "+strings.Join(selected, ", ")+" FROM "+r.from+" LIMIT 0")
-	return err
+	return r.describe(ctx, strings.Join(selected, ", "))
 }
 
 func (r *Relation) failed(ctx context.Context, err error) error {

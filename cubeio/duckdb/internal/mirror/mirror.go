@@ -129,6 +129,9 @@ func (e *Engine) with(ctx context.Context, part dbserver.Part, run func() error)
 		}
 		e.copies = append(slices.DeleteFunc(e.copies, func(c *local) bool { return fetched.Covers(c.Part) && os.Remove(c.path) == nil }), fetched)
 		i = len(e.copies) - 1
+		if len(fetched.Columns) == len(e.columns) && len(fetched.Within) == 0 && fetched.Limit == 0 {
+			e.relation.Close() // nothing is left to fetch, so the server need not keep its snapshot
+		}
 	}
 	if e.shown != e.copies[i] {
 		if err := e.db.Exec(ctx, e.view(e.copies[i])); err != nil {
