@@ -9,8 +9,12 @@ import (
 	"os/exec"
 	"testing"
 
+	"github.com/aws/aws-sdk-go-v2/config"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 func TestCloudStorage(t *testing.T) {
@@ -48,6 +52,33 @@ func serveS3(t *testing.T) string {
 func TestS3(t *testing.T) {
 	serveS3(t)
 	testBucket(t, "s3://emulated")
+}
+
+// TestSeaweedFS uses a real S3 server, which also checks each request's signature.
+func TestSeaweedFS(t *testing.T) {
+	weed, folder, port := fromConda(t, "weed"), t.TempDir(), freePort(t)
+	accounts := testenv.File(t, "accounts.json", `{"identities": [{"name": "ann", "actions": ["Admin"],
+		"credentials": [{"accessKey": "ann", "secretKey": "her-secret"}]}]}`)
+	args := []string{
+		"server", "-ip=127.0.0.1", "-ip.bind=127.0.0.1", "-dir=" + folder, "-master.telemetry=false",
+		"-master.peers=none", "-master.electionTimeout=1s",
+		"-master.volumeSizeLimitMB=64", "-volume.max=32", "-volume.minFreeSpace=0",
+		"-filer.localSocket=" + folder + "/filer", "-s3.localSocket=" + folder + "/s3",
+		"-s3", "-s3.config=" + accounts, "-s3.port=" + port, "-s3.port.grpc=" + freePort(t), "-s3.port.iceberg=0",
+	}
+	endpoint := "http://" + serve(t, port, exec.Command(weed, args...))
+	t.Setenv("AWS_ENDPOINT_URL", endpoint)
+	t.Setenv("AWS_ACCESS_KEY_ID", "ann")
+	t.Setenv("AWS_SECRET_ACCESS_KEY", "her-secret")
+	settings, err := config.LoadDefaultConfig(t.Context())
+	must(t, err)
+	client := s3.NewFromConfig(settings, func(o *s3.Options) { o.UsePathStyle = true })
+	_, err = client.CreateBucket(t.Context(), &s3.CreateBucketInput{Bucket: new("seaweed")})
+	must(t, err)
+	testBucket(t, "s3://seaweed")
+
+	t.Setenv("AWS_SECRET_ACCESS_KEY", "wrong")
+	start(t, explain("s3://seaweed/in/sales.csv")...).expect(t, 1, "SignatureDoesNotMatch")
 }
 
 func testBucket(t *testing.T, bucket string) {
