@@ -61,8 +61,7 @@ func TestSeaweedFS(t *testing.T) {
 		"credentials": [{"accessKey": "ann", "secretKey": "her-secret"}]}]}`)
 	args := []string{
 		"server", "-ip=127.0.0.1", "-ip.bind=127.0.0.1", "-dir=" + folder, "-master.telemetry=false",
-		"-master.peers=none", "-master.electionTimeout=1s",
-		"-master.volumeSizeLimitMB=64", "-volume.max=32", "-volume.minFreeSpace=0",
+		"-master.peers=none", "-master.volumeSizeLimitMB=64", "-volume.max=32", "-volume.minFreeSpace=0",
 		"-filer.localSocket=" + folder + "/filer", "-s3.localSocket=" + folder + "/s3",
 		"-s3", "-s3.config=" + accounts, "-s3.port=" + port, "-s3.port.grpc=" + freePort(t), "-s3.port.iceberg=0",
 	}
@@ -75,6 +74,8 @@ func TestSeaweedFS(t *testing.T) {
 	client := s3.NewFromConfig(settings, func(o *s3.Options) { o.UsePathStyle = true })
 	_, err = client.CreateBucket(t.Context(), &s3.CreateBucketInput{Bucket: new("seaweed")})
 	must(t, err)
+	// The first write waits some seconds for a volume, which should not fall into the test of a lock.
+	must(t, storage.WriteFile(t.Context(), "s3://seaweed/first", storage.Scratch, []byte("x")))
 	testBucket(t, "s3://seaweed")
 
 	t.Setenv("AWS_SECRET_ACCESS_KEY", "wrong")
