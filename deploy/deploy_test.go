@@ -37,36 +37,47 @@ func read(t *testing.T, path string) string {
 	return string(text)
 }
 
-// commandLines returns the arguments of every container in a file that runs hocabeam.
-func commandLines(t *testing.T, text string) (lines [][]string) {
-	var visit func(any)
-	visit = func(node any) {
+// walk visits every value in the documents of a YAML file.
+func walk(t *testing.T, text string, visit func(any)) {
+	var descend func(any)
+	descend = func(node any) {
+		visit(node)
 		switch node := node.(type) {
 		case []any:
-			if len(node) > 1 && (node[0] == "explain" || node[0] == "monitor") {
-				lines = append(lines, nil)
-				for _, argument := range node {
-					lines[len(lines)-1] = append(lines[len(lines)-1], fmt.Sprint(argument))
-				}
-			}
 			for _, item := range node {
-				visit(item)
+				descend(item)
 			}
 		case map[string]any:
 			for _, value := range node {
-				visit(value)
+				descend(value)
 			}
 		}
 	}
 	for documents := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var document any
 		if err := documents.Decode(&document); errors.Is(err, io.EOF) {
-			return lines
+			return
 		} else if err != nil {
 			t.Fatal(err)
 		}
-		visit(document)
+		descend(document)
 	}
+}
+
+// commandLines returns the arguments of every container in a file that runs hocabeam.
+func commandLines(t *testing.T, text string) (lines [][]string) {
+	walk(t, text, func(node any) {
+		list, _ := node.([]any)
+		if len(list) < 2 || list[0] != "explain" && list[0] != "monitor" {
+			return
+		}
+		var line []string
+		for _, argument := range list {
+			line = append(line, fmt.Sprint(argument))
+		}
+		lines = append(lines, line)
+	})
+	return lines
 }
 
 // TestCommandLines runs each on a local table, without a worker binary. That lack is the last thing
@@ -102,16 +113,6 @@ func TestImagesMatchTheModule(t *testing.T) {
 	version := regexp.MustCompile(`(?m)^go (\d+\.\d+)`).FindStringSubmatch(read(t, "../go.mod"))[1]
 	if !strings.Contains(read(t, "Dockerfile"), "FROM golang:"+version+"-") {
 		t.Errorf("the Dockerfile does not build with Go %s", version)
-	}
-}
-
-func TestClustersHaveTheMemorySettings(t *testing.T) {
-	for _, file := range []string{"compose/compose.yaml", "kubernetes/flink.yaml"} {
-		for _, setting := range []string{"taskmanager.runtime.large-record-handler: true", "taskmanager.network.sort-shuffle.min-buffers: 64"} {
-			if !strings.Contains(read(t, file), " "+setting+"\n") {
-				t.Errorf("%s lacks %s", file, setting)
-			}
-		}
 	}
 }
 

@@ -6,38 +6,37 @@
 name: hocabeam
 
 x-flink: &flink
-  image: flink:1.20-java17
-  environment:
-    # The last two are for a crawl's many shuffles, which share the sort memory and the network buffers.
-    FLINK_PROPERTIES: |
-      jobmanager.rpc.address: jobmanager
-      taskmanager.numberOfTaskSlots: 2
-      taskmanager.memory.process.size: 4g
-      taskmanager.runtime.large-record-handler: true
-      taskmanager.network.sort-shuffle.min-buffers: 64
+  # docs/deploy.md says what goes wrong without each of the last six.
+  FLINK_PROPERTIES: |
+    jobmanager.rpc.address: jobmanager
+    taskmanager.numberOfTaskSlots: 2
+    taskmanager.memory.process.size: 4g
+    taskmanager.memory.task.off-heap.size: 512m
+    taskmanager.runtime.large-record-handler: true
+    taskmanager.network.sort-shuffle.min-buffers: 64
+    restart-strategy.type: fixed-delay
+    restart-strategy.fixed-delay.attempts: 3
+    restart-strategy.fixed-delay.delay: 20 s
 
 services:
   jobmanager:
-    <<: *flink
+    image: flink:1.20-java17
     command: [jobmanager]
+    environment: *flink
+    restart: on-failure
     ports: ["127.0.0.1:8081:8081"]
 
+  # The workers run in this container too, so that their pool ends when the task manager does.
   taskmanager:
-    <<: *flink
-    command: [taskmanager]
+    build: {context: ../.., dockerfile: deploy/Dockerfile, target: taskmanager}
     depends_on: [jobmanager]
-    # The job server leaves the worker binary here.
-    volumes: ["artifacts:/artifacts:ro"]
-
-  # Flink and its workers find each other on localhost.
-  workers:
-    build: {context: ../.., dockerfile: deploy/Dockerfile, target: workers}
-    command: [--worker_pool]
-    network_mode: service:taskmanager
-    # The owner of ./data, so that each side can remove the other's work files.
-    user: ${HOCABEAM_USER:-1000}
-    working_dir: /tmp
-    volumes: ["./data:/data"]
+    environment:
+      <<: *flink
+      # The owner of ./data, so that each side can remove the other's work files.
+      HOCABEAM_USER: ${HOCABEAM_USER:-1000}
+    restart: on-failure
+    # The job server leaves what a worker starts from in /artifacts.
+    volumes: ["artifacts:/artifacts:ro", "./data:/data"]
 
   jobserver:
     image: apache/beam_flink1.20_job_server:2.76.0
@@ -48,7 +47,7 @@ services:
   crawl:
     profiles: [crawl]
     build: {context: ../.., dockerfile: deploy/Dockerfile}
-    depends_on: [jobserver, workers]
+    depends_on: [jobserver, taskmanager]
     user: ${HOCABEAM_USER:-1000}
     volumes: ["./data:/data"]
     command:
@@ -65,6 +64,7 @@ services:
       - --parallelism=2
       - --worker-environment=external=localhost:50000
       - --worker-binary=/usr/local/bin/hocabeam
+      - --worker-starter=/usr/local/bin/hocabeam
 
 volumes:
   artifacts:

@@ -1,7 +1,7 @@
 # Crawls each new day on the cluster of flink.yaml. Set the image and the bucket, then:
 #   kubectl create configmap hocabeam-job --from-file=../daily.yaml
 #   kubectl apply -f cronjob.yaml
-# Without the last six arguments the crawl runs in this pod, and needs only the service account.
+# Without the last seven arguments the crawl runs in this pod, and needs only the service account.
 apiVersion: batch/v1
 kind: CronJob
 metadata: {name: hocabeam-daily}
@@ -36,6 +36,7 @@ spec:
                 - --parallelism=8
                 - --worker-environment=external=localhost:50000
                 - --worker-binary=/usr/local/bin/hocabeam
+                - --worker-starter=/usr/local/bin/hocabeam
               resources: {requests: {cpu: "2", memory: 8Gi}}
               securityContext:
                 runAsNonRoot: true

@@ -1,5 +1,5 @@
 # A Flink session cluster with Beam's job server: kubectl apply -f flink.yaml
-# First set the name of the workers' image, which is the target workers of deploy/Dockerfile.
+# First set the name of the task managers' image, which is the target taskmanager of deploy/Dockerfile.
 # Give the service account hocabeam access to your bucket, with your cloud's workload identity.
 apiVersion: v1
 kind: ServiceAccount
@@ -9,16 +9,20 @@ apiVersion: v1
 kind: ConfigMap
 metadata: {name: hocabeam-flink}
 data:
-  # The last two are for a crawl's many shuffles, which share the sort memory and the network buffers.
+  # docs/deploy.md says what goes wrong without each of the last six.
   FLINK_PROPERTIES: |
     jobmanager.rpc.address: hocabeam-jobmanager
     blob.server.port: 6124
     taskmanager.numberOfTaskSlots: 2
     taskmanager.memory.process.size: 4g
+    taskmanager.memory.task.off-heap.size: 512m
     taskmanager.runtime.large-record-handler: true
     taskmanager.network.sort-shuffle.min-buffers: 64
+    restart-strategy.type: fixed-delay
+    restart-strategy.fixed-delay.attempts: 3
+    restart-strategy.fixed-delay.delay: 20 s
 ---
-# The job server leaves the worker binary here for the task managers. Name a storage class that
+# The job server leaves what a worker starts from here for the task managers. Name a storage class that
 # several nodes can mount, if the default cannot.
 apiVersion: v1
 kind: PersistentVolumeClaim
@@ -64,22 +68,19 @@ spec:
     spec:
       serviceAccountName: hocabeam
       containers:
+        # The workers run in this container too, so that their pool ends when the task manager does.
+        # They do the crawl itself, and need the cores and half of the memory.
         - name: taskmanager
-          image: flink:1.20-java17
-          args: [taskmanager]
+          image: registry.example.com/hocabeam-taskmanager:latest
           envFrom: [{configMapRef: {name: hocabeam-flink}}]
-          resources: {requests: {cpu: 500m, memory: 4Gi}}
-          volumeMounts: [{name: artifacts, mountPath: /artifacts, readOnly: true}]
-        # The crawl itself runs here, so this container needs the cores.
-        - name: workers
-          image: registry.example.com/hocabeam-workers:latest
-          args: [--worker_pool]
-          resources: {requests: {cpu: "2", memory: 4Gi}}
-          volumeMounts: [{name: scratch, mountPath: /tmp}]
+          resources: {requests: {cpu: 2500m, memory: 8Gi}}
+          volumeMounts:
+            - {name: artifacts, mountPath: /artifacts, readOnly: true}
+            - {name: scratch, mountPath: /tmp}
       volumes:
         - {name: artifacts, persistentVolumeClaim: {claimName: hocabeam-artifacts}}
-        # The worker binary, and the columns that each running task has fetched.
-        - {name: scratch, emptyDir: {sizeLimit: 10Gi}}
+        # Flink's spilled records, the worker binary, and the columns that each running task has fetched.
+        - {name: scratch, emptyDir: {sizeLimit: 20Gi}}
 ---
 apiVersion: apps/v1
 kind: Deployment
