@@ -125,10 +125,11 @@ func TestSpreadScanWithEveryTaskRunTwice(t *testing.T) {
 	sales, cluster := asParquet(t, salesFile(t)), append(onJobServer(t), "--shared-paths", "--format=json")
 	command, want := explain(sales, "--top=0"), regions(t, explain(sales, "--top=0"))
 	for worker, jobs := range map[string]int{"hocabeam": 2, "hocabeam-worker": 1} {
+		before := len(jobStates(t, cluster))
 		l := start(t, slices.Concat(command, cluster, []string{"--worker-binary=" + tool(worker), "--work-dir=" + storagetest.Folder()})...)
 		l.expect(t, 0, "")
-		said := l.stderr.String()
-		if !reflect.DeepEqual(l.regions(t), want) || strings.Count(said, "is running") != jobs || strings.Contains(said, "no DuckDB") != (jobs == 1) {
+		said, started := l.stderr.String(), len(jobStates(t, cluster))-before
+		if !reflect.DeepEqual(l.regions(t), want) || started != jobs || strings.Contains(said, "no DuckDB") != (jobs == 1) {
 			t.Errorf("with %s the regions differ, or it said:\n%s", worker, said)
 		}
 	}

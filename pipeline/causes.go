@@ -31,6 +31,7 @@ type CausesParams struct {
 // Crawls on the runner survey the cube, and the causes are picked from their results in this process.
 func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Options) (result *cubeio.Cube, err error) {
 	ctx = progress.With(ctx, options.Progress)
+	options.Runner.Notify = progress.Once(options.Runner.Notify)
 	question, err := causes.Ask(ctx, in, causes.Params(params))
 	if err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ package pipeline
 import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline/internal/runner"
 )
 
@@ -59,6 +60,7 @@ func (o Options) settled() (Options, error) {
 	if o.InProcess {
 		o.Runner = RunnerOptions{}
 	}
+	o.Runner.Notify = progress.Once(o.Runner.Notify)
 	if o.Shards == 0 {
 		o.Shards = defaultShards(o.Runner)
 	}

@@ -55,7 +55,7 @@ func newWorkers(o Options, work string, haveDuckDB bool) *slicing.Workers {
 	}
 	if haveDuckDB {
 		w.Run = func(ctx context.Context, scan *slicing.Scan) (*slicing.Slices, error) {
-			return spread.Run(ctx, scan, storage.Join(work, "scan"), o.Runner.internal())
+			return spread.Run(ctx, scan, storage.Join(work, "scan"), o.Runner.forJobIn(work))
 		}
 	}
 	return w

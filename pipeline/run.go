@@ -97,7 +97,7 @@ func (r *run) execute(ctx context.Context, about cubeio.About, build func(beam.S
 		return nil, err
 	}
 	spool.Reports(s, reports, r.work)
-	if _, err := runner.Run(ctx, p, r.options.Runner.internal()); err != nil {
+	if _, err := runner.Run(ctx, p, r.options.Runner.forJobIn(r.work)); err != nil {
 		return nil, err
 	}
 	messages, err := spool.ReadReports(ctx, r.work)

@@ -1,6 +1,10 @@
 package pipeline
 
-import "github.com/hocabeam/hocabeam/pipeline/internal/runner"
+import (
+	"time"
+
+	"github.com/hocabeam/hocabeam/pipeline/internal/runner"
+)
 
 // RunnerOptions say where a Beam job runs. The zero value runs it in this process and opens no socket.
 type RunnerOptions struct {
@@ -27,11 +31,18 @@ type RunnerOptions struct {
 	// WorkerArch is the processor of the workers' machines: amd64 or arm64. On Dataflow it follows
 	// the machine type. Elsewhere, without it, a worker must be for amd64 or for this machine.
 	WorkerArch string
+	// WorkerStarter is the path of any hocabeam program on the workers' machines. With it the runner
+	// hands each worker a short script, and a machine gets WorkerBinary at most once.
+	WorkerStarter string
+	// WorkerTimeout is how long a job may be without a worker before it is cancelled. By default it
+	// is 5 minutes, and 20 on Dataflow.
+	WorkerTimeout time.Duration
 	// JobName names the job in the runner's console. By default each job gets a new name.
 	JobName string
 	// Dataflow is only for the runner dataflow.
 	Dataflow DataflowOptions
-	// Notify, if set, is told what a user should know while they wait, such as the job's URL.
+	// Notify, if set, is told what a user should know while they wait, such as a job's URL.
+	// A call that starts several jobs gives each note once.
 	Notify func(note string)
 }
 
@@ -67,7 +78,15 @@ func (o RunnerOptions) internal() runner.Options {
 	return runner.Options{
 		Name: o.Name, Endpoint: o.Endpoint, Parallelism: o.Parallelism, FlinkREST: o.FlinkREST, Environment: o.Environment,
 		WorkerBinary: o.WorkerBinary, WorkerArch: o.WorkerArch, JobName: o.JobName, Dataflow: runner.DataflowOptions(o.Dataflow), Notify: o.Notify,
+		WorkerStarter: o.WorkerStarter, WorkerTimeout: o.WorkerTimeout,
 	}
+}
+
+// forJobIn returns the options of a job whose work files are in a folder.
+func (o RunnerOptions) forJobIn(work string) runner.Options {
+	options := o.internal()
+	options.WorkFolder = work
+	return options
 }
 
 // direct reports whether jobs run in this process, without a shuffle that limits their messages.

@@ -11,7 +11,7 @@ func TestEveryRunnerOptionReachesTheRunner(t *testing.T) {
 		switch field := reflect.ValueOf(&o).Elem().Field(i); field.Kind() {
 		case reflect.String:
 			field.SetString("set")
-		case reflect.Int:
+		case reflect.Int, reflect.Int64:
 			field.SetInt(1)
 		case reflect.Func:
 			o.Notify = func(string) {}

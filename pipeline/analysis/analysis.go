@@ -13,6 +13,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 )
@@ -96,6 +97,7 @@ func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_
 		return nil, err
 	}
 	options.Pipeline.Comparison = w.comparison
+	options.Pipeline.Runner.Notify = progress.Once(options.Pipeline.Runner.Notify)
 	result, err := q.run(ctx, options.Pipeline)
 	if err != nil {
 		return nil, err

@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor"
@@ -51,6 +52,7 @@ func (j *Job) differsByDay() bool {
 
 // Monitor runs the job's monitor; see [pipeline.Monitor].
 func (j *Job) Monitor(ctx context.Context, days pipeline.MonitorRun, options Options) (*cubeio.Cube, error) {
+	options.Pipeline.Runner.Notify = progress.Once(options.Pipeline.Runner.Notify)
 	if j.spec.Monitor == nil || !j.differsByDay() {
 		return j.monitor(ctx, days, options)
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
@@ -109,6 +110,7 @@ func (j *Job) Plan(ctx context.Context, options Options) (_ *pipeline.Plan, err 
 
 // Run checks the job as [Job.Plan] does, and then runs its steps in order.
 func (j *Job) Run(ctx context.Context, options Options) (_ *Result, err error) {
+	options.Pipeline.Runner.Notify = progress.Once(options.Pipeline.Runner.Notify)
 	e := &execution{Job: j, Options: options}
 	defer func() { err = errors.Join(err, e.close()) }()
 	steps, err := e.rehearse(ctx)

@@ -66,7 +66,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		a.say(fmt.Sprintf("hocabeam: %v\nThe disk is full; what was stored before is unchanged. Free some space, or move work files with --work-dir and TMPDIR.", err))
 		return exitFailed
 	}
-	a.say("hocabeam: " + err.Error())
+	a.sayError(err)
 	if errors.Is(err, cube.ErrInput) {
 		return exitInput
 	}
@@ -101,7 +101,8 @@ input, a stored cube, bq://project.dataset.table, or a postgres:// or mysql:// U
 	root.Version = version()
 	root.SetFlagErrorFunc(explainFlagError)
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress and no notes; warnings and errors remain")
-	root.PersistentFlags().BoolVar(&a.verbose, "verbose", false, "also print how many regions were evaluated and pruned")
+	root.PersistentFlags().BoolVar(&a.verbose, "verbose", false,
+		"also print how many regions were evaluated and pruned, and a failed job's stack")
 	root.SetHelpFunc(a.showHelp)
 	for _, build := range commands {
 		command := build(a)

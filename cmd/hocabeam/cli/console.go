@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 )
 
@@ -89,6 +90,19 @@ func (c *console) clearProgress() {
 func (c *console) say(message string) {
 	c.clearProgress()
 	_, _ = fmt.Fprintln(c.stderr, render.Lines(dbserver.Redact(message)))
+}
+
+// sayError keeps an error's details, such as a runner's stack, for --verbose.
+func (c *console) sayError(err error) {
+	message, details := "hocabeam: "+err.Error(), fault.Details(err)
+	switch {
+	case strings.Contains(message, strings.TrimSpace(details)):
+	case c.verbose:
+		message += "\n" + strings.ReplaceAll(strings.TrimSpace(details), "\t", "    ")
+	default:
+		message += " (--verbose shows the runner's whole report)"
+	}
+	c.say(message)
 }
 
 // sayWrapped is say for prose. An indented line is a quotation or a command, and stays as it is.

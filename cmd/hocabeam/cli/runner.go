@@ -24,6 +24,10 @@ func (f *runnerFlags) add(flags *pflag.FlagSet) {
 		"`how` workers start: loopback, process=BOOT, external=HOST:PORT or docker[=IMAGE] (default: loopback; docker on Dataflow)")
 	flags.StringVar(&o.Runner.WorkerBinary, "worker-binary", "", "this program as a `file` for Linux; with cgo, workers read Parquet input (default: found beside it, or built)")
 	flags.StringVar(&o.Runner.WorkerArch, "worker-arch", "", "`processor` of the workers' machines: amd64 or arm64")
+	flags.StringVar(&o.Runner.WorkerStarter, "worker-starter", "",
+		"`path` of any hocabeam on the workers' machines, so that each gets the worker binary at most once")
+	flags.DurationVar(&o.Runner.WorkerTimeout, "worker-timeout", 0,
+		"cancel a job that has no worker for this `long`, as in 90s (default 5m; 20m on Dataflow)")
 	flags.StringVar(&o.Runner.JobName, "job-name", "", "`name` of the job in the runner's console")
 	dataflowSettings(&o.Runner.Dataflow).addAs(flags, "dataflow", "Dataflow")
 	flags.StringVar(&o.WorkFolder, "work-dir", "", "`folder` for work files, which are removed afterwards (default: the system's temporary folder)")

@@ -3,8 +3,10 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"strconv"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
 	"github.com/hocabeam/hocabeam/cube"
@@ -47,7 +49,12 @@ func main() {
 
 // prepareWorker makes the worker stall after it has written a file of cells, if HOCABEAM_STALL
 // names a file in which to leave its process id. HOCABEAM_TWICE makes it repeat a scan's tasks.
+// It adds the time to the file that HOCABEAM_STARTED names.
 func prepareWorker() {
+	if file, err := os.OpenFile(os.Getenv("HOCABEAM_STARTED"), os.O_WRONLY|os.O_APPEND, 0); err == nil {
+		_, _ = fmt.Fprintln(file, time.Now().UnixNano())
+		_ = file.Close()
+	}
 	if os.Getenv("HOCABEAM_TWICE") != "" {
 		crashpoint.Tries = 2
 	}

@@ -5,6 +5,7 @@ package progress
 import (
 	"context"
 	"fmt"
+	"sync"
 )
 
 type key struct{}
@@ -21,5 +22,18 @@ func With(ctx context.Context, listen func(string)) context.Context {
 func Report(ctx context.Context, format string, args ...any) {
 	if listen, ok := ctx.Value(key{}).(func(string)); ok {
 		listen(fmt.Sprintf(format, args...))
+	}
+}
+
+// Once returns a listener that passes on each note only the first time; nil for nil.
+func Once(listen func(string)) func(string) {
+	if listen == nil {
+		return nil
+	}
+	var heard sync.Map
+	return func(note string) {
+		if _, before := heard.LoadOrStore(note, true); !before {
+			listen(note)
+		}
 	}
 }

@@ -32,22 +32,14 @@ func runDataflow(ctx context.Context, p *beam.Pipeline, o Options) (beam.Pipelin
 	if err != nil {
 		return nil, err
 	}
-	scratch, err := os.MkdirTemp("", "hocabeam-job-")
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = os.RemoveAll(scratch) }()
-	worker, err := findWorker(ctx, o, scratch)
+	workers, err := prepareWorkers(ctx, o)
+	defer workers.close()
 	if err != nil {
 		return nil, err
 	}
 	staging := storage.Join(o.Dataflow.Staging, "dataflow-"+uniqueName())
-	defer func() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), callTimeout)
-		defer cancel()
-		_ = storage.RemoveAll(ctx, staging) // what is left costs only space
-	}()
-	request, model, err := stage(ctx, p, o, worker, staging)
+	defer removeFolder(ctx, staging)
+	request, model, err := stage(ctx, p, o, workers, staging)
 	if err != nil {
 		return nil, fmt.Errorf("staging the Dataflow job: %w", err)
 	}
@@ -56,7 +48,10 @@ func runDataflow(ctx context.Context, p *beam.Pipeline, o Options) (beam.Pipelin
 		return nil, err
 	}
 	o.notify("Dataflow job: " + job.url())
-	return job.await(ctx, model)
+	watch := &watch{Options: o, workers: workers, job: "Dataflow job " + job.id, logs: job.logs()}
+	watched, stop := watch.start(ctx)
+	defer stop()
+	return job.await(watched, model)
 }
 
 func dataflowService(ctx context.Context, endpoint string) (*df.Service, error) {
@@ -76,7 +71,9 @@ func dataflowService(ctx context.Context, endpoint string) (*df.Service, error) 
 }
 
 // stage uploads the worker and the graph, and returns the job that refers to them.
-func stage(ctx context.Context, p *beam.Pipeline, o Options, worker, folder string) (*df.Job, *pipepb.Pipeline, error) {
+func stage(
+	ctx context.Context, p *beam.Pipeline, o Options, workers *workers, folder string,
+) (*df.Job, *pipepb.Pipeline, error) {
 	_, image := o.environment()
 	image = cmp.Or(image, dataflowImage)
 	model, err := marshal(ctx, p, docker, image)
@@ -84,7 +81,7 @@ func stage(ctx context.Context, p *beam.Pipeline, o Options, worker, folder stri
 		return nil, nil, err
 	}
 	workerURL, modelURL := storage.Join(folder, "worker"), storage.Join(folder, "model")
-	program, err := os.ReadFile(worker)
+	program, err := os.ReadFile(workers.artifact)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -104,7 +101,7 @@ func stage(ctx context.Context, p *beam.Pipeline, o Options, worker, folder stri
 	job, err := dataflowlib.Translate(ctx, model, &dataflowlib.JobOptions{
 		Name: o.JobName, Project: d.Project, Region: d.Region, Labels: d.Labels,
 		Experiments: append(append([]string{}, d.Experiments...), portableExperiments...),
-		Options:     workerOptions(), ContainerImage: image, WorkerHash: workerHash,
+		Options:     workers.options, ContainerImage: image, WorkerHash: workerHash,
 		TempLocation: storage.Join(folder, "tmp"), ServiceAccountEmail: d.ServiceAccount, KmsKey: d.KMSKey,
 		Network: d.Network, Subnetwork: d.Subnetwork, NoUsePublicIPs: d.PrivateIPs,
 		MachineType: d.MachineType, NumWorkers: int64(d.startingWorkers()), MaxNumWorkers: int64(d.MaxWorkers), DiskSizeGb: int64(d.DiskGB),

@@ -30,6 +30,8 @@ func (j *dataflowJob) url() string {
 		url.PathEscape(j.region), url.PathEscape(j.id), url.QueryEscape(j.project))
 }
 
+func (j *dataflowJob) logs() string { return "the job's and the workers' logs at " + j.url() }
+
 func backoff() gax.Backoff {
 	return gax.Backoff{Initial: 100 * time.Millisecond, Max: 20 * time.Second, Multiplier: 2}
 }
@@ -82,7 +84,7 @@ func (j *dataflowJob) await(ctx context.Context, model *pipepb.Pipeline) (beam.P
 		case "done":
 			return j.result(ctx, model), nil
 		case "failed":
-			return nil, fmt.Errorf("the Dataflow job failed: %s\n%s", j.firstError(ctx), j.url())
+			return nil, failure("the Dataflow job failed", j.firstError(ctx), j.logs())
 		case "cancelled", "drained", "updated":
 			return nil, fmt.Errorf("the Dataflow job was %s before it finished\n%s", state, j.url())
 		}
@@ -106,9 +108,9 @@ func (j *dataflowJob) firstError(ctx context.Context) string {
 		return j.jobs.Messages.List(j.project, j.region, j.id).MinimumImportance("JOB_MESSAGE_ERROR").Context(ctx).Do()
 	})
 	if err != nil || len(messages.JobMessages) == 0 {
-		return "see its log"
+		return ""
 	}
-	return plainCause(messages.JobMessages[0].MessageText)
+	return messages.JobMessages[0].MessageText
 }
 
 func (j *dataflowJob) cancel(ctx context.Context) error {

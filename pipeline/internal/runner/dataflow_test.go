@@ -15,6 +15,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	pipepb "github.com/apache/beam/sdks/v2/go/pkg/beam/model/pipeline_v1"
 	df "google.golang.org/api/dataflow/v1b3"
@@ -89,8 +90,9 @@ func onDataflow(t *testing.T, worker string, states ...string) (*fakeDataflow, O
 	fake := &fakeDataflow{states: states, seen: map[string]bool{}, staged: map[string][]byte{}}
 	server := httptest.NewServer(fake)
 	t.Cleanup(server.Close)
-	return fake, Options{Name: dataflow, Endpoint: server.URL, WorkerBinary: worker, Dataflow: DataflowOptions{
-		Project: "shop", Region: "europe-west1", Staging: storagetest.Folder(), ServiceAccount: "crawl@shop.example",
+	staging := storagetest.Folder()
+	return fake, Options{Name: dataflow, Endpoint: server.URL, WorkerBinary: worker, WorkFolder: staging, Dataflow: DataflowOptions{
+		Project: "shop", Region: "europe-west1", Staging: staging, ServiceAccount: "crawl@shop.example",
 		PrivateIPs: true, MachineType: "n2-standard-8", MaxWorkers: 40, Labels: map[string]string{"team": "ads"},
 	}}
 }
@@ -113,7 +115,7 @@ func TestDataflow(t *testing.T) {
 		}
 		checkTranslation(t, fake)
 	})
-	for state, want := range map[string]string{"CANCELLED": "was cancelled", "DRAINED": "was drained", "FAILED": "failed: -2 is negative\n"} {
+	for state, want := range map[string]string{"CANCELLED": "was cancelled", "DRAINED": "was drained", "FAILED": "failed: -2 is negative"} {
 		t.Run(state, func(t *testing.T) {
 			_, o := onDataflow(t, worker, state)
 			if _, err := Run(t.Context(), summing(1), o); !strings.Contains(fmt.Sprint(err), want) {
@@ -121,6 +123,15 @@ func TestDataflow(t *testing.T) {
 			}
 		})
 	}
+	t.Run("no worker starts", func(t *testing.T) {
+		fake, o := onDataflow(t, worker, "PENDING")
+		o.WorkerTimeout = time.Nanosecond
+		_, err := Run(t.Context(), summing(1), o)
+		expectText(t, fmt.Sprint(err), "no worker has started", "quota", "/dataflow/jobs/europe-west1/j1")
+		if fake.requested != "JOB_STATE_CANCELLED" {
+			t.Errorf("Dataflow was asked for %q", fake.requested)
+		}
+	})
 	t.Run("interrupted", func(t *testing.T) {
 		fake, o := onDataflow(t, worker, "RUNNING")
 		ctx, cancel := context.WithCancel(t.Context())

@@ -102,6 +102,10 @@ func TestMistakenOptionsAreRefused(t *testing.T) {
 		"run in docker":           {Name: dataflow, Dataflow: cloud, Environment: loopback},
 		"raise max-workers":       {Name: dataflow, Dataflow: DataflowOptions{Project: "p", Region: "r", Staging: "gs://b/s", Workers: 3, MaxWorkers: 2}},
 		"REST address as":         {Name: flink, Endpoint: "localhost:1", FlinkREST: "ftp://localhost"},
+		"cannot be negative":      {Name: prism, WorkerTimeout: -1},
+		"to use a starter":        {Name: prism, WorkerStarter: "/bin/hocabeam"},
+		"image has no starter":    {Name: prism, Environment: "docker", WorkerStarter: "/bin/hocabeam"},
+		"path without spaces":     {Name: prism, Environment: "docker=own", WorkerStarter: "hocabeam"},
 		`did you mean "arm64"`:    {Name: prism, WorkerArch: "arm"},
 		"refuses the job name":    {Name: dataflow, Dataflow: cloud, JobName: "Daily_Crawl"},
 	} {

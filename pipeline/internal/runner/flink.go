@@ -3,11 +3,9 @@ package runner
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 	"time"
 
@@ -73,6 +71,7 @@ func prepareFlink(ctx context.Context, p *beam.Pipeline, o *Options) (*flinkClus
 	if err := cluster.call(ctx, http.MethodGet, "/overview", &slots); err != nil {
 		return nil, fmt.Errorf("asking Flink for its slots: %w; correct --flink-rest", err)
 	}
+	cluster.checkSettings(ctx, *o)
 	if o.Parallelism == 0 {
 		o.Parallelism = max(1, slots.Free)
 		o.notify(fmt.Sprintf("the job's parallelism is %d, as Flink has %d free slots; --parallelism sets another", o.Parallelism, slots.Free))
@@ -123,22 +122,16 @@ func (c *flinkCluster) cancel(ctx context.Context) error {
 
 // askToStop reports whether the job has ended, or else why not.
 func (c *flinkCluster) askToStop(ctx context.Context) (bool, error) {
-	type job struct{ Jid, Name, State string }
-	var overview struct{ Jobs []job }
-	if err := c.call(ctx, http.MethodGet, "/jobs/overview", &overview); err != nil {
+	ours, err := c.job(ctx)
+	if err != nil {
 		return false, err
 	}
-	i := slices.IndexFunc(overview.Jobs, func(j job) bool { return j.Name == c.jobName })
-	if i < 0 {
-		return false, errors.New("it is not listed yet")
-	}
-	ours := overview.Jobs[i]
 	switch ours.State {
 	case "CANCELED", "FAILED", "FINISHED":
 		return true, nil
 	case "CANCELLING":
 	default:
-		if err := c.call(ctx, http.MethodPatch, "/jobs/"+url.PathEscape(ours.Jid)+"?mode=cancel", &struct{}{}); err != nil {
+		if err := c.call(ctx, http.MethodPatch, ours.path("?mode=cancel"), &struct{}{}); err != nil {
 			return false, err
 		}
 	}

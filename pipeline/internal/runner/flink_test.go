@@ -13,17 +13,15 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
 )
 
 // interrupted runs a job on Flink, interrupts it once it has started, and returns the notes.
 func interrupted(t *testing.T, o Options) (notes string) {
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
-	o.Name, o.Notify = flink, func(note string) {
-		if notes += note + "\n"; strings.HasSuffix(note, "is running") {
-			interrupt()
-		}
-	}
+	o.Name, o.Notify = flink, func(note string) { notes += note + "\n" }
+	ctx = progress.With(ctx, func(string) { interrupt() })
 	if _, err := Run(ctx, summing(1), o); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
@@ -31,7 +29,7 @@ func interrupted(t *testing.T, o Options) (notes string) {
 }
 
 func TestWithoutRESTTheUserIsToldWhatFlinkDoes(t *testing.T) {
-	notes := interrupted(t, Options{Endpoint: serveJobs(t).address, JobName: "daily"})
+	notes := interrupted(t, Options{Endpoint: serveEndlessJobs(t).address, JobName: "daily"})
 	for _, want := range []string{"normally 1", "daily is still running on Flink", "flink cancel"} {
 		if !strings.Contains(notes, want) {
 			t.Errorf("%q is not in:\n%s", want, notes)
@@ -40,7 +38,7 @@ func TestWithoutRESTTheUserIsToldWhatFlinkDoes(t *testing.T) {
 }
 
 func TestFlinksSlotsAreUsedAndItsJobCancelled(t *testing.T) {
-	jobs := serveJobs(t)
+	jobs := serveEndlessJobs(t)
 	var listings, cancellations atomic.Int64
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /overview", func(w http.ResponseWriter, _ *http.Request) {
@@ -48,7 +46,7 @@ func TestFlinksSlotsAreUsedAndItsJobCancelled(t *testing.T) {
 	})
 	routes.HandleFunc("GET /jobs/overview", func(w http.ResponseWriter, _ *http.Request) {
 		ours := fmt.Sprintf(`, {"jid": "ours", "name": %q, "state": %q}`, jobs.jobName.Load(), []string{"RUNNING", "CANCELED"}[cancellations.Load()])
-		if listings.Add(1) == 1 { // the job server has yet to submit it
+		if listings.Add(1) <= 2 { // the job server has yet to submit it
 			ours = ""
 		}
 		_, _ = fmt.Fprintf(w, `{"jobs": [{"jid": "other", "name": "daily", "state": "RUNNING"}%s]}`, ours)

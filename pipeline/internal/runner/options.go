@@ -6,17 +6,22 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
-// Options say where a pipeline runs. pipeline.RunnerOptions has the same fields, and describes them.
+// Options say where a pipeline runs. pipeline.RunnerOptions describes their fields.
 type Options struct {
-	Name, Endpoint                                            string
-	Parallelism                                               int
-	FlinkREST, Environment, WorkerBinary, WorkerArch, JobName string
-	Dataflow                                                  DataflowOptions
-	Notify                                                    func(note string)
+	Name, Endpoint                                       string
+	Parallelism                                          int
+	FlinkREST, JobName                                   string
+	Environment, WorkerBinary, WorkerArch, WorkerStarter string
+	WorkerTimeout                                        time.Duration
+	Dataflow                                             DataflowOptions
+	Notify                                               func(note string)
+	// WorkFolder is the run's own, and is needed if workers are remote.
+	WorkFolder string
 }
 
 // DataflowOptions are the fields of pipeline.DataflowOptions.
@@ -73,7 +78,7 @@ func Validate(o Options) error {
 	if kinds := []string{loopback, process, external, docker}; !slices.Contains(kinds, kind) {
 		return fault.Unknown("worker environment", kind, kinds)
 	}
-	if err := cmp.Or(validateFlink(o), validateArch(o)); err != nil {
+	if err := cmp.Or(validateFlink(o), validateArch(o), validateStart(o)); err != nil {
 		return err
 	}
 	switch {
@@ -95,6 +100,25 @@ func Validate(o Options) error {
 		return fault.Inputf("external workers need the endpoint of a job server")
 	case kind == loopback && o.WorkerBinary != "":
 		return fault.Inputf("loopback workers run in this process; choose another worker environment to use a worker binary")
+	}
+	return nil
+}
+
+// interpreterPath matches what Linux takes as the interpreter of a script.
+var interpreterPath = regexp.MustCompile(`^/\S{1,100}$`)
+
+func validateStart(o Options) error {
+	switch kind, image := o.environment(); {
+	case o.WorkerTimeout < 0:
+		return fault.Inputf("the time to wait for a worker cannot be negative")
+	case o.WorkerStarter == "":
+	case kind == loopback:
+		return fault.Inputf("loopback workers run in this process; choose another worker environment to use a starter")
+	case kind == docker && image == "":
+		return fault.Inputf("Beam's own image has no starter; name one that has with --worker-environment docker=IMAGE")
+	case !interpreterPath.MatchString(o.WorkerStarter):
+		return fault.Inputf("the starter is a short path without spaces on the workers' machines, " +
+			"such as /usr/local/bin/hocabeam")
 	}
 	return nil
 }

@@ -7,8 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os"
-	"path/filepath"
 	"sync"
 	"time"
 
@@ -17,11 +15,9 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core"
 	beamruntime "github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime/graphx"
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/util/hooks"
 	jobpb "github.com/apache/beam/sdks/v2/go/pkg/beam/model/jobmanagement_v1"
 	pipepb "github.com/apache/beam/sdks/v2/go/pkg/beam/model/pipeline_v1"
 	prismrunner "github.com/apache/beam/sdks/v2/go/pkg/beam/runners/prism"
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/universal/extworker"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/universal/runnerlib"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/util/grpcx"
 	"google.golang.org/protobuf/types/known/structpb"
@@ -46,41 +42,26 @@ func runPortable(ctx context.Context, p *beam.Pipeline, o Options) (beam.Pipelin
 		return nil, err
 	}
 	defer disconnect()
-	scratch, err := os.MkdirTemp("", "hocabeam-job-")
+	workers, err := prepareWorkers(ctx, o)
+	defer workers.close()
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = os.RemoveAll(scratch) }()
-
-	kind, config := o.environment()
-	worker := filepath.Join(scratch, "none")
-	if kind == loopback {
-		// The workers outlive the context until the job is cancelled; Prism panics if they vanish first.
-		pool, err := extworker.StartLoopback(context.WithoutCancel(ctx), 0)
-		if err != nil {
-			return nil, err
-		}
-		defer func() { _ = pool.Stop(ctx) }()
-		config = pool.EnvironmentConfig(ctx)
-		err = os.WriteFile(worker, nil, 0o600) // the protocol wants a file all the same
-		if err != nil {
-			return nil, err
-		}
-	} else if worker, err = findWorker(ctx, o, scratch); err != nil {
-		return nil, err
-	}
-	model, err := marshal(ctx, p, kind, config)
+	model, err := marshal(ctx, p, workers.kind, workers.config)
 	if err != nil {
 		return nil, err
 	}
-	id, err := submit(ctx, client, model, worker, o)
-	if err != nil {
-		return nil, fmt.Errorf("submitting the job to %s: %w", o.Name, err)
+	job := portableJob{client: client, cluster: cluster, logs: whereLogsAre(o)}
+	if job.id, err = submit(ctx, client, model, workers, o); err != nil {
+		return nil, failure("submitting the job to "+o.Name, err.Error(), "the job server's log")
 	}
-	if o.Endpoint != "" {
-		o.notify(fmt.Sprintf("%s job %s is running", o.Name, id))
+	watch := &watch{Options: o, workers: workers, job: o.Name + " job " + job.id, logs: job.logs}
+	if cluster != nil && cluster.url != "" {
+		watch.status = cluster.status(o)
 	}
-	return portableJob{client, id, cluster}.await(ctx, model)
+	ctx, stop := watch.start(ctx)
+	defer stop()
+	return job.await(ctx, model)
 }
 
 func connect(ctx context.Context, o Options) (jobpb.JobServiceClient, func(), error) {
@@ -120,20 +101,18 @@ func marshal(ctx context.Context, p *beam.Pipeline, kind, config string) (*pipep
 	return graphx.Marshal(edges, &graphx.Options{Environment: environment})
 }
 
-// workerOptions make a worker in another process send its log to the runner.
-func workerOptions() beamruntime.RawOptions {
-	hooks.SerializeHooksToOptions()
-	return beam.PipelineOptions.Export()
-}
-
-func submit(ctx context.Context, client jobpb.JobServiceClient, model *pipepb.Pipeline, worker string, o Options) (string, error) {
-	if err := runnerlib.UpdateGoEnvironmentWorker(worker, model); err != nil {
+func submit(
+	ctx context.Context, client jobpb.JobServiceClient, model *pipepb.Pipeline, workers *workers, o Options,
+) (string, error) {
+	if err := runnerlib.UpdateGoEnvironmentWorker(workers.artifact, model); err != nil {
 		return "", err
 	}
 	const clusterDefault = -1
-	raw := beamruntime.RawOptionsWrapper{AppName: o.JobName, Experiments: []string{"beam_fn_api"}, Parallelism: cmp.Or(o.Parallelism, clusterDefault)}
-	if kind, _ := o.environment(); kind != loopback {
-		raw.Options = workerOptions()
+	raw := beamruntime.RawOptionsWrapper{
+		AppName:     o.JobName,
+		Experiments: []string{"beam_fn_api"},
+		Parallelism: cmp.Or(o.Parallelism, clusterDefault),
+		Options:     workers.options,
 	}
 	options, err := tools.OptionsToProto(raw)
 	if err != nil {
@@ -146,14 +125,15 @@ func submit(ctx context.Context, client jobpb.JobServiceClient, model *pipepb.Pi
 		return "", err
 	}
 	staging := reachable(prepared.GetArtifactStagingEndpoint().GetUrl(), o.Endpoint)
-	token, err := runnerlib.Stage(ctx, prepared.GetPreparationId(), staging, worker, prepared.GetStagingSessionToken())
+	id := prepared.GetPreparationId()
+	token, err := runnerlib.Stage(ctx, id, staging, workers.artifact, prepared.GetStagingSessionToken())
 	if err := errors.Join(ctx.Err(), err); err != nil {
 		return "", err
 	}
 	// Once sent, the request must be answered: only the job's id can cancel it.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*callTimeout)
 	defer cancel()
-	return runnerlib.Submit(ctx, client, prepared.GetPreparationId(), token)
+	return runnerlib.Submit(ctx, client, id, token)
 }
 
 // reachable corrects a job server on another machine that calls itself localhost, as they do by default.

@@ -21,6 +21,7 @@ type portableJob struct {
 	id     string
 	// cluster is nil unless the job server is Flink's.
 	cluster *flinkCluster
+	logs    string
 }
 
 func ended(state jobpb.JobState_Enum) bool {
@@ -39,7 +40,7 @@ func (j portableJob) await(ctx context.Context, model *pipepb.Pipeline) (beam.Pi
 	case err != nil:
 		return nil, errors.Join(fmt.Errorf("lost touch with job %s: %w", j.id, err), j.cancel(ctx))
 	case state == jobpb.JobState_FAILED:
-		return nil, fmt.Errorf("job %s failed: %s", j.id, cmp.Or(plainCause(cause), "see the job server's log"))
+		return nil, failure("job "+j.id+" failed", cause, j.logs)
 	case state != jobpb.JobState_DONE:
 		return nil, fmt.Errorf("job %s was %s before it finished", j.id, strings.ToLower(state.String()))
 	}
@@ -51,10 +52,11 @@ func (j portableJob) await(ctx context.Context, model *pipepb.Pipeline) (beam.Pi
 	return done, nil
 }
 
-// follow returns the job's final state and its last error message, which may come after that state.
+// follow returns the job's final state and the report of its failure, which may come after that state.
 func (j portableJob) follow(ctx context.Context) (state jobpb.JobState_Enum, cause string, err error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
+	var stack string
 	stream, err := j.client.GetMessageStream(ctx, &jobpb.JobMessagesRequest{JobId: j.id})
 	for err == nil && (!ended(state) || state == jobpb.JobState_FAILED && cause == "") {
 		var update *jobpb.JobMessagesResponse
@@ -64,8 +66,15 @@ func (j portableJob) follow(ctx context.Context) (state jobpb.JobState_Enum, cau
 				time.AfterFunc(5*time.Second, stop)
 			}
 		}
-		if message := update.GetMessageResponse(); message.GetImportance() == jobpb.JobMessage_JOB_MESSAGE_ERROR {
+		// Java's job servers send the stack at the level debug, and then its root cause as the error.
+		switch message := update.GetMessageResponse(); {
+		case message.GetImportance() == jobpb.JobMessage_JOB_MESSAGE_ERROR:
 			cause = message.GetMessageText()
+			if root, _, _ := strings.Cut(cause, "\n"); strings.Contains(stack, root) {
+				cause = cmp.Or(stack, cause)
+			}
+		case strings.Contains(message.GetMessageText(), "\n\tat "):
+			stack = message.GetMessageText()
 		}
 	}
 	if ended(state) {

@@ -21,6 +21,7 @@ type fakeJobServer struct {
 	updates     []*jobpb.JobMessagesResponse
 	parallelism atomic.Int64
 	cancelled   atomic.Bool
+	endless     atomic.Bool
 	jobName     atomic.Value
 }
 
@@ -45,6 +46,9 @@ func (f *fakeJobServer) GetMessageStream(_ *jobpb.JobMessagesRequest, s jobpb.Jo
 			return err
 		}
 	}
+	if f.endless.Load() {
+		<-s.Context().Done()
+	}
 	return nil
 }
 
@@ -66,6 +70,12 @@ func serveJobs(t *testing.T, updates ...*jobpb.JobMessagesResponse) *fakeJobServ
 	return fake
 }
 
+func serveEndlessJobs(t *testing.T) *fakeJobServer {
+	fake := serveJobs(t)
+	fake.endless.Store(true)
+	return fake
+}
+
 func TestOnlyADoneJobIsASuccess(t *testing.T) {
 	state := func(s jobpb.JobState_Enum) *jobpb.JobMessagesResponse {
 		return &jobpb.JobMessagesResponse{Response: &jobpb.JobMessagesResponse_StateResponse{StateResponse: &jobpb.JobStateEvent{State: s}}}
@@ -74,11 +84,20 @@ func TestOnlyADoneJobIsASuccess(t *testing.T) {
 		Importance:  jobpb.JobMessage_JOB_MESSAGE_ERROR,
 		MessageText: "java.lang.RuntimeException: DoFn[UID:3, PID:e4, Name: addUp] failed:\n-2 is negative\n\tat org.apache.beam.Some.java",
 	}}}
+	stack := &jobpb.JobMessagesResponse{Response: &jobpb.JobMessagesResponse_MessageResponse{
+		MessageResponse: &jobpb.JobMessage{Importance: jobpb.JobMessage_JOB_MESSAGE_DEBUG, MessageText: lostMachine},
+	}}
+	root := &jobpb.JobMessagesResponse{Response: &jobpb.JobMessagesResponse_MessageResponse{
+		MessageResponse: &jobpb.JobMessage{Importance: jobpb.JobMessage_JOB_MESSAGE_ERROR, MessageText: lostMachineRoot},
+	}}
 	for want, updates := range map[string][]*jobpb.JobMessagesResponse{
 		"<nil>":                         {state(jobpb.JobState_RUNNING), state(jobpb.JobState_DONE)},
 		"job j1 was cancelled":          {state(jobpb.JobState_CANCELLED)},
 		"job j1 failed: -2 is negative": {state(jobpb.JobState_FAILED), failure},
-		"lost touch":                    {state(jobpb.JobState_RUNNING)},
+		"job j1 failed: Heartbeat of TaskManager with id 7 timed out.\nSet `restart": {
+			stack, root, state(jobpb.JobState_FAILED),
+		},
+		"lost touch": {state(jobpb.JobState_RUNNING)},
 	} {
 		fake := serveJobs(t, updates...)
 		_, err := Run(t.Context(), summing(1), Options{Name: flink, Endpoint: fake.address, Parallelism: 3})

@@ -8,7 +8,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"reflect"
-	"regexp"
 	"strings"
 	"time"
 
@@ -105,14 +104,4 @@ func doFnCause(err error) error {
 		}
 	}
 	return err
-}
-
-var doFnFailure = regexp.MustCompile(`(?s).*DoFn\[UID:[^\n]*\] failed:\n(.*?)(?:\n\tat .*)?$`)
-
-// plainCause cuts Beam's plan and Java's stack from a job's message about a failed DoFn.
-func plainCause(message string) string {
-	if match := doFnFailure.FindStringSubmatch(message); match != nil {
-		message = match[1]
-	}
-	return strings.TrimSpace(message)
 }

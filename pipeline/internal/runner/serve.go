@@ -1,15 +1,20 @@
 package runner
 
 import (
+	"context"
 	"flag"
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"syscall"
 	"time"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime/harness/init" // makes beam.Init serve under --worker
+
+	"github.com/hocabeam/hocabeam/pipeline/internal/runner/starter"
 )
 
 // mainSource is the folder that package main was compiled from, if that is known.
@@ -18,6 +23,10 @@ var mainSource string
 // ServeIfWorker never returns if Beam's boot loader started this process as a worker, and else
 // returns at once. Call it from main, after registering models and before parsing arguments.
 func ServeIfWorker() {
+	if len(os.Args) > 2 && os.Args[1] == starter.Flag {
+		fmt.Fprintln(os.Stderr, "hocabeam: starting a worker:", startWorker(os.Args[2:]))
+		os.Exit(1)
+	}
 	if len(os.Args) < 2 || os.Args[1] != "--worker=true" {
 		mainSource = findMainSource()
 		return
@@ -26,6 +35,22 @@ func ServeIfWorker() {
 	go exitWithParent(privateScratch())
 	flag.Parse()
 	beam.Init()
+}
+
+// startWorker replaces this process with the worker that a script names, or returns why it cannot.
+// The script is the first argument, and the rest are the boot loader's for the worker.
+func startWorker(args []string) error {
+	go exitWithParent("")
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	cache := filepath.Join(os.TempDir(), fmt.Sprint("hocabeam-workers-", os.Geteuid()))
+	program, err := starter.Find(context.Background(), args[0], cache, self, self+"-worker")
+	if err != nil {
+		return err
+	}
+	return syscall.Exec(program, args, os.Environ())
 }
 
 // bootCopy matches the copy of the worker that Beam's boot loader makes at each start.

@@ -1,0 +1,8 @@
+//go:build !unix
+
+package starter
+
+import "os"
+
+// Workers run only on Linux.
+func isOwn(os.FileInfo) bool { return false }
