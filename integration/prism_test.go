@@ -126,7 +126,7 @@ func TestPrismLeavesTheOldCubeWhole(t *testing.T) {
 				waitFor(t, "the cancelled job's worker to end", func() bool { return process.Signal(syscall.Signal(0)) != nil })
 			} else {
 				must(t, process.Kill())
-				l.expect(t, 1, "failed")
+				l.expect(t, 1, "A worker ended in the middle of its work")
 			}
 			t.Log(&l.stderr)
 			same(t, regions(t, []string{"view", output}), old)

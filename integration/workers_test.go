@@ -1,18 +1,22 @@
 package integration
 
 import (
+	"bufio"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	jobpb "github.com/apache/beam/sdks/v2/go/pkg/beam/model/jobmanagement_v1"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
@@ -104,5 +108,26 @@ func TestPrismSaysItsNotesOnceForManyJobs(t *testing.T) {
 	l.expect(t, 0, "")
 	if said := l.stderr.String(); strings.Count(said, "every network interface") != 1 {
 		t.Errorf("it said:\n%s", said)
+	}
+}
+
+// TestPrismShowsWhatAWorkerDoes has a worker stall, for longer than the time within which one must start.
+func TestPrismShowsWhatAWorkerDoes(t *testing.T) {
+	t.Setenv("HOCABEAM_STALL", filepath.Join(t.TempDir(), "stalled"))
+	command := explain(salesFile(t), "--top=0", "--output="+storagetest.Folder(), "--worker-timeout=10s")
+	launcher := exec.CommandContext(t.Context(), tool("hocabeam"), slices.Concat(command, onJobServer(t))...)
+	stderr, err := launcher.StderrPipe()
+	must(t, err)
+	must(t, launcher.Start())
+	defer time.AfterFunc(time.Minute, func() { _ = launcher.Process.Kill() }).Stop()
+	var said string
+	for lines := bufio.NewScanner(stderr); lines.Scan(); {
+		said += lines.Text() + "\n"
+		if strings.Contains(lines.Text(), "is running: degree") {
+			must(t, launcher.Process.Signal(os.Interrupt))
+		}
+	}
+	if err := launcher.Wait(); !strings.HasSuffix(said, "hocabeam: interrupted\n") {
+		t.Errorf("got %v after:\n%s", err, said)
 	}
 }

@@ -66,6 +66,11 @@ var cures = []struct {
 		restartStrategy.cure() + ", so that a job survives the loss of a machine",
 	},
 	{
+		regexp.MustCompile(`SDK worker disconnected|Multiplexer hanged up`),
+		"A worker ended in the middle of its work, as one does that runs out of memory; " +
+			"read its output, and give it more memory or raise --shards",
+	},
+	{
 		regexp.MustCompile(`(?i)connection refused|UnknownHostException`),
 		"Check that the job server reaches its cluster, and that a worker pool runs where --worker-environment says",
 	},
