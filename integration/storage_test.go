@@ -65,7 +65,6 @@ func TestSeaweedFS(t *testing.T) {
 		"-filer.localSocket=" + folder + "/filer", "-s3.localSocket=" + folder + "/s3",
 		"-s3", "-s3.config=" + accounts, "-s3.port=" + port, "-s3.port.grpc=" + freePort(t), "-s3.port.iceberg=0",
 	}
-	t.Setenv("WEED_MASTER_VOLUME_GROWTH_COPY_1", "1") // a new server takes 13 s to make its usual seven volumes
 	endpoint := "http://" + serve(t, port, exec.Command(weed, args...))
 	t.Setenv("AWS_ENDPOINT_URL", endpoint)
 	t.Setenv("AWS_ACCESS_KEY_ID", "ann")
@@ -75,6 +74,10 @@ func TestSeaweedFS(t *testing.T) {
 	client := s3.NewFromConfig(settings, func(o *s3.Options) { o.UsePathStyle = true })
 	_, err = client.CreateBucket(t.Context(), &s3.CreateBucketInput{Bucket: new("seaweed")})
 	must(t, err)
+	// A new server holds its second write for some 13 s, which should not fall into the test of a lock.
+	for range 2 {
+		must(t, storage.WriteFile(t.Context(), "s3://seaweed/first", storage.Scratch, []byte("x")))
+	}
 	testBucket(t, "s3://seaweed")
 
 	t.Setenv("AWS_SECRET_ACCESS_KEY", "wrong")
