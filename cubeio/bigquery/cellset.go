@@ -73,14 +73,10 @@ func layout(schema cube.Schema) (*cubefiles.Manifest, error) {
 }
 
 // loadable returns the cube's own files if BigQuery can load them, and else writes the cells anew.
-func loadable(ctx context.Context, c *cubeio.Cube, day time.Time, scratch string) (*bq.GCSReference, error) {
-	schema := c.Schema()
-	if !day.IsZero() {
-		if slices.ContainsFunc(schema.DimensionNames(), func(name string) bool { return strings.EqualFold(plainName(name), dayDimension) }) {
-			return nil, fault.Inputf("a daily table needs the name %s for itself; rename that dimension", dayDimension)
-		}
-		schema.Dimensions = append([]cube.Column{{Name: dayDimension, Kind: cube.KindDate}}, schema.Dimensions...)
-	}
+// The schema begins with the cube's measures, and any further ones are left NULL.
+func loadable(
+	ctx context.Context, c *cubeio.Cube, schema cube.Schema, day time.Time, scratch string,
+) (*bq.GCSReference, error) {
 	manifest, err := layout(schema)
 	if err != nil {
 		return nil, err
@@ -102,7 +98,9 @@ func loadable(ctx context.Context, c *cubeio.Cube, day time.Time, scratch string
 		}
 	}
 	file, err := manifest.WriteFile(ctx, scratch, "cells.parquet", func(yield func(cube.Cell, error) bool) {
+		blanks := make([]cube.Value, len(schema.Measures)-len(c.Schema().Measures))
 		for cell, err := range c.Cells(ctx) {
+			cell.Measures = append(slices.Clip(cell.Measures), blanks...)
 			if !day.IsZero() {
 				cell.Region = cell.Region.With(dayDimension, cube.Date(day))
 			}

@@ -97,3 +97,34 @@ func TestOnlyACubeOfTheSameSortIsReplaced(t *testing.T) {
 		}
 	}
 }
+
+func TestDailyTableGainsAndKeepsColumns(t *testing.T) {
+	day := []string{"crawl_date", "DATE", "crawl_date__any", "BOOLEAN"}
+	for _, c := range []struct {
+		columns []string
+		want    string
+	}{
+		{[]string{"device", "STRING", "share", "FLOAT", "Score", "FLOAT", "device__any", "BOOLEAN"},
+			"[ALLOW_FIELD_ADDITION] WRITE_TRUNCATE found$20260131 by crawl_date crawl_date=[2026-01-31] city=[Oslo] " +
+				"device=[NULL] score=[2.5] share=[NULL] crawl_date__any=[false] city__any=[false] device__any=[true]"},
+		{[]string{"city", "INTEGER", "city__any", "BOOLEAN"},
+			"the daily table's column city is INTEGER, and this day's is STRING; name a new table"},
+	} {
+		var got string
+		f, o := serve(t, func(job *api.Job) outcome {
+			got = fmt.Sprint(job.Configuration.Load.SchemaUpdateOptions, " ", loaded(t, job.Configuration.Load))
+			return outcome{}
+		})
+		f.table = &api.Table{
+			Schema:           &api.TableSchema{Fields: append(fields(day...), fields(c.columns...)...)},
+			TimePartitioning: &api.TimePartitioning{Field: dayDimension},
+		}
+		d := Destination{Path: "bq://shop.sales.found", Daily: true, WorkFolder: storagetest.Folder(), Options: o}
+		if err := d.Load(t.Context(), oneCell(t, "city"), time.Date(2026, 1, 31, 0, 0, 0, 0, time.UTC)); err != nil {
+			got += err.Error()
+		}
+		if got != c.want {
+			t.Errorf("got %s\nwant %s", got, c.want)
+		}
+	}
+}
