@@ -2,6 +2,7 @@ package bigquery
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -20,6 +21,9 @@ func (*engine) Dialect() sqlstage.Dialect {
 		Clock: func(value, zone string) string {
 			return "TIMESTAMP(DATETIME(CAST(" + value + " AS TIMESTAMP), " + quoteString(zone) + "))"
 		},
+		Strict:             true,
+		Tuple:              func(values string) string { return "TO_JSON_STRING(" + values + ")" },
+		EstimatePercentile: estimatePercentile,
 		// Far below the limit of 4,096, which would not fit the megabyte that a query's text may take.
 		GroupingSetsPerQuery: 256,
 	}
@@ -50,6 +54,17 @@ func quote(text string, mark rune) string {
 	}
 	quoted.WriteRune(mark)
 	return quoted.String()
+}
+
+// estimatePercentile stands in for PERCENTILE_CONT, which is no aggregate in BigQuery. An exact one
+// would need all of a region's values in one array, and a row holds only some 100 MB.
+func estimatePercentile(values string, fraction float64) string {
+	const mostParts = 100_000
+	parts := 1000.0 // more parts also make the estimate finer
+	for parts < mostParts && math.Round(fraction*parts)/parts != fraction {
+		parts *= 10
+	}
+	return fmt.Sprintf("APPROX_QUANTILES(%s, %.0f)[SAFE_OFFSET(%.0f)]", values, parts, fraction*parts)
 }
 
 func period(value string, kind cube.Kind, grain, zone string) string {

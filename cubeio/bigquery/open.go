@@ -106,6 +106,9 @@ func (e *engine) source(ctx context.Context, a address) (sqlstage.Source, error)
 	source.AnyColumns = anyColumns(schema)
 	var plain, nested []string
 	for _, field := range schema {
+		if field.Type == bq.DateTimeFieldType {
+			source.Zoneless = append(source.Zoneless, field.Name)
+		}
 		if _, ok := kindOf(field); ok {
 			plain = append(plain, quoteName(field.Name))
 		} else {
@@ -119,6 +122,9 @@ func (e *engine) source(ctx context.Context, a address) (sqlstage.Source, error)
 	if len(nested) > 0 {
 		source.From = "(SELECT " + strings.Join(plain, ", ") + " FROM " + source.From + ")"
 		source.Notes = append(source.Notes, "left out "+strings.Join(nested, ", ")+", which hold no plain values; "+cure)
+	}
+	if source.AnyColumns[dayDimension] != "" {
+		source.From = withLaterDimensionsOpen(source.From, source.AnyColumns)
 	}
 	if a.query != "" && e.options.TempDataset != "" {
 		source.From, err = e.materialize(ctx, source.From)

@@ -8,7 +8,6 @@ import (
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
 // Engine runs SQL. An error that the user's SQL or data caused matches [cube.ErrInput].
@@ -40,6 +39,12 @@ type Dialect struct {
 	Period func(value string, kind cube.Kind, grain, zone string) string
 	// Clock, if set, returns a timestamp as the clock of a time zone shows it.
 	Clock func(value, zone string) string
+	// Strict says that the engine casts no boolean to a float, partitions by no float, and has no FILTER.
+	Strict bool
+	// Tuple, if set, makes one value of several in parentheses. An engine needs it if it cannot count tuples.
+	Tuple func(values string) string
+	// EstimatePercentile, if set, returns an aggregate near a percentile, for an engine that has no exact one.
+	EstimatePercentile func(values string, fraction float64) string
 	// GroupingSetsPerQuery limits the size of one query; 0 means 1,024.
 	GroupingSetsPerQuery int
 }
@@ -79,9 +84,4 @@ func (d Dialect) equals(sql string, v cube.Value) string {
 		return sql + " IS NULL"
 	}
 	return sql + " = " + d.literal(v)
-}
-
-// translate checks a user's SQL and returns it in this dialect.
-func (d Dialect) translate(sql string) (string, error) {
-	return formula.Translate(sql, d.QuoteName, d.QuoteString, d.Types[cube.KindFloat])
 }

@@ -140,7 +140,17 @@ func (t *Table) aggregate(ctx context.Context, a formula.Aggregate) (aggregate, 
 	case formula.Stored:
 		i := slices.Index(t.schema.MeasureNames(), a.Arg)
 		return t.unmergeable("any_value("+t.dialect.QuoteName(a.Arg)+")", t.schema.Measures[i].Kind), nil
+	case formula.CountDistinct:
+		if formula.IsTuple(a.Arg) {
+			a.Arg = formula.Key(a.Arg)
+		}
 	case formula.Other:
+		if t.estimated(a) {
+			return t.estimate(ctx, a)
+		}
+		if t.dialect.Strict {
+			a = a.WithoutFilter()
+		}
 		sql, kind, err := t.typed(ctx, a.String())
 		if err == nil {
 			err = t.checkAggregates(ctx, sql, a)

@@ -17,7 +17,7 @@ func (t *Table) Translate(ctx context.Context, sql string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return t.dialect.translate(reading.SQL)
+	return t.translate(ctx, reading.SQL)
 }
 
 // Review returns warnings of what users' conditions and formulas mean in SQL, where few would expect it.
@@ -25,6 +25,7 @@ func (t *Table) Review(ctx context.Context, expressions ...string) (warnings []s
 	for _, sql := range expressions {
 		reading, _ := t.reader(ctx).Read(sql) // a failure is reported where the text is used
 		warnings = withNew(warnings, reading.Warnings...)
+		warnings = withNew(warnings, t.estimates(sql)...)
 	}
 	return warnings
 }
@@ -45,6 +46,7 @@ func (t *Table) reader(ctx context.Context) intent.Reader {
 	if !r.ShortCasts {
 		r.Table = billed{ask}
 	}
+	r.Zoneless = t.source.Zoneless
 	return r
 }
 

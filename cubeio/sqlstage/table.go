@@ -29,6 +29,8 @@ type Source struct {
 	// Aside are the columns that an analysis uses only if they are named: structs, whose fields are
 	// columns too, and those that cannot be read until an option says how.
 	Aside []string
+	// Zoneless are the timestamp columns that the engine refuses to compare with a time that has an offset.
+	Zoneless []string
 	// Notes tell how the rows were read; Warnings tell of doubts about them.
 	Notes, Warnings []string
 }

@@ -89,6 +89,9 @@ func markedColumns(ctx context.Context, table *sqlstage.Table, columns []cube.Co
 		var selected []string
 		for _, column := range batch {
 			name := formula.QuoteName(column.Name)
+			if column.Kind == cube.KindText { // which may be a time of day to the engine
+				name = regionsql.Value(table, column.Name)
+			}
 			all := fmt.Sprintf("count(%[1]s) > 0 AND count(%[1]s) = count(CASE WHEN %[2]s THEN 1 END)", name, fmt.Sprintf(tests[column.Kind], name))
 			if column.Kind == cube.KindText { // x and y, or a y in every row, are categories
 				all += fmt.Sprintf(" AND count(%[1]s) < count(*) AND min(lower(%[1]s)) = max(lower(%[1]s))", name)

@@ -51,9 +51,6 @@ func (a Aggregate) Magnitude() Aggregate {
 // The cast lets abs take booleans, and the smallest integer.
 const magnitudeStart, magnitudeEnd = "abs(CAST((", ") AS " + FloatType + "))"
 
-// FloatType stands for the engine's 64-bit floating-point type in generated SQL.
-const FloatType = "HOCABEAM_FLOAT"
-
 // String returns the aggregate as a formula of its own, leaving out population(...).
 func (a Aggregate) String() string {
 	var call string

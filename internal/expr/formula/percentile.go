@@ -67,6 +67,14 @@ func (a Aggregate) Percentile() (values string, rank Percentile, ok bool) {
 	return values, rank, ok && !several && p.tokens[0].kind == endToken
 }
 
+var approximate = regexp.MustCompile(`(?i)^approx_quantile\b`)
+
+// AsExact returns the percentile that approx_quantile estimates, and any other aggregate as it is.
+func (a Aggregate) AsExact() Aggregate {
+	a.Arg = approximate.ReplaceAllString(a.Arg, "quantile_cont")
+	return a
+}
+
 // isOneValue reports whether SQL is a single expression that says nothing of an order.
 func isOneValue(sql string) bool {
 	tokens, err := tokenize(sql)

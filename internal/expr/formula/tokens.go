@@ -153,29 +153,3 @@ func Names(sql string) ([]string, error) {
 	}
 	return names, nil
 }
-
-// Translate rewrites a piece of SQL for an engine: its quoted names by quoteName, the contents
-// of its strings by quoteString, and [FloatType] as floatType.
-func Translate(sql string, quoteName, quoteString func(string) string, floatType string) (string, error) {
-	tokens, err := tokenize(sql)
-	if err != nil {
-		return "", err
-	}
-	var out strings.Builder
-	copied := 0
-	for _, t := range tokens {
-		out.WriteString(sql[copied:t.start])
-		switch {
-		case t.kind == quotedNameToken:
-			out.WriteString(quoteName(t.name()))
-		case t.kind == stringToken:
-			out.WriteString(quoteString(strings.ReplaceAll(t.text[1:len(t.text)-1], "''", "'")))
-		case t.is(FloatType):
-			out.WriteString(floatType)
-		default:
-			out.WriteString(t.text)
-		}
-		copied = t.end
-	}
-	return out.String(), nil
-}

@@ -32,6 +32,8 @@ type Reader struct {
 	// Instants has, for each column that is shown on the Zone's clock, the column with its times in UTC.
 	Instants map[string]string
 	Zone     *time.Location
+	// Zoneless are the columns, in UTC, that the engine refuses to compare with a time that has an offset.
+	Zoneless []string
 	// ShortCasts says that the engine knows x::date.
 	ShortCasts bool
 	// Statement says that the text is a whole query, in which a name need not be the table's column.

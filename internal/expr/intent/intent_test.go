@@ -24,7 +24,8 @@ var reader = Reader{
 	},
 	Columns: func() (columns []cube.Column) {
 		for kind, names := range map[cube.Kind]string{
-			cube.KindText: "month iso name bare q dirty user.id", cube.KindTimestamp: "ts seen local midnight", cube.KindDate: "date", cube.KindInt: "year 2021",
+			cube.KindText: "month iso name bare q dirty user.id", cube.KindTimestamp: "ts seen local midnight civil wall",
+			cube.KindDate: "date", cube.KindInt: "year 2021",
 		} {
 			for name := range strings.FieldsSeq(names) {
 				columns = append(columns, cube.Column{Name: name, Kind: kind})
@@ -32,7 +33,8 @@ var reader = Reader{
 		}
 		return columns
 	}(),
-	Instants: map[string]string{"local": "utc"}, Zone: paris, ShortCasts: true,
+	Instants: map[string]string{"local": "utc", "wall": "civil"}, Zone: paris, ShortCasts: true,
+	Zoneless: []string{"civil", "wall"},
 }
 
 // cases are the text, what it becomes if it changes, and a part of its warning.
@@ -47,6 +49,9 @@ var cases = [][3]string{
 	{`local >= DATE '2024-03-31' AND local < '2024-04-01'`, `"utc" >= '2024-03-30 23:00:00+00:00' AND "utc" < '2024-03-31 22:00:00+00:00'`},
 	{`local BETWEEN '2024-07-01 12:00' AND TIMESTAMP '2024-07-01 12:00+01'`, `"utc" BETWEEN '2024-07-01 10:00:00+00:00' AND '2024-07-01 11:00:00+00:00'`},
 	{`local < '2024-10-27 02:30'`},
+	{`civil >= TIMESTAMP '2024-03-02 00:00-08'`, `civil >= '2024-03-02 08:00:00'`},
+	{`civil IN ('2024-03-02 00:00Z', '2024-03-02 05:00:00')`, `civil IN ('2024-03-02 00:00:00', '2024-03-02 05:00:00')`},
+	{`wall >= '2024-03-31'`, `"civil" >= '2024-03-30 23:00:00'`},
 	{`name = '2024-03-02 00:00-08' AND ts IS NULL`},
 	{`ts = DATE '2024-03-02'`, "", `write ts::date = DATE '2024-03-02'`},
 	{`'2024-03-02' >= ts`, "", `write '2024-03-02' >= ts::date`},

@@ -15,7 +15,7 @@ var (
 	withOffset = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(?:UTC|GMT)?(?:([+-]\d\d):?(\d\d)?|Z|UTC)$`)
 )
 
-const utcLayout = "2006-01-02 15:04:05.999999-07:00"
+const utcLayout, utcOffset = "2006-01-02 15:04:05.999999-07:00", "+00:00"
 
 // inUTC rewrites a time with an offset. Cast to a timestamp without a zone, which stands for UTC
 // here, it would lose the offset and keep its clock.
@@ -37,6 +37,10 @@ func inUTC(text string) (string, bool) {
 // times on that clock it spares the engine the conversion of every row, and lets it skip row groups.
 func (p *pass) honourOffsets(c comparison) {
 	original, onClock := p.Instants[c.column.Name]
+	zoneless := slices.Contains(p.Zoneless, c.column.Name)
+	if !onClock && zoneless {
+		p.dropOffsets(c)
+	}
 	if !onClock || !c.alone {
 		return
 	}
@@ -53,12 +57,26 @@ func (p *pass) honourOffsets(c comparison) {
 	case len(instants) == len(c.literals):
 		p.replace(c.name, c.name, formula.QuoteName(original))
 		for i, l := range c.literals {
+			if zoneless {
+				instants[i] = strings.TrimSuffix(instants[i], utcOffset)
+			}
 			p.replace(l.first, l.last, formula.QuoteText(instants[i]))
 			p.settled = append(p.settled, l)
 		}
 	case offsets > 0:
 		p.warnf("%s mixes times with and without an offset, and the offsets are not honoured on the clock of --zone; give each time an offset, or none",
 			p.between(c.first, c.last))
+	}
+}
+
+// dropOffsets writes each time with an offset as the clock of UTC shows it. To cast the column
+// instead would keep the engine from skipping partitions.
+func (p *pass) dropOffsets(c comparison) {
+	for _, l := range c.literals {
+		if utc, ok := inUTC(l.value); ok && c.alone {
+			p.replace(l.first, l.last, formula.QuoteText(strings.TrimSuffix(utc, utcOffset)))
+			p.settled = append(p.settled, l)
+		}
 	}
 }
 

@@ -15,7 +15,9 @@ func Weight(text string, schema cube.Schema) string {
 }
 
 // Negatives returns the measure that [CheckWeights] needs.
-func Negatives(weight string) string { return "count_if(" + weight + " < 0)" }
+func Negatives(weight string) string {
+	return "count_if(CAST(" + weight + " AS " + formula.FloatType + ") < 0)" // a weight may be a boolean
+}
 
 // CheckWeights refuses negative weights, given a population whose last column is [Negatives].
 func CheckWeights(text string, population *cube.Table) error {

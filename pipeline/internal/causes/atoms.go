@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/rowmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 )
@@ -85,14 +86,14 @@ func (e *events) countUnits(ctx context.Context, rows *sqlstage.Table, judge *ro
 			inner = append(inner, "sum("+part+") AS "+names[i])
 		}
 	}
-	unit := regionsql.Value(rows, e.unit)
+	unit, hasUnit := formula.Key(formula.QuoteName(e.unit)), regionsql.Value(rows, e.unit)+" IS NOT NULL"
 	for _, key := range slices.Sorted(maps.Keys(disjoint)) {
 		which, conditions := "CASE", []string{}
 		for _, i := range disjoint[key] {
 			which, conditions = fmt.Sprint(which, " WHEN ", suspects[i].condition, " THEN ", i), append(conditions, suspects[i].condition)
 		}
 		query, err := regionsql.Statement(ctx, rows, append([]string{which + " END AS hocabeam_suspect", sideColumn, unit + " AS hocabeam_unit"}, inner...),
-			"WHERE "+unit+" IS NOT NULL AND ("+strings.Join(conditions, " OR ")+") GROUP BY 1, 2, 3")
+			"WHERE "+hasUnit+" AND ("+strings.Join(conditions, " OR ")+") GROUP BY 1, 2, 3")
 		if err != nil {
 			return err
 		}

@@ -140,7 +140,7 @@ func (p partition) total(value string, dimensions []string) string {
 	if p.periods.Grain != calendar.Step {
 		period = p.table.Engine().Dialect().Period(period, p.periods.Kind, unitGrain(p.periods), p.periods.Zone.String())
 	}
-	keys := []string{formula.QuoteName(p.unit), period}
+	keys := []string{formula.Key(formula.QuoteName(p.unit)), period}
 	for _, name := range dimensions {
 		keys = append(keys, regionsql.Value(p.table, name))
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -30,8 +29,6 @@ type StandIn struct {
 	Percentile [2]float64
 }
 
-var approximate = regexp.MustCompile(`(?i)^approx_quantile\b`)
-
 // For returns the stand-in of a formula over sums, counts and distinct counts, or of a percentile.
 // A mistake in the metric is left for the analysis to report.
 func For(ctx context.Context, in cube.Cube, metric string, split sides.Split) (StandIn, error) {
@@ -40,9 +37,7 @@ func For(ctx context.Context, in cube.Cube, metric string, split sides.Split) (S
 	if usable := ok && err == nil && split.Validate() == nil; !usable || table.IsCellset() || f.Additive() {
 		return StandIn{}, nil
 	}
-	exact := f.Aggregates[0]
-	exact.Arg = approximate.ReplaceAllString(exact.Arg, "quantile_cont")
-	values, _, isPercentile := exact.Percentile()
+	values, _, isPercentile := f.Aggregates[0].AsExact().Percentile()
 	weights, linear := f.Linear()
 	switch {
 	case slices.ContainsFunc(f.Aggregates, func(a formula.Aggregate) bool { return a.Population }):
@@ -83,7 +78,7 @@ func shares(ctx context.Context, table *sqlstage.Table, f *formula.Formula, spli
 		if aggregates[i] = a.String(); a.Additive() {
 			continue
 		}
-		entity, share, value := fmt.Sprint("hocabeam_entity_", i), fmt.Sprint("hocabeam_share_", i), "("+a.Arg+")"
+		entity, share, value := fmt.Sprint("hocabeam_entity_", i), fmt.Sprint("hocabeam_share_", i), formula.Key(a.Arg)
 		if a.Filter != "" {
 			value = "CASE WHEN (" + a.Filter + ") THEN " + value + " END"
 		}
