@@ -1,20 +1,27 @@
 """Passes statements through ZetaSQL, the analyser that BigQuery uses.
 
-Reads {"tables": {name: [{"name", "type"}]}, "statements": [...], "expressions": [...]} from stdin.
-Prints {"errors": [...], "values": [...]}: for each statement its error or "", and for each
-expression its value as text.
+Answers each line of stdin, a JSON object with a "statement" to analyse or an "expression" to
+evaluate, by a line with the "error" or the "value" as text. A question may also bring the "tables"
+that hold from then on, as {name: BigQuery's fields}.
 """
 
 import json
 import sys
+from typing import Any
 
+import wasmtime  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from zetasql import api, types  # type: ignore[import-untyped, import-not-found, unused-ignore]
+from zetasql.core import wasm_client  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
 # Only what BigQuery documents: ZetaSQL as a whole accepts much more.
 FEATURES = [
     "ANALYTIC_FUNCTIONS",
     "BIGNUMERIC_TYPE",
+    "GEOGRAPHY",
+    "INTERVAL_TYPE",
+    "JSON_TYPE",
     "NUMERIC_TYPE",
+    "RANGE_TYPE",
     "V_1_1_NULL_HANDLING_MODIFIER_IN_AGGREGATE",
     "V_1_1_ORDER_BY_IN_AGGREGATE",
     "V_1_1_SELECT_STAR_EXCEPT_REPLACE",
@@ -26,7 +33,7 @@ FEATURES = [
     "V_1_4_GROUPING_BUILTIN",
     "V_1_4_GROUPING_SETS",
 ]
-STATEMENTS = ["QUERY", "EXPORT_DATA", "CREATE_TABLE_AS_SELECT"]
+STATEMENTS = ["QUERY", "EXPORT_DATA", "CREATE_TABLE_AS_SELECT", "DROP"]
 TYPES = {"INTEGER": "INT64", "FLOAT": "DOUBLE", "FLOAT64": "DOUBLE", "BOOLEAN": "BOOL"}
 
 
@@ -38,23 +45,26 @@ def language() -> types.LanguageOptions:
     )
 
 
-def catalog(tables: dict[str, list[dict[str, str]]]) -> types.SimpleCatalog:
+def type_of(field: dict[str, Any]) -> types.Type:
+    if field.get("mode") == "REPEATED":
+        return api.TypeFactory.create_array_type(type_of({**field, "mode": None}))
+    if field["type"] == "RECORD":
+        return api.TypeFactory.create_struct_type([(part["name"], type_of(part)) for part in field["fields"]])
+    if field["type"] == "RANGE":
+        element = type_of(field["rangeElementType"])
+        return types.Type(type_kind=types.TypeKind.TYPE_RANGE, range_type=types.RangeType(element_type=element))
+    return api.TypeFactory.create_simple_type(types.TypeKind["TYPE_" + TYPES.get(field["type"], field["type"])])
+
+
+def catalog(tables: dict[str, list[dict[str, Any]]]) -> types.SimpleCatalog:
     builder = api.CatalogBuilder("bigquery")
     builder.with_builtin_functions(types.ZetaSQLBuiltinFunctionOptions(language_options=language()))
     for name, fields in tables.items():
         table = api.TableBuilder(name)
         for field in fields:
-            table.add_column(field["name"], types.TypeKind["TYPE_" + TYPES.get(field["type"], field["type"])])
+            table.add_column(field["name"], type_of(field))
         builder.add_table(table.build())
     return builder.build()
-
-
-def error_of(analyzer: api.Analyzer, catalog_id: int, statement: str) -> str:
-    try:
-        analyzer.service.analyze(sql_statement=statement, options=analyzer.options, registered_catalog_id=catalog_id)
-    except Exception as error:  # noqa: BLE001 - the caller fails on whatever went wrong
-        return str(error)
-    return ""
 
 
 def value_of(options: types.AnalyzerOptions, known: types.SimpleCatalog, expression: str) -> str:
@@ -63,15 +73,34 @@ def value_of(options: types.AnalyzerOptions, known: types.SimpleCatalog, express
         return str(prepared.execute().get_string())
 
 
+def caching_config() -> wasmtime.Config:
+    """ZetaSQL is WebAssembly, which takes most of a minute to compile. This keeps it in XDG_CACHE_HOME."""
+    config = wasmtime.Config()
+    config.cache = True
+    return config
+
+
 def main() -> None:
+    wasm_client.Config = caching_config
     options = types.AnalyzerOptions(language_options=language(), default_timezone="UTC")
-    analyzer = api.Analyzer(options)  # compiles for most of a minute, while the caller works
-    request = json.load(sys.stdin)
-    known = catalog(request["tables"] or {})
-    catalog_id = analyzer.service.register_catalog(simple_catalog=known).registered_id
-    errors = [error_of(analyzer, catalog_id, statement) for statement in request["statements"] or []]
-    values = [value_of(options, known, expression) for expression in request["expressions"] or []]
-    json.dump({"errors": errors, "values": values}, sys.stdout)
+    service = api.Analyzer(options).service
+    catalog_id = None
+    for line in sys.stdin:
+        question, answer = json.loads(line), {}
+        if "tables" in question:
+            catalog_id = service.register_catalog(simple_catalog=catalog(question["tables"])).registered_id
+        try:
+            if "statement" in question:
+                request = types.AnalyzeRequest(
+                    sql_statement=question["statement"], options=options, registered_catalog_id=catalog_id
+                )
+                # service.analyze would take longer to unpack the tree than ZetaSQL takes to make it.
+                service.wasm_client.call_grpc_func("ZetaSqlLocalService_Analyze", request.to_proto())
+            else:
+                answer["value"] = value_of(options, catalog({}), question["expression"])
+        except Exception as error:  # noqa: BLE001 - the caller fails on whatever went wrong
+            answer["error"] = repr(error)
+        print(json.dumps(answer), flush=True)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ func questions(t *testing.T, input string) map[string][]string {
 
 func TestBigQuery(t *testing.T) {
 	e, sales := startEmulator(t), salesFile(t)
-	analyse, local := e.startAnalyser(t), questions(t, sales)
+	local := questions(t, sales)
 	for name, command := range questions(t, salesTable) {
 		t.Run(name, func(t *testing.T) { same(t, regions(t, command, e.flags(true)), regions(t, local[name])) })
 	}
@@ -41,8 +41,13 @@ func TestBigQuery(t *testing.T) {
 		if days := e.loaded[len(e.loaded)-2:]; !slices.Equal(days, []string{"alerts$20260208", "alerts$20260209"}) {
 			t.Errorf("the loads went to %v", days)
 		}
-		if day := regions(t, []string{"view", table, "--region=crawl_date=2026-02-09,day=2026-02-09,city=Oslo"}, e.flags(false)); len(day) != 1 {
-			t.Errorf("the table holds %v for Oslo", day)
+		// The second is how a day reads once the table has gained a dimension.
+		const gained = "CAST(NULL AS STRING) AS later, CAST(NULL AS BOOL) AS later__any"
+		for _, input := range []string{table, "bq://shop/SELECT *, " + gained + " FROM `shop.sales.alerts`"} {
+			view := []string{"view", input, "--region=crawl_date=2026-02-09,day=2026-02-09,city=Oslo"}
+			if day := regions(t, view, e.flags(false)); len(day) != 1 {
+				t.Errorf("%s holds %v for Oslo", input, day)
+			}
 		}
 	})
 	t.Run("view", func(t *testing.T) {
@@ -73,7 +78,10 @@ func TestBigQuery(t *testing.T) {
 		start(t, slices.Concat(explain(salesTable), e.flags(false))...).expect(t, 2, "--work-dir")
 		start(t, slices.Concat(explain(sales, "--output="+salesTable), e.flags(true))...).expect(t, 2, "is not a cube")
 	})
-	t.Run("ZetaSQL", func(t *testing.T) { testZetaSQL(t, e, analyse) })
+	t.Run("types", func(t *testing.T) { testTypes(t, e) })
+	t.Run("dialect", func(t *testing.T) { testDialect(t, e) })
+	t.Run("ZetaSQL", func(t *testing.T) { testZetaSQLIsStrict(t, e.zeta) })
+	t.Logf("ZetaSQL accepted %d different statements", len(e.zeta.accepted))
 }
 
 // testOutput loads a result twice, and then uses the table as the same result in a folder is used.
@@ -88,7 +96,8 @@ func testOutput(t *testing.T, e *emulator, sales string) {
 	same(t, regions(t, recrawl(t, table), e.flags(true)), regions(t, recrawl(t, folder)))
 }
 
-func testZetaSQL(t *testing.T, e *emulator, analyse analysis) {
+// testDialect has ZetaSQL evaluate what the emulator might get right by accident.
+func testDialect(t *testing.T, e *emulator) {
 	table, err := bigquery.Open(t.Context(), salesTable, bigquery.Options{Endpoint: e.url})
 	must(t, err)
 	dialect := table.Engine().Dialect()
@@ -98,9 +107,7 @@ func testZetaSQL(t *testing.T, e *emulator, analyse analysis) {
 		return dialect.Period("TIMESTAMP '"+instant+"'", cube.KindTimestamp, grain, zone)
 	}
 	const awkward = "a'b\\c\n\t\x00\"`é"
-	const nan = "CAST('NaN' AS FLOAT64)"
-	var expressions, want []string
-	for expression, value := range map[string]string{
+	for expression, want := range map[string]string{
 		period("2025-10-26 00:30:00", "hour", "Europe/Paris"):               "2025-10-26 00:00:00+00",
 		period("2025-10-26 01:30:00", "hour", "Europe/Paris"):               "2025-10-26 01:00:00+00",
 		period("2025-10-26 01:10:00", "hour", "Asia/Kolkata"):               "2025-10-26 00:30:00+00",
@@ -113,17 +120,24 @@ func testZetaSQL(t *testing.T, e *emulator, analyse analysis) {
 		dialect.WithoutNaN("1.5e0"):                                         "1.5",
 		dialect.QuoteString(awkward):                                        awkward,
 	} {
-		expressions, want = append(expressions, expression), append(want, value)
-	}
-	// DuckDB, on which the emulator is built, would accept the first statement.
-	statements := append([]string{"SELECT median(clicks) FROM `shop.sales.orders`"}, e.statements...)
-	errors, values := analyse(t, statements, expressions)
-	for i, statement := range statements {
-		if (errors[i] == "") == (i == 0) || strings.Contains(statement, ", "+nan) { // no value equals NaN here
-			t.Errorf("%q for\n%s", errors[i], statement)
+		if got, err := e.zeta.evaluate(expression); got != want || err != nil {
+			t.Errorf("%s is %q, %v; want %q", expression, got, err, want)
 		}
 	}
-	if t.Logf("%d statements", len(e.statements)); !slices.Equal(values, want) {
-		t.Errorf("%q\nare %q,\nnot %q", expressions, values, want)
+}
+
+// testZetaSQLIsStrict shows that the check can fail: the emulator alone would run all of these.
+func testZetaSQLIsStrict(t *testing.T, zeta *zetaSQL) {
+	for selected, want := range map[string]string{
+		"median(clicks)":                               "Function not found",
+		"CAST(paid AS FLOAT64)":                        "Invalid cast",
+		"count(*) OVER (PARTITION BY size)":            "Partitioning by",
+		"count(DISTINCT (city, paid))":                 "STRUCT",
+		"DATETIME(sold) < '2026-02-01 00:00:00+00:00'": "Could not cast",
+	} {
+		err := zeta.analyse("SELECT " + selected + " FROM `shop.sales.orders`")
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", selected, err, want)
+		}
 	}
 }

@@ -3,6 +3,7 @@ package integration
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -21,36 +22,35 @@ import (
 
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
-	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
-// emulator is bqemulator behind a proxy that records what it is asked.
+// emulator is bqemulator behind a proxy that refuses what BigQuery would. The emulator is DuckDB
+// underneath, and by itself accepts much more.
 type emulator struct {
-	url        string
-	mutex      sync.Mutex
-	statements []string
-	loaded     []string
-	tables     map[string][]*api.TableFieldSchema
+	// url is the proxy's, and direct the emulator's own.
+	url, direct string
+	zeta        *zetaSQL
+	mutex       sync.Mutex
+	loaded      []string
 }
 
 const salesTable = "bq://shop.sales.orders"
 
 // startEmulator returns an emulator that holds [salesCSV] as [salesTable].
 func startEmulator(t *testing.T) *emulator {
-	port := freePort(t)
+	e, port := &emulator{zeta: startZetaSQL(t)}, freePort(t)
 	server := exec.Command(python("bqemulator"), "start", "--rest-host=127.0.0.1", "--rest-port="+port, "--grpc-host=127.0.0.1", "--grpc-port=0", "--log-level=warning")
 	server.Env = append(os.Environ(), "HOME="+filepath.Join(tools, "home"), "BQEMU_ENABLE_FORMAT_EXTENSIONS=false", "BQEMU_GCS_LOCAL_ROOT="+gcs.Root)
-	forward := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: serve(t, port, server)})
-	e := &emulator{tables: map[string][]*api.TableFieldSchema{}}
+	address := serve(t, port, server)
+	forward := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: address})
 	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		var job api.Job
 		if json.Unmarshal(body, &job) == nil && job.Configuration != nil {
-			if query := job.Configuration.Query; query != nil && exportsWildcard.MatchString(query.Query) {
-				http.Error(w, "EXPORT DATA statement cannot reference meta tables in the queries.", http.StatusBadRequest)
+			if err := e.admit(t, job.Configuration); err != nil {
+				http.Error(w, err.Error(), http.StatusBadRequest)
 				return
 			}
-			e.record(job.Configuration)
 			if load := job.Configuration.Load; load != nil && load.TimePartitioning != nil {
 				createPartitioned(forward, load)
 			}
@@ -61,22 +61,38 @@ func startEmulator(t *testing.T) *emulator {
 		forward.ServeHTTP(w, r)
 	}))
 	t.Cleanup(proxy.Close)
-	e.url = proxy.URL + "/bigquery/v2/"
-
-	file := storage.Join(storagetest.Folder(), "sales.csv")
-	must(t, storage.WriteFile(t.Context(), file, storage.Scratch, []byte(salesCSV())))
-	load := &api.JobConfigurationLoad{
-		DestinationTable: &api.TableReference{ProjectId: "shop", DatasetId: "sales", TableId: "orders"},
-		SourceUris:       []string{file}, SourceFormat: "CSV", SkipLeadingRows: 1, Schema: &api.TableSchema{},
-	}
-	for column := range slices.Chunk(salesColumns, 2) {
-		load.Schema.Fields = append(load.Schema.Fields, &api.TableFieldSchema{Name: column[0], Type: column[1]})
-	}
-	job, err := json.Marshal(api.Job{Configuration: &api.JobConfiguration{Load: load}})
-	must(t, err)
-	request(t, http.MethodPost, e.url+"projects/shop/datasets", `{"datasetReference": {"projectId": "shop", "datasetId": "sales"}}`)
-	request(t, http.MethodPost, e.url+"projects/shop/jobs", string(job))
+	e.url, e.direct = proxy.URL+"/bigquery/v2/", "http://"+address+"/bigquery/v2/"
+	e.post(t, "datasets", api.Dataset{DatasetReference: &api.DatasetReference{ProjectId: "shop", DatasetId: "sales"}})
+	e.load(t, "orders", salesCSV(), salesColumns)
+	e.zeta.define("hocabeam_rows", fields("any", "INTEGER")) // a script's temporary table, which is only read whole
 	return e
+}
+
+func (e *emulator) post(t *testing.T, collection string, resource any) {
+	body, err := json.Marshal(resource)
+	must(t, err)
+	request(t, http.MethodPost, e.direct+"projects/shop/"+collection, string(body))
+}
+
+func (e *emulator) load(t *testing.T, table, csv string, columns []string) {
+	file := storage.Join(storagetest.Folder(), table+".csv")
+	must(t, storage.WriteFile(t.Context(), file, storage.Scratch, []byte(csv)))
+	e.post(t, "jobs", api.Job{Configuration: &api.JobConfiguration{Load: &api.JobConfigurationLoad{
+		DestinationTable: tableInSales(table), Schema: &api.TableSchema{Fields: fields(columns...)},
+		SourceUris: []string{file}, SourceFormat: "CSV", SkipLeadingRows: 1,
+	}}})
+	e.zeta.define("shop.sales."+table, fields(columns...))
+}
+
+func tableInSales(name string) *api.TableReference {
+	return &api.TableReference{ProjectId: "shop", DatasetId: "sales", TableId: name}
+}
+
+func fields(namesAndTypes ...string) (schema []*api.TableFieldSchema) {
+	for column := range slices.Chunk(namesAndTypes, 2) {
+		schema = append(schema, &api.TableFieldSchema{Name: column[0], Type: column[1]})
+	}
+	return schema
 }
 
 // createPartitioned does what BigQuery's load job does and the emulator's does not. It fails, to no
@@ -96,21 +112,37 @@ var partition = regexp.MustCompile(`\$\d{8}"`)
 // copied matches the copy of an input query. Those of the tests keep all of the table's columns.
 var copied = regexp.MustCompile("^CREATE OR REPLACE TABLE `(.*?)`")
 
-func (e *emulator) record(job *api.JobConfiguration) {
-	e.mutex.Lock()
-	defer e.mutex.Unlock()
+// admit fails the test for any statement that ZetaSQL refuses, even if the command gets over it.
+func (e *emulator) admit(t *testing.T, job *api.JobConfiguration) error {
 	if load := job.Load; load != nil {
 		name, _, _ := strings.Cut(load.DestinationTable.TableId, "$")
-		e.tables["shop.sales."+name], e.loaded = load.Schema.Fields, append(e.loaded, load.DestinationTable.TableId)
-	} else if job.Query != nil && !slices.Contains(e.statements, job.Query.Query) {
-		// ZetaSQL takes one statement at a time, and knows no wildcards.
-		first, _, _ := strings.Cut(job.Query.Query, ";\n")
-		e.statements = append(e.statements, strings.ReplaceAll(first, "order*`", "orders`"))
-		if name := copied.FindStringSubmatch(job.Query.Query); name != nil {
-			e.tables[name[1]] = e.tables["shop.sales.orders"]
+		e.zeta.define("shop.sales."+name, load.Schema.Fields)
+		e.mutex.Lock()
+		defer e.mutex.Unlock()
+		e.loaded = append(e.loaded, load.DestinationTable.TableId)
+		return nil
+	}
+	script := job.Query.Query
+	if exportsWildcard.MatchString(script) {
+		return errors.New("EXPORT DATA statement cannot reference meta tables in the queries")
+	}
+	if strings.Contains(script, ", "+nan) {
+		t.Errorf("no value equals NaN in BigQuery:\n%s", script)
+	}
+	// ZetaSQL takes one statement at a time, and knows no wildcards.
+	for statement := range strings.SplitSeq(strings.ReplaceAll(script, "order*`", "orders`"), ";\n") {
+		if err := e.zeta.analyse(statement); err != nil {
+			t.Errorf("ZetaSQL says %v of\n%s", err, statement)
+			return err
 		}
 	}
+	if name := copied.FindStringSubmatch(script); name != nil {
+		e.zeta.define(name[1], fields(salesColumns...))
+	}
+	return nil
 }
+
+const nan = "CAST('NaN' AS FLOAT64)"
 
 // flags point a command at the emulator, with a work folder if it is one that crawls.
 func (e *emulator) flags(crawls bool) []string {
@@ -119,28 +151,4 @@ func (e *emulator) flags(crawls bool) []string {
 		flags = append(flags, "--work-dir="+storagetest.Folder())
 	}
 	return flags
-}
-
-// analysis returns ZetaSQL's error, or "", for each statement, and the value of each expression.
-type analysis func(t *testing.T, statements, expressions []string) (errors, values []string)
-
-// startAnalyser gives ZetaSQL a head start, as it takes most of a minute to load. It answers once.
-func (e *emulator) startAnalyser(t *testing.T) analysis {
-	var output bytes.Buffer
-	analyser := exec.CommandContext(t.Context(), python("python"), testenv.Root(t, "integration", "analyse.py"))
-	analyser.Stdout, analyser.Stderr = &output, os.Stderr
-	input, err := analyser.StdinPipe()
-	must(t, err)
-	must(t, analyser.Start())
-	return func(t *testing.T, statements, expressions []string) (errors, values []string) {
-		must(t, json.NewEncoder(input).Encode(map[string]any{"tables": e.tables, "statements": statements, "expressions": expressions}))
-		must(t, input.Close())
-		must(t, analyser.Wait())
-		var answer struct{ Errors, Values []string }
-		must(t, json.Unmarshal(output.Bytes(), &answer))
-		if len(answer.Errors) != len(statements) || len(answer.Values) != len(expressions) {
-			t.Fatalf("ZetaSQL answered %s", &output)
-		}
-		return answer.Errors, answer.Values
-	}
 }
