@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/intake"
+	"github.com/hocabeam/hocabeam/cubeio/internal/tabular"
 )
 
 // FuzzLoad checks that DuckDB can read whatever the sniffer accepts, with the types that it chose.
@@ -23,7 +23,7 @@ func FuzzLoad(f *testing.F) {
 	}
 	db := openDB(f)
 	f.Fuzz(func(t *testing.T, text string) {
-		read, err := intake.Read(t.Context(), "-", t.TempDir(), intake.Options{Stdin: strings.NewReader(text)}, nil)
+		read, err := tabular.Read(t.Context(), "-", t.TempDir(), tabular.Options{Stdin: strings.NewReader(text)}, nil)
 		if err != nil && !errors.Is(err, cube.ErrInput) {
 			t.Fatalf("the input is not named as the cause: %v", err)
 		}

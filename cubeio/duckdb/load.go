@@ -8,20 +8,20 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/intake"
+	"github.com/hocabeam/hocabeam/cubeio/internal/tabular"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/store/textfile"
 )
 
 // load makes the rows at a path a relation of the database, under a name that it does not have yet.
 func load(ctx context.Context, db *engine.DB, name, path string, options Options) (sqlstage.Source, error) {
-	read, err := intake.Read(ctx, path, db.Scratch(), intake.Options(options), db.Input.StandIns)
+	read, err := tabular.Read(ctx, path, db.Scratch(), tabular.Options(options), db.Input.StandIns)
 	if err != nil {
 		return sqlstage.Source{}, err
 	}
 	source := sqlstage.Source{From: engine.QuoteName(name), Name: textfile.Name(path), Remarks: read.Remarks, Notes: read.Notes, Warnings: read.Warnings}
 	if len(read.Parquet) > 0 {
-		err = loadParquet(ctx, db, &source, read, intake.Options(options))
+		err = loadParquet(ctx, db, &source, read, tabular.Options(options))
 	} else {
 		err = loadText(ctx, db, source.From, read)
 	}
@@ -45,7 +45,7 @@ func abridged(messages []string, what string) []string {
 }
 
 // loadText makes a view. A column in trouble fails the queries that use it, and no others.
-func loadText(ctx context.Context, db *engine.DB, relation string, read *intake.Result) (err error) {
+func loadText(ctx context.Context, db *engine.DB, relation string, read *tabular.Result) (err error) {
 	from := "read_parquet(" + engine.QuotePath(read.Path) + ", hive_partitioning = false)"
 	var selected []string
 	for i, column := range read.Columns {

@@ -9,17 +9,17 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/intake"
+	"github.com/hocabeam/hocabeam/cubeio/internal/tabular"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
 // loadParquet makes a view. It reads only the files' footers, unless the file is tiny or numbers are to become times.
-func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, read *intake.Result, options intake.Options) error {
+func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, read *tabular.Result, options tabular.Options) error {
 	files := read.Parquet
-	keys := intake.PartitionKeys(files[0])
+	keys := tabular.PartitionKeys(files[0])
 	for _, file := range files {
-		if !slices.Equal(intake.PartitionKeys(file), keys) {
+		if !slices.Equal(tabular.PartitionKeys(file), keys) {
 			return fault.Inputf("%s and %s lie in folders of different partition keys; choose one layout with a glob", files[0], file)
 		}
 	}
@@ -71,12 +71,12 @@ func warnOfPartialColumns(ctx context.Context, db *engine.DB, source *sqlstage.S
 	for i, row := range partial.Rows {
 		names[i] = row[0].String()
 	}
-	source.Warnings = append(source.Warnings, intake.PartialColumns(names))
+	source.Warnings = append(source.Warnings, tabular.PartialColumns(names))
 	return nil
 }
 
 // retyped returns the columns with the options applied that make sense where a file has types.
-func retyped(ctx context.Context, db sqlstage.Engine, source *sqlstage.Source, from string, columns []cube.Column, options intake.Options) ([]string, error) {
+func retyped(ctx context.Context, db sqlstage.Engine, source *sqlstage.Source, from string, columns []cube.Column, options tabular.Options) ([]string, error) {
 	asked, err := options.TypesOf(cube.Schema{Dimensions: columns}.DimensionNames())
 	if err != nil {
 		return nil, err
@@ -86,13 +86,13 @@ func retyped(ctx context.Context, db sqlstage.Engine, source *sqlstage.Source, f
 		name := engine.QuoteName(column.Name)
 		value := withoutMissing(name, column.Kind, options.Missing)
 		switch {
-		case asked[i] == intake.AsText:
+		case asked[i] == tabular.AsText:
 			value += "::VARCHAR"
-		case asked[i] == intake.AsNumber && !column.Kind.Numeric():
+		case asked[i] == tabular.AsNumber && !column.Kind.Numeric():
 			value = orFail(value, column.Name, "a number", "TRY_CAST("+value+" AS DOUBLE)")
-		case asked[i] == intake.AsDate && column.Kind == cube.KindText:
+		case asked[i] == tabular.AsDate && column.Kind == cube.KindText:
 			value = orFail(value, column.Name, "a date", "coalesce(TRY_CAST("+value+" AS TIMESTAMPTZ), try_strptime("+value+", "+monthFormats+")::TIMESTAMPTZ)")
-		case asked[i] == intake.AsDate && column.Kind.Numeric():
+		case asked[i] == tabular.AsDate && column.Kind.Numeric():
 			if value, err = numberedTime(ctx, db, from, value, column); err != nil {
 				return nil, err
 			}

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/intake"
+	"github.com/hocabeam/hocabeam/cubeio/internal/tabular"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 )
 
@@ -15,7 +15,7 @@ import (
 const mostSearchedCells = 20_000
 
 // withoutTotals returns the rows of one small file without its totals, or "" if none is left out.
-func withoutTotals(ctx context.Context, db *engine.DB, source *sqlstage.Source, list string, columns int, options intake.Options) (string, error) {
+func withoutTotals(ctx context.Context, db *engine.DB, source *sqlstage.Source, list string, columns int, options tabular.Options) (string, error) {
 	size, err := db.Query(ctx, "SELECT num_rows FROM parquet_file_metadata("+list+")")
 	if err != nil || options.KeepTotals || size.Rows[0][0].Int()*int64(columns) > mostSearchedCells {
 		return "", err
@@ -25,7 +25,7 @@ func withoutTotals(ctx context.Context, db *engine.DB, source *sqlstage.Source, 
 	if unreadable != nil { // a column that is never used must stop nothing
 		return "", context.Cause(ctx)
 	}
-	totals, warnings, err := intake.Totals(ctx, source.Name, db.Scratch(), rows, options)
+	totals, warnings, err := tabular.Totals(ctx, source.Name, db.Scratch(), rows, options)
 	if source.Warnings = append(source.Warnings, warnings...); len(totals) == 0 {
 		return "", err
 	}

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/intake"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/mirror"
+	"github.com/hocabeam/hocabeam/cubeio/internal/tabular"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/store/dbserver"
@@ -60,11 +60,11 @@ func serverColumns(source *sqlstage.Source, remote []dbserver.Column, options Op
 	for _, column := range remote {
 		given = append(given, column.Name)
 	}
-	names, renamed := intake.ColumnNames(given)
+	names, renamed := tabular.ColumnNames(given)
 	if len(renamed) > 0 {
 		source.Notes = append(source.Notes, "some columns' names differ only by case; the later ones are called "+figure.List(renamed, 40))
 	}
-	asked, err := intake.Options(options).TypesOf(names)
+	asked, err := tabular.Options(options).TypesOf(names)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -72,9 +72,9 @@ func serverColumns(source *sqlstage.Source, remote []dbserver.Column, options Op
 	for i, column := range remote {
 		column.Name = names[i]
 		switch isNumber := slices.Contains([]dbserver.Type{dbserver.Int, dbserver.Float, dbserver.Decimal}, column.Type); {
-		case asked[i] == intake.AsText:
+		case asked[i] == tabular.AsText:
 			column.Type, column.Opaque = dbserver.Text, false
-		case asked[i] == intake.AsNumber && isNumber:
+		case asked[i] == tabular.AsNumber && isNumber:
 			column.Type = dbserver.Float
 		case asked[i] != "":
 			later[column.Name] = asked[i]
@@ -95,7 +95,7 @@ func retypeServer(ctx context.Context, db sqlstage.Engine, source *sqlstage.Sour
 	if err != nil {
 		return err
 	}
-	selected, err := retyped(ctx, db, source, source.From, empty.Columns, intake.Options{Types: types})
+	selected, err := retyped(ctx, db, source, source.From, empty.Columns, tabular.Options{Types: types})
 	if len(types) > 0 {
 		source.From = "(SELECT " + strings.Join(selected, ", ") + " FROM " + source.From + ")"
 	}

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/coded"
+	"github.com/hocabeam/hocabeam/cubeio/internal/coded"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 )

@@ -10,7 +10,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/coded"
+	"github.com/hocabeam/hocabeam/cubeio/internal/coded"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 )

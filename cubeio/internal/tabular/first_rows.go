@@ -1,0 +1,72 @@
+package tabular
+
+import (
+	"slices"
+	"strings"
+)
+
+// lacksHeader reports whether row i is data like the row below it. Names such as 2019, 2020 or
+// 0, 1, 2 count up, and dates above numbers are names too.
+func (s sample) lacksHeader(i int) bool {
+	if isWordy(s[i]) {
+		return false
+	}
+	if i+1 == len(s) {
+		return true
+	}
+	var numbers []float64
+	for column, cell := range s[i].cells[:min(len(s[i].cells), len(s[i+1].cells))] {
+		below := s[i+1].cells[column]
+		if cell == "" || isMissing(cell) || !isData(below) {
+			continue
+		}
+		n, isNumber := scanNumber(cell)
+		if _, aboveNumber := scanNumber(below); !isData(cell) || isNumber != aboveNumber {
+			return false
+		}
+		if b, _ := scanNumber(below); isNumber && isYear(n) && !isYear(b) && len(s[i].cells) == 2 {
+			return false
+		}
+		if isNumber {
+			numbers = append(numbers, n.value('.'))
+		}
+	}
+	return !countsUp(numbers)
+}
+
+// startsWithUnits reports whether the first row has words only above numbers, and is otherwise bare.
+func (s sample) startsWithUnits() bool {
+	if len(s) < 2 || !isWordy(s[0]) || isWordy(s[1]) {
+		return false
+	}
+	units, bare := 0, 0
+	for i, below := range s[1].cells {
+		switch {
+		case i >= len(s[0].cells) || s[0].cells[i] == "" || s[0].cells[i] == "-":
+			if below != "" {
+				bare++
+			}
+		case !isData(below) || isMissing(s[0].cells[i]) || strings.HasPrefix(s[0].cells[i], "#"):
+			return false
+		default:
+			units++
+		}
+	}
+	return units > 0 && units+bare > 1 && !slices.ContainsFunc(s[1:], isWordy)
+}
+
+func isYear(n number) bool { return n.shape == whole && n.digits >= 1990 && n.digits < 2050 }
+
+// isRule reports whether a row is the dashes below the header of a table that was printed.
+func isRule(r record) bool {
+	return !slices.ContainsFunc(r.cells, func(cell string) bool { return cell != "" && (len(cell) < 3 || strings.Trim(cell, "-:+") != "") })
+}
+
+func countsUp(numbers []float64) bool {
+	for i := 1; i < len(numbers); i++ {
+		if numbers[i] != numbers[i-1]+1 {
+			return false
+		}
+	}
+	return len(numbers) > 2 || len(numbers) == 2 && numbers[0] >= 1900 && numbers[0] < 2100
+}
