@@ -14,7 +14,7 @@ func TestSeveralTables(t *testing.T) {
 	const first, second = "city,n\nKöln,1\nOslo,2\n", "item,kg\ncap,5\nmug,7\n"
 	const items = "item:text,kg:int / cap,5 / mug,7"
 	checkForms(t, []form{
-		{name: "after a gap", text: first + "\n" + second, want: sales, warning: `line 5 begins another table, which is not read: "item, kg"; --header-line 5 reads it`},
+		{name: "after a gap", text: first + "\n" + second, want: sales, warning: `line 5 begins another table, which is not read; --header-line 5 reads it`},
 		{name: "the second", text: first + "\n" + second, options: Options{HeaderLine: 5}, want: items},
 		{name: "below a title", text: first + "Items\n" + second, want: sales, warning: "--header-line 5"},
 		{name: "without a gap", text: first + "city,kg\nRome,5\n", want: sales, warning: "--header-line 4"},

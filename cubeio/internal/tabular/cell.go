@@ -42,7 +42,16 @@ func (t tally) plus(u tally) tally {
 	return t
 }
 
-// String gives the first, and how many more there are.
+// where gives the place of the first, and how many more there are. The reader does not know which
+// columns a question uses, so what it always says, unlike a column's remarks, must quote no cell.
+func (t tally) where() string {
+	if t.count > 1 {
+		return fmt.Sprintf("%s (and %d more)", t.place, t.count-1)
+	}
+	return t.place.String()
+}
+
+// String also quotes the first.
 func (t tally) String() string {
 	if t.count > 1 {
 		return fmt.Sprintf("%s (%s, and %d more)", show(t.text), t.place, t.count-1)

@@ -25,7 +25,7 @@ func (g *grid) readHeader() error {
 		}
 	}
 	if !headless && g.options.HeaderLine == 0 && top.startsWithUnits() {
-		g.warnf("%s looks like units, and is left out: %s; --header-line %d keeps it", place{g.file, top[0].line}, show(joined(top[0].cells)), first.line)
+		g.warnf("%s looks like units, and is left out; --header-line %d keeps it", place{g.file, top[0].line}, first.line)
 		top = top[1:]
 	}
 	g.width, g.headerLine, g.source.seen = extent(first.cells), first.line, top
@@ -51,8 +51,8 @@ func (g *grid) findHeader(top sample) int {
 	}
 	switch p := (place{g.file, top[at].line}); {
 	case passed >= 0:
-		g.notef("%s is taken for the header, and the table above it for a summary: %s; --header-line %d reads that one",
-			p, show(joined(top[passed].cells)), top[passed].line)
+		g.notef("%s is taken for the header, and the table above it for a summary; --header-line %d reads that one",
+			p, top[passed].line)
 	case at > 0:
 		g.notef("%s is taken for the header, and %s above it for a title; --header-line says otherwise", p, show(joined(top[0].cells)))
 	}

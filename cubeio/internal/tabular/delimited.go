@@ -115,7 +115,7 @@ func (d *delimited) quoted(open, line int) (string, int, error) {
 			return "", 0, errMore
 		}
 		if distance < 0 {
-			return "", 0, fault.Inputf("%s line %d: the quote before %s is never closed; is the file cut short?", d.file, line, show(text[open+1:]))
+			return "", 0, fault.Inputf("%s line %d: a quote is never closed; is the file cut short?", d.file, line)
 		}
 		closing := at + distance
 		if at = closing + 1; at < len(text) && text[at] == '"' {
@@ -133,7 +133,7 @@ func (d *delimited) quoted(open, line int) (string, int, error) {
 		case d.stop(open) == end && !strings.Contains(text[open:end], `\"`): // "Big" Joe, from a writer that never quotes
 			return text[open:end], end, nil
 		}
-		return "", 0, fault.Inputf("%s line %d: text follows the closing quote in %s; inside quotes, write a quote twice, "+
-			"or name the right separator with --separator", d.file, line, show(text[open:end]))
+		return "", 0, fault.Inputf("%s line %d: text follows a closing quote; inside quotes, write a quote twice, "+
+			"or name the right separator with --separator", d.file, line)
 	}
 }

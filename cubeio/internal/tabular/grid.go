@@ -132,8 +132,8 @@ func (g *grid) add(r record) error {
 	}
 	switch {
 	case extent(r.cells) > len(g.targets):
-		return fault.Inputf("%s has %d values, which is more than the header's %d: %s; quote values that hold the separator, "+
-			"or name the right --separator, --header-line or --range", p, extent(r.cells), len(g.targets), show(joined(r.cells)))
+		return fault.Inputf("%s has %d values, which is more than the header's %d; quote values that hold the separator, "+
+			"or name the right --separator, --header-line or --range", p, extent(r.cells), len(g.targets))
 	case g.width > 1 && slices.Equal(r.cells, g.header):
 		g.repeated.add(p, r.cells[0])
 		return nil
@@ -152,20 +152,21 @@ func (g *grid) finish() {
 		footnotes.add(place{g.file, r.line}, r.cells[0])
 	}
 	if footnotes.count > 0 {
-		g.warnf("%s is not a full row, and is left out as a footnote; if it is data, the file may be cut short", footnotes)
+		g.warnf("%s is not a full row, and is left out as a footnote; if it is data, the file may be cut short",
+			footnotes.where())
 	}
 	if g.short.count > 0 {
-		g.warnf("the row %s has fewer values than the table has columns; the last ones are read as empty", g.short)
+		g.warnf("%s has fewer values than the table has columns; the last ones are read as empty", g.short.where())
 	}
 	if g.repeated.count > 0 {
-		g.notef("the header is repeated, and skipped, at %s", g.repeated)
+		g.notef("the header is repeated, and skipped, at %s", g.repeated.where())
 	}
 	if g.continued.count > 0 {
 		g.warnf("the header is repeated below the title %s, and all is read as one table; --header-line %d reads the first part alone, "+
 			"and --header-line %d the next", g.continued, g.headerLine, g.continued.place.line)
 	}
 	if g.unspread.count > 0 {
-		g.warnf("the number %s is merged over several cells, and stands in the first alone, so that sums count it once; "+
-			"if it is a label, add --types %s", g.unspread, typeFlag(g.unspreadIn, AsText))
+		g.warnf("the number at %s is merged over several cells, and stands in the first alone, so that sums count it once; "+
+			"if it is a label, add --types %s", g.unspread.where(), typeFlag(g.unspreadIn, AsText))
 	}
 }

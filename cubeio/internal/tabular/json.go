@@ -6,6 +6,7 @@ import (
 	"maps"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
@@ -176,6 +177,7 @@ func (o *objects) expected(what string) error {
 	if o.at >= len(o.text) {
 		return errMore
 	}
-	found, _, _ := strings.Cut(o.text[o.at:], "\n")
-	return fault.Inputf("%s line %d: the JSON should have %s at %s", o.file, o.line+lineEnds(o.text[:o.at]), what, show(found))
+	found, _ := utf8.DecodeRuneInString(o.text[o.at:])
+	return fault.Inputf("%s line %d: the JSON should have %s where it has %q",
+		o.file, o.line+lineEnds(o.text[:o.at]), what, found)
 }

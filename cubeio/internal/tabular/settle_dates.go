@@ -73,8 +73,8 @@ func (t *table) settleDates(c *column, asked string) (reading, error) {
 		t.notef("column %q: dates are read in the order %s, like the other columns; --date-order says otherwise", c.name, orderNames[r.order])
 	}
 	if c.moved {
-		t.notef("column %q: times with an offset, such as %s, are moved to UTC; days are those of UTC unless --zone names another, "+
-			"such as Europe/Paris", c.name, c.total(accepted...).first())
+		t.notef("column %q: times with an offset, as at %s, are moved to UTC; days are those of UTC unless --zone names another, "+
+			"such as Europe/Paris", c.name, c.total(accepted...).place)
 	}
 	if c.zoned && c.unzoned {
 		t.warnf("column %q has times with and without an offset; those without are taken as UTC", c.name)

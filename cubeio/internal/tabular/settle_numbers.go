@@ -73,7 +73,8 @@ func (t *table) decimalMark(c *column, doubtful tally) byte {
 	case hasCommas && points && !commas:
 		return '.'
 	case commas && !points:
-		t.notef("column %q has decimal commas like the other columns: see %s; --decimal point says otherwise", c.name, doubtful.first())
+		t.notef("column %q has decimal commas like the other columns: see %s; --decimal point says otherwise",
+			c.name, doubtful.place)
 		return ','
 	case hasCommas && c.roundGroup && c.seen[whole].count > 0 && c.least > -1000 && c.most < 1000:
 		return '.' // a writer of decimals would give 3,000 beside 1,200, or 1,2 beside 3

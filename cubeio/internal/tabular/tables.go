@@ -170,8 +170,8 @@ func (g *grid) tellOfOthers() {
 	for at := 0; at >= 0; _, at = rest.table(at, g.file.separator != 0) {
 		lines = append(lines, fmt.Sprint(rest[at].line))
 	}
-	message := fmt.Sprintf("%s begins another table, which is not read: %s; --header-line %d reads it",
-		place{g.file, rest[0].line}, show(joined(rest[0].cells)), rest[0].line)
+	message := fmt.Sprintf("%s begins another table, which is not read; --header-line %d reads it",
+		place{g.file, rest[0].line}, rest[0].line)
 	if len(lines) > 1 {
 		message += fmt.Sprintf(" (more begin at %ss %s)", g.file.lineWord, figure.List(lines[1:], 10))
 	}

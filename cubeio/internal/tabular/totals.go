@@ -23,7 +23,7 @@ func (t *table) dropTotals(ctx context.Context) (bool, error) {
 	found, doubtful := totals.Find(d.Table, t.options.DropTotals)
 	found, doubtful = d.rowsOf(found), d.rowsOf(doubtful)
 	if len(found) > 0 {
-		where, text, more := t.describe(found)
+		where, more := t.describe(found)
 		what := "is the total of other rows"
 		if t.options.DropTotals {
 			what = "is taken for a total"
@@ -31,15 +31,15 @@ func (t *table) dropTotals(ctx context.Context) (bool, error) {
 		if more != "" {
 			more = ", like " + more
 		}
-		t.warnf("%s %s, and is left out%s: %s; --keep-totals keeps such rows", where, what, more, text)
+		t.warnf("%s %s, and is left out%s; --keep-totals keeps such rows", where, what, more)
 	}
 	if len(doubtful) > 0 {
-		where, text, more := t.describe(doubtful)
+		where, more := t.describe(doubtful)
 		if more != "" {
 			more = ", like " + more
 		}
-		t.warnf("%s looks like a row of totals%s: %s; the sums do not prove it, so it stays, and may count twice; "+
-			"--drop-totals leaves such rows out, and --keep-totals says that they are data", where, more, text)
+		t.warnf("%s looks like a row of totals%s; the sums do not prove it, so it stays, and may count twice; "+
+			"--drop-totals leaves such rows out, and --keep-totals says that they are data", where, more)
 	}
 	for _, row := range found {
 		b, within := t.locate(row)
@@ -60,15 +60,9 @@ func (t *table) locate(row int) (*block, int) {
 	return &t.blocks[i], row - t.starts[i]
 }
 
-// describe gives the place and the cells of the first row, and the places of the others.
-func (t *table) describe(rows []int) (where place, text, more string) {
+// describe gives the place of the first row, and the places of the others.
+func (t *table) describe(rows []int) (where place, more string) {
 	b, within := t.locate(rows[0])
-	cells, reader := make([]string, len(t.columns)), t.spool.NewReader()
-	for i := range cells {
-		if piece, err := reader.Load(b.Block, i); err == nil { // they have just been read, and only adorn the message
-			cells[i] = piece.Values[piece.Codes[within]]
-		}
-	}
 	const mostShown = 5
 	where = b.placeOf(within)
 	var others []string
@@ -88,5 +82,5 @@ func (t *table) describe(rows []int) (where place, text, more string) {
 	if hidden := len(rows) - 1 - mostShown; hidden > 0 {
 		more += " and " + figure.Number(float64(hidden)) + " more"
 	}
-	return where, show(joined(cells)), more
+	return where, more
 }

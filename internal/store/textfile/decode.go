@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -173,8 +172,9 @@ func (c *checker) next(src []byte, at int) (rune, int, error) {
 			"as in --encoding windows-1251, shift_jis, gb18030 or euc-kr", c.place(src[:at]))
 	}
 	if invalid && c.warning == "" {
-		c.warning = fmt.Sprintf("%s is not UTF-8, and was read as Windows-1252: %q; if that is wrong, name the encoding with --encoding",
-			c.place(src[:at]), wordAround(src, at))
+		c.warning = fmt.Sprintf("%s is not UTF-8, and was read as Windows-1252, which gives %q there; "+
+			"if that is wrong, name the encoding with --encoding",
+			c.place(src[:at]), string(r))
 	}
 	return r, size, nil
 }
@@ -193,12 +193,4 @@ func (c *checker) place(before []byte) string {
 		counted.lineFeeds = counted.returns
 	}
 	return fmt.Sprintf("%s line %d", c.file, counted.lineFeeds+1)
-}
-
-var wordStart, wordEnd = regexp.MustCompile(`\w{0,20}$`), regexp.MustCompile(`^[^\s,;|"]{0,20}`)
-
-func wordAround(src []byte, at int) string {
-	word := string(wordStart.Find(src[:at])) + string(wordEnd.Find(src[at:]))
-	decoded, _ := charmap.Windows1252.NewDecoder().String(word) // every byte has a reading
-	return decoded
 }

@@ -50,7 +50,7 @@ func TestDecoding(t *testing.T) {
 		{name: "UTF-16BE", bytes: "\xfe\xff\x00a\x00\xe9", want: "aé"},
 		{name: "UTF-16 without a mark", bytes: "a\x00,\x00b\x00\n\x00", want: "a,b\n"},
 		{name: "UTF-32", bytes: "\xff\xfe\x00\x00a\x00\x00\x00", want: "a"},
-		{name: "Windows-1252", bytes: "a\nCaf\xe9,5 \x80", want: "a\nCafé,5 €", warning: `line 2 is not UTF-8, and was read as Windows-1252: "Café"`},
+		{name: "Windows-1252", bytes: "a\nCaf\xe9,5 \x80", want: "a\nCafé,5 €", warning: `line 2 is not UTF-8, and was read as Windows-1252, which gives "é"`},
 		{name: "a stray byte", bytes: long + "\xe9 é", want: long + "é é", warning: "line 5001"},
 		{name: "another script", bytes: "a\r\xcc\xee\xf1\xea\xe2\xe0", failure: "line 2 is neither UTF-8 nor"},
 		{name: "Windows-1251", bytes: "\xcc\xee\xf1\xea\xe2\xe0", encoding: "windows-1251", want: "Москва"},

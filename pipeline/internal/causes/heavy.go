@@ -9,6 +9,8 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/intent"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/rowmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
@@ -18,7 +20,7 @@ import (
 // be no cause, and it would drown every other region in its noise, so the search leaves it out.
 const heaviness, heavyRank = 5, 10
 
-// heavyRow is a row with all its columns.
+// heavyRow is a row, with only the columns that the question uses.
 type heavyRow struct {
 	values cube.Region
 	sums   leafmodel.Leaf
@@ -38,7 +40,7 @@ func (e *events) setHeavyAside(ctx context.Context) error {
 	if limit == 0 || largest[0][0].Float() <= limit {
 		return nil
 	}
-	names := slices.DeleteFunc(e.table.Schema().DimensionNames(), func(name string) bool { return strings.HasPrefix(name, "hocabeam_") })
+	names := e.usedColumns()
 	selected := []string{sideColumn, size}
 	for _, name := range names {
 		selected = append(selected, regionsql.Value(e.table, name))
@@ -60,6 +62,25 @@ func (e *events) setHeavyAside(ctx context.Context) error {
 	}
 	e.table, err = e.table.Define(ctx, sqlstage.Definition{Where: size + " <= " + regionsql.Number(limit)})
 	return err
+}
+
+// usedColumns returns the dimensions and what the sides and the metric name, in the table's order.
+// Any other column may be private. So may the unit, or an id that is only counted.
+func (e *events) usedColumns() []string {
+	columns := e.table.Schema().Dimensions
+	used := e.dimensionNames()
+	texts := []string{e.Test, e.Control}
+	for _, a := range e.formula.Aggregates {
+		if a.Op == formula.Sum && e.standIn.Metric == "" {
+			texts = append(texts, a.Arg)
+		}
+	}
+	for _, text := range texts {
+		used = append(used, intent.Columns(text, columns)...)
+	}
+	return slices.DeleteFunc(e.table.Schema().DimensionNames(), func(name string) bool {
+		return !slices.Contains(used, name) || strings.HasPrefix(name, "hocabeam_")
+	})
 }
 
 // withHeavy adds to a region's sums those of the heavy rows that it holds.
