@@ -10,6 +10,8 @@ type Comparison struct {
 	Zone string `json:"zone,omitempty"`
 	// Description says in full which rows are on each side.
 	Description string `json:"description,omitempty"`
+	// Missing names the regions that have rows but no values on one side, and are left out of both.
+	Missing string `json:"missing,omitempty"`
 	// Warnings say why the sides may not be alike, as when a period is incomplete.
 	Warnings []string `json:"warnings,omitempty"`
 }

@@ -18,7 +18,8 @@ import (
 // It returns the population and the alerts of the periods that were asked for, with the start of the
 // period as a dimension, and their incidents in [cubeio.About.Incidents]. Named metrics are the
 // dimension metric. An alert's signal status is "new", or "continuing" if the period before had it
-// too. The folder alerts in the state is the same cube for all the periods that are kept.
+// too. An earlier period is among them if late rows have given it a new incident.
+// The folder alerts in the state is the same cube for all the periods that are kept.
 //
 // If all was done but a message could not be delivered, it returns both the result and an error.
 func Monitor(ctx context.Context, source *sqlstage.Table, params MonitorParams, days MonitorRun, options Options) (result *cubeio.Cube, err error) {

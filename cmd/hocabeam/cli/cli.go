@@ -52,7 +52,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	command, err := root.ExecuteContextC(ctx)
 	a.clearProgress()
 	switch {
-	case err == nil, errors.Is(err, syscall.EPIPE) && a.printing:
+	case err == nil:
 		return exitDone
 	case errors.Is(err, errAlerts):
 		return exitAlerts

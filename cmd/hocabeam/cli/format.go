@@ -2,6 +2,9 @@ package cli
 
 import (
 	"bufio"
+	"errors"
+	"io"
+	"syscall"
 
 	"github.com/spf13/pflag"
 
@@ -41,9 +44,21 @@ func (f *formatFlags) check() error {
 func (a *app) print(write func(*bufio.Writer)) error {
 	a.clearProgress()
 	a.printing = true
-	w := bufio.NewWriterSize(a.stdout, 64<<10)
+	w := bufio.NewWriterSize(untilClosed{a.stdout}, 64<<10)
 	write(w)
 	return w.Flush()
+}
+
+// untilClosed takes a reader that has gone, as head does, for no failure. All else that the run
+// owes, such as a report or its exit status, is still due.
+type untilClosed struct{ io.Writer }
+
+func (w untilClosed) Write(text []byte) (int, error) {
+	n, err := w.Writer.Write(text)
+	if errors.Is(err, syscall.EPIPE) {
+		return len(text), nil
+	}
+	return n, err
 }
 
 func (f *formatFlags) showListing(a *app, listing render.Listing) error {
@@ -55,6 +70,9 @@ func (f *formatFlags) showListing(a *app, listing render.Listing) error {
 	}
 	if f.name != "table" {
 		a.note(listing.About.Notes...)
+	}
+	if gaps := listing.About.Comparison.Missing; gaps != "" && f.name == "csv" { // which has no headline
+		a.warn(gaps)
 	}
 	a.warn(listing.About.Warnings...)
 	return nil

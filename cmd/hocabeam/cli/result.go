@@ -131,8 +131,6 @@ func describeLevels(levels []cubeio.Level) (lines []string) {
 }
 
 func (f *resultFlags) showPlan(a *app, plan *pipeline.Plan) error {
-	a.clearProgress()
-	a.printing = true
 	if f.format.name == "json" {
 		return a.printJSON(plan)
 	}
@@ -140,8 +138,7 @@ func (f *resultFlags) showPlan(a *app, plan *pipeline.Plan) error {
 	for _, statement := range plan.Statements {
 		text += "\n-- " + statement.Purpose + "\n" + statement.SQL + ";\n"
 	}
-	_, err := fmt.Fprint(a.stdout, render.Lines(text))
-	return err
+	return a.print(func(w *bufio.Writer) { _, _ = w.WriteString(render.Lines(text)) })
 }
 
 func (a *app) printJSON(v any) error {

@@ -89,8 +89,8 @@ func New(ctx context.Context, source *sqlstage.Table, job Job) (m *Monitor, err 
 // Schema returns that of the alerts.
 func (m *Monitor) Schema() cube.Schema { return m.schema }
 
-// Advance monitors some periods, and any that late rows have outdated. It returns the alerts of
-// those asked for, and does so beside an error if only a delivery failed.
+// Advance monitors some periods, and any that late rows have outdated. It returns the alerts of those
+// asked for and of those with a new incident, and does so beside an error if only a delivery failed.
 func (m *Monitor) Advance(ctx context.Context, run Run, host Host) (_ *cubeio.Cube, err error) {
 	m.run, m.host = run, host
 	if err := m.hireCouriers(); err != nil {
@@ -112,13 +112,14 @@ func (m *Monitor) Advance(ctx context.Context, run Run, host Host) (_ *cubeio.Cu
 	if err != nil {
 		return nil, err
 	}
-	if err := m.visitAll(ctx, wanted); err != nil {
+	told, err := m.visitAll(ctx, wanted)
+	if err != nil {
 		return nil, err
 	}
 	if err := m.deliver(ctx); err != nil {
 		return nil, err
 	}
-	result, err := m.alertsOf(ctx, wanted, m.notes, m.warnings)
+	result, err := m.alertsOf(ctx, told, m.notes, m.warnings)
 	if err != nil {
 		return nil, err
 	}
@@ -160,25 +161,59 @@ func (m *Monitor) prepare(ctx context.Context) ([]int64, error) {
 	return m.readWanted(ctx, wanted)
 }
 
-func (m *Monitor) visitAll(ctx context.Context, wanted []int64) error {
-	periods, changed := union(m.monitored(), wanted), false
+// visitAll returns the periods to tell of: the wanted ones, and earlier ones to which late rows brought an incident.
+func (m *Monitor) visitAll(ctx context.Context, wanted []int64) (told []int64, err error) {
+	periods, changed, afterLate := union(m.monitored(), wanted), false, false
 	for i, period := range periods {
 		_, isWanted := slices.BinarySearch(wanted, period)
 		if known := m.record(period); isWanted || known.Stale {
 			labelled := progress.With(ctx, func(doing string) { progress.Report(ctx, "%s: %s", m.label(period), doing) })
-			if err := m.visit(labelled, period, isWanted); err != nil {
-				return fmt.Errorf("%s: %w", m.label(period), err)
+			afterLate = afterLate || known.Late
+			tell := isWanted
+			if afterLate && !isWanted {
+				tell, err = m.revisit(labelled, period)
+			} else {
+				err = m.visit(labelled, period, isWanted)
+			}
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", m.label(period), err)
+			}
+			if tell {
+				told = append(told, period)
 			}
 			changed = true
 		}
 		if date := m.layout.Calendar.Date(period); changed && (i+1 == len(periods) || !m.layout.Calendar.Date(periods[i+1]).Equal(date)) {
 			if err := m.handOver(ctx, date, periods[:i+1]); err != nil {
-				return err
+				return nil, err
 			}
 			changed = false
 		}
 	}
-	return nil
+	return told, nil
+}
+
+// revisit computes a period again after late rows, and reports whether it has an incident that nobody has been shown.
+func (m *Monitor) revisit(ctx context.Context, period int64) (bool, error) {
+	_, before, err := m.read(ctx, period)
+	if err != nil {
+		return false, err
+	}
+	if err := m.visit(ctx, period, false); err != nil {
+		return false, err
+	}
+	_, after, err := m.read(ctx, period)
+	isNew := func(i cubeio.Incident) bool {
+		return !slices.ContainsFunc(before.Incidents, func(shown cubeio.Incident) bool {
+			return m.subjectOfIncident(shown).direction != noRows &&
+				m.subjectOfIncident(shown).covers(m.subjectOfIncident(i))
+		})
+	}
+	if err != nil || !slices.ContainsFunc(after.Incidents, isNew) {
+		return false, err
+	}
+	m.notes = append(m.notes, m.label(period)+" is shown again, since rows that came late have changed its incidents.")
+	return true, nil
 }
 
 // visit computes a period if that is due. Its results and its messages count from one and the same
