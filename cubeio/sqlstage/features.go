@@ -232,5 +232,8 @@ func (t *Table) sum(a formula.Aggregate, value string, kind cube.Kind) (aggregat
 	if kind != cube.KindInt && kind != cube.KindBool && t.dialect.SumFloats != nil {
 		total = t.dialect.SumFloats(float)
 	}
-	return aggregate{expression: expression{"coalesce(" + total + ", 0e0)", cube.KindFloat}, perRow: "coalesce(" + float + ", 0e0)"}, nil
+	if !t.blankSums {
+		total = "coalesce(" + total + ", 0e0)"
+	}
+	return aggregate{expression: expression{total, cube.KindFloat}, perRow: "coalesce(" + float + ", 0e0)"}, nil
 }

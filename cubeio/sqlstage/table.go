@@ -56,6 +56,8 @@ type Table struct {
 	instants map[string]string
 	zone     *time.Location
 	hidden   int // counts such columns
+	// blankSums leaves a sum of only NULLs NULL.
+	blankSums bool
 }
 
 // New returns the cube of a relation. Closing it, or any table defined from it, closes the engine.

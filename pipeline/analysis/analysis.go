@@ -43,6 +43,8 @@ type question struct {
 	run  func(context.Context, pipeline.Options) (*cubeio.Cube, error)
 	// summarize says the finding in a sentence, or nothing.
 	summarize func(*Finding) string
+	// revise, if set, may return a question whose answer takes the place of a first finding.
+	revise func(context.Context, *Finding) (*question, error)
 }
 
 // crawlQuestion is a question that one crawl answers.
@@ -96,13 +98,8 @@ func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_
 	if err != nil {
 		return nil, err
 	}
-	options.Pipeline.Comparison = w.comparison
-	options.Pipeline.Runner.Notify = progress.Once(options.Pipeline.Runner.Notify)
-	result, err := q.run(ctx, options.Pipeline)
-	if err != nil {
-		return nil, err
-	}
-	finding, err := read(ctx, result, options.MostRegions)
+	w.Pipeline.Runner.Notify = progress.Once(w.Pipeline.Runner.Notify)
+	finding, err := w.answer(ctx, q)
 	if err != nil {
 		return nil, err
 	}
@@ -112,6 +109,24 @@ func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_
 	}
 	finding.nameSides()
 	return finding, nil
+}
+
+func (w *work) answer(ctx context.Context, q *question) (*Finding, error) {
+	options := w.Pipeline
+	options.Comparison = w.comparison
+	result, err := q.run(ctx, options)
+	if err != nil {
+		return nil, err
+	}
+	finding, err := read(ctx, result, w.MostRegions)
+	if err != nil || q.revise == nil {
+		return finding, err
+	}
+	revised, err := q.revise(ctx, finding)
+	if err != nil || revised == nil {
+		return finding, err
+	}
+	return w.answer(ctx, revised)
 }
 
 func withoutRepeats(texts []string) (once []string) {

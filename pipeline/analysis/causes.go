@@ -80,6 +80,9 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *q
 	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, usedBy(r.Factors, r.Metric, r.Unit)...); err != nil {
 		return nil, err
 	}
+	if in, err = w.withoutMissing(ctx, in, r.Metric, r.Sides, params.Space); err != nil {
+		return nil, err
+	}
 	w.checkSpelling(ctx, in, params.Space.Dimensions)
 	in = causes.Annotated{Cube: in, Unit: r.Unit, Factors: r.Factors}
 	return &question{

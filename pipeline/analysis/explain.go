@@ -3,6 +3,7 @@ package analysis
 import (
 	"context"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -75,6 +76,26 @@ func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*qu
 	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, usedBy(r.Factors, r.Metric, r.Entity)...); err != nil {
 		return nil, err
 	}
+	q, err := r.crawl(ctx, in, params)
+	if err != nil {
+		return nil, err
+	}
+	// Blanks are looked for only behind a 0, so that as a rule the crawl is all that reads the table.
+	q.revise = func(ctx context.Context, f *Finding) (*question, error) {
+		isZero := func(c cube.Cell) bool { return f.number(c, "metric_test")*f.number(c, "metric_control") == 0 }
+		if !slices.ContainsFunc(f.Regions, isZero) {
+			return nil, nil
+		}
+		filled, err := w.withoutMissing(ctx, in, r.Metric, r.Sides, params.Space)
+		if err != nil || w.comparison.Missing == "" {
+			return nil, err
+		}
+		return r.crawl(ctx, filled, params)
+	}
+	return q, nil
+}
+
+func (r ExplainRequest) crawl(ctx context.Context, in cube.Cube, params pipeline.CrawlParams) (*question, error) {
 	standIn, err := standin.For(ctx, in, r.Metric, sides.Split{Test: r.Test, Control: r.Control})
 	if err != nil {
 		return nil, err

@@ -45,11 +45,13 @@ func Read(ctx context.Context, result *cubeio.Cube, mostRegions int64) (*Finding
 	return f, err
 }
 
-// nameSides puts the periods or columns that were compared before the summary.
+// nameSides puts before the summary what data is missing, and the periods or columns that were compared.
 func (f *Finding) nameSides() {
-	if heading := f.Cube.About().Comparison.Heading(); heading != "" {
-		f.Summary = strings.TrimSpace(heading + ": " + f.Summary)
+	comparison := f.Cube.About().Comparison
+	if heading := comparison.Heading(); heading != "" {
+		f.Summary = heading + ": " + f.Summary
 	}
+	f.Summary = strings.TrimSpace(comparison.Missing + " " + f.Summary)
 }
 
 func read(ctx context.Context, result *cubeio.Cube, mostRegions int64) (_ *Finding, err error) {

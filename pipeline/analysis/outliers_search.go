@@ -152,12 +152,13 @@ func (s *outlierSearch) find(ctx context.Context, in outliers.Input) (*cubeio.Cu
 			cell.Measures[m] = i.Signals[name]
 		}
 		incidents = append(incidents, cell)
-		return !outliers.Meets(s.schema, cell, s.filters)
+		return !outliers.IsMissing(i) && !outliers.Meets(s.schema, cell, s.filters)
 	})
 	cells, err := s.list(ctx, all.Cells, &about)
 	if err != nil || !s.Model.Points {
 		return cubeio.New(s.schema, cells, about), err
 	}
+	in.Rows = all.Rows
 	points, err := s.Points(ctx, in, s.schema, slices.Concat(cells, incidents))
 	about.Details = []string{outliers.PeriodColumn}
 	return cubeio.New(s.schema, append(cells, points...), about), err
@@ -196,7 +197,14 @@ func (s *outlierSearch) list(ctx context.Context, cells []cube.Cell, about *cube
 
 func (s *outlierSearch) summarize(f *Finding) string {
 	start := s.Metric + " " + s.tested + ": "
-	switch incidents := len(f.Cube.About().Incidents); {
+	incidents := len(slices.DeleteFunc(slices.Clone(f.Cube.About().Incidents), outliers.IsMissing))
+	if gaps := len(f.Cube.About().Incidents) - incidents; gaps > 0 {
+		if len(f.Cube.About().Incidents[0].Region) == 0 {
+			return start + "all data is missing."
+		}
+		start += "data is missing in " + figure.Count(gaps, "region") + ". In the other rows: "
+	}
+	switch {
 	case incidents > 0:
 		return start + figure.Count(incidents, "incident") + "."
 	case s.series == 0:

@@ -37,6 +37,7 @@ func (l *layout) addFacts(known *facts.Table) {
 		}
 		return positions
 	}
+	l.filled = add(known.Filled...)
 	if l.rows, l.weight = add(known.Rows)[0], add(known.Weight)[0]; !known.Events {
 		return
 	}

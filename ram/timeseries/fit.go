@@ -14,7 +14,8 @@ const (
 	reasonConstant = "constant"
 	reasonUnknown  = "unknown"
 	reasonClosed   = "closed"
-	reasonDoc      = "why there is no number: the series is new, short, constant or always closed then, or the tested value is unknown; empty marks a whole that lacks all its rows"
+	reasonDoc      = "why there is no number: the series is new, short, constant or always closed then, or the tested value is unknown; " +
+		"empty marks a whole that lacks all its rows, and missing a region whose rows are all blank"
 )
 
 // Prior variances of the effect of a group of regressors, relative to the noise.

@@ -160,7 +160,7 @@ func (f *frame) readMetric() {
 		if math.IsNaN(f.sizes[t]) || math.IsInf(f.sizes[t], 0) {
 			f.sizes[t] = 0
 		}
-		if t < f.begins {
+		if t < f.begins || f.isBlank(row) {
 			f.Y[t] = math.NaN()
 		}
 	}
@@ -172,6 +172,11 @@ func (f *frame) readMetric() {
 			}
 		}
 	}
+}
+
+// isBlank reports whether a point has rows, but no value of something that the metric adds up.
+func (f *frame) isBlank(row []float64) bool {
+	return slices.ContainsFunc(f.filled, func(i int) bool { return row[f.rows] > 0 && row[i] == 0 })
 }
 
 // extreme reports whether the metric has a minimum or a maximum, which more rows do not steady.

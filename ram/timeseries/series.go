@@ -48,7 +48,9 @@ type layout struct {
 	merges   []formula.Op
 	// rows and weight are positions among the measures, or -1.
 	rows, weight int
-	facts        *facts.Table
+	// filled are the positions of [facts.Table.Filled].
+	filled []int
+	facts  *facts.Table
 	// events is set if the facts say that rows are single events.
 	events  *events
 	missing string

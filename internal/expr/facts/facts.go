@@ -12,6 +12,8 @@ type Table struct {
 	// Events says that rows are single events and not totals, so that their number and their sizes
 	// tell how far a region varies by chance.
 	Events bool `json:"events,omitempty"`
+	// Filled count the values of the summed columns that have blanks. A period with rows and no value is unknown.
+	Filled []string `json:"filled,omitempty"`
 	// Spoilt are regions whose rows are known to be off in some past periods.
 	Spoilt []Spoilt `json:"spoilt,omitempty"`
 
@@ -70,6 +72,9 @@ const Farthest = 1e4
 
 // ReasonEmpty is the population's reason when the tested periods should have rows, and have none.
 const ReasonEmpty = "empty"
+
+// ReasonMissing is that of a region whose rows in the tested periods are all blank.
+const ReasonMissing = "missing"
 
 // MonthEdgeWindow is the default window for a month's first or last day: it holds three earlier ones.
 const MonthEdgeWindow = 93

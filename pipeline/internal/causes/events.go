@@ -131,7 +131,7 @@ func (e *events) leafOf(sums rowmodel.Sums) (leaf leafmodel.Leaf) {
 func (e *events) without(ctx context.Context, causes []cause) (*sqlstage.Table, error) {
 	conditions := make([]string, len(causes))
 	for i, c := range causes {
-		conditions[i] = c.condition + " IS NOT TRUE"
+		conditions[i] = c.condition
 	}
-	return e.table.Define(ctx, sqlstage.Definition{Where: strings.Join(conditions, " AND ")})
+	return regionsql.Except(ctx, e.table, conditions)
 }

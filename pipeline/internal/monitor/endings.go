@@ -11,6 +11,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/notify"
@@ -82,8 +83,10 @@ func (m *Monitor) ending(ctx context.Context, period int64, open history.OpenInc
 		item.Summary = m.met(schema, *cell)
 	case s.direction == noRows:
 		item.Summary = "There are rows again for " + item.Metric + "."
-	case reason == "closed" || reason == "unknown":
+	case reason == "closed" || reason == "unknown" || reason == facts.ReasonMissing:
 		return item, false, nil
+	case s.direction == noValues:
+		item.Summary = fmt.Sprintf("In %s, %s has values again.", results.Labeller(schema, "the whole")(region), item.Metric)
 	case signals["expected"].IsNull():
 		item.Outcome, item.Summary = untested, fmt.Sprintf("In %s, %s can no longer be tested: its series is %s.", results.Labeller(schema, "the whole")(region), item.Metric, reason)
 	case remains(open, signals["actual"].Float(), signals["expected"].Float()): // or one near the threshold would end and begin again

@@ -19,9 +19,10 @@ type subject struct {
 
 // The directions. A model without the signal effect has none.
 const (
-	up     = "up"
-	down   = "down"
-	noRows = "no rows"
+	up       = "up"
+	down     = "down"
+	noRows   = "no rows"
+	noValues = "no values"
 )
 
 func (m *Monitor) subjectOf(region cube.Region, effect, reason cube.Value) subject {
@@ -29,6 +30,8 @@ func (m *Monitor) subjectOf(region cube.Region, effect, reason cube.Value) subje
 	switch {
 	case reason == cube.Text(facts.ReasonEmpty):
 		s.direction = noRows
+	case reason == cube.Text(facts.ReasonMissing):
+		s.direction = noValues
 	case effect.Float() > 0:
 		s.direction = up
 	case effect.Float() < 0:

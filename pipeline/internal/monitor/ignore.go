@@ -129,11 +129,7 @@ func without(ctx context.Context, rows *sqlstage.Table, regions []cube.Region) (
 	if len(regions) == 0 {
 		return rows, nil
 	}
-	conditions := make([]string, len(regions))
-	for i, region := range regions {
-		conditions[i] = regionsql.Condition(rows, region) + " IS NOT TRUE"
-	}
-	if rows, err = rows.Define(ctx, sqlstage.Definition{Where: strings.Join(conditions, " AND ")}); err != nil {
+	if rows, err = regionsql.Without(ctx, rows, regions); err != nil {
 		return nil, err
 	}
 	if left, err := rows.View(ctx, nil, cube.Features{Measures: []string{"count(*)"}}); err != nil || len(left.Rows) == 0 {

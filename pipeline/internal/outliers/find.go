@@ -39,6 +39,8 @@ type Result struct {
 	// Cells begin with the population, and Alerts says which of them are alerts.
 	Cells  []cube.Cell
 	Alerts []bool
+	// Rows are those that were tested: the input's, less the regions whose data is missing.
+	Rows cube.Cube
 }
 
 // region is a tested region, with the signals that package facts describes.
@@ -64,13 +66,17 @@ type search struct {
 func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 	s := &search{Question: q, Input: in}
 	s.Model.Points = false
+	blanks, err := s.setMissingAside(ctx)
+	if err != nil {
+		return nil, err
+	}
 	if s.crawl, err = s.Question.Crawl(in.Rows.Schema()); err != nil {
 		return nil, err
 	}
 	if s.metric, err = formula.Parse(s.Model.Metric, in.Rows.Schema()); err != nil {
 		return nil, err
 	}
-	regions, about, err := s.test(ctx, in.Rows, s.crawl)
+	regions, about, err := s.test(ctx, s.Rows, s.crawl)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +86,7 @@ func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Schema: q.public(s.schema)}
+	result := &Result{Schema: q.public(s.schema), Rows: s.Rows}
 	var alerts []*region
 	for _, r := range regions {
 		isAlert := s.isAlert(r.Cell) || s.isEmpty(r)
@@ -97,6 +103,7 @@ func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 		result.About.Incidents = append(result.About.Incidents,
 			NewIncident(result.Schema, s.publicCell(i.Cell, holiday), len(i.members), s.sentence(i, regions, holiday)))
 	}
+	s.addMissing(result, blanks)
 	return result, err
 }
 
@@ -134,11 +141,7 @@ func (s *search) test(ctx context.Context, rows cube.Cube, c Crawl) (regions []*
 // testWithout tests some regions again, on the rows outside some others. It returns them by name.
 func (s *search) testWithout(ctx context.Context, table *sqlstage.Table, removed, wanted []cube.Region) (map[string]*region, error) {
 	progress.Report(ctx, "testing %d alerts again without the rows of %d incidents", len(wanted), len(removed))
-	conditions := make([]string, len(removed))
-	for i, r := range removed {
-		conditions[i] = regionsql.Condition(table, r)
-	}
-	rest, err := table.Define(ctx, sqlstage.Definition{Where: anyOf(conditions) + " IS NOT TRUE"})
+	rest, err := regionsql.Without(ctx, table, removed)
 	if err != nil {
 		return nil, err
 	}
@@ -154,14 +157,6 @@ func (s *search) testWithout(ctx context.Context, table *sqlstage.Table, removed
 		byName[r.Region.String()] = r
 	}
 	return byName, err
-}
-
-// anyOf joins conditions in halves, as an engine limits how deep an expression may nest.
-func anyOf(conditions []string) string {
-	if len(conditions) == 1 {
-		return conditions[0]
-	}
-	return "(" + anyOf(conditions[:len(conditions)/2]) + " OR " + anyOf(conditions[len(conditions)/2:]) + ")"
 }
 
 // groupingSetsOf returns those of some regions, and the population's.

@@ -38,6 +38,31 @@ func Condition(table *sqlstage.Table, region cube.Region) string {
 	return "(" + strings.Join(conditions, " AND ") + ")"
 }
 
+// Without returns a table less the rows of some regions.
+func Without(ctx context.Context, table *sqlstage.Table, regions []cube.Region) (*sqlstage.Table, error) {
+	conditions := make([]string, len(regions))
+	for i, region := range regions {
+		conditions[i] = Condition(table, region)
+	}
+	return Except(ctx, table, conditions)
+}
+
+// Except returns a table less the rows that meet any of some conditions.
+func Except(ctx context.Context, table *sqlstage.Table, conditions []string) (*sqlstage.Table, error) {
+	if len(conditions) == 0 {
+		return table, nil
+	}
+	return table.Define(ctx, sqlstage.Definition{Where: anyOf(conditions) + " IS NOT TRUE"})
+}
+
+// anyOf joins conditions in halves, as an engine limits how deep an expression may nest.
+func anyOf(conditions []string) string {
+	if len(conditions) == 1 {
+		return conditions[0]
+	}
+	return "(" + anyOf(conditions[:len(conditions)/2]) + " OR " + anyOf(conditions[len(conditions)/2:]) + ")"
+}
+
 // Number writes a finite number so that every engine reads it as that float.
 func Number(x float64) string { return "(" + strconv.FormatFloat(x, 'e', -1, 64) + ")" }
 
