@@ -123,6 +123,24 @@ func TestLayouts(t *testing.T) {
 		{name: "export details", text: "By,Ann\nOn,2024-01-01\n\ncity,n\nKöln,1\nOslo,2\n", want: sales, note: "line 4"},
 		{name: "details above a wider table", text: "By,Ann\nFor,Bo\na,b,n\nx,y,1\n", want: "a:text,b:text,n:int / x,y,1", note: "line 3"},
 		{name: "group names", text: "Place,,Sales,\na,b,n,m\nx,y,1,2\n", want: "a:text,b:text,n:int,m:int / x,y,1,2", note: "line 2"},
+		{
+			name: "questions and ids", want: sales, warning: "line 2 (and 1 more) looks like units or questions",
+			text: "city,n\nWhere do you live?,How many are you?\nQID1,QID2\nKöln,1\nOslo,2\n",
+		},
+		{name: "labels and units", text: "city,n\nName,Mass (kg)\nKöln,1\nOslo,2\n", want: sales, warning: "line 2"},
+		{name: "types", text: "city,n\nstring,integer\nKöln,1\nOslo,2\n", want: sales, warning: "line 2"},
+		{
+			name: "blank above the numbers", text: "id,n,Why?,Else?\n,,Response,Response\n7,1,a,b\n8,2,c,d\n",
+			want: "id:int,n:int,Why?:text,Else?:text / 7,1,a,b / 8,2,c,d", warning: "line 2",
+		},
+		{
+			name: "a real row with a word for a number", text: "city,n\nRome,unknown\nKöln,1\nOslo,2\n",
+			want: "city:text,n:text / Rome,unknown / Köln,1 / Oslo,2", remark: "unknown",
+		},
+		{
+			name: "a real row whose label comes back", text: "city,n\nOslo,how would I know?\nKöln,1\nOslo,2\n",
+			want: "city:text,n:text / Oslo,how would I know? / Köln,1 / Oslo,2", remark: "know",
+		},
 		{name: "units", text: "city,n\n,kg\nKöln,1\nOslo,2\n", want: sales, warning: "line 2 looks like units"},
 		{name: "comments", text: "# made, by, us\n# today\ncity,n\nKöln,1\nOslo,2\n", want: sales, note: "line 3"},
 		{name: "a name with #", text: "#,n\n7,1\n", want: "#:int,n:int / 7,1"},

@@ -34,27 +34,6 @@ func (s sample) lacksHeader(i int) bool {
 	return !countsUp(numbers)
 }
 
-// startsWithUnits reports whether the first row has words only above numbers, and is otherwise bare.
-func (s sample) startsWithUnits() bool {
-	if len(s) < 2 || !isWordy(s[0]) || isWordy(s[1]) {
-		return false
-	}
-	units, bare := 0, 0
-	for i, below := range s[1].cells {
-		switch {
-		case i >= len(s[0].cells) || s[0].cells[i] == "" || s[0].cells[i] == "-":
-			if below != "" {
-				bare++
-			}
-		case !isData(below) || isMissing(s[0].cells[i]) || strings.HasPrefix(s[0].cells[i], "#"):
-			return false
-		default:
-			units++
-		}
-	}
-	return units > 0 && units+bare > 1 && !slices.ContainsFunc(s[1:], isWordy)
-}
-
 func isYear(n number) bool { return n.shape == whole && n.digits >= 1990 && n.digits < 2050 }
 
 // isRule reports whether a row is the dashes below the header of a table that was printed.
