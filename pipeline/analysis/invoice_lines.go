@@ -14,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 )
@@ -101,11 +102,8 @@ func (l *lines) likelyItem() (string, error) {
 func (l *lines) gather(ctx context.Context, w *work, weight string) (*baskets.Cube, error) {
 	const apart = "\x1f" // ASCII's separator of units
 	text, total := l.table.Engine().Dialect().Types[cube.KindText], "1"
-	if column, err := l.table.Schema().Dimension(weight); err == nil {
-		weight = formula.QuoteName(column.Name)
-	}
 	if weight != "" {
-		total = "coalesce(sum(CAST((" + weight + ") AS " + formula.FloatType + ")), 0)"
+		total = "sum(" + weightOf(l.table, weight) + ")"
 	}
 	keys, err := quotedColumns(l.table, l.transaction)
 	items, itemsErr := quotedColumns(l.table, l.items)
@@ -122,8 +120,8 @@ func (l *lines) gather(ctx context.Context, w *work, weight string) (*baskets.Cu
 	}
 	list := make([]baskets.Basket, len(rows))
 	for i, row := range rows {
-		if list[i].Weight = row[0].Float(); !(list[i].Weight >= 0) || math.IsInf(list[i].Weight, 0) {
-			return nil, fault.Inputf("the weight %s adds up to %v in some transaction, and support needs weights of 0 or more; leave such rows out with --where", weight, row[0])
+		if list[i].Weight, err = checkedWeight(weight, row[0]); err != nil {
+			return nil, err
 		}
 		for c, joined := range row[1:] {
 			if !joined.IsNull() {
@@ -131,12 +129,33 @@ func (l *lines) gather(ctx context.Context, w *work, weight string) (*baskets.Cu
 			}
 		}
 	}
-	slices.SortFunc(list, func(a, b baskets.Basket) int { // whatever order the engine gave
-		return cmp.Or(slices.Compare(a.Items, b.Items), cmp.Compare(a.Weight, b.Weight))
-	})
 	w.note(fmt.Sprintf("%s by %s, whose items are the values of %s (--transaction and --dims choose others)",
 		figure.Count(len(list), "transaction"), strings.Join(l.transaction, ", "), strings.Join(l.items, ", ")))
-	return baskets.FromList(l.table.Source(), list), l.warnOfStrays(ctx, w, keys)
+	return inOrder(l.table, list), l.warnOfStrays(ctx, w, keys)
+}
+
+// weightOf returns the SQL of a row's weight, given a column's name, an expression or nothing.
+func weightOf(table *sqlstage.Table, weight string) string {
+	if weight == "" {
+		return "1"
+	}
+	return "coalesce(CAST(" + sides.Weight(weight, table.Schema()) + " AS " + formula.FloatType + "), 0)"
+}
+
+func checkedWeight(name string, total cube.Value) (float64, error) {
+	if weight := total.Float(); weight >= 0 && !math.IsInf(weight, 0) {
+		return weight, nil
+	}
+	return 0, fault.Inputf("the weight %s adds up to %v in some transaction, and support needs weights of 0 or more; "+
+		"leave such rows out with --where", name, total)
+}
+
+// inOrder makes the same cube of some baskets, whatever order the engine gave them in.
+func inOrder(table *sqlstage.Table, list []baskets.Basket) *baskets.Cube {
+	slices.SortFunc(list, func(a, b baskets.Basket) int {
+		return cmp.Or(slices.Compare(a.Items, b.Items), cmp.Compare(a.Weight, b.Weight))
+	})
+	return baskets.FromList(table.Source(), list)
 }
 
 // named puts an item's column before it if there are several.

@@ -113,13 +113,26 @@ func (r *ItemsetsRequest) shape(ctx context.Context, w *work, table *sqlstage.Ta
 		}
 		return table, true, nil
 	}
-	lines, err := r.linesOf(ctx, w, table)
-	if err != nil || lines == nil {
+	gathered, err := r.gather(ctx, w, table)
+	if err != nil || gathered == nil {
 		return table, false, err
 	}
-	in, err = lines.gather(ctx, w, r.Weight)
 	if r.Dimensions = nil; r.Weight != "" {
 		r.Weight = baskets.Weight
 	}
-	return in, false, err
+	return gathered, false, nil
+}
+
+// gather returns the baskets of a table that has them in numbered columns or in lines, and else nil.
+func (r ItemsetsRequest) gather(ctx context.Context, w *work, table *sqlstage.Table) (*baskets.Cube, error) {
+	if !r.Categorical && r.Transaction == nil {
+		if gathered, err := r.inItemColumns(ctx, w, table); gathered != nil || err != nil {
+			return gathered, err
+		}
+	}
+	lines, err := r.linesOf(ctx, w, table)
+	if err != nil || lines == nil {
+		return nil, err
+	}
+	return lines.gather(ctx, w, r.Weight)
 }

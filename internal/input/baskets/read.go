@@ -84,16 +84,21 @@ func Parse(files []File, options Options) (*Cube, error) {
 	if err != nil {
 		return nil, err
 	}
-	skipped := 0
+	skipped, headers := 0, 0
 	p := parser{Cube: &Cube{starts: []int{0}}, numbers: map[string]uint64{}, separator: separator, weight: options.Weight}
 	for _, file := range files {
 		if strings.ContainsRune(file.Text, 0) {
 			return nil, fault.Inputf("%s is not text; baskets are lines of items separated by commas or spaces", file.Name)
 		}
 		number, before := 0, len(p.weights)
+		p.firstItem, p.endItem = 0, 0
 		for line := range file.lines() {
 			if number++; strings.HasPrefix(line, "```") || len(p.weights) == before && preamble.MatchString(line) {
 				skipped++
+				continue
+			}
+			if len(p.weights) == before && p.endItem == 0 && p.readHeader(line, file) {
+				headers++
 				continue
 			}
 			if err := p.addLine(line); err != nil {
@@ -107,6 +112,9 @@ func Parse(files []File, options Options) (*Cube, error) {
 	p.source.Notes = []string{fmt.Sprintf("%d baskets of %d different items, separated by %q", len(p.weights), len(p.items), separator)}
 	if skipped > 0 {
 		p.source.Notes[0] += fmt.Sprintf("; %d more lines are comments, code fences or sep=, and are skipped", skipped)
+	}
+	if headers > 0 {
+		p.source.Notes[0] += "; the first line names columns, of which the numbered ones hold the items"
 	}
 	return p.Cube, nil
 }
@@ -164,6 +172,8 @@ type parser struct {
 	separator, weight string
 	fields            []string
 	basket            []uint64
+	// firstItem and endItem bound the fields that hold items, if the file has a header.
+	firstItem, endItem int
 }
 
 func (p *parser) addLine(line string) error {
@@ -180,13 +190,13 @@ func (p *parser) addLine(line string) error {
 		if weight, err = strconv.ParseFloat(fields[at], 64); err != nil || !(weight >= 0) || math.IsInf(weight, 0) {
 			return fmt.Errorf("the weight %q must be a number that is not negative", fields[at])
 		}
-		fields = slices.Delete(fields, at, at+1)
+		fields[at] = ""
 	}
-	p.addBasket(fields, weight)
+	p.addBasket(p.itemsOf(fields), weight)
 	return nil
 }
 
-// split finds the fields that are not empty. One that begins with a quote is quoted as in CSV.
+// split finds the fields, without the empty ones unless they stand in columns. One that begins with a quote is quoted as in CSV.
 func (p *parser) split(line string) error {
 	p.fields = p.fields[:0]
 	for line = strings.TrimSpace(line); line != ""; line = strings.TrimSpace(line) {
@@ -206,9 +216,12 @@ func (p *parser) split(line string) error {
 		if field = strings.TrimSpace(field); quoted.Len() > 0 {
 			field = quoted.String() + field
 		}
-		if field != "" {
+		if field != "" || p.endItem > 0 {
 			p.fields = append(p.fields, field)
 		}
+	}
+	if !slices.ContainsFunc(p.fields, func(field string) bool { return field != "" }) {
+		p.fields = p.fields[:0]
 	}
 	return nil
 }
