@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/sparse"
 	"github.com/hocabeam/hocabeam/cubeio/internal/tabular"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -16,16 +17,7 @@ import (
 
 // loadParquet makes a view. It reads only the files' footers, unless the file is tiny or numbers are to become times.
 func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, read *tabular.Result, options tabular.Options) error {
-	files := read.Parquet
-	keys := tabular.PartitionKeys(files[0])
-	for _, file := range files {
-		if !slices.Equal(tabular.PartitionKeys(file), keys) {
-			return fault.Inputf("%s and %s lie in folders of different partition keys; choose one layout with a glob", files[0], file)
-		}
-	}
-	list := listOf(files)
-	from := fmt.Sprintf("read_parquet(%s, union_by_name = %t, hive_partitioning = %t)", list, len(files) > 1, len(keys) > 0 && read.Expanded)
-	empty, err := db.Query(ctx, "FROM "+from+" LIMIT 0")
+	groups, err := groupBySchema(ctx, db, read.Parquet, read.ParquetNames)
 	if err != nil && ctx.Err() == nil {
 		return fault.Inputf("%s cannot be read as Parquet; it may be damaged or cut short: %w", source.Name, err)
 	}
@@ -33,46 +25,53 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 		return err
 	}
 	var data string
-	if read.Expanded {
-		err = warnOfPartialColumns(ctx, db, source, list, len(files))
+	if only := groups[0]; read.Expanded {
+		err = addPartitions(groups, read.Parquet, read.ParquetNames)
 	} else {
-		data, err = withoutTotals(ctx, db, source, list, len(empty.Columns), options)
+		data, err = withoutTotals(ctx, db, source, only.List, len(only.columns), options)
+		only.from = cmp.Or(data, only.from)
 	}
 	if err != nil {
 		return err
 	}
-	if from, err = withFields(ctx, db, source, cmp.Or(data, from)); err == nil && source.Aside != nil {
-		empty, err = db.Query(ctx, "FROM "+from+" LIMIT 0")
-	}
+	view, err := viewOfGroups(ctx, db, source, groups, options)
 	if err != nil {
 		return err
 	}
-	selected, err := retyped(ctx, db, source, from, empty.Columns, options)
-	if err != nil {
-		return err
-	}
-	view := "CREATE VIEW " + source.From + " AS SELECT " + strings.Join(selected, ", ") + " FROM " + from
 	if data == "" { // a row has another number in a worker's part
-		db.Input.Define(view, list, files) // workers run it on their own files
+		lists := make([]sparse.Group, len(groups))
+		for i, g := range groups {
+			lists[i] = g.Group
+		}
+		db.Input.Define(view, lists) // workers run it on their own files
 	}
 	return db.Exec(ctx, view)
 }
 
-func warnOfPartialColumns(ctx context.Context, db *engine.DB, source *sqlstage.Source, list string, files int) error {
-	if files == 1 {
-		return nil
+// viewOfGroups returns the statement that makes one table of the groups.
+func viewOfGroups(ctx context.Context, db *engine.DB, source *sqlstage.Source, groups []*fileGroup,
+	options tabular.Options) (_ string, err error) {
+	for _, g := range groups {
+		if !slices.ContainsFunc(g.columns, func(c sqlColumn) bool { return familyOf(c.sqlType) == structFamily }) {
+			continue
+		}
+		if g.from, err = withFields(ctx, db, source, g.from); err != nil {
+			return "", err
+		}
+		if g.columns, err = describe(ctx, db, g.from); err != nil {
+			return "", err
+		}
 	}
-	partial, err := db.Query(ctx, fmt.Sprintf("SELECT min(name) FROM parquet_schema(%s) WHERE coalesce(num_children, 0) = 0 "+
-		"GROUP BY lower(name) HAVING count(DISTINCT file_name) < %d ORDER BY 1", list, files))
-	if err != nil || len(partial.Rows) == 0 {
-		return err
+	from, err := unite(ctx, db, source, groups, options)
+	if err != nil {
+		return "", err
 	}
-	names := make([]string, len(partial.Rows))
-	for i, row := range partial.Rows {
-		names[i] = row[0].String()
+	empty, err := db.Query(ctx, "FROM "+from+" LIMIT 0")
+	if err != nil {
+		return "", err
 	}
-	source.Warnings = append(source.Warnings, tabular.PartialColumns(names))
-	return nil
+	selected, err := retyped(ctx, db, source, from, empty.Columns, options)
+	return "CREATE VIEW " + source.From + " AS SELECT " + strings.Join(selected, ", ") + " FROM " + from, err
 }
 
 // retyped returns the columns with the options applied that make sense where a file has types.

@@ -28,7 +28,7 @@ func withFields(ctx context.Context, db *engine.DB, source *sqlstage.Source, fro
 			}
 			switch isStruct := strings.HasPrefix(kind, "STRUCT(") && strings.HasSuffix(kind, ")"); {
 			case isStruct && depth < deepest:
-				if depth == 0 {
+				if depth == 0 && !slices.Contains(source.Aside, key) {
 					source.Aside = append(source.Aside, key)
 				}
 				err = walk("unnest("+field+")", field, fieldName, depth+1)

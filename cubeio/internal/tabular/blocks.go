@@ -137,13 +137,11 @@ type arrangement struct {
 func (a *arrangement) arrange(cells []string, targets []int, width int) []string {
 	a.row = slices.Grow(a.row[:0], width)[:width]
 	clear(a.row)
+	for i, value := range a.partition { // first, as a file's own cell counts even if it is blank
+		a.row[i] = value
+	}
 	for i, cell := range cells[:min(len(cells), len(targets))] {
 		a.row[targets[i]] = cell
-	}
-	for i, value := range a.partition {
-		if a.row[i] == "" {
-			a.row[i] = value
-		}
 	}
 	return a.row
 }

@@ -23,16 +23,11 @@ func partitionFolders(path string) (folders []string) {
 	return folders
 }
 
-// PartitionKeys returns the names of the columns that a file's folders stand for.
-func PartitionKeys(path string) (keys []string) {
-	for _, folder := range partitionFolders(path) {
-		key, _, _ := strings.Cut(folder, "=")
-		keys = append(keys, key)
-	}
-	return keys
-}
+// Partition is the column and value that a folder stands for. An empty value is NULL.
+type Partition struct{ Key, Value string }
 
-func (t *table) readPartition(f *file, path string) error {
+// Partitions returns those of a file's folders, from the outermost.
+func Partitions(path string) (partitions []Partition) {
 	for _, folder := range partitionFolders(path) {
 		key, value, _ := strings.Cut(folder, "=")
 		if unescaped, err := url.PathUnescape(value); err == nil {
@@ -41,7 +36,14 @@ func (t *table) readPartition(f *file, path string) error {
 		if value == "__HIVE_DEFAULT_PARTITION__" {
 			value = ""
 		}
-		names, _ := ColumnNames([]string{tidy(strings.ToValidUTF8(key, "\uFFFD"))})
+		partitions = append(partitions, Partition{key, value})
+	}
+	return partitions
+}
+
+func (t *table) readPartition(f *file, path string) error {
+	for _, p := range Partitions(path) {
+		names, _ := ColumnNames([]string{tidy(strings.ToValidUTF8(p.Key, "\uFFFD"))})
 		i, err := t.columnFor(place{f, 1}, names[0], false)
 		if err != nil {
 			return err
@@ -49,7 +51,7 @@ func (t *table) readPartition(f *file, path string) error {
 		if f.partition == nil {
 			f.partition = map[int]string{}
 		}
-		f.partition[i] = tidy(strings.ToValidUTF8(value, "\uFFFD"))
+		f.partition[i] = tidy(strings.ToValidUTF8(p.Value, "\uFFFD"))
 	}
 	return nil
 }

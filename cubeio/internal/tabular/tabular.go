@@ -21,6 +21,8 @@ import (
 type Result struct {
 	// Parquet lists local files that hold the table as they are. If there are any, there is no Path.
 	Parquet []string
+	// ParquetNames has what messages call each of them, since some are copies.
+	ParquetNames []string
 	// Expanded says that the path was a folder or a glob, whose partitions are columns.
 	Expanded bool
 
@@ -71,7 +73,8 @@ func Read(ctx context.Context, path, scratch string, options Options, standIns f
 	read := 0
 	for i, member := range paths {
 		if standIn, ok := local[member]; ok {
-			t.Parquet, read = append(t.Parquet, standIn), read+1
+			t.addParquet(standIn, member)
+			read++
 			continue
 		}
 		f := &file{name: textfile.Name(member), index: i, lineWord: "line"}
@@ -101,6 +104,11 @@ func Read(ctx context.Context, path, scratch string, options Options, standIns f
 	return &t.Result, t.finish(ctx, textfile.Name(path), read)
 }
 
+func (t *table) addParquet(local, path string) {
+	t.Parquet = append(t.Parquet, local)
+	t.ParquetNames = append(t.ParquetNames, textfile.Name(path))
+}
+
 func (t *table) readFile(ctx context.Context, f *file, path string) (err error) {
 	contents, err := textfile.OpenBytes(ctx, path, t.options.Stdin)
 	if err != nil {
@@ -114,7 +122,7 @@ func (t *table) readFile(ctx context.Context, f *file, path string) (err error) 
 	head := string(peeked)
 	if strings.HasPrefix(head, "PAR1") && !strings.HasSuffix(textfile.Extension(path), "sv") {
 		local, err := t.localCopy(ctx, contents, path)
-		t.Parquet = append(t.Parquet, local)
+		t.addParquet(local, path)
 		return err
 	}
 	if textfile.Extension(path) == ".parquet" && head != "" {

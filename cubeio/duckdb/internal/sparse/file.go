@@ -35,6 +35,8 @@ type file struct {
 	groups []group
 	// blank is a footer with the file's schema and no rows.
 	blank string
+	// scan is the position of the file's [Group] in the view.
+	scan int
 }
 
 // group is a row group.
@@ -168,7 +170,7 @@ func describe(ctx context.Context, piece Piece, local string) (_ *file, err erro
 	if err == nil && local != "" {
 		err = writeStandIn(local, f.start, end)
 	}
-	return &file{piece.File, local, groups[piece.First:piece.End], string(blank)}, err
+	return &file{source: piece.File, local: local, groups: groups[piece.First:piece.End], blank: string(blank)}, err
 }
 
 func writeStandIn(path string, footerStart int64, end []byte) error {

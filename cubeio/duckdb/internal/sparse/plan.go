@@ -12,6 +12,8 @@ import (
 type operator struct {
 	Type     string
 	Children []operator
+	// KeepsDuplicates is the ALL of a set operation.
+	KeepsDuplicates bool `json:"setop_all"`
 	// The rest is for scans. Indexes beyond Names stand for row numbers and the like.
 	Name    string
 	Names   []string
@@ -54,7 +56,9 @@ func (o operator) readsParquet() bool { return o.Type == "LOGICAL_GET" && o.Name
 // rowByRow reports whether the result over some rows is a part of the result over all.
 func (p plan) rowByRow() bool {
 	return p.Failure == "" && !has(p.Plans, func(o operator) bool {
-		return !o.readsParquet() && !slices.Contains([]string{"LOGICAL_PROJECTION", "LOGICAL_FILTER", "LOGICAL_UNNEST"}, o.Type)
+		unionAll := o.Type == "LOGICAL_UNION" && o.KeepsDuplicates
+		return !o.readsParquet() && !unionAll &&
+			!slices.Contains([]string{"LOGICAL_PROJECTION", "LOGICAL_FILTER", "LOGICAL_UNNEST"}, o.Type)
 	})
 }
 

@@ -25,17 +25,19 @@ type Piece struct {
 	File       storage.Snapshot
 	First, End int
 	Rows       int64
+	// Scan is the position of the file's [Group] in the view.
+	Scan int
 }
 
-// blank is a file without rows. DuckDB takes a table's columns and types from all its files and
-// all its partitions' names, so a task gets enough blanks to arrive at the same.
-type blank struct{ Path, Footer string }
+// blank is a file without rows. A task gets one for each group, so that none of the view's scans
+// is left without a file. List is how the view names the group.
+type blank struct{ Path, Footer, List string }
 
 // division is a table in parts.
 type division struct {
-	View, List string
-	Blanks     []blank
-	Parts      [][]Piece
+	View   string
+	Blanks []blank
+	Parts  [][]Piece
 }
 
 // Split divides the row groups that a query reads into parts, for workers to scan.
@@ -52,7 +54,7 @@ func (t *Table) Split(ctx context.Context, sql string, workers slicing.Workers) 
 	if err != nil {
 		return slicing.Division{}, err
 	}
-	if len(files) != len(t.paths) || slices.Contains(files, nil) {
+	if slices.Contains(files, nil) {
 		return slicing.Division{Obstacle: "not all of it is plain Parquet, which can be read by ranges"}, nil
 	}
 	// Once optimized, a plan may have a constant where the query asks for something of all rows.
@@ -64,41 +66,52 @@ func (t *Table) Split(ctx context.Context, sql string, workers slicing.Workers) 
 	if err != nil || !p.readsOnly(files) {
 		return slicing.Division{Obstacle: "DuckDB does not name its files as they are listed"}, err
 	}
-	d := division{View: t.view, List: t.list, Blanks: blanks(files), Parts: deal(p.needs(files), workers.Parts)}
+	d := division{View: t.view, Blanks: t.blanks(files), Parts: deal(p.needs(files), workers.Parts)}
 	var encoded bytes.Buffer
 	err = gob.NewEncoder(&encoded).Encode(d)
 	return slicing.Division{Parts: len(d.Parts), Encoded: encoded.Bytes()}, err
 }
 
-// files describes the table's files. Local ones need no stand-ins, and so were not looked at before.
+// files describes the table's files, group by group. One that cannot be read by ranges is nil.
 func (t *Table) files(ctx context.Context) ([]*file, error) {
-	if !t.local {
-		return t.standIns, nil
+	var paths []string
+	var scans []int
+	for scan, g := range t.groups {
+		paths = append(paths, g.Paths...)
+		scans = append(scans, slices.Repeat([]int{scan}, len(g.Paths))...)
 	}
-	return describeAll(ctx, len(t.paths), func(ctx context.Context, i int) (*file, error) {
-		path, err := filepath.Abs(t.paths[i])
-		if err != nil || strings.HasPrefix(t.paths[i], filepath.Dir(t.folder)) { // a copy, of a pipe or a compressed file
-			return nil, err
+	standIns := map[string]*file{}
+	for _, f := range t.standIns {
+		standIns[f.local] = f
+	}
+	return describeAll(ctx, len(paths), func(ctx context.Context, i int) (f *file, err error) {
+		if f = standIns[paths[i]]; t.local {
+			f, err = t.describeLocal(ctx, paths[i])
 		}
-		f, err := describeWhole(ctx, path, "")
 		if f != nil {
-			f.local = path
+			f.scan = scans[i]
 		}
 		return f, err
 	})
 }
 
-// blanks returns one for each file that is the first with its schema, or with a partition's value.
-func blanks(files []*file) (all []blank) {
-	seen := map[string]bool{}
-	for _, f := range files {
-		before := len(seen)
-		for _, trait := range append(partition(f.source.Path), f.blank) {
-			seen[trait] = true
-		}
-		if len(seen) > before && len(files) > 1 {
-			all = append(all, blank{f.source.Path, f.blank})
-		}
+// describeLocal describes a file that needs no stand-in, and so was not looked at before.
+func (t *Table) describeLocal(ctx context.Context, path string) (*file, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil || strings.HasPrefix(path, filepath.Dir(t.folder)) { // a copy, of a pipe or a compressed file
+		return nil, err
+	}
+	f, err := describeWhole(ctx, absolute, "")
+	if f != nil {
+		f.local = absolute
+	}
+	return f, err
+}
+
+func (t *Table) blanks(files []*file) []blank {
+	all := make([]blank, len(t.groups))
+	for _, f := range slices.Backward(files) {
+		all[f.scan] = blank{f.source.Path, f.blank, t.groups[f.scan].List}
 	}
 	return all
 }
@@ -120,7 +133,7 @@ func deal(needs []need, wanted int) (parts [][]Piece) {
 		}
 		pieces := &parts[len(parts)-1]
 		if len(*pieces) == 0 || (*pieces)[len(*pieces)-1].File != n.file.source {
-			*pieces = append(*pieces, Piece{File: n.file.source, First: n.group})
+			*pieces = append(*pieces, Piece{File: n.file.source, First: n.group, Scan: n.file.scan})
 		}
 		last := &(*pieces)[len(*pieces)-1]
 		last.End, last.Rows, dealt = n.group+1, last.Rows+own, dealt+own
@@ -136,10 +149,10 @@ func (t *Table) Take(ctx context.Context, from slicing.Division, part int, list 
 	if err = errors.Join(err, gob.NewDecoder(bytes.NewReader(from.Encoded)).Decode(&d)); err != nil {
 		return "", err
 	}
-	var paths []string
+	paths := make([][]string, len(d.Blanks))
 	for i, b := range d.Blanks {
-		paths = append(paths, standInPath(folder, i, b.Path))
-		if err := writeStandIn(paths[i], int64(len(magic)), []byte(b.Footer)); err != nil {
+		paths[i] = []string{standInPath(folder, i, b.Path)}
+		if err := writeStandIn(paths[i][0], int64(len(magic)), []byte(b.Footer)); err != nil {
 			return "", err
 		}
 	}
@@ -150,10 +163,14 @@ func (t *Table) Take(ctx context.Context, from slicing.Division, part int, list 
 	if err != nil {
 		return "", err
 	}
-	for _, f := range t.standIns {
-		paths = append(paths, f.local)
+	for i, f := range t.standIns {
+		paths[pieces[i].Scan] = append(paths[pieces[i].Scan], f.local)
 	}
-	return strings.ReplaceAll(d.View, d.List, list(paths)), nil
+	var replacements []string
+	for i, b := range d.Blanks {
+		replacements = append(replacements, b.List, list(paths[i]))
+	}
+	return strings.NewReplacer(replacements...).Replace(d.View), nil
 }
 
 // open makes a piece's stand-in. An object is pinned to its version; a shared file has none, and

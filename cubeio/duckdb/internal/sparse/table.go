@@ -26,9 +26,9 @@ const requests = 16
 type Table struct {
 	engine sqlstage.Engine
 	folder string
-	// view is the statement that made the input of the files at paths; list is how it names them.
-	view, list string
-	paths      []string
+	// view is the statement that made the input of the groups' files.
+	view   string
+	groups []Group
 	// local says that the input is on this machine's disks.
 	local bool
 
@@ -36,6 +36,13 @@ type Table struct {
 	mutex    sync.Mutex
 	// torn says that a fetch has failed, and may have left a chunk half filled.
 	torn bool
+}
+
+// Group is files with one schema, which a view reads in one scan.
+type Group struct {
+	Paths []string
+	// List is how the view names them.
+	List string
 }
 
 // NewTable returns a table without files. Its stand-ins go below the scratch folder.
@@ -98,10 +105,10 @@ func describeAll(ctx context.Context, n int, one func(ctx context.Context, i int
 	return files, group.Wait()
 }
 
-// Define records the statement that makes a view of the files at paths, which it names by list.
-func (t *Table) Define(view, list string, paths []string) {
+// Define records the statement that makes a view of the groups.
+func (t *Table) Define(view string, groups []Group) {
 	if t != nil {
-		t.view, t.list, t.paths = view, list, paths
+		t.view, t.groups = view, groups
 	}
 }
 
