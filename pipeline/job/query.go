@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -114,7 +115,7 @@ func (q *query) addPath(ctx context.Context, name string) error {
 		return err
 	case stored != nil:
 		return q.addCube(ctx, name, stored)
-	case name != textfile.Stdin && !strings.ContainsAny(name, "./*"):
+	case name != textfile.Stdin && !strings.ContainsAny(name, "./*") && !q.quotesAsPath(name):
 		return nil
 	case dbserver.IsURL(path):
 		return q.addServer(ctx, name)
@@ -139,6 +140,13 @@ func (q *query) addPath(ctx context.Context, name string) error {
 		return err
 	}
 	return q.readAsMeant(ctx, q.db.Engine(), read)
+}
+
+// quotesAsPath reports whether the query has a name in single quotes, and does not define it in a WITH.
+func (q *query) quotesAsPath(name string) bool {
+	defined := regexp.MustCompile(`(?i)(\bwith|\brecursive|,)\s*["']?` + regexp.QuoteMeta(strings.ToValidUTF8(name, "")) +
+		`["']?\s*(\([^()]*\))?\s*as\s*(not\s+)?(materialized\s*)?\(`)
+	return strings.Contains(q.text, q.db.Engine().Dialect().QuoteString(name)) && !defined.MatchString(q.text)
 }
 
 func (q *query) addCube(ctx context.Context, name string, c cube.Cube) (err error) {

@@ -5,7 +5,12 @@ import "strings"
 // readHeader finds the columns, and leaves the source at the rows below their names.
 func (g *grid) readHeader() error {
 	top, headless := g.source.seen, g.options.NoHeader
-	if !headless && g.options.HeaderLine == 0 {
+	if !headless && g.options.HeaderLine == 0 && g.file.separator == hiveSeparator {
+		if headless = !top.startsWithNames(); headless && g.rows == 0 {
+			g.warnf("%s has Ctrl-A between its values, as Hive writes them without a header, so the columns are named "+
+				"column1, column2 and so on; confirm that with --no-header, or deny it with --header-line 1", g.file.name)
+		}
+	} else if !headless && g.options.HeaderLine == 0 {
 		top = top[g.findHeader(top):]
 		if headless = top.lacksHeader(0); headless {
 			g.warnf("%s looks like data, so the columns are named column1, column2 and so on; confirm that with --no-header, "+

@@ -69,6 +69,8 @@ func (d *delimited) split() (size, lines int, err error) {
 			at = d.stop(at)
 			if cell = text[start:at]; d.marksBare {
 				cell = d.markBare(cell)
+			} else if d.separator == hiveSeparator && cell == `\N` {
+				cell = ""
 			}
 		}
 		if d.cells = append(d.cells, cell); len(d.cells) > maxCells+1 {

@@ -50,10 +50,32 @@ func refuseBinary(file, text string) error {
 			controls++
 		}
 	}
+	if isHiveText(text) { // 2 and 3 stand within its arrays and maps
+		controls -= strings.Count(head, "\x01") + strings.Count(head, "\x02") + strings.Count(head, "\x03")
+	}
 	if controls > 2+len(head)/20 {
 		return fault.Inputf("%s is not CSV, TSV, JSON, Parquet or xlsx; if it is text, name its --separator", file)
 	}
 	return nil
+}
+
+// hiveSeparator is Ctrl-A, the default of Hive and Athena. Their files have no header, and \N for NULL.
+const hiveSeparator = '\x01'
+
+// isHiveText reports whether the first lines all have that separator, and no zeros as binary files do.
+func isHiveText(text string) bool {
+	lines := strings.SplitN(text, "\n", sampleRows+1)
+	lines = lines[:max(1, len(lines)-1)] // the last may be cut short
+	return strings.IndexByte(lines[0], hiveSeparator) >= 0 && !slices.ContainsFunc(lines, func(line string) bool {
+		return strings.IndexByte(line, 0) >= 0 || trim(line) != "" && strings.IndexByte(line, hiveSeparator) < 0
+	})
+}
+
+// startsWithNames reports whether the first row has only words, and one stands above numbers or dates.
+// Nothing less is taken for a header in Hive's text.
+func (s sample) startsWithNames() bool {
+	return isWordy(s[0]) && !slices.Contains(s[0].cells, "") && !s.lacksHeader(0) &&
+		slices.ContainsFunc(s[1:], func(r record) bool { return !isWordy(r) })
 }
 
 // sniffSeparator consumes a line such as sep=; and otherwise picks the separator that gives the
@@ -67,6 +89,9 @@ func sniffSeparator(w *window, chosen byte, headerLine int) byte {
 	}
 	if chosen != 0 {
 		return chosen
+	}
+	if isHiveText(w.text) {
+		return hiveSeparator
 	}
 	best, bestRows := byte(','), 0
 	for _, candidate := range []byte("\t;|,") {

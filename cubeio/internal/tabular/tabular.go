@@ -54,10 +54,11 @@ func Read(ctx context.Context, path, scratch string, options Options, standIns f
 	if err != nil {
 		return nil, err
 	}
-	paths, err := textfile.Expand(ctx, path)
+	listing, err := textfile.Expand(ctx, path)
 	if err != nil {
 		return nil, err
 	}
+	paths := listing.Files
 	var local map[string]string
 	if standIns != nil {
 		if local, err = standIns(ctx, paths); err != nil {
@@ -66,6 +67,7 @@ func Read(ctx context.Context, path, scratch string, options Options, standIns f
 	}
 	t := &table{settings: s, scratch: scratch, position: map[string]int{}, keys: map[string]int{}, interrupted: func() error { return context.Cause(ctx) }}
 	t.Remarks, t.Expanded = map[string]string{}, paths[0] != path
+	t.Notes, t.Warnings = listing.Notes, listing.Warnings
 	if t.spool, err = coded.NewSpool(scratch); err != nil {
 		return nil, spoolError(err)
 	}

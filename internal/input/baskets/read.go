@@ -35,12 +35,12 @@ var separators = map[string]string{"comma": ",", "semicolon": ";", "tab": "\t", 
 
 // Read reads files with one basket a line. Each item becomes a dimension whose value is true.
 func Read(ctx context.Context, path string, options Options) (*Cube, error) {
-	files, err := textfile.Expand(ctx, path)
+	listing, err := textfile.Expand(ctx, path)
 	if err != nil {
 		return nil, err
 	}
+	files, warnings := listing.Files, listing.Warnings
 	texts, budget := make([]File, len(files)), int64(mostBytes)
-	var warnings []string
 	for i, file := range files {
 		text, err := textfile.Open(ctx, file, options.Encoding, options.Stdin)
 		if err != nil {

@@ -15,50 +15,73 @@ import (
 // maxDepth ends a walk through folders that link to each other.
 const maxDepth = 32
 
-// Expand returns, sorted, the files that a path stands for: the file itself, the matches of a glob
-// (where ** is any number of folders), or the tables in a folder and below it.
-func Expand(ctx context.Context, pattern string) ([]string, error) {
+// Listing is the files that a path stands for, sorted, and what to tell of those that were left out.
+type Listing struct {
+	Files           []string
+	Notes, Warnings []string
+}
+
+// lister makes a Listing.
+type lister struct {
+	Listing
+	// matched are the files that a glob names, as opposed to those in a folder.
+	matched map[string]bool
+	// hidden and unfinished are files with hidden names that may hold rows.
+	hidden, unfinished []string
+	// folders saves listing one twice.
+	folders map[string][]string
+}
+
+// Expand returns the files that a path stands for: the file itself, or the data among the matches
+// of a glob (where ** is any number of folders) or in a folder and below it.
+func Expand(ctx context.Context, pattern string) (Listing, error) {
 	if pattern == Stdin {
-		return []string{Stdin}, nil
+		return Listing{Files: []string{Stdin}}, nil
 	}
+	l := &lister{matched: map[string]bool{}, folders: map[string][]string{}}
 	matches := []string{pattern}
 	if _, err := os.Stat(pattern); err != nil && hasWildcard(pattern) {
-		if matches, err = glob(ctx, pattern); err != nil {
-			return nil, err
+		if matches, err = l.glob(ctx, pattern); err != nil {
+			return Listing{}, err
 		}
 		if len(matches) == 0 {
-			return nil, fault.Inputf("no file matches %s", pattern)
+			return Listing{}, fault.Inputf("no file matches %s", pattern)
 		}
 	}
-	var files []string
 	for _, match := range matches {
-		below, err := walk(ctx, match, 0)
+		below, err := l.walk(ctx, match, 0)
 		if err != nil {
-			return nil, describe(match, err)
+			return Listing{}, describe(match, err)
 		}
-		if slices.ContainsFunc(below, isTable) {
-			below = slices.DeleteFunc(below, func(file string) bool { return !isTable(file) })
-		}
-		files = append(files, below...)
+		l.matched[match] = true
+		l.Files = append(l.Files, below...)
 	}
-	if len(files) == 0 {
-		return nil, fault.Inputf("%s holds no files to read", pattern)
+	if slices.Equal(l.Files, []string{pattern}) {
+		return l.Listing, nil
 	}
-	slices.Sort(files)
-	return slices.Compact(files), nil
+	for _, files := range []*[]string{&l.Files, &l.hidden, &l.unfinished} {
+		slices.Sort(*files)
+		*files = slices.Compact(*files)
+	}
+	if err := l.selectData(ctx); err != nil {
+		return Listing{}, err
+	}
+	if len(l.Files) == 0 {
+		reasons := slices.Concat([]string{pattern + " holds no files to read"}, l.Notes, l.Warnings)
+		return Listing{}, fault.Inputf("%s", strings.Join(reasons, "\n"))
+	}
+	return l.Listing, nil
 }
+
+var compressions = []string{".gz", ".zst", ".zstd"}
 
 // Extension returns a file's extension in lower case, without that of its compression.
 func Extension(file string) string {
 	file = strings.ToLower(filepath.Base(file))
-	for _, compression := range []string{".gz", ".zst", ".zstd"} {
+	for _, compression := range compressions {
 		file = strings.TrimSuffix(file, compression)
 	}
 	return filepath.Ext(file)
-}
-
-func isTable(file string) bool {
-	return slices.Contains([]string{".csv", ".tsv", ".tab", ".psv", ".json", ".jsonl", ".ndjson", ".parquet", ".pq", ".xlsx", ".xlsm"}, Extension(file))
 }
 
 // isHidden also knows the markers of Hadoop's writers and Excel's lock files.
@@ -69,32 +92,41 @@ func isHidden(name string) bool {
 func hasWildcard(text string) bool { return strings.ContainsAny(text, "*?[") }
 
 // children lists a folder, or says that the path is not one.
-func children(ctx context.Context, folder string) (names []string, isFolder bool, err error) {
-	if storage.IsRemote(folder) {
-		names, err = storage.List(ctx, folder)
-		return names, len(names) > 0, err
+func (l *lister) children(ctx context.Context, folder string) (names []string, isFolder bool, err error) {
+	remote := storage.IsRemote(folder)
+	if !remote {
+		if info, statErr := os.Stat(folder); statErr != nil || !info.IsDir() {
+			return nil, false, context.Cause(ctx)
+		}
 	}
-	if info, statErr := os.Stat(folder); statErr == nil && info.IsDir() {
+	names, listed := l.folders[folder]
+	if !listed {
 		names, err = storage.List(ctx, folder)
-		return names, true, err
 	}
-	return nil, false, nil
+	if err == nil {
+		l.folders[folder] = names
+	}
+	return names, !remote || len(names) > 0, err
 }
 
-func walk(ctx context.Context, root string, depth int) ([]string, error) {
+func (l *lister) walk(ctx context.Context, root string, depth int) ([]string, error) {
 	if depth > maxDepth {
 		return nil, fault.Inputf("%s lies more than %d folders deep; does a link lead back to a folder above it?", root, maxDepth)
 	}
 	if storage.IsRemote(root) && depth > 0 && isTable(root) { // saves a request for each object
 		return []string{root}, nil
 	}
-	names, isFolder, err := children(ctx, root)
+	names, isFolder, err := l.children(ctx, root)
 	if err != nil || !isFolder {
 		return []string{root}, err
 	}
 	var files []string
-	for _, name := range slices.DeleteFunc(names, isHidden) {
-		below, err := walk(ctx, storage.Join(root, name), depth+1)
+	for _, name := range names {
+		if isHidden(name) {
+			l.passOver(ctx, storage.Join(root, name), depth+1)
+			continue
+		}
+		below, err := l.walk(ctx, storage.Join(root, name), depth+1)
 		if err != nil {
 			return nil, err
 		}
@@ -103,7 +135,7 @@ func walk(ctx context.Context, root string, depth int) ([]string, error) {
 	return files, nil
 }
 
-func glob(ctx context.Context, pattern string) ([]string, error) {
+func (l *lister) glob(ctx context.Context, pattern string) ([]string, error) {
 	parts := strings.Split(filepath.ToSlash(pattern), "/")
 	fixed := slices.IndexFunc(parts, hasWildcard)
 	root := "."
@@ -111,21 +143,21 @@ func glob(ctx context.Context, pattern string) ([]string, error) {
 		root = strings.Join(parts[:fixed], "/") + "/"
 	}
 	parts = slices.DeleteFunc(parts[fixed:], func(part string) bool { return part == "" })
-	return match(ctx, root, parts, 0)
+	return l.match(ctx, root, parts, 0)
 }
 
-func match(ctx context.Context, folder string, parts []string, depth int) ([]string, error) {
+func (l *lister) match(ctx context.Context, folder string, parts []string, depth int) ([]string, error) {
 	if len(parts) == 0 || depth > maxDepth || slices.Equal(parts, []string{"**"}) {
 		return []string{folder}, nil
 	}
-	names, _, err := children(ctx, folder)
+	names, _, err := l.children(ctx, folder)
 	if err != nil {
 		return nil, describe(folder, err)
 	}
 	var matches []string
 	rest := parts[1:]
 	if parts[0] == "**" {
-		if matches, err = match(ctx, folder, rest, depth); err != nil {
+		if matches, err = l.match(ctx, folder, rest, depth); err != nil {
 			return nil, err
 		}
 		rest = parts
@@ -138,7 +170,7 @@ func match(ctx context.Context, folder string, parts []string, depth int) ([]str
 		if name != parts[0] && (!fits || isHidden(name) && name[0] != parts[0][0]) {
 			continue
 		}
-		below, err := match(ctx, storage.Join(folder, name), rest, depth+1)
+		below, err := l.match(ctx, storage.Join(folder, name), rest, depth+1)
 		if err != nil {
 			return nil, err
 		}

@@ -101,7 +101,7 @@ func TestExpand(t *testing.T) {
 		"[":           nil,
 	} {
 		got, err := Expand(t.Context(), pattern)
-		if !slices.Equal(got, want) || errors.Is(err, fault.ErrInput) != (want == nil) {
+		if !slices.Equal(got.Files, want) || errors.Is(err, fault.ErrInput) != (want == nil) {
 			t.Errorf("%s: got %q, %v; want %q", pattern, got, err, want)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -34,11 +35,25 @@ func (t *Table) plan(ctx context.Context, sql string, optimized bool) (p plan, e
 	if err != nil {
 		return p, err
 	}
-	// DuckDB writes NaN and Infinity bare. Should that happen, the plan counts as unknown.
-	if json.Unmarshal([]byte(result.Rows[0][0].String()), &p) != nil {
+	if json.Unmarshal(withoutNonFinite(result.Rows[0][0].String()), &p) != nil {
 		p = plan{Failure: "serialization"}
 	}
 	return p, nil
+}
+
+var stringOrNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
+
+// withoutNonFinite makes JSON of a plan, in which DuckDB writes NaN and Infinity bare.
+func withoutNonFinite(plan string) []byte {
+	if !strings.Contains(plan, "NaN") && !strings.Contains(plan, "Infinity") {
+		return []byte(plan)
+	}
+	return stringOrNonFinite.ReplaceAllFunc([]byte(plan), func(token []byte) []byte {
+		if token[0] == '"' {
+			return token
+		}
+		return []byte("null")
+	})
 }
 
 // unknown reports whether the query may run although its plan is not to be had.
