@@ -50,10 +50,7 @@ func refuseBinary(file, text string) error {
 			controls++
 		}
 	}
-	if isHiveText(text) { // 2 and 3 stand within its arrays and maps
-		controls -= strings.Count(head, "\x01") + strings.Count(head, "\x02") + strings.Count(head, "\x03")
-	}
-	if controls > 2+len(head)/20 {
+	if controls > 2+len(head)/20 && !isHiveText(text) {
 		return fault.Inputf("%s is not CSV, TSV, JSON, Parquet or xlsx; if it is text, name its --separator", file)
 	}
 	return nil
@@ -62,13 +59,21 @@ func refuseBinary(file, text string) error {
 // hiveSeparator is Ctrl-A, the default of Hive and Athena. Their files have no header, and \N for NULL.
 const hiveSeparator = '\x01'
 
-// isHiveText reports whether the first lines all have that separator, and no zeros as binary files do.
+// isHiveText reports whether the first lines all have that separator, and none of the low
+// control characters but the two within Hive's arrays and maps.
 func isHiveText(text string) bool {
+	first, _, ended := strings.Cut(text, "\n")
+	if !ended || strings.IndexByte(first, hiveSeparator) < 0 {
+		return false
+	}
 	lines := strings.SplitN(text, "\n", sampleRows+1)
-	lines = lines[:max(1, len(lines)-1)] // the last may be cut short
-	return strings.IndexByte(lines[0], hiveSeparator) >= 0 && !slices.ContainsFunc(lines, func(line string) bool {
-		return strings.IndexByte(line, 0) >= 0 || trim(line) != "" && strings.IndexByte(line, hiveSeparator) < 0
-	})
+	for _, line := range lines[:len(lines)-1] { // the last may be cut short
+		binary := strings.ContainsFunc(line, func(r rune) bool { return r == 0 || r > 3 && r < '\t' })
+		if binary || trim(line) != "" && strings.IndexByte(line, hiveSeparator) < 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // startsWithNames reports whether the first row has only words, and one stands above numbers or dates.
