@@ -175,8 +175,10 @@ func widen(name string, stored []storedColumn, asked string) (_ conversion, warn
 		return !slices.ContainsFunc(types, func(t string) bool { return !slices.Contains(families, familyOf(t)) })
 	}
 	switch {
-	case len(slices.Compact(slices.Clone(types))) == 1, within(structFamily), within(listFamily), within(mapFamily):
+	case len(slices.Compact(slices.Clone(types))) == 1, within(structFamily), within(mapFamily):
 		return func(value, _ string) string { return value }, ""
+	case within(listFamily):
+		return widenElements(name, stored, asked)
 	case within(timeFamily):
 		return widenTimes(types), ""
 	case within(numberFamily, boolFamily) && asked != tabular.AsText:
@@ -188,6 +190,19 @@ func widen(name string, stored []storedColumn, asked string) (_ conversion, warn
 			name, familyOf(types[0]), stored[0].group.name, familyOf(types[other]), stored[other].group.name)
 	}
 	return asText, warning
+}
+
+// widenElements is widen for lists.
+func widenElements(name string, lists []storedColumn, asked string) (_ conversion, warning string) {
+	elementType := func(listType string) string { return listType[:strings.LastIndex(listType, "[")] }
+	elements := slices.Clone(lists)
+	for i := range elements {
+		elements[i].sqlType = elementType(elements[i].sqlType)
+	}
+	convert, warning := widen(name, elements, asked)
+	return func(value, sqlType string) string {
+		return "list_transform(" + value + ", lambda element: " + convert("element", elementType(sqlType)) + ")"
+	}, warning
 }
 
 // widenTimes counts in microseconds, as a cube does. Nanoseconds reach only from 1677 to 2262.

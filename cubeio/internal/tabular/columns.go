@@ -6,10 +6,7 @@ import "strings"
 func (g *grid) readHeader() error {
 	top, headless := g.source.seen, g.options.NoHeader
 	if !headless && g.options.HeaderLine == 0 && g.file.separator == hiveSeparator {
-		if headless = !top.startsWithNames(); headless && g.rows == 0 {
-			g.warnf("%s has Ctrl-A between its values, as Hive writes them without a header, so the columns are named "+
-				"column1, column2 and so on; confirm that with --no-header, or deny it with --header-line 1", g.file.name)
-		}
+		headless = g.settleHiveHeader(top)
 	} else if !headless && g.options.HeaderLine == 0 {
 		top = top[g.findHeader(top):]
 		if headless = top.lacksHeader(0); headless {
@@ -79,4 +76,19 @@ func (g *grid) nameColumns(p place, header []string) error {
 		g.targets = append(g.targets, target)
 	}
 	return nil
+}
+
+// settleHiveHeader reports whether a file with Ctrl-A between its values lacks a header, and says which it chose.
+func (g *grid) settleHiveHeader(top sample) (headless bool) {
+	const start = "%s has Ctrl-A between its values, which Hive writes without a header"
+	if top.startsWithNames() {
+		g.warnf(start+", but its first row looks like one; confirm that with --header-line 1, or deny it with --no-header",
+			g.file.name)
+		return false
+	}
+	if g.rows == 0 {
+		g.warnf(start+", so the columns are named column1, column2 and so on; confirm that with --no-header, "+
+			"or deny it with --header-line 1", g.file.name)
+	}
+	return true
 }

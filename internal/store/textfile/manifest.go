@@ -4,8 +4,8 @@ import (
 	"bufio"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -71,23 +71,26 @@ func (l *lister) applyManifests(ctx context.Context) error {
 // holdAgainst finds the parts that are missing, and those that an earlier and larger unload to the
 // same prefix left. The folder may be a copy, so only the end of a URL is compared.
 func (l *lister) holdAgainst(m manifest, file string) {
-	present := map[string]bool{}
-	for _, other := range l.Files {
-		present[filepath.Base(other)] = true
-	}
 	listed := map[string]bool{}
-	var missing []string
+	missing := 0
 	for _, url := range m {
-		if !present[filepath.Base(url)] {
-			missing = append(missing, filepath.Base(url))
+		found := false
+		for rest, more := url, true; more && !found; _, rest, more = strings.Cut(rest, "/") {
+			local := storage.Join(folderOf(file), rest)
+			if _, found = slices.BinarySearch(l.Files, local); found {
+				listed[local] = true
+			}
 		}
-		for rest, more := url, true; more; _, rest, more = strings.Cut(rest, "/") {
-			listed[storage.Join(folderOf(file), rest)] = true
+		if !found {
+			missing++
 		}
 	}
-	tell(&l.Warnings, "listed in a manifest but not found, so rows may be missing: %s", missing)
+	if missing > 0 {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("%d of the %d files that %s lists are not found, so rows may be missing",
+			missing, len(m), file))
+	}
 	prefix, isUnload := strings.CutSuffix(file, "manifest")
-	if !isUnload || !slices.ContainsFunc(l.Files, among(listed)) {
+	if !isUnload || len(listed) == 0 {
 		return
 	}
 	tell(&l.Warnings, "left out because the manifest beside them does not list them: %s; remove it if it is out of date",
