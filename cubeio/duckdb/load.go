@@ -15,7 +15,10 @@ import (
 
 // load makes the rows at a path a relation of the database, under a name that it does not have yet.
 func load(ctx context.Context, db *engine.DB, name, path string, options Options) (sqlstage.Source, error) {
-	read, err := tabular.Read(ctx, path, db.Scratch(), tabular.Options(options), db.Input.StandIns)
+	if source, found, err := loadLakeTable(ctx, db, name, path, options); found || err != nil {
+		return source, err
+	}
+	read, err := readOutsideLakeTables(ctx, db, path, options)
 	if err != nil {
 		return sqlstage.Source{}, err
 	}

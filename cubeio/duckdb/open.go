@@ -32,7 +32,8 @@ type Options struct {
 }
 
 // Open returns the base table that a file, a glob, a folder or - holds: CSV, TSV, JSON, Parquet or
-// xlsx, with or without gzip or zstd, on disk or in object storage. The caller closes it.
+// xlsx, with or without gzip or zstd, on disk or in object storage. The folder of a Delta or Iceberg
+// table is read at its current snapshot. The caller closes it.
 func Open(ctx context.Context, path string, options Options) (*sqlstage.Table, error) {
 	return openTable(ctx, func(db *engine.DB) (sqlstage.Source, error) {
 		db.Input = sparse.NewTable(db, db.Scratch())

@@ -76,7 +76,7 @@ func groupBySchema(ctx context.Context, db *engine.DB, files, names []string) ([
 		g.Paths = append(g.Paths, file)
 	}
 	for _, g := range groups {
-		g.List = listOf(g.Paths)
+		g.List = engine.QuotePaths(g.Paths)
 		g.from = plainScan(g.List)
 	}
 	return groups, nil
@@ -90,7 +90,7 @@ func schemaDigests(ctx context.Context, db *engine.DB, files []string) ([]string
 	}
 	const element = "(name, num_children, repetition_type, converted_type, logical_type, duckdb_type)::VARCHAR"
 	found, err := db.Query(ctx, "SELECT file_name, md5(string_agg("+element+" ORDER BY column_id)) "+
-		"FROM parquet_schema("+listOf(files)+") GROUP BY file_name")
+		"FROM parquet_schema("+engine.QuotePaths(files)+") GROUP BY file_name")
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package duckdb
 import (
 	"context"
 	"errors"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/sparse"
@@ -20,7 +19,7 @@ func ScanPart(ctx context.Context, scan *slicing.Scan, part int, folder string) 
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
 	db.Input = sparse.NewTable(db, db.Scratch())
-	view, err := db.Input.Take(ctx, scan.Division, part, listOf)
+	view, err := db.Input.Take(ctx, scan.Division, part, engine.QuotePaths)
 	if err != nil {
 		return nil, err
 	}
@@ -32,12 +31,4 @@ func ScanPart(ctx context.Context, scan *slicing.Scan, part int, folder string) 
 		return nil, err
 	}
 	return packing.Finish(ctx)
-}
-
-func listOf(paths []string) string {
-	quoted := make([]string, len(paths))
-	for i, path := range paths {
-		quoted[i] = engine.QuotePath(path)
-	}
-	return "[" + strings.Join(quoted, ", ") + "]"
 }

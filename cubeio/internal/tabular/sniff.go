@@ -14,7 +14,9 @@ const sampleRows = 200
 var (
 	separatorLine = regexp.MustCompile(`^"?(?i:sep)=([\t -~])"?[,;\t]*(\r\n|\r|\n)`)
 	jsonStart     = regexp.MustCompile("^(\\s|(//|```)[^\r\n]*[\r\n])*(\\[\\s*)?\\{\\s*[\"}]")
-	markupStart   = regexp.MustCompile(`(?i)^\s*<(\?xml|!doctype|html|table)`)
+	// Text may begin with ORC too, but has no control characters soon after.
+	orcStart    = regexp.MustCompile(`(?s)^ORC.{0,16}[\x00\x02-\x08]`)
+	markupStart = regexp.MustCompile(`(?i)^\s*<(\?xml|!doctype|html|table)`)
 )
 
 // foreignFormats are told by their first bytes.
@@ -35,6 +37,9 @@ func refuseForeign(file, head string) error {
 		if strings.HasPrefix(head, format.magic) {
 			return fault.Inputf("%s is %s", file, format.what)
 		}
+	}
+	if orcStart.MatchString(head) {
+		return fault.Inputf("%s is an ORC file; save it as Parquet", file)
 	}
 	if markupStart.MatchString(head) {
 		return fault.Inputf("%s is HTML or XML; export the table as CSV", file)

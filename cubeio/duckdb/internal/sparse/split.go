@@ -38,6 +38,8 @@ type division struct {
 	View   string
 	Blanks []blank
 	Parts  [][]Piece
+	// Partitions has that of each file that is a [Member].
+	Partitions map[string]string
 }
 
 // Split divides the row groups that a query reads into parts, for workers to scan.
@@ -67,6 +69,7 @@ func (t *Table) Split(ctx context.Context, sql string, workers slicing.Workers) 
 		return slicing.Division{Obstacle: "DuckDB does not name its files as they are listed"}, err
 	}
 	d := division{View: t.view, Blanks: t.blanks(files), Parts: deal(p.needs(files), workers.Parts)}
+	d.Partitions = t.partitions()
 	var encoded bytes.Buffer
 	err = gob.NewEncoder(&encoded).Encode(d)
 	return slicing.Division{Parts: len(d.Parts), Encoded: encoded.Bytes()}, err
@@ -98,10 +101,13 @@ func (t *Table) files(ctx context.Context) ([]*file, error) {
 // describeLocal describes a file that needs no stand-in, and so was not looked at before.
 func (t *Table) describeLocal(ctx context.Context, path string) (*file, error) {
 	absolute, err := filepath.Abs(path)
-	if err != nil || strings.HasPrefix(path, filepath.Dir(t.folder)) { // a copy, of a pipe or a compressed file
+	source := absolute
+	if member, ok := t.members[path]; ok {
+		source = member.Path
+	} else if err != nil || strings.HasPrefix(path, filepath.Dir(t.folder)) { // a copy, of a pipe or a compressed file
 		return nil, err
 	}
-	f, err := describeWhole(ctx, absolute, "")
+	f, err := describeWhole(ctx, source, "")
 	if f != nil {
 		f.local = absolute
 	}
@@ -151,14 +157,14 @@ func (t *Table) Take(ctx context.Context, from slicing.Division, part int, list 
 	}
 	paths := make([][]string, len(d.Blanks))
 	for i, b := range d.Blanks {
-		paths[i] = []string{standInPath(folder, i, b.Path)}
+		paths[i] = []string{d.localPath(folder, i, b.Path)}
 		if err := writeStandIn(paths[i][0], int64(len(magic)), []byte(b.Footer)); err != nil {
 			return "", err
 		}
 	}
 	pieces := d.Parts[part]
 	t.standIns, err = describeAll(ctx, len(pieces), func(ctx context.Context, i int) (*file, error) {
-		return pieces[i].open(ctx, standInPath(folder, len(d.Blanks)+i, pieces[i].File.Path))
+		return pieces[i].open(ctx, d.localPath(folder, len(d.Blanks)+i, pieces[i].File.Path))
 	})
 	if err != nil {
 		return "", err

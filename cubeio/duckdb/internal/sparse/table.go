@@ -31,6 +31,8 @@ type Table struct {
 	groups []Group
 	// local says that the input is on this machine's disks.
 	local bool
+	// members has those that were placed, by the paths at which DuckDB reads them.
+	members map[string]Member
 
 	standIns []*file
 	mutex    sync.Mutex
@@ -59,8 +61,7 @@ func (t *Table) StandIns(ctx context.Context, paths []string) (map[string]string
 	if t.local = !storage.IsRemote(paths[0]); t.local || err != nil {
 		return nil, err
 	}
-	// These optimizers leave plans that DuckDB cannot write out, and for those all would be fetched.
-	if _, err := t.engine.Query(ctx, "SET GLOBAL disabled_optimizers = 'late_materialization,common_aggregate'"); err != nil {
+	if err := t.keepPlansWritable(ctx); err != nil {
 		return nil, err
 	}
 	files, err := describeAll(ctx, len(paths), func(ctx context.Context, i int) (*file, error) {
@@ -76,6 +77,12 @@ func (t *Table) StandIns(ctx context.Context, paths []string) (map[string]string
 		locals[f.source.Path] = f.local
 	}
 	return locals, err
+}
+
+// keepPlansWritable turns off the optimizers whose plans DuckDB cannot write out. For those, all would be fetched.
+func (t *Table) keepPlansWritable(ctx context.Context) error {
+	_, err := t.engine.Query(ctx, "SET GLOBAL disabled_optimizers = 'late_materialization,common_aggregate'")
+	return err
 }
 
 // describeWhole returns nil for a file that the ordinary reader is to judge.
