@@ -18,6 +18,7 @@ func FuzzLoad(f *testing.F) {
 		"a\tb\n\"x\"\"\ny\"\t2024-01-31T23:30:00.5-01:00\n", "\xff\xfea\x00\n\x001\x00", "a|b\n5%|Jan 5, 2024\n1e3%|-",
 		`[{"a":{"b":NaN},"ts":1700000000,"c":[1,"]"]}]`, "a,b,c\n2024-01-31 10:00:00,-inf,TRUE\n",
 		"a,b,c,d,e\n-+inf,+Infinity,-nan,5.,0001-01-01T00:00+01:00\n", "a,b\n\"x\ry\",9 999 999 999 999 999 999\n",
+		"north\x01100\x01a\x02b\nsouth\x01\\N\x01\n", "shop\x01n\nnorth\x011\n",
 	} {
 		f.Add(seed)
 	}
