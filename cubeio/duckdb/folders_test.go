@@ -98,7 +98,8 @@ func TestFoldersAsWritersLeaveThem(t *testing.T) {
 		"uncommitted-file-counted":       {columns: "day, sales", rows: days, warning: "did not commit"},
 		"manifest-read-as-row":           {columns: "count(*), sum(sales)", rows: "18,1818", text: true},
 		"control-a-separator": {
-			columns: "count(*), count(column2), count(DISTINCT (day, column1))", rows: "6,3,6", warning: "Ctrl-A", text: true,
+			columns: "count(*), count(column2), count(DISTINCT (day, column1))",
+			rows:    "6,3,6", warning: "Ctrl-A", text: true,
 		},
 		"decimal-scale-rounded": {
 			columns: "day(day), shop, sales",
@@ -149,7 +150,7 @@ func TestTypesThatDifferBetweenFiles(t *testing.T) {
 		{large, "1::DECIMAL(10,0)", folderCase{rows: "1 / " + large}},
 		{large, "0.5::DOUBLE", folderCase{failure: "more digits than a common type can keep"}},
 		{large, "0.5::DOUBLE", folderCase{options: as("text"), rows: "0.5 / " + large}},
-		{large, "0.5::DOUBLE", folderCase{options: as("number"), columns: "x::BIGINT // 10", rows: "0 / 900719925474099"}},
+		{large, "2::DOUBLE", folderCase{options: as("number"), columns: "x::BIGINT", rows: "2 / 9007199254740992"}},
 		{digits + "::DECIMAL(38,0)", "0.25::DECIMAL(38,2)", folderCase{failure: "more digits"}},
 		{"16777217", "0.5::FLOAT", folderCase{columns: "(2 * x)::BIGINT", rows: "1 / 33554434"}},
 		{"-1", "18446744073709551615::UBIGINT", folderCase{rows: "-1 / 18446744073709551615"}},
@@ -170,7 +171,8 @@ func TestTypesThatDifferBetweenFiles(t *testing.T) {
 			if c.columns == "" {
 				c.columns = "x"
 			}
-			c.check(t, writeFolder(t, db, map[string]string{"a.pq": "SELECT " + c.a + " x", "b.pq": "SELECT " + c.b + " x"}))
+			files := map[string]string{"a.pq": "SELECT " + c.a + " x", "b.pq": "SELECT " + c.b + " x"}
+			c.check(t, writeFolder(t, db, files))
 		})
 	}
 }
@@ -191,9 +193,15 @@ func TestFoldersAsColumns(t *testing.T) {
 			files{"N=01/p.pq": row, "N=02/p.pq": "SELECT 1 AS other"},
 			folderCase{columns: "n + 1", rows: "2 / 3", warning: `"other"`},
 		},
-		"own blank":  {files{"k=a/p.csv": "k,n\n,1\nb,2\n"}, folderCase{columns: "k, n", rows: "NULL,1 / b,2", text: true}},
+		"own blank": {
+			files{"k=a/p.csv": "k,n\n,1\nb,2\n"},
+			folderCase{columns: "k, n", rows: "NULL,1 / b,2", text: true},
+		},
 		"odd values": {files{"k=a=b/p.pq": row, "k=why?/p.pq": row}, folderCase{columns: "k", rows: "a=b / why?"}},
-		"codes":      {files{"k=007/p.pq": row, "k=1/p.pq": row, "k=/p.pq": row}, folderCase{columns: "k", rows: "007 / 1 / NULL"}},
+		"codes": {
+			files{"k=007/p.pq": row, "k=1/p.pq": row, "k=/p.pq": row},
+			folderCase{columns: "k", rows: "007 / 1 / NULL"},
+		},
 		"offsets": {
 			files{"k=2024-03-01T10%3A00%3A00+01%3A00/p.pq": row, "k=2024-03-01 05%3A00%3A00.000000Z/p.pq": row},
 			folderCase{columns: "hour(k)", rows: "5 / 9"},
@@ -220,7 +228,9 @@ func TestWorkingFolderIsNoPartition(t *testing.T) {
 
 // FuzzPartitionType checks that DuckDB can cast a folder's value to the type that is chosen for it.
 func FuzzPartitionType(f *testing.F) {
-	for _, seed := range []string{"7", "-0.5", "TRUE", "2024-3-1", "2024-03-01T10:30", "2024-03-01 10:30:00.5+01:00"} {
+	for _, seed := range []string{
+		"7", "-0.5", "TRUE", "2024-3-1", "2024-03-01T10:30", "2024-03-01 10:30:00.5+01:00", "0000-1-1 T0:00",
+	} {
 		f.Add(seed)
 	}
 	db := openDB(f)

@@ -84,7 +84,7 @@ func (s sale) cells(columns []string) (cells []string) {
 func (s sale) object(columns []string) string {
 	var members []string
 	for _, column := range columns {
-		members = append(members, fmt.Sprintf("%q: %s", column, strings.Replace(fmt.Sprintf("%q", s[column]), `""`, "null", 1)))
+		members = append(members, strings.Replace(fmt.Sprintf("%q: %q", column, s[column]), `""`, "null", 1))
 	}
 	return "{" + strings.Join(members, ", ") + "}"
 }

@@ -82,7 +82,7 @@ func (g *fileGroup) addFolderColumns(keys []sqlColumn) {
 		if !hive {
 			text = folderValue(pathColumn, key.name)
 		}
-		selected = append(selected, fmt.Sprintf("nullif(%s, '')::%s AS %s", text, key.sqlType, engine.QuoteName(key.name)))
+		selected = append(selected, "nullif("+text+", '')::"+key.sqlType+" AS "+engine.QuoteName(key.name))
 	}
 	g.from = fmt.Sprintf("(SELECT %s FROM read_parquet(%s, %s))", strings.Join(selected, ", "), g.List, options)
 	g.columns = append(g.columns, keys...)
@@ -149,11 +149,13 @@ func isPlainNumber(text string) bool {
 	return err == nil && math.Abs(x) < 1<<53 && (text == plain || text == plain+".0")
 }
 
+// timeShape rules out what Go parses and DuckDB does not.
+var timeShape = regexp.MustCompile(`^[\d-]+([ T]\d\d:[\d:.]+(Z|[+-][01]\d(:?[0-5]\d)?)?)?$`)
+
 // isTime reports whether a text is an ISO date that is followed by one of the clocks.
 func isTime(text string, clocks ...string) bool {
-	text = strings.Replace(text, "T", " ", 1)
-	return !strings.Contains(text, ",") && slices.ContainsFunc(clocks, func(clock string) bool {
-		_, err := time.Parse("2006-1-2"+clock, text)
+	return timeShape.MatchString(text) && slices.ContainsFunc(clocks, func(clock string) bool {
+		_, err := time.Parse("2006-1-2"+clock, strings.Replace(text, "T", " ", 1))
 		return err == nil
 	})
 }

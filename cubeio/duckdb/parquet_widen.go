@@ -153,7 +153,8 @@ func withoutBlanks(ctx context.Context, db *engine.DB, stored []storedColumn) []
 		return stored
 	}
 	filled := slices.DeleteFunc(slices.Clone(stored), func(c storedColumn) bool {
-		found, err := db.Query(ctx, "SELECT 1 FROM "+c.group.from+" WHERE "+engine.QuoteName(c.name)+" IS NOT NULL LIMIT 1")
+		filled := engine.QuoteName(c.name) + " IS NOT NULL"
+		found, err := db.Query(ctx, "SELECT 1 FROM "+c.group.from+" WHERE "+filled+" LIMIT 1")
 		return err == nil && len(found.Rows) == 0 // a column that cannot be read fails only those who use it
 	})
 	if len(filled) == 0 {

@@ -144,7 +144,8 @@ func (q *query) addPath(ctx context.Context, name string) error {
 
 // quotesAsPath reports whether the query has a name in single quotes, and does not define it in a WITH.
 func (q *query) quotesAsPath(name string) bool {
-	defined := regexp.MustCompile(`(?i)(\bwith|\brecursive|,)\s*["']?` + regexp.QuoteMeta(strings.ToValidUTF8(name, "")) +
+	literally := regexp.QuoteMeta(strings.ToValidUTF8(name, ""))
+	defined := regexp.MustCompile(`(?i)(\bwith|\brecursive|,)\s*["']?` + literally +
 		`["']?\s*(\([^()]*\))?\s*as\s*(not\s+)?(materialized\s*)?\(`)
 	return strings.Contains(q.text, q.db.Engine().Dialect().QuoteString(name)) && !defined.MatchString(q.text)
 }

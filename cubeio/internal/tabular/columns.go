@@ -82,8 +82,8 @@ func (g *grid) nameColumns(p place, header []string) error {
 func (g *grid) settleHiveHeader(top sample) (headless bool) {
 	const start = "%s has Ctrl-A between its values, which Hive writes without a header"
 	if top.startsWithNames() {
-		g.warnf(start+", but its first row looks like one; confirm that with --header-line 1, or deny it with --no-header",
-			g.file.name)
+		g.warnf(start+", but its first row looks like one; confirm that with --header-line 1, "+
+			"or deny it with --no-header", g.file.name)
 		return false
 	}
 	if g.rows == 0 {

@@ -86,8 +86,8 @@ func (l *lister) holdAgainst(m manifest, file string) {
 		}
 	}
 	if missing > 0 {
-		l.Warnings = append(l.Warnings, fmt.Sprintf("%d of the %d files that %s lists are not found, so rows may be missing",
-			missing, len(m), file))
+		l.Warnings = append(l.Warnings, fmt.Sprintf(
+			"%d of the %d files that %s lists are not found, so rows may be missing", missing, len(m), file))
 	}
 	prefix, isUnload := strings.CutSuffix(file, "manifest")
 	if !isUnload || len(listed) == 0 {

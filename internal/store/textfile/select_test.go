@@ -16,7 +16,8 @@ func writeFiles(t *testing.T, contents files) {
 	t.Chdir(t.TempDir())
 	for name, text := range contents {
 		path := filepath.Join("t", name)
-		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(text), 0o600)); err != nil {
+		err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(text), 0o600))
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -36,25 +37,43 @@ func TestSelectingData(t *testing.T) {
 		want, warning string
 	}{
 		{name: "markers", want: "a.csv", files: files{
-			"a.csv": x, "a.csv.metadata": x, ".a.csv.crc": x, "_SUCCESS": "", "k=1_$folder$": "", "README": x, "empty": "",
+			"a.csv": x, "a.csv.metadata": x, ".a.csv.crc": x, "_SUCCESS": "",
+			"k=1_$folder$": "", "README": x, "empty": "",
 		}},
-		{name: "Parquet by any name", files: files{"a.parquet": parquet, "b": parquet, "c.snappy": parquet}, want: "a.parquet b c.snappy"},
-		{name: "ORC beside Parquet", files: files{"a.parquet": parquet, "b.orc": "ORC"}, want: "a.parquet", warning: "t/b.orc"},
+		{
+			name: "Parquet by any name", want: "a.parquet b c.snappy",
+			files: files{"a.parquet": parquet, "b": parquet, "c.snappy": parquet},
+		},
+		{
+			name: "ORC beside Parquet", want: "a.parquet", warning: "t/b.orc",
+			files: files{"a.parquet": parquet, "b.orc": "ORC"},
+		},
 		{name: "a part beside CSV", files: files{"a.csv": x, "0000_part_00.gz": x}, want: "0000_part_00.gz a.csv"},
 		{name: "text beside CSV", files: files{"a.csv": x, "b.txt": x}, want: "a.csv", warning: "t/b.txt"},
 		{name: "text beside parts", files: files{"000000_0": x, "run.log": x}, want: "000000_0", warning: "t/run.log"},
-		{name: "a glob chooses", pattern: "/*", files: files{"a.csv": x, "b.txt": x, "README.md": x}, want: "a.csv b.txt"},
+		{
+			name: "a glob chooses", pattern: "/*", want: "a.csv b.txt",
+			files: files{"a.csv": x, "b.txt": x, "README.md": x},
+		},
 		{name: "only text", files: files{"a.txt": x, "b.dat": x}, want: "a.txt b.dat"},
-		{name: "a backup", files: files{"a.parquet": parquet, "a.parquet.bak": parquet}, want: "a.parquet", warning: ".bak"},
+		{
+			name: "a backup", want: "a.parquet", warning: ".bak",
+			files: files{"a.parquet": parquet, "a.parquet.bak": parquet},
+		},
 		{name: "a hidden table", files: files{"a.csv": x, "_temporary/0/b.csv": x}, want: "a.csv", warning: "0/b.csv"},
-		{name: "Flink", files: files{"part-a-0": x, ".part-a-1.inprogress.b": x}, want: "part-a-0", warning: "still being"},
+		{
+			name: "Flink", want: "part-a-0", warning: "still being",
+			files: files{"part-a-0": x, ".part-a-1.inprogress.b": x},
+		},
 		{name: "a schema", files: files{"000.json": x, "schema.json": x}, want: "000.json", warning: "t/schema.json"},
 		{name: "unpacked", files: files{"a.csv": x, "a.csv.gz": x}, want: "a.csv a.csv.gz", warning: "twice"},
 		{name: "Athena", files: files{"2024_a.gz": x, "q-manifest.csv": "s3://b/x/2024_a.gz\n"}, want: "2024_a.gz"},
 		{name: "a ship's manifest", files: files{"a.csv": x, "manifest.csv": "crate,kg\n"}, want: "a.csv manifest.csv"},
 		{
 			name: "an earlier unload", want: "k=1/0000_part_00 k=2/0000_part_00", warning: "t/k=3/0000_part_00",
-			files: files{"manifest": unloadManifest, "k=1/0000_part_00": x, "k=2/0000_part_00": x, "k=3/0000_part_00": x},
+			files: files{
+				"manifest": unloadManifest, "k=1/0000_part_00": x, "k=2/0000_part_00": x, "k=3/0000_part_00": x,
+			},
 		},
 		{
 			name: "a lost part", want: "k=1/0000_part_00", warning: "rows may be missing",
@@ -75,8 +94,9 @@ func TestSelectingData(t *testing.T) {
 		{
 			name: "a streaming sink", pattern: "/k=1", want: "k=1/part-a.csv k=1/part-b.csv", warning: "part-c.csv",
 			files: files{
-				"_spark_metadata/8": "superseded", "_spark_metadata/9.compact": "v1\n" + `{"path": "file:/x/part-a.csv"}`,
-				"_spark_metadata/10": sinkBatch, "k=1/part-a.csv": x, "k=1/part-b.csv": x, "k=1/part-c.csv": x,
+				"_spark_metadata/8":         "superseded",
+				"_spark_metadata/9.compact": "v1\n" + `{"path": "file:/x/part-a.csv"}`,
+				"_spark_metadata/10":        sinkBatch, "k=1/part-a.csv": x, "k=1/part-b.csv": x, "k=1/part-c.csv": x,
 			},
 		},
 	} {
@@ -85,7 +105,8 @@ func TestSelectingData(t *testing.T) {
 			listing, err := Expand(t.Context(), "t"+c.pattern)
 			got := strings.ReplaceAll(strings.Join(listing.Files, " "), "t/", "")
 			warnings := strings.Join(listing.Warnings, "\n")
-			if err != nil || got != c.want || !strings.Contains(warnings, c.warning) || (warnings == "") != (c.warning == "") {
+			warned := strings.Contains(warnings, c.warning) && (warnings == "") == (c.warning == "")
+			if err != nil || got != c.want || !warned {
 				t.Errorf("got %q with the warnings %q and the error %v", got, warnings, err)
 			}
 		})
