@@ -25,8 +25,8 @@ func load(ctx context.Context, db *engine.DB, name, path string, options Options
 	source := sqlstage.Source{From: engine.QuoteName(name), Name: textfile.Name(path), Remarks: read.Remarks, Notes: read.Notes, Warnings: read.Warnings}
 	if len(read.Parquet) > 0 {
 		err = loadParquet(ctx, db, &source, read, tabular.Options(options))
-	} else {
-		err = loadText(ctx, db, source.From, read)
+	} else if err = loadText(ctx, db, source.From, read); err == nil {
+		err = loadTextTotals(ctx, db, source.From, read)
 	}
 	for _, column := range read.Columns {
 		if column.Trouble != "" {

@@ -26,7 +26,8 @@ type Options struct {
 	Missing    []string          `json:"missing,omitempty" doc:"cells that stand for no value, in any column"`
 	Types      map[string]string `json:"types,omitempty" doc:"columns to read as text, number or date, such as zip=text"`
 	KeepTotals bool              `json:"keep_totals,omitempty" doc:"keep the rows that are totals of other rows"`
-	DropTotals bool              `json:"drop_totals,omitempty" doc:"also leave out the rows that look like totals, though the sums do not prove it"`
+	DropTotals bool              `json:"drop_totals,omitempty" doc:"also leave out the rows that look like totals, though only their label or only the sums say so"`
+	KeepBlanks bool              `json:"keep_blanks,omitempty" doc:"do not fill down the fields that stand on an order's first line only"`
 	// Stdin is what the path - reads. Nil is the process's standard input.
 	Stdin io.Reader `json:"-"`
 }

@@ -45,7 +45,7 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 		}
 		db.Input.Define(view, lists) // workers run it on their own files
 	}
-	return db.Exec(ctx, view)
+	return createWithTotals(ctx, db, source.From, view)
 }
 
 // viewOfGroups returns the statement that makes one table of the groups.

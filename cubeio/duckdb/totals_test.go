@@ -4,11 +4,14 @@ package duckdb
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 )
 
 // TestTotals has the rows that must be left out marked with >, and the doubtful ones with ?.
@@ -45,10 +48,10 @@ func TestTotals(t *testing.T) {
 		"cube":                  "a,b,n|x,u,11|x,v,20|y,u,5|y,v,7|>x,All,31|>y,All,12|>All,u,16|>All,v,27|>All,All,43",
 		"by day":                "day,shop,n|2024-01-01,a,10|2024-01-01,b,20|>2024-01-01,All shops,30|2024-01-02,a,15|2024-01-02,b,7|>2024-01-02,All shops,22",
 		"by an age":             "age,sex,n|>20,Total,31|>21,Total,12|20,f,11|21,f,5|20,m,20|21,m,7",
-		"compact pivot":         "Row Labels,Sum of n|>North,30|Cap,10|Mug,20|>South,5|Cap,5|>Grand Total,35",
-		"three levels":          "Row Labels,n|>2023,420|>Q1,300|Jan,110|Feb,190|>Q2,120|Apr,120|>2024,95|>Q1,95|Jan,40|Feb,55|>Grand Total,515",
-		"a country and states":  "name,people|>Utopia,8412345|North,4100200|South,3012100|West,1300045",
-		"a member in each year": "geo,year,n|>EU,2020,6130|AT,2020,1040|BE,2020,2075|CZ,2020,3015|>EU,2021,7511|AT,2021,1102|BE,2021,3209|CZ,2021,3200",
+		"compact pivot":         "Row Labels,Sum of n|?North,30|Cap,10|Mug,20|?South,5|Cap,5|>Grand Total,35",
+		"three levels":          "Row Labels,n|?2023,420|?Q1,300|Jan,110|Feb,190|?Q2,120|Apr,120|?2024,95|?Q1,95|Jan,40|Feb,55|>Grand Total,515",
+		"a country and states":  "name,people|?Utopia,8412345|North,4100200|South,3012100|West,1300045",
+		"a member in each year": "geo,year,n|?EU,2020,6130|AT,2020,1040|BE,2020,2075|CZ,2020,3015|?EU,2021,7511|AT,2021,1102|BE,2021,3209|CZ,2021,3200",
 		"a brand and a total":   "brand,fuel,n|Shell,gas,10|Total,gas,25|BP,gas,20|>Total,,55",
 		"more than the rows":    "ad,kind,n|a,x,100|b,y,50|>Total: Campaigns,--,150|?Total: Account,--,190",
 		"users overlap":         "os,city,users|?,,55|a,x,30|b,x,20|b,y,10",
@@ -59,8 +62,8 @@ func TestTotals(t *testing.T) {
 
 		"one, two, three":    "k,n|a,1|b,2|c,3",
 		"half":               "k,n|a,50|b,25|c,15|d,10",
-		"a fixed split":      "day,k,n|1,a,61728.39|1,b,37037.03|1,c,24691.36|2,a,4938.27|2,b,2962.96|2,c,1975.31",
-		"in proportion":      "day,k,n|1,a,101|1,b,202|1,c,303|2,a,157|2,b,314|2,c,471|3,a,999|3,b,1998|3,c,2997",
+		"a fixed split":      "day,k,n|?1,a,61728.39|1,b,37037.03|1,c,24691.36|?2,a,4938.27|2,b,2962.96|2,c,1975.31",
+		"in proportion":      "day,k,n|1,a,101|1,b,202|?1,c,303|2,a,157|2,b,314|?2,c,471|3,a,999|3,b,1998|?3,c,2997",
 		"equal pairs":        "side,ref,n|debit,a,1234.56|credit,a,1234.56|debit,b,99.17|credit,b,99.17",
 		"a missing label":    "k,n|a,1|b,2|,3|c,4|d,9",
 		"a product's name":   "k,n|Cap,4|Mug,9|Total Care,2|Colgate Total,3|All Stars,5",
@@ -113,5 +116,33 @@ func TestRealEventsHaveNoTotals(t *testing.T) {
 		if err != nil || strings.Contains(strings.Join(source.Warnings, " "), "total") {
 			t.Errorf("%s: %q, %v", file, source.Warnings, err)
 		}
+	}
+}
+
+func TestATotalThatIsNamedStays(t *testing.T) {
+	text, parquet := filepath.Join(t.TempDir(), "rows.csv"), filepath.Join(t.TempDir(), "rows.parquet")
+	must(t, os.WriteFile(text, []byte("city,day,n\nOslo,31/01/2024,10\nRome,31/01/2024,25\nTotal,31/01/2024,$35.00\n"), 0o600))
+	rows := "FROM (VALUES ('Oslo', 10), ('Total', 35), ('Rome', 25)) AS t(city, n)"
+	must(t, openDB(t).Exec(t.Context(), "COPY ("+rows+") TO "+engine.QuotePath(parquet)))
+	for _, path := range []string{text, parquet} {
+		table, err := Open(t.Context(), path, Options{})
+		must(t, err)
+		expect := func(table *sqlstage.Table, region cube.Region, measure string, want float64) {
+			t.Helper()
+			view, err := table.View(t.Context(), region, cube.Features{Measures: []string{measure}})
+			if err != nil || len(view.Rows) != 1 || view.Rows[0][0].Float() != want {
+				t.Errorf("%s of %v in %s is %v, %v; want %v", measure, region, path, view, err, want)
+			}
+		}
+		filtered, err := table.Define(t.Context(), sqlstage.Definition{Where: "city IN ('Oslo', 'Total')"})
+		must(t, err)
+		expect(filtered, nil, "sum(n)", 45)
+		expect(table, cube.Region{{Dimension: "city", Value: cube.Text("Total")}}, "sum(n)", 35)
+		expect(table, nil, "sum(n) FILTER (WHERE city = 'Total')", 35)
+		expect(table, nil, "sum(n)", 35)
+		if path == text {
+			expect(filtered, nil, "count(*) FILTER (WHERE day = '2024-01-31')", 2)
+		}
+		must(t, table.Close())
 	}
 }

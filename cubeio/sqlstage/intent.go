@@ -23,7 +23,7 @@ func (t *Table) Translate(ctx context.Context, sql string) (string, error) {
 // Review returns warnings of what users' conditions and formulas mean in SQL, where few would expect it.
 func (t *Table) Review(ctx context.Context, expressions ...string) (warnings []string) {
 	for _, sql := range expressions {
-		reading, _ := t.reader(ctx).Read(sql) // a failure is reported where the text is used
+		reading, _ := t.WithNamedTotals(sql).reader(ctx).Read(sql) // a failure is reported where the text is used
 		warnings = withNew(warnings, reading.Warnings...)
 		warnings = withNew(warnings, t.estimates(sql)...)
 	}

@@ -44,6 +44,7 @@ func (t *Table) Slice(ctx context.Context, request slicing.Request) (*slicing.Sl
 		}
 		s.features, s.out.Feeds, written = append(s.features, r), append(s.out.Feeds, feed), append(written, r.written...)
 	}
+	s.Table = t.WithNamedTotals(written...)
 	for _, gate := range request.Gates {
 		if !t.IsCellset() && !slices.ContainsFunc(gate.Terms, func(term slicing.Term) bool { return !s.canPush(gate, term) }) {
 			s.gates, s.out.Pushed = append(s.gates, gate), append(s.out.Pushed, gate.Text)

@@ -52,6 +52,7 @@ type Table struct {
 	// filtered are the dimensions of a cellset that a condition has named.
 	filtered []string
 	origins  origins
+	naming   naming
 	// instants has, for each column on a zone's clock, the hidden column with its times in UTC.
 	instants map[string]string
 	zone     *time.Location
@@ -68,6 +69,7 @@ func New(ctx context.Context, engine Engine, source Source) (*Table, error) {
 	}
 	t := &Table{engine: engine, dialect: engine.Dialect(), source: source, columns: empty.Columns, kinds: &sync.Map{}}
 	t.origins = origins{first: source.From, answers: &sync.Map{}}
+	t.naming.read = source.From
 	flags := map[string]bool{}
 	for _, flag := range source.AnyColumns {
 		flags[flag] = true
@@ -122,7 +124,7 @@ type Definition struct {
 
 // Define returns the table with the definition applied. The two share one engine.
 func (t *Table) Define(ctx context.Context, d Definition) (*Table, error) {
-	next := *t
+	next := *t.WithNamedTotals(d.expressions()...)
 	next.columns, next.filtered = slices.Clone(t.columns), slices.Clone(t.filtered)
 	next.schema = cube.Schema{Dimensions: slices.Clone(t.schema.Dimensions), Measures: slices.Clone(t.schema.Measures)}
 	next.asDimension = map[string]string{}

@@ -30,7 +30,8 @@ func (t *Table) View(ctx context.Context, region cube.Region, features cube.Feat
 		conditions = append(conditions, t.dialect.equals(t.dimension(column).sql, b.Value))
 		fixed = append(fixed, column.Name)
 	}
-	result, err := t.engine.Query(ctx, t.viewSQL(r, fixed, conditions))
+	named := t.WithNamedTotals(slices.Concat(r.written, conditions)...)
+	result, err := t.engine.Query(ctx, named.viewSQL(r, fixed, conditions))
 	if err != nil {
 		return nil, t.explain(err, r.written...)
 	}

@@ -159,7 +159,7 @@ func (q *query) addCube(ctx context.Context, name string, c cube.Cube) (err erro
 	if !ok {
 		return fault.Inputf("%s has no rows for SQL to read; crawl it first, or if it is a join, make it global", name)
 	}
-	rows := "SELECT * FROM " + table.Source().From
+	rows := "SELECT * FROM " + table.WithNamedTotals(q.text).Source().From
 	if q.rehearsal { // its columns are enough, and a cellset without dimensions has just its measures
 		empty, err := table.Engine().Query(ctx, rows+" LIMIT 0")
 		if err != nil {

@@ -19,6 +19,11 @@ func (q *query) readAsMeant(ctx context.Context, engine sqlstage.Engine, read sq
 	if err != nil {
 		return err
 	}
+	if named := table.WithNamedTotals(q.text).Source().From; named != read.From {
+		if err := q.redefine(ctx, read.From, named); err != nil {
+			return err
+		}
+	}
 	columns := table.Schema().Dimensions
 	if q.zone != nil {
 		if err := q.makeInstants(ctx, read.From, columns); err != nil {
@@ -32,6 +37,17 @@ func (q *query) readAsMeant(ctx context.Context, engine sqlstage.Engine, read sq
 	if err == nil {
 		q.text = reading.SQL
 	}
+	return err
+}
+
+// redefine makes a view stand for a relation that is built on it.
+func (q *query) redefine(ctx context.Context, view, relation string) error {
+	q.renamed++
+	moved := fmt.Sprint("hocabeam_as_read_", q.renamed)
+	if _, err := q.db.Engine().Query(ctx, "ALTER VIEW "+view+" RENAME TO "+moved); err != nil {
+		return err
+	}
+	_, err := q.db.Engine().Query(ctx, "CREATE VIEW "+view+" AS FROM "+strings.Replace(relation, view, moved, 1))
 	return err
 }
 

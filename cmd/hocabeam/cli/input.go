@@ -35,6 +35,7 @@ func (f *inputFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&o.Range, "range", "", fileUsage("Range", "cells"))
 	flags.BoolVar(&o.KeepTotals, "keep-totals", false, fileUsage("KeepTotals", ""))
 	flags.BoolVar(&o.DropTotals, "drop-totals", false, fileUsage("DropTotals", ""))
+	flags.BoolVar(&o.KeepBlanks, "keep-blanks", false, fileUsage("KeepBlanks", ""))
 	flags.StringVar(&o.Decimal, "decimal", "", fileUsage("Decimal", "mark"))
 	flags.StringVar(&o.DateOrder, "date-order", "", fileUsage("DateOrder", "order"))
 	flags.StringSliceVar(&o.Missing, "missing", nil, fileUsage("Missing", "cells"))

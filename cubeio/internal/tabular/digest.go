@@ -22,6 +22,8 @@ type digest struct {
 	totals.Table
 	// firsts has the first of the table's rows that each row stands for; nil if they are the same.
 	firsts []int
+	// labels has the table's column for each label.
+	labels []int
 }
 
 func (d *digest) rowsOf(rows []int) []int {
@@ -61,6 +63,7 @@ func (t *table) digest(ctx context.Context) (*digest, error) {
 	}
 	labels, measures = labels[:min(len(labels), totals.MostLabels)], measures[:min(len(measures), totals.MostMeasures)]
 	d := &digest{Table: totals.Table{Rows: t.rows, Starts: t.fileStarts(), Labels: make([]totals.Label, len(labels)), Measures: make([]totals.Measure, len(measures))}}
+	d.labels = labels
 	labelled := slices.ContainsFunc(t.blocks, func(b block) bool { return b.labelled })
 	if cells := t.rows * (len(labels) + len(measures)); cells > cellsSearchedIfLabelled || cells > cellsSearched && !labelled {
 		if full := func(i int) bool { return t.columns[i].filled == t.rows }; !labelled && (labels == nil || slices.ContainsFunc(labels, full)) {

@@ -27,6 +27,9 @@ func (t *table) finish(ctx context.Context, name string, files int) error {
 	if err := t.surveyData(ctx); err != nil {
 		return err
 	}
+	if err := t.fillOrderLines(ctx); err != nil {
+		return err
+	}
 	names := make([]string, len(t.columns))
 	for i, c := range t.columns {
 		names[i] = c.name
@@ -59,7 +62,10 @@ func (t *table) finish(ctx context.Context, name string, files int) error {
 		return tooManyColumns(name, 1)
 	}
 	t.warnOfRows(name, partial)
-	return t.convert(ctx, readings)
+	if err := t.convert(ctx, readings); err != nil {
+		return err
+	}
+	return t.convertTotals(ctx, readings)
 }
 
 func (t *table) warnOfRows(name string, partial []string) {

@@ -14,9 +14,13 @@ func (s sample) lacksHeader(i int) bool {
 	if i+1 == len(s) {
 		return true
 	}
+	next := i + 1
+	for next+1 < len(s) && filled(s[next].cells) == 1 && filled(s[i].cells) > 1 && isWordy(s[next]) {
+		next++ // a section's heading tells nothing of the columns
+	}
 	var numbers []float64
-	for column, cell := range s[i].cells[:min(len(s[i].cells), len(s[i+1].cells))] {
-		below := s[i+1].cells[column]
+	for column, cell := range s[i].cells[:min(len(s[i].cells), len(s[next].cells))] {
+		below := s[next].cells[column]
 		if cell == "" || isMissing(cell) || !isData(below) {
 			continue
 		}

@@ -33,6 +33,7 @@ type Options struct {
 	Types      map[string]string
 	KeepTotals bool
 	DropTotals bool
+	KeepBlanks bool
 	Stdin      io.Reader
 }
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/internal/coded"
+	"github.com/hocabeam/hocabeam/cubeio/internal/leftout"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/textfile"
 )
@@ -29,6 +30,9 @@ type Result struct {
 	// Path is a Parquet file with the columns c0, c1 and so on. Booleans are 0 and 1 in it.
 	Path    string
 	Columns []Column
+	// Totals is a file like it with the rows that were left out, if any, and LeftOut has their labels.
+	Totals  *Result
+	LeftOut leftout.Rows
 
 	Remarks         map[string]string
 	Notes, Warnings []string

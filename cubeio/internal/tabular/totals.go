@@ -20,26 +20,23 @@ func (t *table) dropTotals(ctx context.Context) (bool, error) {
 	if err != nil || d == nil {
 		return false, err
 	}
-	found, doubtful := totals.Find(d.Table, t.options.DropTotals)
-	found, doubtful = d.rowsOf(found), d.rowsOf(doubtful)
+	found, doubtful := totals.Find(d.Table)
+	what := "is the total of other rows"
+	if t.options.DropTotals {
+		found, doubtful, what = slices.Concat(found, doubtful), nil, "is taken for a total"
+		slices.Sort(found)
+	}
 	if len(found) > 0 {
+		t.LeftOut = t.ownLabels(d, found)
+		found = d.rowsOf(found)
 		where, more := t.describe(found)
-		what := "is the total of other rows"
-		if t.options.DropTotals {
-			what = "is taken for a total"
-		}
-		if more != "" {
-			more = ", like " + more
-		}
-		t.warnf("%s %s, and is left out%s; --keep-totals keeps such rows", where, what, more)
+		t.warnf("%s %s, and is left out%s; --keep-totals keeps such rows, as does a condition that names them",
+			where, what, more)
 	}
 	if len(doubtful) > 0 {
-		where, more := t.describe(doubtful)
-		if more != "" {
-			more = ", like " + more
-		}
-		t.warnf("%s looks like a row of totals%s; the sums do not prove it, so it stays, and may count twice; "+
-			"--drop-totals leaves such rows out, and --keep-totals says that they are data", where, more)
+		where, more := t.describe(d.rowsOf(doubtful))
+		t.warnf("%s looks like a row of totals%s; its label and the sums do not both say so, so it stays, and may "+
+			"count twice; --drop-totals leaves such rows out, and --keep-totals says that they are data", where, more)
 	}
 	for _, row := range found {
 		b, within := t.locate(row)
@@ -66,21 +63,27 @@ func (t *table) describe(rows []int) (where place, more string) {
 	const mostShown = 5
 	where = b.placeOf(within)
 	var others []string
+	inOneFile := true
 	for _, row := range rows[1:min(len(rows), 1+mostShown)] {
 		b, within := t.locate(row)
 		if p := b.placeOf(within); p.file == where.file {
 			others = append(others, fmt.Sprint(p.line))
 		} else {
-			others = append(others, p.String())
+			others, inOneFile = append(others, p.String()), false
 		}
 	}
-	if len(others) > 0 {
-		if more = strings.Join(others, ", "); !slices.ContainsFunc(others, func(other string) bool { return strings.Contains(other, " ") }) {
-			more = where.file.lineWord + map[bool]string{true: "s ", false: " "}[len(others) > 1] + more
-		}
+	if len(others) == 0 {
+		return where, ""
+	}
+	more = strings.Join(others, ", ")
+	switch {
+	case inOneFile && len(others) == 1:
+		more = where.file.lineWord + " " + more
+	case inOneFile:
+		more = where.file.lineWord + "s " + more
 	}
 	if hidden := len(rows) - 1 - mostShown; hidden > 0 {
 		more += " and " + figure.Number(float64(hidden)) + " more"
 	}
-	return where, more
+	return where, ", like " + more
 }

@@ -8,8 +8,9 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/internal/coded"
 )
 
-// Totals searches rows that were read elsewhere. It returns those to leave out, counted from 0, and the warnings.
-func Totals(ctx context.Context, name, scratch string, rows *cube.Table, options Options) (_ []int, warnings []string, err error) {
+// Totals searches rows that were read elsewhere. It returns those to leave out, counted from 0, and what
+// else was found.
+func Totals(ctx context.Context, name, scratch string, rows *cube.Table, options Options) (_ []int, _ *Result, err error) {
 	options.Decimal = "point"
 	t := &table{}
 	if t.settings, err = options.settings(); err != nil {
@@ -36,11 +37,18 @@ func Totals(ctx context.Context, name, scratch string, rows *cube.Table, options
 	if err := t.surveyData(ctx); err != nil {
 		return nil, nil, err
 	}
+	orders, err := t.findOrderLines()
+	if err != nil {
+		return nil, nil, err
+	}
+	if orders != nil {
+		t.warnf("%s: %s; fill them down, or give --keep-blanks if the blanks are meant", name, t.describeOrderLines(orders))
+	}
 	var dropped []int
 	for _, b := range t.blocks {
 		for _, row := range b.dropped {
 			dropped = append(dropped, b.placeOf(row).line-1)
 		}
 	}
-	return dropped, t.Warnings, nil
+	return dropped, &t.Result, nil
 }

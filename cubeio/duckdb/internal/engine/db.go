@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strconv"
+	"sync"
 
 	duckdb "github.com/duckdb/duckdb-go/v2"
 
@@ -28,6 +29,7 @@ type DB struct {
 	pool    *sql.DB
 	scratch string
 	handles checkedHandles
+	leftOut sync.Map // the totals of each view that lacks some
 }
 
 // memoryLimit is where DuckDB begins to spill to the scratch folder. Its own default is most of

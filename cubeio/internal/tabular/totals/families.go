@@ -22,6 +22,8 @@ type family struct {
 	look
 	rows []int
 	pins map[int]uint32 // by row, the code in the pinned label
+	// hasTotals says that the arithmetic bore out some of the rows, so that the rest stay in doubt.
+	hasTotals bool
 }
 
 // meaning is what one value of a label says.

@@ -7,7 +7,8 @@ import (
 
 // matchGroups holds each row against the parts that have the same labels wherever it has any, and
 // the same numbers in some measures. This is the total of a pivot table or of SQL's ROLLUP.
-func (t *trial) matchGroups(numeric []int) {
+// It returns how many of the rows are about as large as their parts together.
+func (t *trial) matchGroups(numeric []int) (large int) {
 	keys := t.keys(numeric)
 	groups, width := map[uint64]int{}, len(t.Measures)
 	for _, row := range t.family.rows {
@@ -24,14 +25,19 @@ func (t *trial) matchGroups(numeric []int) {
 		}
 	}
 	for i, row := range t.family.rows {
+		isLarge := false
 		for m, measure := range t.Measures {
 			if s := sums[groups[keys[row]]*width+m]; !slices.Contains(numeric, m) {
 				t.record(i, m, compare(measure.Values[row], s, measure.Unit, t.family.class))
-				size := math.Abs(measure.Values[row])
-				t.isLarge[i] = t.isLarge[i] || s.parts > 1 && math.Abs(s.value) > s.size/2 && size > s.most && size >= 0.45*math.Abs(s.value) && size <= 4*math.Abs(s.value)
+				size, whole := math.Abs(measure.Values[row]), math.Abs(s.value)
+				isLarge = isLarge || s.parts > 1 && !s.cancels() && size > s.most && size >= 0.45*whole && size <= 4*whole
 			}
 		}
+		if isLarge {
+			large++
+		}
 	}
+	return large
 }
 
 // keys hashes what a total and its parts must agree in. Two of 64 bits do not collide in a table that fits in memory.
@@ -42,7 +48,11 @@ func (t *trial) keys(numeric []int) []uint64 {
 		keys[row] = key ^ key>>32
 	}
 	for l, label := range t.Labels {
-		if l != f.pinned && (f.open>>l&1 == 1 || !t.sharedWithParts(label)) {
+		if l != f.pinned && f.open>>l&1 == 1 {
+			continue
+		}
+		if l != f.pinned && !t.sharedWithParts(label) {
+			t.ownLabel = true
 			continue
 		}
 		for row, code := range label.Codes {

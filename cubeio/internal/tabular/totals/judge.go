@@ -12,68 +12,72 @@ type trial struct {
 	isPart []bool
 	// matches has the best match of each of the family's rows, in each measure.
 	matches [][]match
-	// isLarge marks the family's rows that are about the size of their parts together.
-	isLarge []bool
+	// large counts the family's rows that are about the size of their parts together.
+	large int
+	// ownLabel says that the rows have a label which no part has.
+	ownLabel bool
 }
+
+// A label that could be data needs sums with so many bits: few if they take in the whole table,
+// and many if they are some of its rows, among which there are many ways to add up.
+const bitsOfWhole, bitsOfSome = 4, 12
 
 func (s *search) judge(f *family) {
-	if len(f.rows) == 0 || !s.mayAddUp(f) {
-		s.mark(f.rows, data)
+	if f.class == blank && !s.unlabelled(f) && !s.nearSumOfFiner(f) { // ordinary blanks make many families
 		return
 	}
-	t := s.try(f, func(row int) bool { return s.states[row] == data })
-	verdict := t.verdict()
-	if verdict != confirmed && f.class == plain && len(f.rows) <= len(s.Starts) {
-		// The other suspects may be data after all, as the brand Total is beside a grand total.
-		if all := s.try(f, func(row int) bool { return s.states[row] != confirmed }); all.verdict() == confirmed {
-			t, verdict = all, confirmed
-			s.families = nil
-			s.mark(slices.Concat(s.rowsIn(suspected), s.rowsIn(doubtful)), data)
+	t := s.try(f, data)
+	agrees := t.agrees()
+	if t.share() < 1 && f.class >= named && slices.Contains(s.states, doubtful) {
+		// The doubtful rows may be data after all, as the brand Total is beside a grand total.
+		wider := s.try(f, doubtful)
+		if wider.share() > t.share() && wider.agrees() {
+			t, agrees = wider, true
+			if t.coversTable() {
+				s.clearDoubts()
+			}
 		}
 	}
-	if verdict == data && t.looksLikeTotals() {
-		verdict = doubtful
-	}
-	s.mark(f.rows, min(verdict, doubtful))
+	// A blank beside a label of the row's own, such as a debit's account, does not say total.
+	saysTotal := f.class != blank || !t.ownLabel
+	f.hasTotals = f.hasTotals || agrees
+	suspect := f.hasTotals || t.looksLikeTotals()
 	for i, row := range f.rows {
-		if verdict == confirmed && t.holds(i) {
-			s.mark([]int{row}, confirmed)
+		switch {
+		case agrees && saysTotal && t.holds(i):
+			s.states[row] = confirmed
+		case suspect:
+			s.states[row] = doubtful
+		default:
+			s.states[row] = data
 		}
 	}
 }
 
-// mayAddUp spares a trial to the many families that a table's ordinary blanks and words make.
-func (s *search) mayAddUp(f *family) bool {
-	if f.class != blank && f.class != broad {
-		return true
+func (s *search) clearDoubts() {
+	for _, f := range s.families {
+		f.rows = slices.DeleteFunc(f.rows, func(row int) bool { return s.states[row] == doubtful })
 	}
-	const smallest = 0.02 // of the table; each level of a cube of five dimensions has 1/32
-	for m, measure := range s.Measures {
-		own := 0.0
-		for _, row := range f.rows {
-			own += math.Abs(measure.Values[row])
-		}
-		if own <= smallest*s.sizes[m] {
-			continue
-		}
-		if f.class == broad || s.unlabelled(f) || s.nearSumOfFiner(f, measure) {
-			return true
-		}
-	}
-	return false
+	s.mark(s.rowsIn(doubtful), data)
 }
 
-func (s *search) nearSumOfFiner(f *family, measure Measure) bool {
-	own, finer := 0.0, 0.0
-	for _, row := range f.rows {
-		own += measure.Values[row]
-	}
-	for row, value := range measure.Values {
-		if s.states[row] == data && s.isFiner(row, f) {
-			finer += value
+func (s *search) nearSumOfFiner(f *family) bool {
+	return slices.ContainsFunc(s.Measures, func(measure Measure) bool {
+		own, finer := sumOf(f.rows, measure), 0.0
+		for row, value := range measure.Values {
+			if s.states[row] == data && s.isFiner(row, f) {
+				finer += value
+			}
 		}
+		return near(own, finer)
+	})
+}
+
+func sumOf(rows []int, measure Measure) (all float64) {
+	for _, row := range rows {
+		all += measure.Values[row]
 	}
-	return near(own, finer)
+	return all
 }
 
 // isFiner reports whether a row has all the labels that a family has, and more.
@@ -81,15 +85,17 @@ func (s *search) isFiner(row int, f *family) bool {
 	return s.open[row]&^f.open == 0 && s.open[row] != f.open
 }
 
-func (s *search) try(f *family, counts func(row int) bool) *trial {
-	t := &trial{search: s, family: f, isPart: make([]bool, s.Rows), isLarge: make([]bool, len(f.rows))}
+// try takes for parts the rows whose state is at most the given one.
+func (s *search) try(f *family, parts state) *trial {
+	t := &trial{search: s, family: f, isPart: make([]bool, s.Rows)}
 	for row := range t.isPart {
-		t.isPart[row] = counts(row) && (f.class != blank || s.isFiner(row, f))
+		t.isPart[row] = s.states[row] <= parts && (f.class != blank || s.isFiner(row, f))
 	}
 	for _, row := range f.rows {
-		t.isPart[row], t.matches = false, append(t.matches, make([]match, len(s.Measures)))
+		t.isPart[row] = false
+		t.matches = append(t.matches, make([]match, len(s.Measures)))
 	}
-	t.matchGroups(nil)
+	t.large = t.matchGroups(nil)
 	if t.share() < 1 && (f.class > blank || s.unlabelled(f)) {
 		t.matchRuns()
 	}
@@ -107,17 +113,49 @@ func (t *trial) record(member, measure int, m match) {
 	}
 }
 
+// agrees reports whether the arithmetic bears out the family's label.
+func (t *trial) agrees() bool {
+	f, share, bits := t.family, t.share(), t.bits(false)
+	hasTotals := slices.Contains(t.states, confirmed)
+	switch {
+	case f.class == plain && hasTotals && !slices.ContainsFunc(f.rows, t.hasAmounts):
+		return true
+	case f.class == plain && len(f.rows) <= 8 && share > 0: // an account's total may take in rows that the export lacks
+	case share < 0.5, share < 0.9 && (f.class == blank || f.class == broad):
+		return false
+	}
+	switch {
+	case bits == 0: // totals of one row each
+		return f.class >= named && (hasTotals || t.Rows == 2)
+	case f.class == plain && (len(f.rows) > 1 || t.atEdge(f.rows[0]) || t.large > 0):
+		return true
+	case f.class == average, f.class == named:
+		return bits >= bitsOfWhole/2
+	case f.class >= worded && hasTotals, share >= 0.9 && t.coversTable():
+		return bits >= bitsOfWhole
+	}
+	return t.bits(true) >= bitsOfSome
+}
+
+// looksLikeTotals reports whether rows deserve a warning though the arithmetic does not bear them out.
+func (t *trial) looksLikeTotals() bool {
+	f := t.family
+	if f.class == blank {
+		return t.unlabelled(f) && len(f.rows) == 1 && t.atEdge(f.rows[0]) && t.large > 0
+	}
+	return f.class == plain || 2*t.large > len(f.rows) || t.share() >= 0.25 && t.bits(true) >= bitsOfDoubt
+}
+
 // holds reports whether a row is a sum in some measure, or is the total of nothing.
 func (t *trial) holds(member int) bool {
-	zeros := 0
+	row, all := t.family.rows[member], true
 	for m, found := range t.matches[member] {
-		if found.holds && t.Measures[m].Values[t.family.rows[member]] != 0 {
+		if found.holds && t.Measures[m].Values[row] != 0 {
 			return true
-		} else if found.holds || t.family.class == plain && t.Measures[m].Values[t.family.rows[member]] == 0 {
-			zeros++
 		}
+		all = all && found.holds
 	}
-	return zeros == len(t.Measures)
+	return all || t.family.class == plain && !t.hasAmounts(row)
 }
 
 // share is how many of the family's rows are sums, in the measure that suits them best. Averages
@@ -144,16 +182,33 @@ func (t *trial) share() (best float64) {
 	return best
 }
 
-// misfits counts the family's rows that are neither sums nor of a total's size.
-func (t *trial) misfits() (n int) {
-	for i, isLarge := range t.isLarge {
-		if !isLarge && !t.holds(i) {
-			n++
+// bits is the evidence of all the family's sums. With discountRound, 150 among multiples of 50 counts as 3.
+func (t *trial) bits(discountRound bool) float64 {
+	e := evidence{}
+	for m, measure := range t.Measures {
+		discount := 0.0
+		if discountRound {
+			discount = roundness(t.rowsIn(data), measure)
+		}
+		for i, row := range t.family.rows {
+			e.add(measure.Values[row], t.matches[i][m].bits-discount)
 		}
 	}
-	return n
+	return e.bits()
 }
 
-func (t *trial) large() int {
-	return len(slices.DeleteFunc(slices.Clone(t.isLarge), func(isLarge bool) bool { return !isLarge }))
+// coversTable reports whether the family adds up to all the parts: once, or once for each of its levels.
+func (t *trial) coversTable() bool {
+	mostLevels := float64(min(4, (1+len(t.family.rows))/2))
+	return slices.ContainsFunc(t.Measures, func(measure Measure) bool {
+		var parts sum
+		for row, value := range measure.Values {
+			if t.isPart[row] {
+				parts.add(value, t.weight(row))
+			}
+		}
+		own := sumOf(t.family.rows, measure)
+		levels := math.Round(own / parts.value)
+		return levels >= 1 && levels <= mostLevels && near(own, levels*parts.value) && !parts.cancels()
+	})
 }

@@ -1,15 +1,11 @@
 // Package totals finds the rows of a table that are sums of other rows, which every sum would count twice.
 //
-// No label is enough, as Total is also a brand, and no sum is, as 1, 2 and 3 are also data. Rows
-// that look alike form a family, and the evidence for a family is counted in bits: some for how its
-// rows look, and for each sum that comes out, as many as chance would need to hit it. A family
-// with [sure] bits is confirmed: odds of a million to one.
+// No label is enough, as Total is also a brand, and no sum is, as each debit of a ledger is the sum
+// of its credits. A row is a total only if its label, or its lack of one, says so and the arithmetic
+// agrees. A row with only one of the two is doubtful.
 package totals
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // Table is what the search needs of a table.
 type Table struct {
@@ -41,19 +37,14 @@ const (
 	MostMeasures = 16
 )
 
-const (
-	sure = 20
-	// mostRounds bounds the levels of totals that only show once others are gone.
-	mostRounds = 8
-)
-
 type state uint8
 
 const (
 	data state = iota
-	// suspected rows have a label that has not been cleared, and are not added up for others.
-	suspected
+	// doubtful rows stay, but are not added up for others.
 	doubtful
+	// unjudged rows have a word such as Total, and wait for their turn.
+	unjudged
 	confirmed
 )
 
@@ -65,63 +56,45 @@ type search struct {
 	open []uint64
 	// varying has a bit for each label with more than one ordinary value.
 	varying uint64
-	// sizes has the sum of each measure's absolute values.
-	sizes []float64
-	found int
 }
 
-// Find returns the rows that the arithmetic confirms as totals, and those that only look like them.
-// With dropDoubtful it takes these for confirmed too.
-func Find(table Table, dropDoubtful bool) (totals, doubts []int) {
+// Find returns the rows that are totals, and those that only may be.
+func Find(table Table) (totals, doubts []int) {
 	s := &search{Table: table, states: make([]state, table.Rows), open: make([]uint64, table.Rows)}
-	for m, measure := range s.Measures {
-		s.sizes = append(s.sizes, 0)
-		for _, value := range measure.Values {
-			s.sizes[m] += math.Abs(value)
-		}
-	}
 	s.gatherFamilies()
-	for range mostRounds {
-		before := s.found
-		s.round()
-		if s.found == before && dropDoubtful {
-			s.mark(s.rowsIn(doubtful), confirmed)
-		}
-		if s.found == before {
-			break
-		}
+	s.judgeFamilies()
+	sums := s.unmarkedSums()
+	if sums != nil || slices.Contains(s.states, confirmed) {
+		s.judgeFamilies() // a total may add up only once others are set aside
+		s.mark(sums, doubtful)
+	}
+	if before := s.balances(); sums == nil && before != nil {
+		s.mark(before, doubtful)
+		s.judgeFamilies()
+		s.mark(slices.Concat(before, s.balances()), doubtful)
 	}
 	return s.rowsIn(confirmed), s.rowsIn(doubtful)
 }
 
-// round judges the weaker labels first, so that those which prove ordinary count towards the stronger.
-func (s *search) round() {
-	s.mark(s.rowsIn(doubtful), data)
+// judgeFamilies takes the weaker labels first, so that those which prove ordinary count towards the stronger.
+func (s *search) judgeFamilies() {
 	for _, f := range s.families {
-		if f.rows = slices.DeleteFunc(f.rows, func(row int) bool { return s.states[row] == confirmed }); f.class > blank {
-			s.mark(f.rows, suspected)
+		f.rows = slices.DeleteFunc(f.rows, func(row int) bool { return s.states[row] == confirmed })
+		if f.class > blank {
+			s.mark(f.rows, unjudged)
 		}
 	}
-	before := s.found
 	for _, f := range s.families {
-		if s.judge(f); s.families == nil {
-			break
+		if len(f.rows) > 0 {
+			s.judge(f)
 		}
-	}
-	if s.found == before && s.Weights == nil {
-		s.judgeValues()
-	}
-	if s.found == before && s.Weights == nil {
-		s.judgeOutline()
 	}
 }
 
 func (s *search) mark(rows []int, as state) {
 	for _, row := range rows {
 		if s.states[row] != confirmed {
-			if s.states[row] = as; as == confirmed {
-				s.found++
-			}
+			s.states[row] = as
 		}
 	}
 }
@@ -142,52 +115,24 @@ func (s *search) weight(row int) int {
 	return s.Weights[row]
 }
 
-// fileOf returns the first row of a row's file, and the one after its last.
-func (s *search) fileOf(row int) (start, end int) {
+// fileOf returns the first and the last row of a row's file.
+func (s *search) fileOf(row int) (first, last int) {
 	next, _ := slices.BinarySearch(s.Starts, row+1)
-	if end = s.Rows; next < len(s.Starts) {
-		end = s.Starts[next]
+	last = s.Rows - 1
+	if next < len(s.Starts) {
+		last = s.Starts[next] - 1
 	}
 	if next > 0 {
-		start = s.Starts[next-1]
+		first = s.Starts[next-1]
 	}
-	return start, end
+	return first, last
 }
 
 func (s *search) atEdge(row int) bool {
-	start, end := s.fileOf(row)
-	return row == start || row == end-1
+	first, last := s.fileOf(row)
+	return row == first || row == last
 }
 
-// judgeValues looks for a value that holds half of a measure, as World does among countries.
-func (s *search) judgeValues() {
-	for l, label := range s.Labels {
-		for _, measure := range s.Measures[:min(len(s.Measures), 4)] {
-			if rows := s.holdingHalf(label, measure); rows != nil {
-				before := s.found
-				if s.judge(&family{look: look{open: 1 << l, pinned: -1}, rows: rows}); s.found > before {
-					return
-				}
-			}
-		}
-	}
-}
-
-func (s *search) holdingHalf(label Label, measure Measure) (rows []int) {
-	sums, whole := make([]float64, len(label.Values)), 0.0
-	for row, code := range label.Codes {
-		if s.states[row] == data {
-			sums[code], whole = sums[code]+measure.Values[row], whole+measure.Values[row]
-		}
-	}
-	if len(slices.DeleteFunc(slices.Clone(sums), func(sum float64) bool { return sum == 0 })) < 3 {
-		return nil // of two equal halves, neither is a total
-	}
-	half := slices.IndexFunc(sums, func(sum float64) bool { return near(sum, whole-sum) })
-	for row := 0; row < s.Rows && half >= 0; row++ {
-		if s.states[row] == data && label.Codes[row] == uint32(half) {
-			rows = append(rows, row)
-		}
-	}
-	return rows
+func (s *search) hasAmounts(row int) bool {
+	return slices.ContainsFunc(s.Measures, func(measure Measure) bool { return measure.Values[row] != 0 })
 }
