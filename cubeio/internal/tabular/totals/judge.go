@@ -2,6 +2,7 @@ package totals
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -134,7 +135,17 @@ func (t *trial) agrees() bool {
 	case f.class >= worded && hasTotals, share >= 0.9 && t.coversTable():
 		return bits >= bitsOfWhole
 	}
-	return t.bits(true) >= bitsOfSome
+	return t.bits(!t.isStatement()) >= bitsOfSome
+}
+
+// isStatement reports whether each row has a label such as Total income to itself, which a product's rows have not.
+func (t *trial) isStatement() bool {
+	codes := t.Labels[bits.TrailingZeros64(t.family.open)].Codes
+	distinct := map[uint32]bool{}
+	for _, row := range t.family.rows {
+		distinct[codes[row]] = true
+	}
+	return t.family.class == worded && len(distinct) == len(t.family.rows)
 }
 
 // looksLikeTotals reports whether rows deserve a warning though the arithmetic does not bear them out.
@@ -143,7 +154,7 @@ func (t *trial) looksLikeTotals() bool {
 	if f.class == blank {
 		return t.unlabelled(f) && len(f.rows) == 1 && t.atEdge(f.rows[0]) && t.large > 0
 	}
-	return f.class == plain || 2*t.large > len(f.rows) || t.share() >= 0.25 && t.bits(true) >= bitsOfDoubt
+	return f.class == plain || 2*t.large > len(f.rows) || t.share() >= 0.25 && t.bits(!t.isStatement()) >= bitsOfDoubt
 }
 
 // holds reports whether a row is a sum in some measure, or is the total of nothing.
@@ -182,13 +193,13 @@ func (t *trial) share() (best float64) {
 	return best
 }
 
-// bits is the evidence of all the family's sums. With discountRound, 150 among multiples of 50 counts as 3.
+// bits is the evidence of all the family's sums.
 func (t *trial) bits(discountRound bool) float64 {
 	e := evidence{}
 	for m, measure := range t.Measures {
 		discount := 0.0
 		if discountRound {
-			discount = roundness(t.rowsIn(data), measure)
+			discount = t.roundness[m]
 		}
 		for i, row := range t.family.rows {
 			e.add(measure.Values[row], t.matches[i][m].bits-discount)

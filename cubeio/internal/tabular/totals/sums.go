@@ -80,3 +80,15 @@ func (e evidence) bits() (all float64) {
 	}
 	return all
 }
+
+// roundness is log2 of the largest number of units that divides all the values. Among multiples of 50,
+// a sum of 150 is no harder to hit than 3.
+func roundness(measure Measure) float64 {
+	divisor := 0.0
+	for _, value := range measure.Values {
+		for units := math.Round(math.Abs(value) / measure.Unit); units > 0 && units < 1<<53 && divisor != 1; {
+			divisor, units = units, math.Mod(divisor, units)
+		}
+	}
+	return math.Log2(max(divisor, 1))
+}

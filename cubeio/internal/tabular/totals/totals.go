@@ -56,11 +56,16 @@ type search struct {
 	open []uint64
 	// varying has a bit for each label with more than one ordinary value.
 	varying uint64
+	// roundness has the bits that each measure's sums lack because its values are round.
+	roundness []float64
 }
 
 // Find returns the rows that are totals, and those that only may be.
 func Find(table Table) (totals, doubts []int) {
 	s := &search{Table: table, states: make([]state, table.Rows), open: make([]uint64, table.Rows)}
+	for _, measure := range s.Measures {
+		s.roundness = append(s.roundness, roundness(measure))
+	}
 	s.gatherFamilies()
 	s.judgeFamilies()
 	sums := s.unmarkedSums()

@@ -57,6 +57,9 @@ func TestFind(t *testing.T) {
 			">Total Costs:2545|?Gross Profit:9065|Expenses:0|Rent:1500|Wages:4320|>Total Expenses:5820|?Net Income:3245",
 		"one without headings": "Sales:11613|Parts:2545|?Gross profit:9068|Rent:1507|Wages:4320|>Total overheads:5827|" +
 			"?Result:3241",
+		"round amounts": "Sales:900|Fees:100|>Total income:1000|Rent:300|Wages:400|>Total expenses:700|?Net income:300",
+		"balances alone": "Revenue:120000,135500|Cost:70000,81000|?Gross:50000,54500|Pay:21000,22000|Rent:6000,6000|" +
+			"Ads:4500,7200|?Operating:18500,19300|Tax:4600,4800|?Net:13900,14500",
 		"a total that is off": "Fees:8201|Goods:3410|>Total income:11611|Rent:1500|Wages:4320|?Total costs:7000",
 		"a compact pivot":     "?North:30|Cap:10|Mug:20|?South:5|Cap:5|>Grand Total:35",
 	} {
