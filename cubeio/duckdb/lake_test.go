@@ -56,7 +56,8 @@ func TestLakeTablesGiveTheRowsOfTheirWriters(t *testing.T) {
 				}
 				must(t, table.Close())
 			}
-			db := openDB(t) // as SQL has it, which copies the files
+			db := openDB(t) // as SQL has it, which copies the files and may set a zone
+			must(t, db.Exec(t.Context(), "SET GLOBAL TimeZone = 'Asia/Tokyo'"))
 			_, err := load(t.Context(), db, "copied", remote+"/"+name+"/", Options{})
 			must(t, err)
 			if got, want := sortedRows(t, db, "copied", want), sortedRows(t, db, want, want); got != want {

@@ -12,23 +12,22 @@ import os
 import shutil
 import tempfile
 import uuid
-from datetime import date, datetime, time, timezone
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
-# They are imported by name, so that the type checker does without them.
-pa, pq, pc = (import_module(name) for name in ("pyarrow", "pyarrow.parquet", "pyarrow.compute"))
-deltalake = import_module("deltalake")
-sql, types, transforms, manifest = (
-    import_module("pyiceberg." + name) for name in ("catalog.sql", "types", "transforms", "manifest")
-)
+import deltalake
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from pyiceberg import manifest, transforms, typedef, types
+from pyiceberg.catalog import Catalog, sql
+from pyiceberg.table import Table
 
 SHOPS = ["north", "south", None, "a/b=c", "50% off", "it's [x]*", "Köln +1", "NULL", "007", "a%2Fb"]
 
 
-def sales(first: int, count: int = 10) -> Any:
+def sales(first: int, count: int = 10) -> pa.Table:
     ids = range(first, first + count)
     return pa.table(
         {
@@ -40,7 +39,7 @@ def sales(first: int, count: int = 10) -> Any:
     )
 
 
-def typed() -> Any:
+def typed() -> pa.Table:
     """Returns a column of each type that can be a partition's."""
     return pa.table(
         {
@@ -50,13 +49,17 @@ def typed() -> Any:
             "flag": [True, False, None],
             "day": [date(1969, 12, 31), date(2024, 2, 29), None],
             "price": pa.array([Decimal("12.30"), Decimal("0.05"), None], pa.decimal128(9, 2)),
-            "at": [datetime(2024, 3, 1, 23, 30, 1, 250000, timezone.utc), datetime(1960, 1, 1, tzinfo=timezone.utc), None],
+            "at": [
+                datetime(2024, 3, 1, 23, 30, 1, 250000, UTC),
+                datetime(1960, 1, 1, tzinfo=UTC),
+                None,
+            ],
             "clock": [datetime(2024, 3, 1, 23, 30, 1), datetime(2024, 3, 2), None],
         }
     )
 
 
-def want(name: str, rows: Any) -> None:
+def want(name: str, rows: pa.Table) -> None:
     pq.write_table(rows, name + ".want.parquet", store_schema=False)
 
 
@@ -91,12 +94,22 @@ def delta_partitions() -> None:
     want("delta-types", typed())
 
 
+def delta_int96() -> None:
+    """Spark stores times in Parquet's oldest type for them, which has no zone."""
+    deltalake.write_deltalake("delta-int96", typed().drop_columns("clock"))
+    for path in Path("delta-int96").glob("*.parquet"):
+        pq.write_table(pq.read_table(path), path, use_deprecated_int96_timestamps=True)
+    want("delta-int96", typed().drop_columns("clock"))
+
+
 def delta_schemas() -> None:
     name = "delta-evolved"
     deltalake.write_deltalake(name, pa.table({"gone": [1]}))
     first = pa.table({"id": [1, 2], "device": [{"os": "x"}, None], "tags": [[{"k": 1}], None]})
     deltalake.write_deltalake(name, first, mode="overwrite", schema_mode="overwrite")
-    second = pa.table({"note": ["new"], "id": [3], "device": [{"os": "y", "wide": True}], "tags": [[{"k": 2, "v": "w"}]]})
+    second = pa.table(
+        {"note": ["new"], "id": [3], "device": [{"os": "y", "wide": True}], "tags": [[{"k": 2, "v": "w"}]]}
+    )
     deltalake.write_deltalake(name, second, mode="append", schema_mode="merge")
     want_delta(name)
     deltalake.write_deltalake("delta-empty", sales(0))
@@ -139,10 +152,12 @@ def delta_checkpoints() -> None:
         want_delta(name)
 
 
-def write_v2_checkpoint(log: Path, stem: str, rows: Any, extension: str) -> None:
+def write_v2_checkpoint(log: Path, stem: str, rows: pa.Table, extension: str) -> None:
     sidecar = log / "_sidecars" / f"{uuid.uuid4()}.parquet"
     sidecar.parent.mkdir()
-    pq.write_table(rows.filter(pc.or_(rows["add"].is_valid(), rows["remove"].is_valid())).select(["add", "remove"]), sidecar)
+    pq.write_table(
+        rows.filter(pc.or_(rows["add"].is_valid(), rows["remove"].is_valid())).select(["add", "remove"]), sidecar
+    )
     features = {"readerFeatures": ["v2Checkpoint"], "writerFeatures": ["v2Checkpoint"]}
     actions = {
         "checkpointMetadata": {"version": int(stem[:20])},
@@ -155,15 +170,19 @@ def write_v2_checkpoint(log: Path, stem: str, rows: Any, extension: str) -> None
         path.write_text("".join(json.dumps({key: action}) + "\n" for key, action in actions.items()))
         return
     kinds = {key: rows.schema.field(key).type for key in ("protocol", "metaData")}
-    columns = {key: pa.array([actions[key] if key == row else None for row in actions], kinds.get(key)) for key in actions}
+    columns = {
+        key: pa.array([actions[key] if key == row else None for row in actions], kinds.get(key)) for key in actions
+    }
     pq.write_table(pa.table(columns), path)
 
 
-def create(catalog: Any, name: str, rows: Any, **properties: str) -> Any:
-    return catalog.create_table("db." + name, rows.schema, location=Path(name).absolute().as_uri(), properties=properties)
+def create(catalog: Catalog, name: str, rows: pa.Table, **properties: str) -> Table:
+    return catalog.create_table(
+        "db." + name, rows.schema, location=Path(name).absolute().as_uri(), properties=properties
+    )
 
 
-def iceberg_changes(catalog: Any) -> None:
+def iceberg_changes(catalog: Catalog) -> None:
     for name, version, codec in (("iceberg-changes", "2", "gzip"), ("iceberg-v1", "1", "zstd")):
         table = create(catalog, name, sales(0), **{"format-version": version, "write.avro.compression-codec": codec})
         table.append(sales(100))
@@ -179,7 +198,7 @@ def iceberg_changes(catalog: Any) -> None:
         want(name, table.scan().to_arrow())
 
 
-def iceberg_partitions(catalog: Any) -> None:
+def iceberg_partitions(catalog: Catalog) -> None:
     table = create(catalog, "iceberg-partitions", sales(0))
     table.append(sales(20, 3))
     table.update_spec().add_identity("shop").commit()
@@ -199,7 +218,7 @@ def iceberg_partitions(catalog: Any) -> None:
     want("iceberg-types", rows)
 
 
-def iceberg_schemas(catalog: Any) -> None:
+def iceberg_schemas(catalog: Catalog) -> None:
     rows = pa.table(
         {
             "id": pa.array([1, 2], pa.int32()),
@@ -237,7 +256,7 @@ def iceberg_schemas(catalog: Any) -> None:
     want("iceberg-empty", sales(0).slice(0, 0))
 
 
-def iceberg_refused(catalog: Any) -> None:
+def iceberg_refused(catalog: Catalog) -> None:
     """The library writes none of these files, so only their entries in a manifest are made."""
     kinds = {"deletes": (1, "PARQUET"), "equality": (2, "PARQUET"), "orc": (0, "ORC"), "avro": (0, "AVRO")}
     for kind, (content, file_format) in kinds.items():
@@ -246,7 +265,7 @@ def iceberg_refused(catalog: Any) -> None:
             content=manifest.DataFileContent(content),
             file_path=table.location() + "/data/absent",
             file_format=manifest.FileFormat(file_format),
-            partition=import_module("pyiceberg.typedef").Record(),
+            partition=typedef.Record(),
             record_count=1,
             file_size_in_bytes=1,
         )
@@ -261,7 +280,7 @@ def main() -> None:
         os.chdir(folder)
         catalog = sql.SqlCatalog("fixtures", uri="sqlite:///:memory:", warehouse=Path(folder).as_uri())
         catalog.create_namespace("db")
-        for write_delta in (delta_changes, delta_partitions, delta_schemas, delta_checkpoints):
+        for write_delta in (delta_changes, delta_partitions, delta_int96, delta_schemas, delta_checkpoints):
             write_delta()
         for write_iceberg in (iceberg_changes, iceberg_partitions, iceberg_schemas, iceberg_refused):
             write_iceberg(catalog)

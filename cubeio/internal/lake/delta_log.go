@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
 	"strconv"
@@ -122,14 +123,18 @@ func readActions(ctx context.Context, path string) ([]action, error) {
 
 // parseActions does not pass on JSON's errors, which quote the text.
 func parseActions(contents []byte) (actions []action, err error) {
-	for decoder := json.NewDecoder(bytes.NewReader(contents)); len(actions) == 0 || decoder.More(); {
+	decoder := json.NewDecoder(bytes.NewReader(contents))
+	for {
 		var a action
-		if decoder.Decode(&a) != nil {
+		err := decoder.Decode(&a)
+		if errors.Is(err, io.EOF) && len(actions) > 0 {
+			return actions, nil
+		}
+		if err != nil {
 			return nil, fmt.Errorf("action %d is damaged or cut short", len(actions)+1)
 		}
 		actions = append(actions, a)
 	}
-	return actions, nil
 }
 
 // textMap is an object in a commit, and a list of keys and values in a checkpoint.

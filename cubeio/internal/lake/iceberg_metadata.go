@@ -9,13 +9,17 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/internal/store/textfile"
 )
 
-const icebergFolder = "metadata"
+const (
+	icebergFolder = "metadata"
+	versionHint   = "version-hint.text"
+)
 
 // icebergMetadata matches v3.metadata.json and 00003-UUID.metadata.json, compressed or not. One
 // of its groups is the version, unless the name is only a UUID.
@@ -75,6 +79,18 @@ func openIceberg(ctx context.Context, root string, names []string) (*Table, erro
 		return fault.Inputf("%s is an Iceberg table %s; name the metadata file that its catalog has as current, such as %s",
 			root, why, storage.Join(folder, newest[0]))
 	}
+	// Where names have a UUID, a commit that failed can leave the highest version behind.
+	if slices.Contains(names, versionHint) && !strings.HasPrefix(newest[0], "v") {
+		hint, err := readFile(ctx, storage.Join(folder, versionHint))
+		if err != nil {
+			return nil, err
+		}
+		hinted := slices.DeleteFunc(slices.Clone(newest), func(name string) bool { return !fitsHint(name, hint) })
+		if len(hinted) == 0 {
+			return nil, doubt("whose " + versionHint + " does not name its newest metadata file")
+		}
+		newest = hinted
+	}
 	if len(newest) > 1 {
 		return nil, doubt("with several metadata files of the newest version")
 	}
@@ -90,6 +106,13 @@ func openIceberg(ctx context.Context, root string, names []string) (*Table, erro
 		return nil, doubt("whose folder also holds the metadata of another table")
 	}
 	return newIceberg(root, all[0]).table(ctx, newest[0])
+}
+
+// fitsHint reports whether a hint, which is a version or more of a name, stands for a metadata file.
+func fitsHint(name string, hint []byte) bool {
+	text := strings.TrimSpace(string(hint))
+	sameVersion := strings.HasPrefix(strings.TrimLeft(name, "0"), strings.TrimLeft(text, "0")+"-")
+	return sameVersion || strings.HasPrefix(name+".", text+".")
 }
 
 // openIcebergAt reads a table as one metadata file has it.

@@ -27,6 +27,8 @@ type stored struct {
 	// nesting is lake.Struct, lake.List, lake.Map or empty, and fields are as in a lake.Field.
 	nesting string
 	fields  []stored
+	// zoned says that DuckDB reads it as a TIMESTAMPTZ.
+	zoned bool
 }
 
 var errFooter = errors.New("it is damaged, cut short or encrypted")
@@ -57,7 +59,7 @@ func children(group *schema.GroupNode) []stored {
 	for i := range fields {
 		fields[i] = describe(group.Field(i))
 		if group.Field(i).RepetitionType() == parquet.Repetitions.Repeated { // a list in its oldest form
-			fields[i] = stored{fields[i].name, fields[i].id, lake.List, []stored{fields[i]}}
+			fields[i] = stored{name: fields[i].name, id: fields[i].id, nesting: lake.List, fields: []stored{fields[i]}}
 		}
 	}
 	return fields
@@ -66,6 +68,9 @@ func children(group *schema.GroupNode) []stored {
 // describe sees through the repeated group in which Parquet wraps the items of a list or a map.
 func describe(node schema.Node) stored {
 	s := stored{name: node.Name(), id: int(node.FieldID())}
+	if timestamp, ok := node.LogicalType().(schema.TimestampLogicalType); ok {
+		s.zoned = timestamp.IsAdjustedToUTC() && !timestamp.IsFromConvertedType()
+	}
 	group, ok := node.(*schema.GroupNode)
 	if !ok {
 		return s

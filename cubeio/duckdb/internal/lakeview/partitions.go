@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
@@ -32,7 +33,7 @@ func newPartitions(table *lake.Table) (all partitions) {
 			value, ok := file.Partition[column.Name]
 			used = used || ok
 			if value != nil && c.places[*value] == 0 {
-				c.texts = append(c.texts, engine.QuoteString(*value))
+				c.texts = append(c.texts, engine.QuoteString(withOffset(*value, column.Type)))
 				c.places[*value] = len(c.texts)
 			}
 		}
@@ -41,6 +42,16 @@ func newPartitions(table *lake.Table) (all partitions) {
 		}
 	}
 	return all
+}
+
+var endsInSeconds = regexp.MustCompile(`\d:\d\d:\d\d(\.\d+)?$`)
+
+// withOffset puts an instant that names no zone in UTC, and not in the query's zone.
+func withOffset(text, sqlType string) string {
+	if sqlType == "TIMESTAMPTZ" && endsInSeconds.MatchString(text) {
+		return text + "+00"
+	}
+	return text
 }
 
 func (c *partitionColumn) list() string {

@@ -67,7 +67,7 @@ func reshape(f lake.Field, s stored, value string, depth int) (string, error) {
 	nested := len(f.Fields) > 0
 	switch {
 	case !nested && s.nesting == "":
-		return value, nil
+		return inUTC(f, s, value), nil
 	case f.Type != s.nesting, f.Type != lake.Struct && len(f.Fields) != len(s.fields):
 		return "", fmt.Errorf("nests %q otherwise than the table does", s.name)
 	case f.Type == lake.Struct:
@@ -93,6 +93,18 @@ func reshape(f lake.Field, s stored, value string, depth int) (string, error) {
 	}
 	const entries = "map_from_entries(list_transform(map_entries(%s), lambda %s: {'key': %s, 'value': %s}))"
 	return fmt.Sprintf(entries, value, item, after[0], after[1]), nil
+}
+
+// inUTC converts between times with and without a zone, which a cast would do by the query's zone.
+// Spark, for one, stores instants in a type that has none.
+func inUTC(f lake.Field, s stored, value string) string {
+	switch {
+	case f.Type == "TIMESTAMPTZ" && !s.zoned:
+		return "make_timestamptz(epoch_us(" + value + "::TIMESTAMP))"
+	case f.Type == "TIMESTAMP" && s.zoned:
+		return "make_timestamp(epoch_us(" + value + "))"
+	}
+	return value
 }
 
 func reshapeStruct(f lake.Field, s stored, value string, depth int) (string, error) {
