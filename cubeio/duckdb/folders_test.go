@@ -83,7 +83,7 @@ func linesOfParts(t *testing.T, launcher *engine.DB, query string) (lines []stri
 	for part := range division.Parts {
 		db := openDB(t)
 		db.Input = sparse.NewTable(db, db.Scratch())
-		view, err := db.Input.Take(t.Context(), division, part, listOf)
+		view, err := db.Input.Take(t.Context(), division, part, engine.QuotePaths)
 		must(t, err)
 		must(t, db.Exec(t.Context(), view))
 		lines = append(lines, linesOf(t, db, query)...)
