@@ -42,7 +42,7 @@ func TestSeveralFiles(t *testing.T) {
 		"pq2/a.parquet": "SELECT 1 AS a", "pq2/b.parquet": "SELECT 1.5::DOUBLE AS a, 2 AS b",
 		"totals.parquet": "SELECT * FROM (VALUES ('Köln', 1), ('Total', 3), ('Oslo', 2)) t(city, n)",
 		"struct.parquet": "SELECT {'os': 'x', 'screen': {'wide': true}} AS d",
-		"types.parquet":  "SELECT 1700000000 AS t, '2024-01-31' AS d, 7 AS z, 'inf'::DOUBLE AS f",
+		"types.parquet":  "SELECT 1700000000 AS t, '2024-01-31T00:00:00+01:00' AS d, 7 AS z, 'inf'::DOUBLE AS f",
 	} {
 		must(t, os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, []byte(contents), 0o600))
 		if strings.HasPrefix(contents, "SELECT") {
@@ -67,7 +67,7 @@ func TestSeveralFiles(t *testing.T) {
 		"absent.csv":            {failure: "does not exist"},
 		"types.parquet": {
 			options: Options{Types: map[string]string{"t": "date", "d": "date", "z": "text"}, Missing: []string{"inf"}},
-			want:    "t:timestamp,d:timestamp,z:text,f:float / 2023-11-14 22:13:20,2024-01-31 00:00:00,7,NULL",
+			want:    "t:timestamp,d:date,z:text,f:float / 2023-11-14 22:13:20,2024-01-31,7,NULL",
 		},
 	} {
 		t.Run(path, func(t *testing.T) { f.check(t, db, path) })

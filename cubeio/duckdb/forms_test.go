@@ -250,7 +250,6 @@ func TestDates(t *testing.T) {
 		{name: "Unix time", text: "createdAt,ts\n1700000000,1700000000500\n", want: "createdAt:timestamp,ts:timestamp / 2023-11-14 22:13:20,2023-11-14 22:13:20.5", note: "--types ts=number"},
 		{name: "perhaps Unix time", text: column("1700000000"), want: values("int", "1700000000"), remark: "--types x=date"},
 		{name: "Unix time when asked", text: column("1700000000.5"), options: as("date"), want: values("timestamp", "2023-11-14 22:13:20.5")},
-		{name: "named zone", text: column("1/31/2024 10:00 PST"), want: values("text", "1/31/2024 10:00 PST"), warning: "as an offset"},
 		{name: "compact", text: "date\n20240131\n", want: "date:date / 2024-01-31"},
 		{name: "serials by name", text: "Order Date,paid_to_date\n45322,45322\n", want: "Order Date:date,paid_to_date:int / 2024-01-31,45322", note: "day numbers"},
 		{name: "serials", text: column("45323", "45322"), options: as("date"), want: days},

@@ -61,7 +61,7 @@ func loadText(ctx context.Context, db *engine.DB, relation string, read *tabular
 		case column.Kind == cube.KindBool:
 			value += "::BOOLEAN"
 		case column.NumberedTime:
-			if value, err = numberedTime(ctx, db, from, value, column.Column); err != nil {
+			if value, err = numberedTime(ctx, db, from, value, column.Column, column.KeepMidnights); err != nil {
 				return err
 			}
 		}

@@ -9,8 +9,22 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
-// numberedTime returns the SQL that makes times of a column of numbers. Their size tells what they count.
-func numberedTime(ctx context.Context, db sqlstage.Engine, from, value string, column cube.Column) (string, error) {
+// numberedTime returns the SQL that makes times of a column of numbers, or dates if all are midnights.
+func numberedTime(ctx context.Context, db sqlstage.Engine, from, value string, column cube.Column, keepMidnights bool) (string, error) {
+	times, err := countedTime(ctx, db, from, value, column)
+	if err != nil || keepMidnights {
+		return times, err
+	}
+	var utc wallClock
+	times = "(" + times + ")"
+	if utc.allStartDays(ctx, db, "SELECT "+times+" FROM "+from) {
+		return utc.date(times), nil
+	}
+	return times, nil
+}
+
+// countedTime tells by the size of the numbers what they count.
+func countedTime(ctx context.Context, db sqlstage.Engine, from, value string, column cube.Column) (string, error) {
 	span, err := db.Query(ctx, fmt.Sprintf("SELECT min(%[1]s)::DOUBLE, max(%[1]s)::DOUBLE FROM %[2]s", value, from))
 	if err != nil {
 		return "", err

@@ -24,7 +24,7 @@ type Options struct {
 	Decimal    string            `json:"decimal,omitempty" doc:"decimal mark where 1,234 or 1.234 leaves it open: point or comma"`
 	DateOrder  string            `json:"date_order,omitempty" doc:"order of dates such as 01/02/2024: dmy, mdy or ymd"`
 	Missing    []string          `json:"missing,omitempty" doc:"cells that stand for no value, in any column"`
-	Types      map[string]string `json:"types,omitempty" doc:"columns to read as text, number or date, such as zip=text"`
+	Types      map[string]string `json:"types,omitempty" doc:"columns to read as text, number, date or time, such as zip=text"`
 	KeepTotals bool              `json:"keep_totals,omitempty" doc:"keep the rows that are totals of other rows"`
 	DropTotals bool              `json:"drop_totals,omitempty" doc:"also leave out the rows that look like totals, though only their label or only the sums say so"`
 	KeepBlanks bool              `json:"keep_blanks,omitempty" doc:"do not fill down the fields that stand on an order's first line only"`

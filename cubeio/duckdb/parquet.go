@@ -34,7 +34,7 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 	if err != nil {
 		return err
 	}
-	view, err := viewOfGroups(ctx, db, source, groups, options)
+	view, err := viewOfGroups(ctx, db, source, groups, read.Parquet, options)
 	if err != nil {
 		return err
 	}
@@ -50,7 +50,7 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 
 // viewOfGroups returns the statement that makes one table of the groups.
 func viewOfGroups(ctx context.Context, db *engine.DB, source *sqlstage.Source, groups []*fileGroup,
-	options tabular.Options) (_ string, err error) {
+	files []string, options tabular.Options) (_ string, err error) {
 	for _, g := range groups {
 		if !slices.ContainsFunc(g.columns, func(c sqlColumn) bool { return familyOf(c.sqlType) == structFamily }) {
 			continue
@@ -67,6 +67,10 @@ func viewOfGroups(ctx context.Context, db *engine.DB, source *sqlstage.Source, g
 		return "", err
 	}
 	empty, err := db.Query(ctx, "FROM "+from+" LIMIT 0")
+	if err != nil {
+		return "", err
+	}
+	from, err = withWritersTimes(ctx, parquetTimes{db, source, listOf(files), from}, empty.Columns, options)
 	if err != nil {
 		return "", err
 	}
@@ -89,14 +93,14 @@ func retyped(ctx context.Context, db sqlstage.Engine, source *sqlstage.Source, f
 			value += "::VARCHAR"
 		case asked[i] == tabular.AsNumber && !column.Kind.Numeric():
 			value = orFail(value, column.Name, "a number", "TRY_CAST("+value+" AS DOUBLE)")
-		case asked[i] == tabular.AsDate && column.Kind == cube.KindText:
+		case tabular.IsTime(asked[i]) && column.Kind == cube.KindText:
 			value = orFail(value, column.Name, "a date", "coalesce(TRY_CAST("+value+" AS TIMESTAMPTZ), try_strptime("+value+", "+monthFormats+")::TIMESTAMPTZ)")
-		case asked[i] == tabular.AsDate && column.Kind.Numeric():
-			if value, err = numberedTime(ctx, db, from, value, column); err != nil {
+		case tabular.IsTime(asked[i]) && column.Kind.Numeric():
+			if value, err = numberedTime(ctx, db, from, value, column, asked[i] == tabular.AsTime); err != nil {
 				return nil, err
 			}
 		case column.Kind == cube.KindText, column.Kind == cube.KindInt:
-			source.Remarks[column.Name] = fmt.Sprintf("column %q is stored as %s; --types reads a column as text, number or date", column.Name, column.Kind)
+			source.Remarks[column.Name] = fmt.Sprintf("column %q is stored as %s; --types reads a column as another type", column.Name, column.Kind)
 		case column.Kind == cube.KindFloat:
 			source.Remarks[column.Name] = fmt.Sprintf("if column %q holds NaN or infinity, --missing NaN,inf,-inf reads them as no value", column.Name)
 		}

@@ -63,71 +63,92 @@ func cutWord(text string) (word, string) {
 
 // clock is what follows a date.
 type clock struct {
-	timed, zoned          bool
-	sinceMidnight, offset time.Duration
+	sinceMidnight time.Duration
+	zone
 }
 
-// scanClock reads nothing at all, or H:MM[:SS[.fraction]] [AM|PM] [zone].
+// scanClock reads nothing at all, or H:MM[:SS[.fraction]] [AM|PM] [zone]. Oracle and Db2 have points for the colons.
 func scanClock(text string) (c clock, ok bool) {
 	if text == "" {
 		return c, true
 	}
-	rest := strings.TrimLeft(text, " ,T")
-	hour, rest := cutDigits(rest)
-	minute, rest := cutField(rest)
-	second, rest := cutField(rest)
-	if !hour.isSmall() || minute.width != 2 || second.width%2 != 0 || hour.value > 23 || minute.value > 59 || second.value > 59 {
+	hour, rest := cutDigits(withoutLeadIn(text))
+	mark := byte(':')
+	if strings.HasPrefix(rest, ".") {
+		mark = '.'
+	}
+	minute, rest := cutField(rest, mark)
+	second, rest := cutField(rest, mark)
+	if second.width > 0 {
+		c.sinceMidnight, rest = cutFraction(rest)
+	}
+	half, rest := cutHalfOfDay(strings.TrimSpace(rest))
+	complete := minute.width == 2 && (mark == ':' || second.width > 0) // 10.50 after a date may be a price
+	if half != 0 {
+		complete = minute.width%2 == 0 && hour.value <= 12
+		hour.value %= 12
+	}
+	if half == 'p' {
+		hour.value += 12
+	}
+	if !complete || !hour.isSmall() || second.width%2 != 0 || hour.value > 23 || minute.value > 59 || second.value > 59 {
 		return c, false
 	}
-	c.timed = true
-	if rest != "" && (rest[0] == '.' || rest[0] == ',') && second.width > 0 {
-		var fraction word
-		if fraction, rest = cutDigits(rest[1:]); fraction.width == 0 {
-			return c, false
-		}
-		for c.sinceMidnight = time.Duration(fraction.value); fraction.width < 9; fraction.width++ {
-			c.sinceMidnight *= 10
-		}
-	}
-	if rest = strings.TrimSpace(rest); len(rest) >= 2 && rest[1]|0x20 == 'm' && (rest[0]|0x20 == 'a' || rest[0]|0x20 == 'p') {
-		if hour.value > 12 {
-			return c, false
-		}
-		if hour.value %= 12; rest[0]|0x20 == 'p' {
-			hour.value += 12
-		}
-		rest = strings.TrimSpace(rest[2:])
-	}
 	c.sinceMidnight += time.Duration(hour.value*3600+minute.value*60+second.value) * time.Second
-	c.zoned = rest != ""
-	c.offset, ok = scanOffset(rest)
+	c.zone, ok = scanZone(strings.TrimSpace(strings.TrimPrefix(rest, "Uhr")))
 	return c, ok
 }
 
-func cutField(text string) (word, string) {
-	if len(text) < 2 || text[0] != ':' {
+// withoutLeadIn takes off what stands between a date and its time.
+func withoutLeadIn(text string) string {
+	// Any other dash is that of an offset, as in 2024-01-31-05:00, or of a range of dates.
+	isDb2 := len(text) == len("-15.28.00.000000") && text[0] == '-' && text[3] == '.'
+	if isDb2 || strings.HasPrefix(text, " - ") && strings.Contains(text, ":") {
+		_, text, _ = strings.Cut(text, "-")
+	}
+	text = strings.TrimLeft(text, " ,T:@_\u00a0")
+	if text != "" && isDigit(text[0]) {
+		return text
+	}
+	for _, at := range []string{"at ", "um ", "à ", "a las "} {
+		text = strings.TrimPrefix(text, at)
+	}
+	return text
+}
+
+func cutField(text string, mark byte) (word, string) {
+	if len(text) < 2 || text[0] != mark {
 		return word{}, text
 	}
 	return cutDigits(text[1:])
 }
 
-// scanOffset knows no abbreviations but those of UTC: CST and IST each name several zones.
-func scanOffset(text string) (time.Duration, bool) {
+// cutFraction reads the part of a second. SQL Server puts a colon before its three digits.
+func cutFraction(text string) (time.Duration, string) {
 	if text == "" {
-		return 0, true
+		return 0, text
 	}
-	text = strings.TrimSpace(strings.TrimSuffix(strings.TrimPrefix(strings.TrimPrefix(text, "UTC"), "GMT"), " UTC"))
-	if text == "" || text == "Z" || text == "z" {
-		return 0, true
+	digits, rest := cutDigits(text[1:])
+	if digits.width == 0 || text[0] != '.' && text[0] != ',' && (text[0] != ':' || digits.width != 3) {
+		return 0, text
 	}
-	hours, rest := cutDigits(text[1:])
-	minutes, rest := cutField(rest)
-	if hours.width == 4 && minutes.width == 0 {
-		hours, minutes = word{value: hours.value / 100, width: 2}, word{value: hours.value % 100}
+	fraction := time.Duration(digits.value)
+	for range 9 - digits.width {
+		fraction *= 10
 	}
-	offset := time.Duration(hours.value*60+minutes.value) * time.Minute
-	if text[0] == '-' {
-		offset = -offset
+	return fraction, rest
+}
+
+// cutHalfOfDay returns a or p for AM, pm, a.m. and their like, or 0.
+func cutHalfOfDay(text string) (half byte, rest string) {
+	if text == "" || text[0]|0x20 != 'a' && text[0]|0x20 != 'p' {
+		return 0, text
 	}
-	return offset, (text[0] == '+' || text[0] == '-') && rest == "" && hours.isSmall() && hours.value < 24 && minutes.value < 60
+	for _, ending := range []string{"M", "m", ".m.", ".M.", ". m.", ".\u00a0m."} {
+		rest, found := strings.CutPrefix(text[1:], ending)
+		if found && (rest == "" || !unicode.IsLetter(rune(rest[0]))) { // not America/Lima
+			return text[0] | 0x20, strings.TrimSpace(rest)
+		}
+	}
+	return 0, text
 }

@@ -16,7 +16,7 @@ const (
 	decimalComma       // 1,5 or 1.234,5
 	eitherPoint        // 1.234
 	eitherComma        // 1,234
-	oddClock           // a date and then, say, 10:00 PST
+	oddClock           // a date and then, say, 25:00
 	month              // 2024-01
 	dated              // plus the date's set of orders
 	shapes       = dated + shape(anyOrder) + 1
@@ -48,13 +48,15 @@ type findings struct {
 	unquoted     tally   // words for no value that are [bare]
 	least, most  float64 // of the whole numbers
 
-	timed, zoned, unzoned bool
-	moved                 bool // some time has an offset other than 0
-	notCompact            bool // some whole number is no date or time of the form 20240131 or 2024013115
+	notCompact bool // some whole number is no date or time of the form 20240131 or 2024013115
+
+	clocks
+	choices
 }
 
 // shapeOf also reports whether the cell is a number other than 0 without a unit.
 func (c *column) shapeOf(cell string) (s shape, unitless bool) {
+	c.observeChoice(cell)
 	if value, ok := smallWhole(cell); ok { // the commonest cell by far
 		return c.observeWhole(value), value != 0
 	}
@@ -80,8 +82,7 @@ func (c *column) observeDate(d date) shape {
 	if d.orders == 0 {
 		return other
 	}
-	c.timed, c.moved = c.timed || d.timed, c.moved || d.offset != 0
-	c.zoned, c.unzoned = c.zoned || d.zoned, c.unzoned || !d.zoned
+	c.observeClock(d.clock)
 	if d.monthOnly {
 		return month
 	}

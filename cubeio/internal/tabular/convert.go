@@ -81,7 +81,7 @@ func (r reading) encode(into *coded.Chunk, piece coded.Piece) (failure error) {
 			}
 			return append(binary.LittleEndian.AppendUint32(out, uint32(len(cell))), cell...)
 		case r.kind == cube.KindDate:
-			return binary.LittleEndian.AppendUint32(out, uint32(scanDate(cell).time(r.order).Unix()/(24*60*60)))
+			return binary.LittleEndian.AppendUint32(out, uint32(r.time(cell).Unix()/(24*60*60)))
 		}
 		word, err := r.word(cell)
 		if err != nil {
@@ -96,7 +96,7 @@ func (r reading) encode(into *coded.Chunk, piece coded.Piece) (failure error) {
 func (r reading) word(cell string) (uint64, error) {
 	switch {
 	case r.kind == cube.KindTimestamp:
-		return uint64(scanDate(cell).time(r.order).UnixMicro()), nil
+		return uint64(r.time(cell).UnixMicro()), nil
 	case r.kind == cube.KindBool && len(cell) == len("true"):
 		return 1, nil
 	case r.kind == cube.KindBool:

@@ -145,8 +145,12 @@ func (d date) ymd(o order) (year, month, day int) {
 	}
 }
 
-// time returns the date's midnight, or the instant, in UTC.
+// time returns the date's midnight, or the instant, in UTC. It takes no account of a zone's abbreviation.
 func (d date) time(o order) time.Time {
 	year, month, day := d.ymd(o)
+	if d.location != nil {
+		seconds, rest := int(d.sinceMidnight/time.Second), int(d.sinceMidnight%time.Second)
+		return time.Date(year, time.Month(month), day, 0, 0, seconds, rest, d.location).UTC()
+	}
 	return time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC).Add(d.sinceMidnight - d.offset)
 }

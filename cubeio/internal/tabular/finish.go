@@ -48,6 +48,7 @@ func (t *table) finish(ctx context.Context, name string, files int) error {
 		settled := Column{Column: cube.Column{Name: c.name, Kind: readings[i].kind}, Unused: c.unnamed && c.filled == 0 && t.rows > 0}
 		settled.Trouble = readings[i].trouble
 		settled.NumberedTime = settled.Kind.Numeric() && settled.Trouble == "" && t.isNumberedTime(c, asked[i])
+		settled.KeepMidnights = asked[i] == AsTime
 		t.Columns = append(t.Columns, settled)
 		if !settled.Unused {
 			if used++; c.files < files {

@@ -17,11 +17,8 @@ func inUsualOrder(cell string) string {
 	if cell[0] == '[' && cell[len(cell)-1] == ']' {
 		cell = cell[1 : len(cell)-1]
 	}
-	const day = len("10/May/2015")
 	switch last := len(cell) - 1; {
 	case last <= len("20150510T"):
-	case last > day && cell[2] == '/' && cell[day] == ':': // Apache and nginx: 10/May/2015:08:05:32 +0000
-		return cell[:day] + " " + cell[day+1:]
 	case cell[last] == ')': // JavaScript: Sun May 10 2015 08:05:32 GMT+0200 (Central European Summer Time)
 		if before, _, found := strings.Cut(cell, " ("); found && strings.Contains(before, " GMT") {
 			return before

@@ -42,7 +42,11 @@ const (
 	AsText   = "text"
 	AsNumber = "number"
 	AsDate   = "date"
+	AsTime   = "time" // like a date, but midnights stay times
 )
+
+// IsTime reports whether a type is that of dates or of times.
+func IsTime(as string) bool { return as == AsDate || as == AsTime }
 
 // settings are options that have been checked. Zero stands for one that is to be detected.
 type settings struct {
@@ -82,8 +86,8 @@ func (o Options) settings() (settings, error) {
 
 func (o Options) checkTypes() error {
 	for _, name := range slices.Sorted(maps.Keys(o.Types)) {
-		if as := o.Types[name]; as != AsText && as != AsNumber && as != AsDate {
-			return fault.Inputf("--types: column %q can be text, number or date, not %q", name, as)
+		if as := o.Types[name]; as != AsText && as != AsNumber && !IsTime(as) {
+			return fault.Inputf("--types: column %q can be text, number, date or time, not %q", name, as)
 		}
 	}
 	return nil

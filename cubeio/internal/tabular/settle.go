@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -17,6 +18,8 @@ type reading struct {
 	order   order // of dates
 	dressed bool  // numbers have more than digits, a sign and a point
 	zoned   bool  // times are instants
+	// offsets are what the abbreviations of the column's zones stand for.
+	offsets map[string]time.Duration
 	// verbatim keeps the words for no value of a column that was asked for as text.
 	verbatim bool
 	trouble  string
@@ -41,16 +44,17 @@ func (t *table) settleKind(c *column, asked string) (reading, error) {
 	numbers := c.total(code, whole, decimalPoint, decimalComma, eitherPoint, eitherComma).count
 	dates := c.total(append(dateShapes(anyOrder), month)...).count
 	switch {
-	case asked == AsText:
+	case asked == AsText, asked == "" && t.holdsChoices(c):
 		return text, nil
 	case asked == AsNumber, numbers > 0 && numbers >= dates:
 		return t.settleNumbers(c, asked)
 	case asked == "" && c.seen[oddClock].count > c.filled/2:
 		t.Remarks[c.name] = fmt.Sprintf("column %q is text, and conditions compare it as text: the time in %s cannot be read; "+
 			"write it as 13:05:09, and any zone as an offset such as -08:00", c.name, c.seen[oddClock].first())
-		t.Warnings = append(t.Warnings, t.Remarks[c.name])
+		t.warnf("column %q is text, and conditions compare it as text: the time at %s cannot be read; "+
+			"write it as 13:05:09, and any zone as an offset such as -08:00", c.name, c.seen[oddClock].place)
 		return text, nil
-	case asked == AsDate, dates > 0:
+	case IsTime(asked), dates > 0:
 		return t.settleDates(c, asked)
 	case c.seen[boolean].count > 0 && c.allBut(boolean).count == 0:
 		t.noteMissing(c)
@@ -85,6 +89,8 @@ func (t *table) leaveAsText(c *column, asked, wanted string, unreadable tally, s
 	cure := "correct it, or read it as no value with --missing=" + figure.ShellWord(unreadable.text)
 	if _, isNumber := scanNumber(unreadable.text); isNumber && wanted == aNumber { // leaving it out would hide a wrong sum
 		cure = "write the whole column in one form and one unit"
+	} else if wanted != aNumber && unreadable.count > 1 && 2*unreadable.count > c.filled { // nor can most be left out
+		cure = "write the whole column in one form, such as 2024-01-31 13:05"
 	} else if strings.ContainsAny(unreadable.text, "0123456789") && !strings.HasPrefix(unreadable.text, "#") {
 		cure = "correct it, or leave its value out of every result with --missing=" + figure.ShellWord(unreadable.text)
 	}
@@ -93,7 +99,8 @@ func (t *table) leaveAsText(c *column, asked, wanted string, unreadable tally, s
 	}
 	t.Remarks[c.name] = fmt.Sprintf("column %q is text, because %s is not %s; %s", c.name, unreadable, wanted, cure)
 	if !c.isText && float64(c.filled-unreadable.count-c.seen[marker].count) > share*float64(c.filled-c.seen[marker].count) {
-		t.Warnings = append(t.Warnings, t.Remarks[c.name])
+		t.warnf("column %q is text, and conditions compare it as text, because the cell at %s is not %s; "+
+			"correct it, or name it with --missing", c.name, unreadable.where(), wanted)
 	}
 	return reading{kind: cube.KindText}, nil
 }

@@ -53,10 +53,7 @@ func (t *table) settleDates(c *column, asked string) (reading, error) {
 	if t.dateOrder != 0 {
 		orders, wanted = t.dateOrder, "a date in the order "+orderNames[t.dateOrder]
 	}
-	r := reading{kind: cube.KindDate, order: orders & -orders, zoned: c.zoned}
-	if c.timed {
-		r.kind = cube.KindTimestamp
-	}
+	r := reading{kind: cube.KindDate, order: orders & -orders}
 	accepted := dateShapes(r.order)
 	if asked != "" {
 		accepted = append(accepted, month)
@@ -66,21 +63,17 @@ func (t *table) settleDates(c *column, asked string) (reading, error) {
 	}
 	if open.count > 0 && orders != r.order {
 		if r.order = t.neighboursOrder() & orders; orderNames[r.order] == "" {
+			if c.pastMidnight {
+				r.kind = cube.KindTimestamp
+			}
 			r.trouble = fmt.Sprintf("column %q: the date %s can be read in more than one order, and no other date settles it; add %s",
 				c.name, open.first(), orderFlags(orders))
 			return r, nil
 		}
 		t.notef("column %q: dates are read in the order %s, like the other columns; --date-order says otherwise", c.name, orderNames[r.order])
 	}
-	if c.moved {
-		t.notef("column %q: times with an offset, as at %s, are moved to UTC; days are those of UTC unless --zone names another, "+
-			"such as Europe/Paris", c.name, c.total(accepted...).place)
-	}
-	if c.zoned && c.unzoned {
-		t.warnf("column %q has times with and without an offset; those without are taken as UTC", c.name)
-	}
 	t.noteMissing(c)
-	return r, nil
+	return t.settleClock(c, asked, r, c.total(accepted...).place), nil
 }
 
 // neighboursOrder returns the orders that the columns which settle their own have.
@@ -121,7 +114,7 @@ const (
 // name and all its values must say so.
 func (t *table) isNumberedTime(c *column, asked string) bool {
 	if asked != "" || c.allBut(whole).count > 0 || c.dressed {
-		return asked == AsDate
+		return IsTime(asked)
 	}
 	if toDate.MatchString(c.name) {
 		return false

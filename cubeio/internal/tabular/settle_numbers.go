@@ -57,14 +57,20 @@ func (c *column) firstCode() tally {
 	return c.total(decimalPoint, eitherPoint, decimalComma, eitherComma)
 }
 
-// decimalMark settles a column whose only marks are those of 1,234 or 1.234, or returns 0.
-func (t *table) decimalMark(c *column, doubtful tally) byte {
-	var points, commas bool
-	for _, neighbour := range t.columns {
-		if neighbour.allBut(whole, nonFinite, eitherPoint, eitherComma, decimalPoint, decimalComma).count == 0 {
-			points, commas = points || neighbour.seen[decimalPoint].count > 0, commas || neighbour.seen[decimalComma].count > 0
+// neighboursMarks reports which decimal marks the columns of numbers have beyond doubt.
+func (t *table) neighboursMarks() (points, commas bool) {
+	for _, c := range t.columns {
+		if c.allBut(whole, nonFinite, eitherPoint, eitherComma, decimalPoint, decimalComma).count == 0 {
+			points = points || c.seen[decimalPoint].count > 0
+			commas = commas || c.seen[decimalComma].count > 0 && !c.couldBeChoices()
 		}
 	}
+	return points, commas
+}
+
+// decimalMark settles a column whose only marks are those of 1,234 or 1.234, or returns 0.
+func (t *table) decimalMark(c *column, doubtful tally) byte {
+	points, commas := t.neighboursMarks()
 	hasCommas, hasPoints := c.seen[eitherComma].count > 0, c.seen[eitherPoint].count > 0
 	switch {
 	case hasCommas && hasPoints:

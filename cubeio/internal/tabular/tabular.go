@@ -45,6 +45,8 @@ type Column struct {
 	Unused bool
 	// NumberedTime says that the numbers stand for dates or times.
 	NumberedTime bool
+	// KeepMidnights says that such times are not to become dates.
+	KeepMidnights bool
 	// Trouble is why the column cannot be read without a flag. It matters only to those who use the column.
 	Trouble string
 }

@@ -77,6 +77,51 @@ func TestReadsDatesThatTimeWrites(t *testing.T) {
 	})
 }
 
+// The place of a colon in a cell depends on the widths of all its fields, so every pair of forms is tried.
+func TestReadsEveryDayWithEveryClock(t *testing.T) {
+	days := []string{"02/Jan/06", "2/Jan/06", "02/Jan/2006", "02/01/06", "2/1/06", "02/01/2006", "02-Jan-06", "02Jan2006",
+		"02.01.06", "2006-01-02", "2006/01/02", "Jan 2, 2006", "Mon Jan _2 2006", "Monday, 2 January 2006"}
+	clocks := []string{" 15:04", " 3:04 PM", " 03:04pm", ", 15:04:05", ":15:04:05", " at 3:04\u202fPM", " @ 15:04:05.000",
+		" - 15:04", " 03.04.05.000000 PM", "-15.04.05.000000", " 15:04 Uhr", " 15:04:05 -0700 MST"}
+	rapid.Check(t, func(t *rapid.T) {
+		want := time.Unix(60*rapid.Int64Range(0, 5e7).Draw(t, "minute"), 0).UTC()
+		for _, day := range days {
+			for _, clock := range clocks {
+				cell := want.Format(day + clock)
+				if d := scanDate(cell); d.orders&dayFirst == 0 || !d.time(dayFirst).Equal(want) {
+					t.Fatalf("%s is read as %+v", cell, d)
+				}
+			}
+		}
+	})
+}
+
+// Go's copy of the IANA database names the zone, and knows the instant.
+func TestAbbreviationsMeanWhatTheirZonesDo(t *testing.T) {
+	for _, name := range strings.Fields(`America/Los_Angeles America/Denver America/Chicago America/New_York
+		America/Halifax America/St_Johns America/Anchorage America/Adak Europe/London Europe/Lisbon Europe/Berlin
+		Europe/Athens Europe/Moscow Asia/Jerusalem Asia/Karachi Asia/Jakarta Asia/Makassar Asia/Jayapura Asia/Hong_Kong
+		Asia/Tokyo Asia/Seoul Africa/Lagos Africa/Maputo Africa/Johannesburg Africa/Nairobi Australia/Perth
+		Australia/Adelaide Australia/Sydney Pacific/Auckland`) {
+		location, err := time.LoadLocation(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		seasons := []time.Time{time.Date(2024, 1, 15, 9, 0, 0, 0, location), time.Date(2024, 7, 15, 9, 0, 0, 0, location)}
+		var c column
+		for _, instant := range seasons {
+			c.shapeOf(instant.Format(time.RFC1123))
+		}
+		offsets, _ := offsetsOf(c.abbreviations)
+		for _, instant := range seasons {
+			cell := instant.Format(time.RFC1123)
+			if got := (reading{zoned: true, offsets: offsets}).time(cell); !got.Equal(instant) {
+				t.Errorf("%s in %s is read as %s", cell, name, got)
+			}
+		}
+	}
+}
+
 // FuzzSniffer checks that sniffing ends without a panic, and that where a buffer ends changes nothing.
 func FuzzSniffer(f *testing.F) {
 	for _, seed := range []string{"a,b\r\n1,\"2\r\n\"\"\"\r", "sep=;\nT\n\na;b\n1;2\n", "By,A\n\n,a,b\n\"x\" y,1,2", "[{\"a\":{\"b\":\"\\n\"}},\r\n{\"c\":[1]}]\n//"} {
@@ -118,7 +163,8 @@ func FuzzSniffer(f *testing.F) {
 // FuzzCell holds numbers and dates against the standard library.
 func FuzzCell(f *testing.F) {
 	for _, seed := range []string{"-1.5e3", "($1,234.50)", "1 234,5 %", "2024-01-31 10:00:00.5", "Wed, 31 Jan 2024 1:05 PM +0100", "01/02/24",
-		"10/May/2015:08:05:32 +0200", "Sun May 10 08:05:32 +0000 2015", "20150510T080532Z"} {
+		"10/May/2015:08:05:32 +0200", "Sun May 10 08:05:32 +0000 2015", "20150510T080532Z", "21/Nov/24 3:28 p.m. PST",
+		"2024-11-21-15.28.00.000000", "2024-01-31T10:00+01:00[Europe/Paris]", "2024-01-31 10:00 Asia/Tokyo", "1,3,12"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
@@ -130,6 +176,9 @@ func FuzzCell(f *testing.F) {
 			if want, err := strconv.ParseFloat(cell, 64); err == nil && got != want || err != nil && n.plain {
 				t.Fatalf("%q becomes %v, not %v: %v", cell, got, want, err)
 			}
+		}
+		if cell != "" {
+			new(column).shapeOf(cell)
 		}
 		for _, layout := range logLayouts {
 			d := scanDate(cell)

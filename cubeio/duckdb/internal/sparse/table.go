@@ -174,3 +174,6 @@ func (t *Table) fetch(ctx context.Context, needs []need) error {
 	t.torn = t.torn || err != nil
 	return cmp.Or(context.Cause(ctx), err)
 }
+
+// HasStandIns reports whether reading rows means fetching them.
+func (t *Table) HasStandIns() bool { return t != nil && len(t.standIns) > 0 }
