@@ -114,7 +114,7 @@ func TestRemoteMidnightsAreKnownByFooters(t *testing.T) {
 	if fetched := gcs.Sent.Load() - before; fetched > rows {
 		t.Errorf("opening fetched %d bytes", fetched)
 	}
-	if got := answer(t, remote, "SELECT min(x)::VARCHAR = '2024-03-03' OR error(min(x)::VARCHAR) FROM input"); !strings.HasSuffix(got, "<nil>") {
+	if got := answer(t, remote, "SELECT min(x)::VARCHAR FROM input"); !strings.Contains(got, "[[2024-03-03]]") {
 		t.Errorf("the first day is %s", got)
 	}
 	writeInZone(t, db, filepath.Join(local, "days.parquet"), "Asia/Tokyo", days+" UNION ALL SELECT '2024-03-03 03:00:00Z'")
