@@ -70,7 +70,7 @@ func viewOfGroups(ctx context.Context, db *engine.DB, source *sqlstage.Source, g
 	if err != nil {
 		return "", err
 	}
-	from, err = withWritersTimes(ctx, parquetTimes{db, source, listOf(files), from}, empty.Columns, options)
+	from, err = withWritersTimes(ctx, parquetTimes{db, source, engine.QuotePaths(files), from}, empty.Columns, options)
 	if err != nil {
 		return "", err
 	}
