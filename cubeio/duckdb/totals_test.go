@@ -121,7 +121,8 @@ func TestRealEventsHaveNoTotals(t *testing.T) {
 
 func TestATotalThatIsNamedStays(t *testing.T) {
 	text, parquet := filepath.Join(t.TempDir(), "rows.csv"), filepath.Join(t.TempDir(), "rows.parquet")
-	must(t, os.WriteFile(text, []byte("city,day,n\nOslo,31/01/2024,10\nRome,31/01/2024,25\nTotal,31/01/2024,$35.00\n"), 0o600))
+	const lines = "city,day,n\nOslo,31/01/2024,10\nRome,31/01/2024,25\nTotal,31/01/2024,$35.00\n"
+	must(t, os.WriteFile(text, []byte(lines), 0o600))
 	rows := "FROM (VALUES ('Oslo', 10), ('Total', 35), ('Rome', 25)) AS t(city, n)"
 	must(t, openDB(t).Exec(t.Context(), "COPY ("+rows+") TO "+engine.QuotePath(parquet)))
 	for _, path := range []string{text, parquet} {

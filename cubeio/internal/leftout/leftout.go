@@ -91,7 +91,8 @@ func (l Label) isIn(m mention) bool {
 	}
 	// A pattern must spell out whole words: 'Total%' names a total, and '%a%' does not.
 	words := strings.Trim(text, "% ")
-	return words != "" && strings.Contains(" "+strings.ReplaceAll(value, ":", " ")+" ", " "+strings.Trim(words, ":")+" ") &&
+	areWhole := strings.Contains(" "+strings.ReplaceAll(value, ":", " ")+" ", " "+strings.Trim(words, ":")+" ")
+	return words != "" && areWhole &&
 		(strings.HasPrefix(text, "%") || strings.HasPrefix(value, words)) &&
 		(strings.HasSuffix(text, "%") || strings.HasSuffix(value, words)) &&
 		strings.Contains(value, strings.Trim(text, "%"))

@@ -26,7 +26,8 @@ func (t *table) ownLabels(d *digest, totals []int) leftout.Rows {
 		}
 		for i, row := range totals {
 			if code := label.Codes[row]; realRows[code] == 0 {
-				own.Labels[i] = append(own.Labels[i], leftout.Label{Column: own.Columns[d.labels[l]], Value: label.Values[code]})
+				cell := leftout.Label{Column: own.Columns[d.labels[l]], Value: label.Values[code]}
+				own.Labels[i] = append(own.Labels[i], cell)
 			}
 		}
 	}

@@ -146,7 +146,8 @@ func (t *table) describeOrderLines(o *orderLines) string {
 	for i, field := range o.fields {
 		names[i] = t.columns[field].name
 	}
-	return "these columns are blank on all but the first line of each " + show(t.columns[o.key].name) + ": " + list(names)
+	key := show(t.columns[o.key].name)
+	return "these columns are blank on all but the first line of each " + key + ": " + list(names)
 }
 
 // fillOrderLines copies each order's fields down to its further lines.

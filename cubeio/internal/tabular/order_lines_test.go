@@ -17,7 +17,8 @@ func TestOrderFieldsAreFilledDown(t *testing.T) {
 			fields := fmt.Sprintf("s%d,%s", random.IntN(3), []string{"", "spring"}[random.IntN(2)])
 			shown, shipping := fields, "4.5"
 			for range 1 + random.IntN(3) {
-				line := fmt.Sprintf("%s,i%d,%s,%d\n", shipping, random.IntN(9), []string{"", "gift"}[random.IntN(2)], random.IntN(99))
+				remark := []string{"", "gift"}[random.IntN(2)]
+				line := fmt.Sprintf("%s,i%d,%s,%d\n", shipping, random.IntN(9), remark, random.IntN(99))
 				sparse += fmt.Sprintf("o%d,%s,%s", order, shown, line)
 				full += fmt.Sprintf("o%d,%s,%s", order, fields, line)
 				shown, shipping = ",", ""

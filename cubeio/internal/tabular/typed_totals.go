@@ -42,7 +42,8 @@ func Totals(ctx context.Context, name, scratch string, rows *cube.Table, options
 		return nil, nil, err
 	}
 	if orders != nil {
-		t.warnf("%s: %s; fill them down, or give --keep-blanks if the blanks are meant", name, t.describeOrderLines(orders))
+		t.warnf("%s: %s; fill them down, or give --keep-blanks if the blanks are meant",
+			name, t.describeOrderLines(orders))
 	}
 	var dropped []int
 	for _, b := range t.blocks {

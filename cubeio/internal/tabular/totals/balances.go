@@ -14,6 +14,9 @@ func (s *search) balances() (found []int) {
 		if !s.hasAmounts(row) {
 			continue
 		}
+		if lines == nil && s.states[row] == confirmed {
+			return nil // below a total, the last part is always what the others leave
+		}
 		recent := totals[max(0, len(totals)-reach):]
 		isBalance := s.states[row] == data && s.isBalance(row, lines[max(0, len(lines)-2):], recent, section)
 		lines, section = append(lines, row), append(section, row)
@@ -51,7 +54,7 @@ func (s *search) isBalance(row int, lines, totals, section []int) bool {
 	return false
 }
 
-// balanceBits weighs that a row is the first term plus or minus the others. A measure in which it is not counts against.
+// balanceBits weighs that a row is the first term plus or minus the others. Each miss counts against it.
 func (s *search) balanceBits(row, first int, others []int) (best float64) {
 	const bitsOfMiss = 3
 	for _, sign := range []float64{1, -1} {

@@ -30,7 +30,8 @@ func (t *trial) matchGroups(numeric []int) (large int) {
 			if s := sums[groups[keys[row]]*width+m]; !slices.Contains(numeric, m) {
 				t.record(i, m, compare(measure.Values[row], s, measure.Unit, t.family.class))
 				size, whole := math.Abs(measure.Values[row]), math.Abs(s.value)
-				isLarge = isLarge || s.parts > 1 && !s.cancels() && size > s.most && size >= 0.45*whole && size <= 4*whole
+				isNear := size >= 0.45*whole && size <= 4*whole
+				isLarge = isLarge || s.parts > 1 && !s.cancels() && size > s.most && isNear
 			}
 		}
 		if isLarge {

@@ -63,15 +63,26 @@ func (s *search) clearDoubts() {
 }
 
 func (s *search) nearSumOfFiner(f *family) bool {
-	return slices.ContainsFunc(s.Measures, func(measure Measure) bool {
-		own, finer := sumOf(f.rows, measure), 0.0
+	const smallest = 0.02 // of the table; each level of a cube of five dimensions has 1/32
+	for m, measure := range s.Measures {
+		var own sum
+		for _, row := range f.rows {
+			own.add(measure.Values[row], 1)
+		}
+		if own.size <= smallest*s.sizes[m] {
+			continue
+		}
+		finer := 0.0
 		for row, value := range measure.Values {
 			if s.states[row] == data && s.isFiner(row, f) {
 				finer += value
 			}
 		}
-		return near(own, finer)
-	})
+		if near(own.value, finer) {
+			return true
+		}
+	}
+	return false
 }
 
 func sumOf(rows []int, measure Measure) (all float64) {

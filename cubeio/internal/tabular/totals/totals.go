@@ -5,7 +5,10 @@
 // agrees. A row with only one of the two is doubtful.
 package totals
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Table is what the search needs of a table.
 type Table struct {
@@ -58,12 +61,19 @@ type search struct {
 	varying uint64
 	// roundness has the bits that each measure's sums lack because its values are round.
 	roundness []float64
+	// sizes has the sum of each measure's absolute values.
+	sizes []float64
 }
 
 // Find returns the rows that are totals, and those that only may be.
 func Find(table Table) (totals, doubts []int) {
 	s := &search{Table: table, states: make([]state, table.Rows), open: make([]uint64, table.Rows)}
 	for _, measure := range s.Measures {
+		size := 0.0
+		for _, value := range measure.Values {
+			size += math.Abs(value)
+		}
+		s.sizes = append(s.sizes, size)
 		s.roundness = append(s.roundness, roundness(measure))
 	}
 	s.gatherFamilies()

@@ -52,6 +52,7 @@ func TestFind(t *testing.T) {
 		"only a sum":           "?Utopia:8412345|North:4100200|South:3012100|West:1300045",
 		"no label, and a sum":  "a,x:31|b,x:20|b,y:11|>,:62",
 		"a debit with no memo": "?Bank,:1709|Sales,m:1385|Freight,n:52|Tax,m:272",
+		"totals above":         ">N,Total:301|N,cap:100|N,mug:201|>S,Total:127|S,cap:50|S,mug:77",
 		"a total of totals":    "a:100|b:50|>Subtotal:150|tax:15|>Total:165",
 		"a statement": "Income:0|Fees:8200|Goods:3410|>Total Income:11610|Costs:0|Parts:2130|Freight:415|" +
 			">Total Costs:2545|?Gross Profit:9065|Expenses:0|Rent:1500|Wages:4320|>Total Expenses:5820|?Net Income:3245",
@@ -125,7 +126,8 @@ func FuzzFind(f *testing.F) {
 			if row[2] == 128 {
 				amount = math.MaxFloat64
 			}
-			rows = append(rows, fmt.Sprintf("%s,%s:%g", names[int(row[0])%len(names)], names[int(row[1])%len(names)], amount))
+			first, second := names[int(row[0])%len(names)], names[int(row[1])%len(names)]
+			rows = append(rows, fmt.Sprintf("%s,%s:%g", first, second, amount))
 		}
 		if rows == nil {
 			return

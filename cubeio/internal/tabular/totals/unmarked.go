@@ -99,7 +99,8 @@ func outline(rows []int, measure Measure, depth, roundness float64) (heads []int
 // hasTotalOf reports whether a row that says Total is the sum of the given ones.
 func (s *search) hasTotalOf(rows []int, measure Measure) bool {
 	all := sumOf(rows, measure)
+	isSum := func(row int) bool { return near(measure.Values[row], all) }
 	return slices.ContainsFunc(s.families, func(f *family) bool {
-		return f.class == plain && slices.ContainsFunc(f.rows, func(row int) bool { return near(measure.Values[row], all) })
+		return f.class == plain && slices.ContainsFunc(f.rows, isSum)
 	})
 }
