@@ -37,6 +37,20 @@ func TestClocksAndZones(t *testing.T) {
 	})
 }
 
+func TestWarningsOnTypesQuoteNoCell(t *testing.T) {
+	db := openDB(t)
+	for name, text := range map[string]string{
+		"dates": column("2024-01-30", "2024-01-31", "private"),
+		"clock": column("2024-01-31 10:00 private"),
+	} {
+		source, err := load(t.Context(), db, name, "-", Options{Stdin: strings.NewReader(text)})
+		must(t, err)
+		if said := fmt.Sprint(source.Notes, source.Warnings); source.Warnings == nil || strings.Contains(said, "private") {
+			t.Errorf("%s: %s", name, said)
+		}
+	}
+}
+
 func TestMidnightsAreDates(t *testing.T) {
 	days := values("date", "2024-03-31", "2024-04-01")
 	berlin := column("2024-03-31T00:00:00+01:00", "2024-04-01T00:00:00+02:00")

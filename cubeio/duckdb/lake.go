@@ -40,6 +40,16 @@ func viewOfLakeTable(ctx context.Context, db *engine.DB, source *sqlstage.Source
 	if err != nil {
 		return err
 	}
+	var files []string
+	for _, group := range union.Groups {
+		files = append(files, group.Paths...)
+	}
+	if len(files) > 0 {
+		from, err = withWritersTimes(ctx, parquetTimes{db, source, engine.QuotePaths(files), from}, empty.Columns, options)
+	}
+	if err != nil {
+		return err
+	}
 	selected, err := retyped(ctx, db, source, from, empty.Columns, options)
 	if err != nil {
 		return err

@@ -15,7 +15,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
 
-// loadParquet makes a view. It reads only the files' footers, unless the file is tiny or numbers are to become times.
+// loadParquet makes a view. It reads only the files' footers, unless the table is small or numbers become times.
 func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, read *tabular.Result, options tabular.Options) error {
 	groups, err := groupBySchema(ctx, db, read.Parquet, read.ParquetNames)
 	if err != nil && ctx.Err() == nil {
