@@ -29,7 +29,8 @@ func TestSpreadScanOfLakeTables(t *testing.T) {
 		{"iceberg-evolved", "", []string{"a", "b", "again", "device.system"}},
 	} {
 		crawl := func(name string, options pipeline.Options) []string {
-			sides := sqlstage.Definition{Where: c.where, Columns: []sqlstage.Derived{{Name: "is_test", SQL: "id % 2 = 0"}}}
+			isTest := sqlstage.Derived{Name: "is_test", SQL: "id % 2 = 0"}
+			sides := sqlstage.Definition{Where: c.where, Columns: []sqlstage.Derived{isTest}}
 			table, err := openFile(t, filepath.Join(folder, name)).Define(t.Context(), sides)
 			check(t, err)
 			result, err := pipeline.Crawl(t.Context(), table, pipeline.CrawlParams{

@@ -15,7 +15,8 @@ import (
 )
 
 // loadLakeTable makes a view of the Delta or Iceberg table at a path, if there is one.
-func loadLakeTable(ctx context.Context, db *engine.DB, name, path string, options Options) (sqlstage.Source, bool, error) {
+func loadLakeTable(ctx context.Context, db *engine.DB, name, path string,
+	options Options) (sqlstage.Source, bool, error) {
 	table, err := lake.Open(ctx, path)
 	if table == nil {
 		return sqlstage.Source{}, false, err
@@ -26,7 +27,8 @@ func loadLakeTable(ctx context.Context, db *engine.DB, name, path string, option
 	return source, true, err
 }
 
-func viewOfLakeTable(ctx context.Context, db *engine.DB, source *sqlstage.Source, table *lake.Table, options tabular.Options) error {
+func viewOfLakeTable(ctx context.Context, db *engine.DB, source *sqlstage.Source, table *lake.Table,
+	options tabular.Options) error {
 	union, err := lakeview.Build(ctx, db, source.Name, table)
 	if err != nil {
 		return err

@@ -106,7 +106,8 @@ func TestPartsOfLakeTablesAreNotAddedUp(t *testing.T) {
 			t.Run(path, func(t *testing.T) { form{failure: failure}.check(t, db, folder+"/"+path) })
 		}
 		source, err := load(t.Context(), db, folder, folder+"/iceberg-imported/plain.parquet", Options{})
-		if err != nil || len(source.Warnings) != 1 || !strings.Contains(source.Warnings[0], "one file of an Iceberg table") {
+		if err != nil || len(source.Warnings) != 1 ||
+			!strings.Contains(source.Warnings[0], "one file of an Iceberg table") {
 			t.Errorf("a single file gave %v and %q", err, source.Warnings)
 		}
 	}
@@ -119,12 +120,6 @@ func TestPartsOfLakeTablesAreNotAddedUp(t *testing.T) {
 
 func TestLakeTablesWithBadFilesAreRefused(t *testing.T) {
 	const secret = "s3cret"
-	replace := func(old, with string) func(string) error {
-		return func(path string) error {
-			text, err := os.ReadFile(path)
-			return errors.Join(err, os.WriteFile(path, []byte(strings.ReplaceAll(string(text), old, with)), 0o600))
-		}
-	}
 	cut := func(path string) error { return os.Truncate(path, 300) }
 	for _, c := range []struct {
 		table, files string
@@ -136,7 +131,8 @@ func TestLakeTablesWithBadFilesAreRefused(t *testing.T) {
 		{"delta-changes", "*.parquet", cut, "cannot be read as Parquet"},
 		{"delta-checkpoint", "_delta_log/*.parquet", cut, "damaged or cut short"},
 		{"delta-checkpoint-v2-json", "_delta_log/_sidecars/*", os.Remove, "does not exist"},
-		{"delta-partitions", "_delta_log/*.json", replace(`"day":"2024-03-02"`, `"day":"`+secret+`"`), "not of the type DATE"},
+		{"delta-partitions", "_delta_log/*.json", replace(`"day":"2024-03-02"`, `"day":"`+secret+`"`),
+			"not of the type DATE"},
 		{"delta-evolved", "_delta_log/*.json", replace(`\"string\"`, `\"variant\"`), `"device" has a type that`},
 		{"iceberg-changes", "metadata/*-m0.avro", cut, "damaged or cut short"},
 		{"iceberg-imported", "metadata/*.json", replace("schema.name-mapping", "other"), "has no field IDs"},
@@ -158,9 +154,44 @@ func TestLakeTablesWithBadFilesAreRefused(t *testing.T) {
 				_, err = table.Engine().Query(t.Context(), "FROM input")
 				must(t, table.Close())
 			}
-			if text := fmt.Sprint(err); !errors.Is(err, cube.ErrInput) || !strings.Contains(text, c.failure) || strings.Contains(text, secret) {
+			text := fmt.Sprint(err)
+			if !errors.Is(err, cube.ErrInput) || !strings.Contains(text, c.failure) || strings.Contains(text, secret) {
 				t.Errorf("%s in %s gave %v, and not %q", c.table, folder, err, c.failure)
 			}
 		}
+	}
+}
+
+// Neither library writes these, so their tables' metadata is edited.
+func TestWidenedTypesAndDefaults(t *testing.T) {
+	folder := testenv.Lakes(t)
+	for _, c := range []struct{ table, files, old, with, condition string }{
+		{
+			"delta-changes", "_delta_log/*.json", `\"integer\"`, `\"decimal(12,2)\"`,
+			"max(id)::VARCHAR = '22.00'",
+		},
+		{
+			"iceberg-evolved", "metadata/*.json", `"type":"date"`, `"type":"date","initial-default":"2020-02-02"`,
+			"list(again::VARCHAR ORDER BY id) = ['2020-02-02', '2020-02-02', '2024-01-01']",
+		},
+	} {
+		files, err := filepath.Glob(filepath.Join(folder, c.table, c.files))
+		must(t, err)
+		for _, file := range files {
+			must(t, replace(c.old, c.with)(file))
+		}
+		query := "SELECT " + c.condition + " AS x FROM input"
+		path := filepath.Join(folder, c.table)
+		got := answer(t, path, query)
+		if got != answer(t, path, "SELECT true AS x") || strings.Contains(got, "opened") {
+			t.Errorf("in %s, %s gives %s", c.table, c.condition, got)
+		}
+	}
+}
+
+func replace(old, with string) func(path string) error {
+	return func(path string) error {
+		text, err := os.ReadFile(path)
+		return errors.Join(err, os.WriteFile(path, []byte(strings.ReplaceAll(string(text), old, with)), 0o600))
 	}
 }

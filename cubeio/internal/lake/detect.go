@@ -97,7 +97,9 @@ func enclosing(ctx context.Context, folder, path string) (*format, error) {
 		if err != nil {
 			return nil, err
 		}
-		candidates = slices.DeleteFunc(slices.Clone(formats), func(f format) bool { return !slices.Contains(names, f.folder) })
+		candidates = slices.DeleteFunc(slices.Clone(formats), func(f format) bool {
+			return !slices.Contains(names, f.folder)
+		})
 		if len(candidates) > 0 {
 			if _, err := storage.List(ctx, storage.Join(folder, candidates[0].folder)); err != nil {
 				return nil, err

@@ -139,8 +139,8 @@ func (t *iceberg) dataFiles(ctx context.Context, m manifest) (files []File, err 
 
 // check refuses a current file that is anything but rows in Parquet.
 func (t *iceberg) check(file avro.Record) error {
-	const applyCure = "apply them with rewrite_data_files and its options rewrite-all and remove-dangling-deletes, or " +
-		exportCure
+	const applyCure = "apply them with rewrite_data_files and its options rewrite-all and " +
+		"remove-dangling-deletes, or " + exportCure
 	content, _ := file.Get("content").(int64)
 	format, _ := file.Get("file_format").(string)
 	switch format = strings.ToUpper(format); {

@@ -23,7 +23,8 @@ const (
 
 // icebergMetadata matches v3.metadata.json and 00003-UUID.metadata.json, compressed or not. One
 // of its groups is the version, unless the name is only a UUID.
-var icebergMetadata = regexp.MustCompile(`^(?:v(\d+)|(?:(\d+)-)?[0-9a-f]{8}-[0-9a-f-]{27})(?:\.gz)?\.metadata\.json(?:\.gz)?$`)
+var icebergMetadata = regexp.MustCompile(
+	`^(?:v(\d+)|(?:(\d+)-)?[0-9a-f]{8}-[0-9a-f-]{27})(?:\.gz)?\.metadata\.json(?:\.gz)?$`)
 
 type tableMetadata struct {
 	FormatVersion int    `json:"format-version"`
@@ -76,8 +77,8 @@ func openIceberg(ctx context.Context, root string, names []string) (*Table, erro
 	versions := slices.Sorted(maps.Keys(byVersion))
 	newest := byVersion[versions[len(versions)-1]]
 	doubt := func(why string) error {
-		return fault.Inputf("%s is an Iceberg table %s; name the metadata file that its catalog has as current, such as %s",
-			root, why, storage.Join(folder, newest[0]))
+		return fault.Inputf("%s is an Iceberg table %s; name the metadata file that its catalog has as current, "+
+			"such as %s", root, why, storage.Join(folder, newest[0]))
 	}
 	// Where names have a UUID, a commit that failed can leave the highest version behind.
 	if slices.Contains(names, versionHint) && !strings.HasPrefix(newest[0], "v") {

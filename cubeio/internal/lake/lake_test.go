@@ -17,7 +17,8 @@ func write(t testing.TB, files map[string]string) string {
 	root := t.TempDir()
 	for name, contents := range files {
 		path := filepath.Join(root, name)
-		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(contents), 0o600)); err != nil {
+		err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(contents), 0o600))
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -50,8 +51,9 @@ func commit(version int) string { return fmt.Sprintf("_delta_log/%020d.json", ve
 
 func TestDeltaCommits(t *testing.T) {
 	const (
-		vector   = `{"add":{"path":"a%20b","deletionVector":{"storageType":"u"}}} {"remove":{"path":"a%20b"}}`
-		mapping  = `{"protocol":{"minReaderVersion":2}} {"metaData":{"configuration":{"delta.columnMapping.mode":"%s"},%s}}`
+		vector  = `{"add":{"path":"a%20b","deletionVector":{"storageType":"u"}}} {"remove":{"path":"a%20b"}}`
+		mapping = `{"protocol":{"minReaderVersion":2}} ` +
+			`{"metaData":{"configuration":{"delta.columnMapping.mode":"%s"},%s}}`
 		unmapped = `"schemaString":"{\"fields\":[{\"name\":\"n\",\"type\":\"long\"}]}"`
 	)
 	for _, c := range []struct {
@@ -65,7 +67,9 @@ func TestDeltaCommits(t *testing.T) {
 		{"hdfs://host/c, which cannot be reached", []string{`{"add":{"path":"hdfs://host/c"}}`}},
 		{"with deletion vectors", []string{vector}},
 		{"version 2 [c]", []string{vector, `{"remove":{"path":"a%20b"}} {"add":{"path":"c"}}`}},
-		{`reader feature "catalogManaged"`, []string{`{"protocol":{"minReaderVersion":3,"readerFeatures":["catalogManaged"]}}`}},
+		{`reader feature "catalogManaged"`, []string{
+			`{"protocol":{"minReaderVersion":3,"readerFeatures":["catalogManaged"]}}`,
+		}},
 		{"reader version 4", []string{`{"protocol":{"minReaderVersion":4}}`}},
 		{`column mapping by "hash"`, []string{fmt.Sprintf(mapping, "hash", unmapped)}},
 		{"column mapping that leaves", []string{fmt.Sprintf(mapping, "name", unmapped)}},
@@ -151,7 +155,8 @@ func TestATableInABucketNamesNoLocalFile(t *testing.T) {
 }
 
 func TestPaimonIsRefusedByName(t *testing.T) {
-	if got := outcome(t, write(t, map[string]string{"snapshot/snapshot-1": "{}"})); !strings.Contains(got, "a Paimon table") {
+	got := outcome(t, write(t, map[string]string{"snapshot/snapshot-1": "{}"}))
+	if !strings.Contains(got, "a Paimon table") {
 		t.Error(got)
 	}
 }

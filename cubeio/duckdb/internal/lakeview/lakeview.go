@@ -63,10 +63,11 @@ func Build(ctx context.Context, db *engine.DB, name string, table *lake.Table) (
 		u.Groups = append(u.Groups, sparse.Group{Paths: b.locals, List: list})
 		selected, err := b.columns(table, values)
 		if err != nil {
-			return nil, fault.Inputf("%s %w; rewrite the file with the table's engine, or export the table as plain Parquet",
-				b.first.Path, err)
+			return nil, fault.Inputf("%s %w; rewrite the file with the table's engine, "+
+				"or export the table as plain Parquet", b.first.Path, err)
 		}
-		scans = append(scans, fmt.Sprintf("SELECT %s FROM read_parquet(%s, %s)", selected, list, values.scanOptions(b.first)))
+		scans = append(scans, fmt.Sprintf("SELECT %s FROM read_parquet(%s, %s)",
+			selected, list, values.scanOptions(b.first)))
 	}
 	if len(scans) == 0 {
 		selected, _ := branch{}.columns(table, values) // without a file, nothing can be amiss
@@ -102,7 +103,8 @@ func sortByLayout(ctx context.Context, files []lake.File, locals []string) (bran
 		progress.Report(ctx, "reading footers: file %d of %d", i+1, len(locals))
 		layout, err := readLayout(locals[i])
 		if err != nil {
-			return nil, fault.Inputf("%s cannot be read as Parquet (%w); copy the table again, or restore it", file.Path, err)
+			return nil, fault.Inputf("%s cannot be read as Parquet (%w); copy the table again, or restore it",
+				file.Path, err)
 		}
 		key := fmt.Sprintf("%s%q", layout.signature, slices.Sorted(maps.Keys(file.Partition)))
 		if _, seen := numbers[key]; !seen {

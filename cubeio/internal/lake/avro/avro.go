@@ -124,7 +124,8 @@ func decompress(codec string, block []byte) ([]byte, error) {
 	case "deflate":
 		return readBounded(flate.NewReader(bytes.NewReader(block)))
 	case "zstandard":
-		r, err := zstd.NewReader(bytes.NewReader(block), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(mostBytes))
+		r, err := zstd.NewReader(bytes.NewReader(block),
+			zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(mostBytes))
 		if err != nil {
 			return nil, err
 		}
