@@ -29,7 +29,7 @@ func (g *grid) readHeader() error {
 	if n := top.descriptions(header); n > 0 && !headless && g.options.HeaderLine == 0 {
 		rows := tally{count: n, place: place{g.file, top[0].line}}
 		g.warnf("%s looks like units or questions that describe the columns, and is left out; "+
-			"--header-line %d keeps such rows", rows.where(), first.line)
+			"--header-line %d keeps it", rows.where(), first.line)
 		top = top[n:]
 	}
 	g.width, g.headerLine, g.source.seen = extent(first.cells), first.line, top
