@@ -129,6 +129,7 @@ linters:
             - github.com/hocabeam/hocabeam/cube$
             - github.com/hocabeam/hocabeam/regiontree
             - github.com/hocabeam/hocabeam/internal/expr/
+            - github.com/hocabeam/hocabeam/internal/stats/
             - github.com/hocabeam/hocabeam/ram
         expr:
           files: ["${base-path}/internal/expr/**", "!$test"]
@@ -138,6 +139,13 @@ linters:
             - github.com/hocabeam/hocabeam/internal/base/
             - github.com/hocabeam/hocabeam/cube$
             - github.com/hocabeam/hocabeam/internal/expr/
+        stats:
+          files: ["${base-path}/internal/stats/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/hocabeam/hocabeam/cube$
+            - github.com/hocabeam/hocabeam/internal/stats/
         store:
           files: ["${base-path}/internal/store/**", "!$test"]
           list-mode: lax
