@@ -61,7 +61,7 @@ func positions(n int) string {
 	return strings.Join(numbers, ", ")
 }
 
-// countUnits finds the discount of each suspect from the rows that have a unit. The square of a
+// countUnits finds the design effect of each suspect from the rows that have a unit. The square of a
 // unit's sum is no sum over its rows, so the engine groups twice, once for each grouping set.
 func (e *events) countUnits(ctx context.Context, rows *sqlstage.Table, judge *rowmodel.Judge, suspects []*suspect) error {
 	disjoint := map[string][]int{}
@@ -112,7 +112,7 @@ func (e *events) countUnits(ctx context.Context, rows *sqlstage.Table, judge *ro
 		products[row[0].Int()] += row[len(row)-1].Float()
 	}
 	for i, s := range suspects {
-		s.Discount = judge.DiscountOf(sums[i][0], sums[i][1], products[i])
+		s.DesignEffect = judge.DesignEffectOf(sums[i][0], sums[i][1], products[i])
 	}
 	return nil
 }

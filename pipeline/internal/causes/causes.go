@@ -126,6 +126,11 @@ func (q *Question) Find(ctx context.Context, about cubeio.About, crawler Crawler
 		if err != nil {
 			return err
 		}
+		if q.lowered {
+			a.partial = true
+			a.notes = append(a.notes, fmt.Sprintf("The %d dimensions combine in too many ways, so a region fixes at most %d.",
+				len(q.tree.Dimensions()), q.tree.MaxDegree()))
+		}
 		if table, ok := rows.(*sqlstage.Table); ok && !table.IsCellset() {
 			if about.OtherNames, err = q.settle(ctx, table, a); err != nil {
 				return err
@@ -163,8 +168,9 @@ func (q *query) settle(ctx context.Context, table *sqlstage.Table, a *answer) (o
 // Plan shows a first survey to plan, and returns the steps that follow it. It reads no rows.
 func (q *Question) Plan(ctx context.Context, plan func(cube.Cube, Survey) error) (then []string, err error) {
 	return []string{
-		"Then, for totals: group by all dimensions, or by those that a deeper crawl chooses if the combinations are too many",
-		"Instead, for single events: crawl all regions with their sums of squares, and again without the rows of each round's causes",
+		"Then, unless each cell has one row: crawl all regions with their sums of squares, " +
+			"and again without the rows of each round's causes",
+		"Then: group by the dimensions whose regions are steadier than their rows explain, as far as they fit",
 		fmt.Sprintf("Then: pick at most %d causes of degree up to %d by the method %s", q.MaxCauses, q.tree.MaxDegree(), q.Method),
 	}, q.withRows(ctx, q.in, func(rows cube.Cube) error { return plan(rows, q.censusSurvey()) })
 }

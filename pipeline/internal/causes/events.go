@@ -7,9 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/rowmodel"
@@ -25,7 +26,10 @@ type events struct {
 	rules rowmodel.Rules
 	// table has the added columns, and lacks the heavy rows.
 	table *sqlstage.Table
-	unit  string
+	// unit ties rows together, and unitNote says so if it was not asked for.
+	unit, unitNote string
+	// aggregated says that there is one row for each time and combination of values.
+	aggregated bool
 	// steps are those of the dimensions that are binned.
 	steps []steps
 	count float64
@@ -67,26 +71,8 @@ func (q *query) countsEntities() bool { return q.standIn.Entity != "" && !q.rati
 
 // perRow writes what a row brings to a weighted sum of the aggregates, over the largest weight.
 func (q *query) perRow(weights []float64) (sql string, scale float64) {
-	for _, weight := range weights {
-		scale = max(scale, math.Abs(weight))
-	}
-	terms := []string{"0e0"}
-	for i, a := range q.formula.Aggregates {
-		value := "coalesce(CAST((" + a.Arg + ") AS " + formula.FloatType + "), 0e0)"
-		switch {
-		case weights[i] == 0:
-			continue
-		case a.Arg == "*":
-			value = "1e0"
-		case a.Op == formula.Count:
-			value = "CASE WHEN (" + a.Arg + ") IS NULL THEN 0e0 ELSE 1e0 END"
-		}
-		if a.Filter != "" {
-			value = "CASE WHEN (" + a.Filter + ") THEN " + value + " ELSE 0e0 END"
-		}
-		terms = append(terms, regionsql.Number(weights[i]/scale)+" * "+value)
-	}
-	return "(" + strings.Join(terms, " + ") + ")", scale
+	scale = floats.Norm(weights, math.Inf(1))
+	return q.formula.PerRow(floats.ScaleTo(make([]float64, len(weights)), 1/scale, weights)), scale
 }
 
 // look counts what kinds of row each side has, and reports whether they suit the row model.
@@ -127,11 +113,11 @@ func (e *events) leafOf(sums rowmodel.Sums) (leaf leafmodel.Leaf) {
 	return leaf
 }
 
-// without returns the table less the rows of some causes.
-func (e *events) without(ctx context.Context, causes []cause) (*sqlstage.Table, error) {
+// without returns a table less the rows of some causes.
+func without(ctx context.Context, table *sqlstage.Table, causes []cause) (*sqlstage.Table, error) {
 	conditions := make([]string, len(causes))
 	for i, c := range causes {
 		conditions[i] = c.condition
 	}
-	return regionsql.Except(ctx, e.table, conditions)
+	return regionsql.Except(ctx, table, conditions)
 }

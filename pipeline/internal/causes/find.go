@@ -3,166 +3,90 @@ package causes
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
-	"slices"
+	"errors"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/internal/base/progress"
-	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
-	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 	"github.com/hocabeam/hocabeam/pipeline/internal/units"
 )
 
-// find asks the model that suits the rows: that of rows for events, and that of leaves for totals.
-// Where the first choice is the wrong tool after all, the other gets its turn.
+// find weighs each region by the evidence that there is of its noise. Regions are first held against
+// their own rows. Those whose siblings are steadier than rows explain are then held against these,
+// without the rows of the causes so far.
 func (q *query) find(ctx context.Context, in cube.Cube, crawler Crawler) (*answer, error) {
-	e, shape, err := q.inspect(ctx, in)
+	e, err := q.inspect(ctx, in)
 	if err != nil {
 		return nil, err
 	}
-	var byRows *answer
-	if e != nil && (!shape.Totals || e.steps != nil) { // bins hide from the leaves where a range ends
-		if byRows, err = e.search(ctx, crawler); err != nil {
-			return nil, err
-		}
-		if byRows.notes = append(byRows.notes, shape.Note); e.settles(byRows, shape) {
-			return byRows, nil
-		}
-	}
-	reader := &leafReader{query: q, crawler: crawler}
-	data, err := reader.readAll(ctx, in)
-	if err != nil {
-		return nil, err
-	}
-	if data == nil && e != nil { // the leaves would have to do without some dimensions
-		if byRows == nil {
-			byRows, err = e.search(ctx, crawler)
-		}
-		if err != nil || len(byRows.causes) > 0 || !shape.Totals {
-			return byRows, err
-		}
-	}
-	return reader.search(ctx, data, e)
-}
-
-// settles reports whether the row model's answer leaves nothing for the leaves to add.
-func (e *events) settles(a *answer, shape units.Shape) bool {
-	if shape.Totals {
-		return slices.ContainsFunc(a.causes, func(c cause) bool { return c.isRange(e.table) })
-	}
-	return len(a.causes) > 0 || e.unit != "" || len(e.heavy) > 0 || !a.fixedRows()
-}
-
-// inspect returns the rows as events, unless only their leaves can be used, and says what they are.
-func (q *query) inspect(ctx context.Context, in cube.Cube) (e *events, shape units.Shape, err error) {
-	table, ok := in.(*sqlstage.Table)
-	if !ok || table.IsCellset() || q.Method != methodScan {
-		return nil, shape, nil
-	}
-	if e, err = q.openEvents(ctx, table); e == nil || err != nil {
-		return nil, shape, err
-	}
-	shape, err = units.Find(ctx, table, units.Request{
-		Part: q.split().Attribute(), Dimensions: q.dimensionNames(), Skip: []string{q.Metric}, Unit: cmp.Or(q.unit, q.standIn.Entity),
-	})
-	if e.unit = shape.Unit; err == nil {
-		e.steps, err = e.readSteps(ctx)
-	}
-	return e, shape, err
-}
-
-// search picks causes among the leaves. Without any, it first chooses fewer dimensions.
-func (r *leafReader) search(ctx context.Context, data *leafmodel.Data, e *events) (a *answer, err error) {
-	if data == nil {
-		if data, err = r.readNarrowed(ctx); err != nil {
-			return nil, err
-		}
-	}
-	progress.Report(ctx, "weighing %d combinations of values", len(data.Leaves))
-	picked, finding, err := r.pick(ctx, data)
-	if err != nil {
-		return nil, err
-	}
-	if a, err = r.conclude(data, finding); err != nil {
-		return nil, err
-	}
-	if r.Method == methodScan && len(picked) > 0 && data.JudgedByRows() {
-		a.notes = append(a.notes, "The control side is too small to give the regions a baseline, so each was held against its number of rows.")
-	}
-	for _, p := range picked {
-		c := cause{region: r.region(p.Region), evidence: p.Evidence}
-		if table, ok := r.in.(*sqlstage.Table); ok {
-			c.condition = regionsql.Condition(table, c.region)
-		}
-		a.causes = append(a.causes, c)
-	}
-	if a.accounts = new(data.Account(picked)); e == nil || len(picked) == 0 {
-		return a, nil
-	}
-	joined, err := e.joinBins(ctx, a.causes)
-	if !slices.EqualFunc(joined, a.causes, func(a, b cause) bool { return a.condition == b.condition }) {
-		a.causes, a.accounts = joined, nil
-	}
-	return a, err
-}
-
-// pick returns the causes in the order in which the result ranks them.
-func (r *leafReader) pick(ctx context.Context, data *leafmodel.Data) ([]leafmodel.Cause, leafmodel.Finding, error) {
-	if r.MinSupport > 0 {
-		data.RequireSupport(r.MinSupport)
-	}
-	if r.Method == methodCascade {
-		picked, err := leafmodel.Cascade(ctx, data, r.MaxCauses)
-		return picked, leafmodel.Concentrated, err
-	}
-	picked, finding, err := leafmodel.Scan(ctx, data)
-	for i := range picked {
-		picked[i].Evidence = rounded(picked[i].Evidence)
-	}
-	slices.SortFunc(picked, func(a, b leafmodel.Cause) int {
-		return cmp.Or(cmp.Compare(b.Evidence, a.Evidence), r.region(a.Region).Compare(r.region(b.Region)))
-	})
-	return picked[:min(len(picked), r.MaxCauses)], finding, err
-}
-
-// rounded keeps the order of additions from deciding between equals.
-func rounded(evidence float64) float64 { return math.Round(evidence*10) / 10 }
-
-// thinBaseline is the control side's share of the test side below which finding no cause does not show that a change is even.
-const thinBaseline = 0.1
-
-// conclude says what the leaves show of the whole.
-func (r *leafReader) conclude(data *leafmodel.Data, finding leafmodel.Finding) (a *answer, err error) {
-	a = &answer{
-		moved: finding == leafmodel.Spread, scant: len(data.Leaves) < leafmodel.FewLeaves, partial: len(r.kept) < len(r.widths),
-		strata: r.names(r.kept), notes: r.notes, warnings: r.warnings,
-	}
-	if a.scant && r.Method == methodScan {
-		a.warnings = append(a.warnings, fmt.Sprintf("the dimensions have fewer than %d combinations of values, which is too few to measure "+
-			"the noise well; more dimensions would make the finding surer", leafmodel.FewLeaves))
-	}
-	if a.whole, err = r.leaf(r.population); err != nil {
-		return nil, err
-	}
-	for _, cell := range r.census[min(1, len(r.census)):] {
-		sums, err := r.leaf(cell.Measures)
+	leaves := &leafReader{query: q, crawler: crawler, events: e}
+	// Where each cell has one row, rows tell nothing that the leaves do not, but for where a range ends.
+	if e == nil || e.aggregated && e.steps == nil {
+		data, err := leaves.readAll(ctx, in, q.allDimensions())
 		if err != nil {
 			return nil, err
 		}
-		a.margins = append(a.margins, margin{cell.Region, sums})
+		if data != nil || e == nil {
+			return leaves.search(ctx, data)
+		}
 	}
-	// Without rows to go by, the whole is taken to be as restless as its most restless parts.
-	_, whole := leafmodel.PartOf(a.whole, a.whole, r.ratio())
-	variance, level := 0.0, 0.0
-	for _, p := range r.largestParts(a) {
-		variance += p.surprise * p.surprise
+	byRows, err := e.search(ctx, crawler)
+	if err != nil || len(byRows.steady) == 0 {
+		return byRows, err
 	}
-	for side, sum := range a.whole.Numerator {
-		level += sum.Gross() / math.Abs(cmp.Or(a.whole.Denominator[side].Net(), 1)) / 2
+	return leaves.addTo(ctx, byRows, in.(*sqlstage.Table))
+}
+
+// inspect returns the rows as events, unless only their leaves can be used.
+func (q *query) inspect(ctx context.Context, in cube.Cube) (*events, error) {
+	table, ok := in.(*sqlstage.Table)
+	if !ok || table.IsCellset() || q.Method != methodScan {
+		return nil, nil
 	}
-	a.reach = (math.Abs(whole.Attribution) + 2*math.Sqrt(variance)) / level
-	a.thin = !r.ratio() && math.Abs(whole.Control) < thinBaseline*math.Abs(whole.Test)
-	return a, nil
+	e, err := q.openEvents(ctx, table)
+	if e == nil || err != nil {
+		return nil, err
+	}
+	shape, err := units.Find(ctx, table, units.Request{
+		Part:       q.split().Attribute(),
+		Dimensions: q.dimensionNames(),
+		Skip:       []string{q.Metric},
+		Unit:       cmp.Or(q.unit, q.standIn.Entity),
+	})
+	if err != nil {
+		return nil, err
+	}
+	e.unit, e.unitNote, e.aggregated = shape.Unit, shape.Note, shape.Totals
+	e.steps, err = e.readSteps(ctx)
+	return e, err
+}
+
+// addTo adds to the row model's answer the causes that the steady dimensions have among the other rows.
+func (r *leafReader) addTo(ctx context.Context, byRows *answer, table *sqlstage.Table) (*answer, error) {
+	rest, err := without(ctx, table, byRows.causes)
+	if err != nil {
+		return nil, err
+	}
+	data, err := r.readAll(ctx, rest, byRows.steady)
+	var byLeaves *answer
+	if err == nil {
+		byLeaves, err = r.search(ctx, data)
+	}
+	switch {
+	case errors.Is(err, cube.ErrInput): // no rows are left on a side, or no dimension has few enough values
+		return byRows, nil
+	case err != nil:
+		return nil, err
+	case len(byRows.causes) == 0 && len(byRows.steady) == len(r.widths):
+		return byLeaves, nil
+	}
+	byRows.causes = append(byRows.causes, byLeaves.causes...)
+	return byRows, nil
+}
+
+func (q *query) allDimensions() []int {
+	all := make([]int, len(q.tree.Dimensions()))
+	for d := range all {
+		all[d] = d
+	}
+	return all
 }

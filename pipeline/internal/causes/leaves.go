@@ -18,7 +18,9 @@ import (
 type leafReader struct {
 	*query
 	crawler Crawler
-	in      cube.Cube
+	// events is nil unless the rows suit the row model.
+	events *events
+	in     cube.Cube
 
 	// population holds the query's sums over all rows.
 	population []cube.Value
@@ -34,40 +36,26 @@ type leafReader struct {
 	notes, warnings []string
 }
 
-func (q *query) crawl(space regiontree.Space, regions int, leastRows float64) Survey {
+// censusSurvey is the crawl that finds the population's sums and each dimension's values.
+func (q *query) censusSurvey() Survey {
 	rows := sumSignal(sideRows)
 	model := expression.Model{Signals: map[string]string{}, Apriori: []string{rows}}
 	for i, sum := range q.sums {
 		model.Signals[sumSignal(i)] = sum
 	}
 	return Survey{
-		Space: space, Models: []ram.Model{model}, Top: ram.Top{N: regions, By: rows},
-		Thresholds: []ram.Threshold{{Signal: rows, Comparison: ram.AtLeast, Value: leastRows}},
+		Space:      regiontree.Space{Dimensions: q.dimensionNames(), MaxDegree: 1},
+		Models:     []ram.Model{model},
+		Thresholds: []ram.Threshold{{Signal: rows, Comparison: ram.AtLeast, Value: 1}},
+		Top:        ram.Top{N: mostLeaves, By: rows},
 	}
 }
 
-// censusSurvey is the crawl that finds the population's sums and each dimension's values.
-func (q *query) censusSurvey() Survey {
-	return q.crawl(regiontree.Space{Dimensions: q.dimensionNames(), MaxDegree: 1}, mostLeaves, 1)
-}
-
-// margins runs a crawl, and returns its regions with their sums, the population first.
-func (r *leafReader) margins(ctx context.Context, params Survey) ([]cube.Cell, error) {
-	result, err := r.crawler(ctx, r.in, params)
-	if err != nil {
-		return nil, err
-	}
-	return result.Regions(ctx)
-}
-
-// readAll returns the leaves of all the dimensions, or nil if those are too many or too fine.
-func (r *leafReader) readAll(ctx context.Context, in cube.Cube) (data *leafmodel.Data, err error) {
-	r.in = in
+// readAll returns the leaves of some dimensions, or nil if those are too many or too fine.
+func (r *leafReader) readAll(ctx context.Context, in cube.Cube, dimensions []int) (data *leafmodel.Data, err error) {
+	r.in, r.kept = in, dimensions
 	if r.census, err = r.takeCensus(ctx); err != nil {
 		return nil, err
-	}
-	for d := range r.widths {
-		r.kept = append(r.kept, d)
 	}
 	if !r.fits(r.kept) {
 		return nil, nil
@@ -80,7 +68,7 @@ func (r *leafReader) readAll(ctx context.Context, in cube.Cube) (data *leafmodel
 
 // readNarrowed returns the leaves of the dimensions that matter most.
 func (r *leafReader) readNarrowed(ctx context.Context) (_ *leafmodel.Data, err error) {
-	if r.kept, err = r.narrow(ctx, r.census); err != nil {
+	if r.kept, err = r.narrow(); err != nil {
 		return nil, err
 	}
 	return r.leaves(ctx, r.kept)
@@ -101,7 +89,11 @@ func (r *leafReader) takeCensus(ctx context.Context) ([]cube.Cell, error) {
 	if r.rows(testRows)+r.rows(controlRows) > r.rows(sideRows) {
 		r.warnings = append(r.warnings, sides.OverlapWarning)
 	}
-	census, err := r.margins(ctx, r.censusSurvey())
+	crawled, err := r.crawler(ctx, r.in, r.censusSurvey())
+	if err != nil {
+		return nil, err
+	}
+	census, err := crawled.Regions(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -1,12 +1,11 @@
 package causes
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 )
@@ -20,11 +19,6 @@ const (
 	// sides. They are then made coarse enough to have rowsPerLeaf rows of the smaller side.
 	leastPaired = 0.8
 	rowsPerLeaf = 5
-	// The crawl that narrows looks at the largest surveyedRegions regions that hold surveyedShare
-	// of the rows, and the first leads of them choose the dimensions.
-	surveyedRegions = 100_000
-	surveyedShare   = 0.002
-	leads           = 10
 )
 
 // leavesOf bounds the number of combinations of some dimensions' values.
@@ -63,42 +57,36 @@ func (r *leafReader) fits(dimensions []int) bool {
 	return sets > 0 && leaves <= mostLeaves && leaves*float64(sets) <= mostVisits
 }
 
-// narrow chooses the dimensions of the regions that stand out most in a crawl of the whole space.
-func (r *leafReader) narrow(ctx context.Context, census []cube.Cell) (kept []int, err error) {
-	if !slices.ContainsFunc(r.sets, r.fits) {
-		return nil, r.tellOfNarrowing(nil, nil)
-	}
-	cells, err := r.margins(ctx, r.crawl(r.Space, surveyedRegions, max(1, surveyedShare*r.rows(sideRows))))
+// narrow keeps as many dimensions as fit, those first in which a value stands out most. A cause that
+// fixes several dimensions shows in each of them.
+func (r *leafReader) narrow() (kept []int, err error) {
+	whole, err := r.leaf(r.population)
 	if err != nil {
 		return nil, err
 	}
-	var margins []leafmodel.Margin
-	for _, cell := range slices.Concat(census, slices.DeleteFunc(cells, func(c cube.Cell) bool { return len(c.Region) < 2 })) {
+	standsOut := make([]float64, len(r.widths))
+	for _, cell := range r.census[1:] {
 		sums, err := r.leaf(cell.Measures)
 		if err != nil {
 			return nil, err
 		}
-		margins = append(margins, leafmodel.Margin{Region: r.coded(cell.Region), Sums: sums})
+		d := r.coded(cell.Region)[0].Dimension
+		standsOut[d] = max(standsOut[d], leafmodel.Contrast(sums, whole, r.ratio()))
 	}
+	ranked := slices.SortedStableFunc(slices.Values(r.kept), func(a, b int) int {
+		return cmp.Compare(standsOut[b], standsOut[a])
+	})
 	var crowded []int
-	followed := 0
-	for _, region := range leafmodel.Standouts(margins, r.ratio()) {
-		more := slices.Clone(kept)
-		for _, b := range region {
-			more = append(more, b.Dimension)
-		}
-		more = slices.Compact(slices.Sorted(slices.Values(more)))
-		if r.fits(more) && (kept == nil || r.leavesOf(more) <= r.denseLeaves()) {
+	for _, d := range ranked {
+		more := slices.Sorted(slices.Values(append(kept, d)))
+		switch {
+		case r.fits(more) && (kept == nil || r.leavesOf(more) <= r.denseLeaves()):
 			kept = more
-		} else if len(region) == 1 && !r.fits([]int{region[0].Dimension}) && len(r.setsOf([]int{region[0].Dimension})) > 0 {
-			crowded = append(crowded, region[0].Dimension)
-			continue
-		}
-		if followed++; followed >= leads && kept != nil {
-			break
+		case r.widths[d] > mostLeaves:
+			crowded = append(crowded, d)
 		}
 	}
-	return kept, r.tellOfNarrowing(kept, slices.Compact(slices.Sorted(slices.Values(crowded))))
+	return kept, r.tellOfNarrowing(kept, crowded)
 }
 
 func (r *leafReader) tellOfNarrowing(kept, crowded []int) error {
@@ -111,7 +99,7 @@ func (r *leafReader) tellOfNarrowing(kept, crowded []int) error {
 	}
 	if len(kept) < len(r.widths) {
 		r.notes = append(r.notes, fmt.Sprintf("The %d dimensions together split the rows too finely, so causes were sought in those "+
-			"whose regions stood out most in a crawl of them all: %s.", len(r.widths), strings.Join(r.names(kept), ", ")))
+			"whose values stood out most: %s.", len(r.widths), strings.Join(r.names(kept), ", ")))
 	}
 	return nil
 }

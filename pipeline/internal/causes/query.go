@@ -33,6 +33,8 @@ type query struct {
 	tree    *regiontree.Tree
 	// sets are the space's grouping sets, without the empty one.
 	sets [][]int
+	// lowered says that the space has a lower degree than was asked for.
+	lowered bool
 	// numerator and denominator weigh the metric's aggregates. A sum has no denominator.
 	numerator, denominator []float64
 	// sums are what is asked of every region: the counts below, and then for each side and
@@ -59,19 +61,33 @@ func newQuery(params Params, standIn standin.StandIn, schema cube.Schema) (q *qu
 	if err := q.parseMetric(schema); err != nil {
 		return nil, err
 	}
-	if q.tree, err = q.Space.Tree(schema); err != nil {
+	if err := q.listSets(schema); err != nil {
 		return nil, err
-	}
-	for level := [][]int{{}}; len(level) > 0; {
-		if level, err = q.tree.Next(level); err != nil {
-			return nil, err
-		}
-		q.sets = append(q.sets, level...)
 	}
 	if q.sets = slices.DeleteFunc(q.sets, func(set []int) bool { return !q.tree.Contains(set) }); len(q.sets) == 0 {
 		return nil, fault.Inputf("a cause is a region, so at least one dimension is needed")
 	}
 	return q, nil
+}
+
+// listSets lowers the degree until its grouping sets are few enough to weigh.
+func (q *query) listSets(schema cube.Schema) (err error) {
+	if q.tree, err = q.Space.Tree(schema); err != nil {
+		return err
+	}
+	q.sets = nil
+	for degree, level := 0, [][]int{{}}; len(level) > 0; degree++ {
+		level, err = q.tree.Next(level)
+		if err != nil && (degree == 0 || q.Space.GroupingSets != nil) {
+			return err
+		}
+		if err != nil {
+			q.Space.MaxDegree, q.lowered = degree, true
+			return q.listSets(schema)
+		}
+		q.sets = append(q.sets, level...)
+	}
+	return nil
 }
 
 func (q *query) parseMetric(schema cube.Schema) error {

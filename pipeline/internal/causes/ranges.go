@@ -92,7 +92,7 @@ func (s *rowSearch) ranges(ctx context.Context, rows *sqlstage.Table, judge *row
 			}
 		}
 	}
-	return found, s.discount(ctx, rows, judge, found)
+	return found, s.allowForUnits(ctx, rows, judge, found)
 }
 
 // joinBins puts a range in the place of the bins that the leaf model picked. The leaves have
@@ -121,7 +121,7 @@ func (e *events) joinBinsAt(ctx context.Context, causes []cause, at int, s steps
 			apart = append(apart, c)
 		}
 	}
-	rest, err := e.without(ctx, apart)
+	rest, err := without(ctx, e.table, apart)
 	if err != nil {
 		return nil, err
 	}

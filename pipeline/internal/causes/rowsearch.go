@@ -22,8 +22,10 @@ import (
 const (
 	// mostRounds bounds the crawls of what the causes so far have left.
 	mostRounds = 4
-	// A region of fewer than fewestRows rows cannot show enough to be a cause.
-	fewestRows = 4
+	// A region of fewer than fewestRows rows cannot show enough to be a cause, nor be a sibling on both sides.
+	fewestRows = 2
+	// Up to a floor of smallRegion rows, what the deep crawl passes over is too small to matter.
+	smallRegion = 20
 	// mostRegions bounds the work of a crawl. Each row lies in one region of each grouping set, so
 	// a least number of rows keeps the regions below it.
 	mostRegions = 1_000_000
@@ -80,7 +82,7 @@ func (e *events) search(ctx context.Context, crawler Crawler) (*answer, error) {
 
 // round returns the causes so far, and the suspects among the rows that they leave.
 func (s *rowSearch) round(ctx context.Context, a *answer, picked []suspect) ([]suspect, error) {
-	rest, err := s.without(ctx, causesOf(picked))
+	rest, err := without(ctx, s.table, causesOf(picked))
 	if err != nil {
 		return nil, err
 	}
@@ -91,11 +93,7 @@ func (s *rowSearch) round(ctx context.Context, a *answer, picked []suspect) ([]s
 	judge := rowmodel.NewJudge(s.rules, rowmodel.SumsOf(cells[0]))
 	if s.judge == nil {
 		s.judge, a.whole = judge, s.withHeavy(nil, s.leafOf(rowmodel.SumsOf(cells[0])))
-		for _, cell := range cells {
-			if len(cell.Region) == 1 {
-				a.margins = append(a.margins, margin{cell.Region, s.withHeavy(cell.Region, s.leafOf(rowmodel.SumsOf(cell)))})
-			}
-		}
+		s.readMargins(a, cells)
 	}
 	suspects, err := s.shortlist(ctx, rest, judge, cells)
 	if err != nil {
@@ -103,6 +101,27 @@ func (s *rowSearch) round(ctx context.Context, a *answer, picked []suspect) ([]s
 	}
 	ranges, err := s.ranges(ctx, rest, judge, suspects)
 	return slices.Concat(picked, suspects, ranges), err
+}
+
+// readMargins gives an answer the regions of degree 1, and the dimensions in which those are steady.
+func (s *rowSearch) readMargins(a *answer, cells []cube.Cell) {
+	names := s.dimensionNames()
+	siblings := make([][]rowmodel.Sums, len(names))
+	for _, cell := range cells {
+		if len(cell.Region) == 1 {
+			sums, d := rowmodel.SumsOf(cell), slices.Index(names, cell.Region[0].Dimension)
+			a.margins = append(a.margins, margin{cell.Region, s.withHeavy(cell.Region, s.leafOf(sums))})
+			siblings[d] = append(siblings[d], sums)
+		}
+	}
+	fixed := s.aggregated || s.judge.FixedRows(siblings)
+	for d := range names {
+		// Among many rows a heavy one is chance, and the leaves would blame its region. Among few it is the region.
+		swamped := len(s.heavy) > 0 && s.count >= 2*leafmodel.ManyRows*float64(len(siblings[d]))
+		if s.aggregated || !swamped && (fixed || s.judge.Underdispersed(siblings[d])) {
+			a.steady = append(a.steady, d)
+		}
+	}
 }
 
 // screen crawls some rows, and returns the population first. In a large table only regions of
@@ -113,7 +132,7 @@ func (s *rowSearch) screen(ctx context.Context, rows *sqlstage.Table) ([]cube.Ce
 		s.maxDegree--
 		cells, err = s.crawl(ctx, rows, s.maxDegree, s.floor)
 	}
-	if err != nil || s.floor <= 5*fewestRows || s.maxDegree == 1 {
+	if err != nil || s.floor <= smallRegion || s.maxDegree == 1 {
 		return cells, err
 	}
 	small, err := s.crawl(ctx, rows, 1, fewestRows)
@@ -133,7 +152,8 @@ func (e *events) survey(degree int, floor float64) Survey {
 		Space: e.Space, Models: []ram.Model{rowmodel.Screen{Rules: e.rules, Side: sideColumn}},
 		Top: ram.Top{N: mostListed + 2*rowmodel.LargeRegions*len(e.tree.Dimensions()), By: rowmodel.InterestSignal},
 		Thresholds: []ram.Threshold{
-			{Signal: rowmodel.RowsSignal, Comparison: ram.AtLeast, Value: floor}, {Signal: rowmodel.InterestSignal, Comparison: ram.Above},
+			{Signal: rowmodel.RowsSignal, Comparison: ram.AtLeast, Value: floor},
+			{Signal: rowmodel.InterestSignal, Comparison: ram.Above},
 		},
 	}
 	if survey.Space.MaxDegree = degree; degree == 1 {
@@ -160,7 +180,7 @@ func (s *rowSearch) pick(ctx context.Context, a *answer, suspects []suspect) (pi
 			}
 		}
 	}
-	picks, next := s.judge.Pick(sums, candidates)
+	picks, next := s.judge.Select(sums, candidates)
 	for _, p := range picks {
 		suspects[p.Candidate].evidence = p.Evidence
 		picked = append(picked, suspects[p.Candidate])
@@ -176,6 +196,7 @@ func (s *rowSearch) conclude(a *answer) {
 	change, standardError, level := s.judge.Movement()
 	a.moved, a.reach = math.Abs(change) > 3*standardError, (math.Abs(change)+2*standardError)/level
 	a.thin = s.judge.LacksBaseline()
+	a.notes = append(a.notes, s.unitNote)
 	if s.overlap {
 		a.warnings = append(a.warnings, sides.OverlapWarning)
 	}
@@ -184,7 +205,7 @@ func (s *rowSearch) conclude(a *answer) {
 		a.warnings = append(a.warnings, fmt.Sprintf("regions of more than %s were too many to search; use fewer dimensions, or raise --max-candidates",
 			figure.Count(s.maxDegree, "dimension")))
 	}
-	if s.floor > 5*fewestRows && s.maxDegree > 1 {
+	if s.floor > smallRegion && s.maxDegree > 1 {
 		a.notes = append(a.notes, fmt.Sprintf("Regions that fix several dimensions were searched down to %s rows; fewer --dims would reach smaller ones.", figure.Number(s.floor)))
 	}
 }

@@ -64,10 +64,10 @@ func (s *rowSearch) shortlist(ctx context.Context, rows *sqlstage.Table, judge *
 	slices.SortFunc(causes, byMargin)
 	wider, causes = append(wider, causes...), bestOfEachSet(causes)
 	population := []suspect{{}}
-	if err := s.discount(ctx, rows, judge, causes, population); err != nil {
+	if err := s.allowForUnits(ctx, rows, judge, causes, population); err != nil {
 		return nil, err
 	}
-	if judge.Others = population[0].Discount; s.unit != "" {
+	if judge.Others = population[0].DesignEffect; s.unit != "" {
 		causes = slices.DeleteFunc(causes, func(c suspect) bool { w, _ := judge.Case(c.Suspect, c.sums, whole); return !w.Possible() })
 		for i, c := range causes {
 			w, _ := judge.Case(c.Suspect, c.sums, whole)
@@ -84,7 +84,7 @@ func (s *rowSearch) shortlist(ctx context.Context, rows *sqlstage.Table, judge *
 	for i := range wider {
 		wider[i].bystander = true
 	}
-	if err := s.discount(ctx, rows, judge, wider); err != nil {
+	if err := s.allowForUnits(ctx, rows, judge, wider); err != nil {
 		return nil, err
 	}
 	return append(causes, wider...), nil
@@ -100,8 +100,8 @@ func bestOfEachSet(ranked []suspect) (best []suspect) {
 	return best
 }
 
-// discount gives suspects their conditions and, if rows come in units, their discounts.
-func (s *rowSearch) discount(ctx context.Context, rows *sqlstage.Table, judge *rowmodel.Judge, lists ...[]suspect) error {
+// allowForUnits gives suspects their conditions and, if rows come in units, their design effects.
+func (s *rowSearch) allowForUnits(ctx context.Context, rows *sqlstage.Table, judge *rowmodel.Judge, lists ...[]suspect) error {
 	var all []*suspect
 	for _, list := range lists {
 		for i := range list {

@@ -45,6 +45,8 @@ type answer struct {
 	whole    leafmodel.Leaf
 	margins  []margin
 	heavy    []heavyRow
+	// steady are the dimensions whose regions vary less than their rows explain.
+	steady []int
 
 	// moved says that the whole changed by three standard errors. The change is at most reach
 	// times the metric's level, with two standard errors to spare.
@@ -119,17 +121,4 @@ func (a *answer) verdict(parts []part, change, heavyShare float64) (verdict, sen
 		return verdictNoise, "No cause found: neither the whole nor any region changed by more than noise."
 	}
 	return verdictUnsure, unsure + "the data is too little or too restless to rule one out."
-}
-
-// fixedRows reports whether the regions split their rows between the sides far more evenly than
-// chance would. The rows are then a grid with repeats, and no events.
-func (a *answer) fixedRows() bool {
-	share := a.whole.Rows[leafmodel.Test] / (a.whole.Rows[leafmodel.Test] + a.whole.Rows[leafmodel.Control])
-	chiSquare := 0.0
-	for _, m := range a.margins {
-		n := m.sums.Rows[leafmodel.Test] + m.sums.Rows[leafmodel.Control]
-		excess := m.sums.Rows[leafmodel.Test] - share*n
-		chiSquare += excess * excess / (n * share * (1 - share))
-	}
-	return chiSquare <= 0.02*float64(len(a.margins))
 }

@@ -3,7 +3,6 @@
 package missing
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/internal/stats/pick"
 )
 
 // Gap is a region in which every row of one side is blank, though most rows of the other are not.
@@ -87,13 +87,9 @@ func (c counts) uneven() bool {
 
 // coarsest drops the gaps that lie within another, and sorts the rest.
 func coarsest(gaps []Gap) (kept []Gap) {
-	slices.SortStableFunc(gaps, func(a, b Gap) int {
-		return cmp.Or(cmp.Compare(len(a.Region), len(b.Region)), a.Region.Compare(b.Region))
-	})
-	for _, gap := range gaps {
-		if !slices.ContainsFunc(kept, func(k Gap) bool { return gap.Region.Within(k.Region) }) {
-			kept = append(kept, gap)
-		}
+	slices.SortStableFunc(gaps, func(a, b Gap) int { return a.Region.Compare(b.Region) })
+	for _, group := range pick.Coarsest(Found{Gaps: gaps}.Regions()) {
+		kept = append(kept, gaps[group.Position])
 	}
 	return kept
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/internal/stats/pick"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 	"github.com/hocabeam/hocabeam/ram"
@@ -157,13 +158,13 @@ func (m *Monitor) cellsOf(ctx context.Context, stored *cubeio.Cube) ([]cube.Cell
 // coarsest makes incidents of the alerts that lie within no other.
 func coarsest(schema cube.Schema, alerts []cube.Cell, summary func(cube.Cell) string) []cubeio.Incident {
 	incidents := []cubeio.Incident{}
-	slices.SortStableFunc(alerts, func(a, b cube.Cell) int { return len(a.Region) - len(b.Region) })
-	for _, alert := range alerts {
-		if i := slices.IndexFunc(incidents, func(i cubeio.Incident) bool { return alert.Region.Within(i.Region) }); i >= 0 {
-			incidents[i].Members++
-		} else {
-			incidents = append(incidents, outliers.NewIncident(schema, alert, 0, summary(alert)))
-		}
+	regions := make([]cube.Region, len(alerts))
+	for i, alert := range alerts {
+		regions[i] = alert.Region
+	}
+	for _, group := range pick.Coarsest(regions) {
+		alert := alerts[group.Position]
+		incidents = append(incidents, outliers.NewIncident(schema, alert, group.Members, summary(alert)))
 	}
 	return incidents
 }

@@ -37,9 +37,9 @@ func NewMoments(table *sqlstage.Table, periods calendar.Calendar, metric string,
 	if !f.Additive() || !linear && denominator == nil {
 		return m, nil
 	}
-	x, n := perRow(f, numerator), perRow(f, denominator)
+	x, n := f.PerRow(numerator), f.PerRow(denominator)
 	gross := "abs(" + x + ")"
-	if x == one || isIndicator(f, numerator) {
+	if x == formula.One || isIndicator(f, numerator) {
 		gross = x
 	}
 	if m.Weight = sumOf(gross); !linear {
@@ -80,33 +80,6 @@ func (m *Moments) Define(ctx context.Context, table *sqlstage.Table) (*sqlstage.
 	return table.Define(ctx, sqlstage.Definition{Columns: m.columns})
 }
 
-// one is what a row brings to count(*).
-const one = "1e0"
-
-// perRow returns the SQL of what a row brings to a weighted sum of a formula's aggregates. It is never NULL.
-func perRow(f *formula.Formula, weights []float64) string {
-	var terms []string
-	for i, weight := range weights {
-		term := "coalesce(CAST(" + f.Aggregates[i].Operand() + " AS " + formula.FloatType + "), 0e0)"
-		switch a := f.Aggregates[i]; {
-		case weight == 0:
-			continue
-		case a.String() == rowCount:
-			term = one
-		case a.Op == formula.Count:
-			term = "CASE WHEN " + a.Operand() + " IS NULL THEN 0e0 ELSE 1e0 END"
-		}
-		if weight != 1 {
-			term = regionsql.Number(weight) + " * " + term
-		}
-		terms = append(terms, term)
-	}
-	if len(terms) == 1 && terms[0] == one {
-		return one
-	}
-	return "(" + strings.Join(append(terms, "0e0")[:max(1, len(terms))], " + ") + ")"
-}
-
 // isIndicator reports whether the weights pick out one plain count.
 func isIndicator(f *formula.Formula, weights []float64) bool {
 	i := slices.Index(weights, 1)
@@ -116,7 +89,7 @@ func isIndicator(f *formula.Formula, weights []float64) bool {
 
 // sumOf returns the sum of a product. Equal sums get equal text, so that a crawl adds them once.
 func sumOf(factors ...string) string {
-	if factors = slices.DeleteFunc(slices.Clone(factors), func(factor string) bool { return factor == one }); len(factors) == 0 {
+	if factors = slices.DeleteFunc(slices.Clone(factors), func(factor string) bool { return factor == formula.One }); len(factors) == 0 {
 		return rowCount
 	}
 	return "sum(" + strings.Join(factors, " * ") + ")"

@@ -3,6 +3,8 @@ package leafmodel
 import (
 	"math"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 )
 
 // aspect is one way in which the leaves can change: the gains or the losses of a sum, their
@@ -21,7 +23,7 @@ type aspect struct {
 	// events are those of an outbreak.
 	events events
 	// assumed, if set, takes the place of the noise that a fit would measure.
-	assumed *noise
+	assumed *varianceFunction
 }
 
 type aspectKind int
@@ -62,22 +64,22 @@ func xlogy(x, y float64) float64 {
 }
 
 // pair gives an amount of a leaf, by side.
-type pair func(Leaf) [2]float64
+type pair func(Leaf) noise.Pair
 
-func gains(l Leaf) [2]float64 {
-	return [2]float64{l.Numerator[Test].Gains, l.Numerator[Control].Gains}
+func gains(l Leaf) noise.Pair {
+	return noise.Pair{l.Numerator[Test].Gains, l.Numerator[Control].Gains}
 }
 
-func losses(l Leaf) [2]float64 {
-	return [2]float64{l.Numerator[Test].Losses, l.Numerator[Control].Losses}
+func losses(l Leaf) noise.Pair {
+	return noise.Pair{l.Numerator[Test].Losses, l.Numerator[Control].Losses}
 }
 
-func volumes(l Leaf) [2]float64 {
-	return [2]float64{l.Denominator[Test].Gross(), l.Denominator[Control].Gross()}
+func volumes(l Leaf) noise.Pair {
+	return noise.Pair{l.Denominator[Test].Gross(), l.Denominator[Control].Gross()}
 }
 
-func misses(l Leaf) [2]float64 {
-	return [2]float64{volumes(l)[Test] - gains(l)[Test], volumes(l)[Control] - gains(l)[Control]}
+func misses(l Leaf) noise.Pair {
+	return noise.Pair{volumes(l)[Test] - gains(l)[Test], volumes(l)[Control] - gains(l)[Control]}
 }
 
 // aspects returns those that the data has, an outbreak first.
@@ -128,22 +130,10 @@ func (d *Data) aspect(kind aspectKind, worth float64, amounts pair) *aspect {
 
 func (d *Data) rates(sign float64, amounts pair) *aspect {
 	total := d.total()
-	still := testShare(volumes(total))
-	a := d.aspect(rate, sign/total.Denominator[Test].Net(), func(l Leaf) [2]float64 { return standardize(amounts(l), volumes(l), still) })
+	still := volumes(total).Share()
+	a := d.aspect(rate, sign/total.Denominator[Test].Net(), func(l Leaf) noise.Pair { return noise.Standardized(amounts(l), volumes(l), still) })
 	a.still, a.whole = still, d.whole(amounts)
 	return a
-}
-
-func testShare(p [2]float64) float64 { return p[Test] / (p[Test] + p[Control]) }
-
-// standardize applies a leaf's two rates to volumes of which the test side has a given share,
-// and that leave the variance of the difference of the rates as it is. These are Mantel and
-// Haenszel's weights. They take a change of mix out of the pair.
-func standardize(amounts, volumes [2]float64, share float64) [2]float64 {
-	if own := testShare(volumes); own > 0 && own < 1 && share > 0 && share < 1 {
-		return [2]float64{amounts[Test] * (1 - own) / (1 - share), amounts[Control] * own / share}
-	}
-	return [2]float64{}
 }
 
 // classify puts the leaves into classes whose sizes differ by a factor of three, so that a fit

@@ -3,12 +3,15 @@ package leafmodel
 import (
 	"math"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
+	"github.com/hocabeam/hocabeam/internal/stats/pick"
 )
 
-// noise says how far leaves stray from their group for no reason. The variance of a pair of
+// varianceFunction says how far leaves stray from their group for no reason. The variance of a pair of
 // size n is that of a binomial count times sampling + n*scatter (Williams, 1982): sampling
 // averages out in a large leaf, and scatter does not.
-type noise struct {
+type varianceFunction struct {
 	sampling, scatter float64
 	whole             bool // the amounts move in steps of one
 }
@@ -44,6 +47,10 @@ func angle(share float64) float64 { return 2 * math.Asin(math.Sqrt(share)) }
 // z is the size of the group's shift in standard errors.
 func (g *group) z() float64 { return math.Abs(g.shift) * math.Sqrt(g.weight) }
 
+func (g *group) moved() pick.Shift {
+	return pick.Shift{Rose: g.shift > 0, Clear: g.z() >= noise.Clearly}
+}
+
 func (g *group) total() (total tally) {
 	for _, t := range g.classes {
 		total.add(t)
@@ -51,7 +58,7 @@ func (g *group) total() (total tally) {
 	return total
 }
 
-func (g *group) dispersion(n noise, size float64) float64 {
+func (g *group) dispersion(n varianceFunction, size float64) float64 {
 	sampling := n.sampling
 	if n.whole { // but no more than a count's
 		sampling = max(sampling, min(1, leastWholeVariance/size))
@@ -62,7 +69,7 @@ func (g *group) dispersion(n noise, size float64) float64 {
 // model is a fit of groups, of which the first is the remainder.
 type model struct {
 	groups []group
-	noise  noise
+	noise  varianceFunction
 	// likelihood is a logarithm, and includes the priors of the noise and the shifts.
 	likelihood float64
 }
@@ -90,14 +97,14 @@ func (a *aspect) fit(groups []group) model {
 		return counts
 	}
 	rounded := a.fitAbove(1/a.meanSize(), groups)
-	if rounded.likelihood -= math.Log(oddsAgainst); rounded.likelihood > counts.likelihood {
+	if rounded.likelihood -= math.Log(noise.OddsAgainst); rounded.likelihood > counts.likelihood {
 		return rounded
 	}
 	return counts
 }
 
 func (a *aspect) fitAbove(leastSampling float64, groups []group) model {
-	m := model{groups: slices.Clone(groups), noise: noise{sampling: a.meanSize(), scatter: 1}}
+	m := model{groups: slices.Clone(groups), noise: varianceFunction{sampling: a.meanSize(), scatter: 1}}
 	deviances := make([]float64, len(a.sizes))
 	for i := range m.groups {
 		g := &m.groups[i]
@@ -138,16 +145,17 @@ func damping(share, remainder float64) float64 {
 	return min(most, max(1.0/most, (share*(1-share)+leastScatter)/(remainder*(1-remainder)+leastScatter)))
 }
 
+// ManyRows is the number from which the rows of a leaf are taken for events.
+const ManyRows = 10
+
 // assumeNoise is for leaves that are too few to measure it: each moves by a twentieth, and by
 // what chance does to a count of its rows or its units.
 func (a *aspect) assumeNoise() {
-	a.assumed = &noise{scatter: 0.025 * 0.025}
+	a.assumed = &varianceFunction{scatter: 0.025 * 0.025}
 	if a.whole {
 		a.assumed.sampling = 1
 	}
-	// Where a leaf has many rows, these are events, and their sizes vary about as much as their mean.
-	const manyRows = 10
-	if a.Rows >= manyRows*a.total.leaves {
+	if a.Rows >= ManyRows*a.total.leaves { // whose sizes vary about as much as their mean
 		a.assumed.sampling = max(a.assumed.sampling, 2*a.total.size()/a.Rows)
 	}
 }
@@ -178,7 +186,7 @@ func (a *aspect) center(m *model, g *group, deviances []float64) {
 }
 
 // noiseOf regresses the deviance of a leaf on its size.
-func (a *aspect) noiseOf(g *group, from noise, deviances []float64, leastSampling float64) noise {
+func (a *aspect) noiseOf(g *group, from varianceFunction, deviances []float64, leastSampling float64) varianceFunction {
 	if a.assumed != nil {
 		return *a.assumed
 	}
@@ -191,7 +199,7 @@ func (a *aspect) noiseOf(g *group, from noise, deviances []float64, leastSamplin
 			w, wx, wxx, wy, wxy = w+weight, wx+weight*x, wxx+weight*x*x, wy+weight*y, wxy+weight*x*y
 		}
 	}
-	n := noise{sampling: leastSampling, whole: a.whole}
+	n := varianceFunction{sampling: leastSampling, whole: a.whole}
 	if determinant := w*wxx - wx*wx; determinant > 1e-9*w*wxx {
 		n.sampling = max(leastSampling, min(wy/w, (wy*wxx-wx*wxy)/determinant))
 	}
@@ -201,7 +209,7 @@ func (a *aspect) noiseOf(g *group, from noise, deviances []float64, leastSamplin
 
 // unevennessOf is the scatter that the noise leaves over. Its standard deviation may not exceed
 // the shift, or a region could pass for a cause by being restless.
-func (a *aspect) unevennessOf(g *group, n noise, deviances []float64) float64 {
+func (a *aspect) unevennessOf(g *group, n varianceFunction, deviances []float64) float64 {
 	var sum, weights float64
 	even := group{damping: g.damping}
 	for class, t := range g.classes {

@@ -158,17 +158,17 @@ func (d *Data) apart(regions ...Region) (inside, outside Leaf) {
 
 // subset returns the data of some leaves.
 func (d *Data) subset(leaves []int) *Data {
-	part := &Data{Sets: d.Sets, Passed: d.Passed, Ratio: d.Ratio, Rows: d.Rows, supported: d.supported, Leaves: pick(d.Leaves, leaves)}
+	part := &Data{Sets: d.Sets, Passed: d.Passed, Ratio: d.Ratio, Rows: d.Rows, supported: d.supported, Leaves: at(d.Leaves, leaves)}
 	for _, codes := range d.Codes {
 		if codes != nil {
-			codes = pick(codes, leaves)
+			codes = at(codes, leaves)
 		}
 		part.Codes = append(part.Codes, codes)
 	}
 	return part
 }
 
-func pick[T any](all []T, indexes []int) []T {
+func at[T any](all []T, indexes []int) []T {
 	picked := make([]T, len(indexes))
 	for i, index := range indexes {
 		picked[i] = all[index]

@@ -1,26 +1,26 @@
 package leafmodel
 
-import "slices"
+import (
+	"slices"
 
-// surge is the factor by which a rare event must grow to be an outbreak.
-const surge = 5
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
+)
 
 // events are what may break out, and the occasions that it had.
 type events struct{ hits, occasions pair }
 
 // flagged takes a sum for the number of rows in which something happened.
-var flagged = events{gains, func(l Leaf) [2]float64 { return l.Rows }}
+var flagged = events{gains, func(l Leaf) noise.Pair { return l.Rows }}
 
-// usualRate is that of the control side, with at least one event.
-func (d *Data) usualRate(e events) float64 {
-	total := d.total()
-	return max(1, e.hits(total)[Control]) / e.occasions(total)[Control]
+func (e events) in(l Leaf) noise.Incidence {
+	return noise.Incidence{Events: e.hits(l), Occasions: e.occasions(l)}
 }
 
+// surged also asks that most leaves had no event to expect.
 func (d *Data) surged(e events) bool {
-	total := d.total()
-	expected := d.usualRate(e) * e.occasions(total)[Test]
-	return e.hits(total)[Test] >= surge*expected && expected < float64(len(d.Leaves)) && d.whole(e.hits) && d.whole(e.occasions)
+	all := e.in(d.total())
+	rare := all.Usual()*all.Occasions[Test] < float64(len(d.Leaves))
+	return all.Surged() && rare && d.whole(e.hits) && d.whole(e.occasions)
 }
 
 // JudgedByRows reports whether the metric counts rows and rose from almost nothing, so that [Scan]
@@ -40,15 +40,14 @@ func (d *Data) outbreak(worth float64, e events) *aspect {
 	if !d.surged(e) {
 		return nil
 	}
-	a := d.aspect(outbreak, worth, func(l Leaf) [2]float64 {
-		return [2]float64{e.hits(l)[Test], e.occasions(l)[Test] - e.hits(l)[Test]}
+	a := d.aspect(outbreak, worth, func(l Leaf) noise.Pair {
+		return noise.Pair{e.hits(l)[Test], e.occasions(l)[Test] - e.hits(l)[Test]}
 	})
-	a.still, a.events = d.usualRate(e), e
+	a.still, a.events = e.in(d.total()).Usual(), e
 	return a
 }
 
-// brokeOut tells a region to which the events came from one that always had more of them: it
-// must exceed the remainder by at least twice as much as it did on the control side.
+// brokeOut holds one of some causes against the leaves outside them all.
 func (d *Data) brokeOut(r Region, all []*candidate, e events) bool {
 	inside, _ := d.apart(r)
 	regions := make([]Region, len(all))
@@ -56,8 +55,5 @@ func (d *Data) brokeOut(r Region, all []*candidate, e events) bool {
 		regions[i] = c.region
 	}
 	_, outside := d.apart(regions...)
-	lead := func(side int) float64 {
-		return e.hits(inside)[side] / max(1, e.occasions(inside)[side]) / ((e.hits(outside)[side] + 1) / max(1, e.occasions(outside)[side]))
-	}
-	return lead(Test) >= 2*max(1, lead(Control))
+	return noise.BrokeOut(e.in(inside), e.in(outside))
 }

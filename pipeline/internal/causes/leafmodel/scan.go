@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 )
 
 // Finding says what kind of answer a method has.
@@ -31,9 +33,9 @@ type Cause struct {
 // suspect is a cause of one aspect.
 type suspect struct {
 	Cause
-	price  float64
-	effect float64 // on the metric
-	mix    bool
+	logOdds float64
+	effect  float64 // on the metric
+	mix     bool
 }
 
 // FewLeaves is the number of leaves below which causes and noise are hard to tell apart. If
@@ -71,7 +73,7 @@ func (d *Data) scan(ctx context.Context, assumeNoise bool) ([]Cause, Finding) {
 		suspects = append(suspects, s.suspects(d, best)...)
 		brokeOut = brokeOut || a.kind == outbreak && len(suspects) > 0
 		remainder := &best.groups[0]
-		if a.kind != volume && remainder.z() >= clearly {
+		if a.kind != volume && remainder.z() >= noise.Clearly {
 			finding = Spread
 		}
 		variance += d.chanceVariance(a, remainder)
@@ -79,7 +81,7 @@ func (d *Data) scan(ctx context.Context, assumeNoise bool) ([]Cause, Finding) {
 	change := 0.0
 	if d.Ratio {
 		total := d.total()
-		if change = math.Abs(d.metric(total, Test) - d.metric(total, Control)); change > clearly*math.Sqrt(variance) {
+		if change = math.Abs(d.metric(total, Test) - d.metric(total, Control)); change > noise.Clearly*math.Sqrt(variance) {
 			finding = Spread
 		}
 	}
@@ -107,7 +109,7 @@ func (s *search) suspects(d *Data, best *state) []suspect {
 		case s.kind == outbreak:
 			effect = s.worth * g.total().excess(baseline)
 		}
-		suspects = append(suspects, suspect{Cause{c.region, evidence}, c.price, effect, s.kind == volume})
+		suspects = append(suspects, suspect{Cause{c.region, evidence}, c.logOdds, effect, s.kind == volume})
 	}
 	for i, c := range best.causes {
 		if best.confined {
@@ -136,7 +138,7 @@ func convict(suspects []suspect, change, standardError float64) []Cause {
 	for _, s := range suspects {
 		switch {
 		case s.mix && math.Abs(s.effect) <= max(standardError, max(change, largest)/10):
-		case s.Evidence < s.price*(surcharge(s.effect, largest)-1):
+		case s.Evidence < s.logOdds*(surcharge(s.effect, largest)-1):
 		case slices.ContainsFunc(causes, func(c Cause) bool { return s.Region.within(c.Region) }):
 		default:
 			causes = append(causes, s.Cause)

@@ -5,13 +5,15 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 )
 
 // candidate is a region that may be a cause.
 type candidate struct {
-	region Region
-	leaves []int32
-	price  float64 // the log of the odds against it, before the data is seen
+	region  Region
+	leaves  []int32
+	logOdds float64 // the log of the odds against it, before the data is seen
 }
 
 // shortlisted is how many regions of each degree a screening passes on to a full fit.
@@ -59,11 +61,11 @@ func (s *search) screen(from *state) []*candidate {
 		for leaf, region := range p.of {
 			byRegion[region].add(byLeaf[leaf])
 		}
-		price := s.price(set, len(p.first))
-		s.prices[fmt.Sprint(set)] = price
+		logOdds := s.logOdds(set, len(p.first))
+		s.logOddsBySet[fmt.Sprint(set)] = logOdds
 		list := best[len(set)]
 		for i, r := range byRegion {
-			score := r.score(&from.groups[0]) - price
+			score := r.score(&from.groups[0]) - logOdds
 			if math.IsInf(score, -1) || len(list) == shortlisted && score <= list[shortlisted-1].score {
 				continue
 			}
@@ -85,13 +87,10 @@ func (s *search) screen(from *state) []*candidate {
 	return candidates
 }
 
-// oddsAgainst are the prior odds against there being one more cause of a given degree.
-const oddsAgainst = 50
-
-// price spreads the prior odds evenly over the grouping sets of a degree, and over the regions
+// logOdds spreads the prior odds evenly over the grouping sets of a degree, and over the regions
 // of a set. So it corrects for the number of regions tried, and favors short descriptions.
-func (s *search) price(set []int, regions int) float64 {
-	return math.Log(oddsAgainst * float64(regions) * float64(s.setsOfDegree[len(set)]))
+func (s *search) logOdds(set []int, regions int) float64 {
+	return math.Log(noise.OddsAgainst * float64(regions) * float64(s.setsOfDegree[len(set)]))
 }
 
 func (s *search) withAncestors(candidates []*candidate, region Region) []*candidate {
@@ -113,11 +112,11 @@ func (s *search) candidate(region Region) *candidate {
 	if c, ok := s.known[key]; ok {
 		return c
 	}
-	price, ok := s.prices[fmt.Sprint(region.set())]
+	logOdds, ok := s.logOddsBySet[fmt.Sprint(region.set())]
 	if !ok || !s.supports(region) {
 		return nil
 	}
-	c := &candidate{region: region, price: price}
+	c := &candidate{region: region, logOdds: logOdds}
 	for leaf := range s.pairs {
 		if s.holds(region, leaf) {
 			c.leaves = append(c.leaves, int32(leaf))

@@ -6,6 +6,9 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
+	"github.com/hocabeam/hocabeam/internal/stats/pick"
 )
 
 // MostCauses is the most causes that the scan names.
@@ -19,7 +22,7 @@ const patience = 2
 type search struct {
 	*aspect
 	setsOfDegree map[int]int
-	prices       map[string]float64    // by grouping set
+	logOddsBySet map[string]float64    // by grouping set
 	known        map[string]*candidate // by region
 }
 
@@ -54,7 +57,7 @@ func (s *search) run(ctx context.Context) *state {
 			best = other
 		}
 	}
-	if best = s.prune(s.widen(best)); len(best.causes) == 0 && s.kind == rate && none.groups[0].z() >= clearly {
+	if best = s.prune(s.widen(best)); len(best.causes) == 0 && s.kind == rate && none.groups[0].z() >= noise.Clearly {
 		return s.confined(none, swept)
 	}
 	return best
@@ -122,25 +125,20 @@ func (s *search) grow(ctx context.Context, from *state, banned *candidate) *stat
 	return best
 }
 
-// widen puts a region in the place of several causes within it, if they all moved one way and
-// so did whatever is left of it. Its parts may differ in strength, but it is where things changed.
+// widen puts a region in the place of the causes within it, where [pick.Widens] says so.
 func (s *search) widen(from *state) *state {
 	var ancestors []*candidate
 	for _, c := range from.causes {
 		ancestors = s.withAncestors(ancestors, c.region)
 	}
 	for _, wide := range ancestors {
-		rose, fell := 0, 0
+		var within []pick.Shift
 		for i, c := range from.causes {
-			switch {
-			case !c.region.within(wide.region):
-			case from.own(i).shift > 0:
-				rose++
-			default:
-				fell++
+			if c.region.within(wide.region) {
+				within = append(within, from.own(i).moved())
 			}
 		}
-		if rose+fell < 2 || rose*fell > 0 {
+		if !pick.Widens(within, nil) {
 			continue
 		}
 		wider := s.with(from, wide)
@@ -148,7 +146,7 @@ func (s *search) widen(from *state) *state {
 			continue
 		}
 		parts := s.fit(s.split(from, wide))
-		if left := parts.own(len(from.causes)); left == nil || left.z() >= clearly && (left.shift > 0) == (rose > 0) {
+		if left := parts.own(len(from.causes)); left == nil || pick.Widens(within, new(left.moved())) {
 			return s.widen(s.state(wider.causes))
 		}
 	}
@@ -175,7 +173,7 @@ func (s *search) prune(from *state) *state {
 		even := *from.own(i)
 		even.unevenness, even.damping = 0, 1
 		s.center(&from.model, &even, make([]float64, len(s.sizes)))
-		if even.shift*even.shift/(1/even.weight+1/remainder.weight)/2 < c.price*tails {
+		if even.shift*even.shift/(1/even.weight+1/remainder.weight)/2 < c.logOdds*tails {
 			return s.prune(s.without(from, i))
 		}
 	}
@@ -196,7 +194,7 @@ func (s *search) counterweight(from *state) *candidate {
 	leaf := slices.Index(from.groupOf, 0)
 	for _, cause := range from.causes {
 		c := s.candidate(s.regionOf(cause.region.set(), leaf))
-		if c != nil && float64(len(c.leaves)) == remainder.total().leaves && remainder.z()*remainder.z()/2 >= c.price &&
+		if c != nil && float64(len(c.leaves)) == remainder.total().leaves && remainder.z()*remainder.z()/2 >= c.logOdds &&
 			!slices.ContainsFunc(c.leaves, func(leaf int32) bool { return from.groupOf[leaf] != 0 }) {
 			return c
 		}

@@ -4,8 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 )
 
 // dominant returns the value of a dimension that makes most of the change, if it grew or shrank
@@ -25,10 +24,9 @@ func (d *Data) dominant() []Cause {
 		code, own, siblings := d.factors(values)
 		n := float64(len(siblings))
 		if region := (Region{{set[0], code}}); n >= fewestSiblings && d.supports(region) {
-			mean, deviation := stat.MeanStdDev(siblings, nil)
-			t := math.Abs(own-mean) / (max(deviation, d.leastDeviation(values[code])) * math.Sqrt(1+1/n))
-			chance := 2 * distuv.StudentsT{Sigma: 1, Nu: n - 1}.Survival(t) * (n + 1) * float64(len(dimensions)+d.Passed[1])
-			if evidence := (n + 1) / 2 * math.Log1p(t*t/(n-1)); chance < level && (best == nil || evidence > best[0].Evidence) {
+			p, evidence := noise.AmongSiblings(own, siblings, d.leastDeviation(values[code]))
+			tried := (n + 1) * float64(len(dimensions)+d.Passed[1])
+			if p*tried < level && (best == nil || evidence > best[0].Evidence) {
 				best = []Cause{{region, evidence}}
 			}
 		}
@@ -84,7 +82,7 @@ func (s *search) confined(none *state, lists []list) *state {
 		}
 		score := 0.0
 		for i, c := range l.causes {
-			if score += l.contrast(i) - c.price; l.contrast(i) < clearly*clearly/2.0 {
+			if score += l.contrast(i) - c.logOdds; l.contrast(i) < noise.Clearly*noise.Clearly/2.0 {
 				score = math.Inf(-1)
 			}
 		}

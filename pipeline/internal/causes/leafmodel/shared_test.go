@@ -69,7 +69,7 @@ func readLabelled(t testing.TB, set string, label []string) labelled {
 			side := min(Control, int(age))
 			sums.Numerator[side].Gains, sums.Denominator[side].Gains = number("value"), number("cnt")
 		}
-		key := strings.Join(pick(record, dimensions), ",")
+		key := strings.Join(at(record, dimensions), ",")
 		if _, ok := leaves[key]; !ok {
 			leaves[key], c.Leaves = len(c.Leaves), append(c.Leaves, Leaf{})
 			for d, column := range dimensions {

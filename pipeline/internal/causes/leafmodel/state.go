@@ -3,10 +3,9 @@ package leafmodel
 import (
 	"math"
 	"slices"
-)
 
-// clearly is the number of standard errors from which a single, given shift is believed.
-const clearly = 3
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
+)
 
 // list is some causes with their fit.
 type list struct {
@@ -116,7 +115,7 @@ func (a *aspect) judge(causes []*candidate, groups []group) list {
 	for i := range causes {
 		own := l.own(i)
 		overlaps := slices.ContainsFunc(groups, func(g group) bool { return g.causes>>i&1 == 1 && g.causes != 1<<i })
-		if own == nil || overlaps && own.z() < clearly {
+		if own == nil || overlaps && own.z() < noise.Clearly {
 			return l // it only lives on what it shares with another
 		}
 		effects[i] = math.Abs(own.total().excess(remainder.share))
@@ -125,14 +124,14 @@ func (a *aspect) judge(causes []*candidate, groups []group) list {
 	// Of two ways to tell one contrast, the one that blames less of the whole is preferred.
 	score := l.likelihood + math.Log(remainder.total().size()/a.total.size())
 	// That everything moved is no likelier beforehand than that one region did.
-	score -= min(remainder.z()*remainder.z()/2, math.Log(oddsAgainst))
+	score -= min(remainder.z()*remainder.z()/2, math.Log(noise.OddsAgainst))
 	for i, c := range causes {
-		price := c.price
+		logOdds := c.logOdds
 		// Values of the same dimensions often fail together, so the odds are paid once for them all.
 		if slices.ContainsFunc(causes[:i], func(other *candidate) bool { return slices.Equal(other.region.set(), c.region.set()) }) {
-			price -= math.Log(oddsAgainst)
+			logOdds -= math.Log(noise.OddsAgainst)
 		}
-		score -= price * surcharge(effects[i], largest)
+		score -= logOdds * surcharge(effects[i], largest)
 	}
 	if !math.IsNaN(score) {
 		l.score = score

@@ -1,6 +1,10 @@
 package rowmodel
 
-import "math"
+import (
+	"math"
+
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
+)
 
 // kind is a way in which rows can change.
 type kind int
@@ -61,54 +65,30 @@ func (p part) dispersion(ofRate bool) float64 {
 	return max(leastVariation*p.squares, p.squares-2*mean*p.byVolume+mean*mean*p.volumeSquares) / p.sum
 }
 
-// pair is two amounts, scaled so that they vary as counts of independent events do. For a sum
-// they add up to (Σx)²/Σx², the effective number of rows, so one row alone can never surprise.
-type pair [2]float64
-
-func (p pair) size() float64          { return p[0] + p[1] }
-func (p pair) share() float64         { return p[0] / p.size() }
-func (p pair) plus(q pair) pair       { return pair{p[0] + q[0], p[1] + q[1]} }
-func (p pair) over(by float64) pair   { return pair{p[0] / by, p[1] / by} }
-func (p pair) fit() float64           { return p.likelihood(p.share()) }
-func (p pair) from(s float64) float64 { return max(0, p.fit()-p.likelihood(s)) }
-
-// likelihood is the log of the binomial one.
-func (p pair) likelihood(share float64) (log float64) {
-	for i, chance := range [2]float64{share, 1 - share} {
-		if p[i] > 0 {
-			log += p[i] * math.Log(max(chance, 1e-300))
-		}
-	}
-	return log
-}
-
-// contrast is the log of how much likelier two pairs are with a share each than with one.
-func contrast(p, q pair) float64 { return max(0, p.fit()+q.fit()-p.plus(q).fit()) }
-
 // pair reads some rows in an aspect. The test side has the given share of all rows' volume.
-func (a Aspect) pair(s *Sums, share float64) pair {
+func (a Aspect) pair(s *Sums, share float64) noise.Pair {
 	amounts, dispersion := a.amounts(s, share)
-	return amounts.over(dispersion)
+	return amounts.Over(dispersion)
 }
 
 // amounts returns a pair before it is scaled, and by what to scale it.
-func (a Aspect) amounts(s *Sums, share float64) (_ pair, dispersion float64) {
+func (a Aspect) amounts(s *Sums, share float64) (_ noise.Pair, dispersion float64) {
 	t, c := a.of(&s[test]), a.of(&s[control])
 	both := t.plus(c)
 	switch {
 	case a.kind == outbreak && t.volume > 0:
 		hit := t.sum / t.volume
 		if hit == 0 || hit >= 1 {
-			return pair{t.sum, t.volume - t.sum}, t.volumeSquares / t.volume
+			return noise.Pair{t.sum, t.volume - t.sum}, t.volumeSquares / t.volume
 		}
-		return pair{t.sum, t.volume - t.sum}, max(1, t.dispersion(true)/(1-hit))
+		return noise.Pair{t.sum, t.volume - t.sum}, max(1, t.dispersion(true)/(1-hit))
 	case both.sum == 0 || a.kind == outbreak || a.kind == rate && min(t.volume, c.volume) == 0:
-		return pair{}, 1
+		return noise.Pair{}, 1
 	}
-	p, own := pair{t.sum, c.sum}, share
-	if a.kind == rate { // Mantel and Haenszel's weights take a change of volume out of the pair
-		own = t.volume / both.volume
-		p = pair{t.sum * (1 - own) / (1 - share), c.sum * own / share}
+	p, own := noise.Pair{t.sum, c.sum}, share
+	if a.kind == rate {
+		volumes := noise.Pair{t.volume, c.volume}
+		p, own = noise.Standardized(p, volumes, share), volumes.Share()
 	}
 	// Pooling the sides underrates a heavy row on the smaller one, which Welch's variance does not;
 	// but that one overrates the noise of rows that all grew. Their geometric mean gives a lone

@@ -3,28 +3,26 @@ package rowmodel
 import (
 	"math"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 )
 
 // sumAgrees keeps a change of the mean from being the cause of a sum that did not move with it
 // by two standard errors.
 func (j *Judge) sumAgrees(mean Weight, s Suspect, inside, outside *Sums) bool {
 	sum := j.weigh(Aspect{amount, mean.part}, s, inside, outside, 0)
-	return sum.rose == mean.rose && sum.Evidence >= 2*2/2
+	return sum.rose() == mean.rose() && sum.Evidence >= 2*2/2
 }
 
-// brokeOut tells a region to which the events came from one that always had more of them: it must
-// exceed the other rows by at least twice as much as it did on the control side.
-func (a Aspect) brokeOut(inside, outside *Sums) bool {
-	lead := func(side int) float64 {
-		in, out := a.of(&inside[side]), a.of(&outside[side])
-		return in.sum / max(1, in.volume) / ((out.sum + 1) / max(1, out.volume))
-	}
-	return lead(int(test)) >= 2*max(1, lead(int(control)))
+// incidence takes an aspect's amounts for events, and the volumes for their occasions.
+func (a Aspect) incidence(s *Sums) noise.Incidence {
+	t, c := a.of(&s[test]), a.of(&s[control])
+	return noise.Incidence{Events: noise.Pair{t.sum, c.sum}, Occasions: noise.Pair{t.volume, c.volume}}
 }
 
 // movesRatio reports whether a region that grew or shrank moved the ratio by doing so. Its own
 // ratio must differ from that of the other rows by as much evidence as any cause needs.
-func (j *Judge) movesRatio(s Suspect, inside, outside *Sums, price float64) bool {
+func (j *Judge) movesRatio(s Suspect, inside, outside *Sums, logOdds float64) bool {
 	level := func(s *Sums) float64 {
 		return (s[test].net() + s[control].net()) / (s[test][volume] + s[control][volume])
 	}
@@ -37,11 +35,11 @@ func (j *Judge) movesRatio(s Suspect, inside, outside *Sums, price float64) bool
 			return false
 		}
 		in, out := a.of(&inside[test]).plus(a.of(&inside[control])), a.of(&outside[test]).plus(a.of(&outside[control]))
-		dispersion := in.plus(out).dispersion(true) * max(1, s.Discount.byKind[rate], j.Others.byKind[rate])
+		dispersion := in.plus(out).dispersion(true) * max(1, s.DesignEffect.byKind[rate], j.Others.byKind[rate])
 		if in.sum > 0 {
-			dispersion = max(dispersion, in.dispersion(true)*max(1, s.Discount.byKind[rate]))
+			dispersion = max(dispersion, in.dispersion(true)*max(1, s.DesignEffect.byKind[rate]))
 		}
-		return pair{in.sum, out.sum}.over(dispersion).from(in.volume/(in.volume+out.volume)) >= price
+		return noise.Pair{in.sum, out.sum}.Over(dispersion).Against(in.volume/(in.volume+out.volume)) >= logOdds
 	})
 }
 

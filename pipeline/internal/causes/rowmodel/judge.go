@@ -3,16 +3,12 @@ package rowmodel
 import (
 	"math"
 	"slices"
+
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 )
 
-const (
-	// oddsAgainst are the prior odds against there being one more cause of a given degree.
-	oddsAgainst = 50
-	// surge is the factor by which a rare event must grow to be an outbreak.
-	surge = 5
-	// materialMix is the part of a ratio's change that a change of mix must make to be a cause.
-	materialMix = 0.1
-)
+// materialMix is the part of a ratio's change that a change of mix must make to be a cause.
+const materialMix = 0.1
 
 // Rules are what a search is told before it sees any sums.
 type Rules struct {
@@ -26,8 +22,8 @@ type Rules struct {
 // Judge weighs regions against the other rows of a population.
 type Judge struct {
 	Rules
-	// Others is the discount of the rows outside a region.
-	Others  Discount
+	// Others is the design effect of the rows outside a region.
+	Others  DesignEffect
 	whole   Sums
 	share   float64 // the test side's, of the volume
 	change  float64
@@ -61,7 +57,7 @@ func NewJudge(rules Rules, whole Sums) *Judge {
 	if j.Ratio() {
 		j.aspects = append(j.aspects, Aspect{mix, gains})
 	}
-	if rare := (Aspect{outbreak, parts[0]}); j.Hits && rare.of(t).sum/t[volume] >= surge*max(1, rare.of(c).sum)/c[volume] {
+	if rare := (Aspect{outbreak, parts[0]}); j.Hits && rare.incidence(&whole).Surged() {
 		j.aspects = append(j.aspects, rare)
 	}
 	return j
@@ -69,8 +65,8 @@ func NewJudge(rules Rules, whole Sums) *Judge {
 
 // Suspect is what is known of a region beside its sums.
 type Suspect struct {
-	Degree   int
-	Discount Discount
+	Degree       int
+	DesignEffect DesignEffect
 	// Choices is the number of ways in which its edges could have been drawn, if it is a range.
 	Choices float64
 }
@@ -79,41 +75,44 @@ type Suspect struct {
 type Weight struct {
 	Aspect
 	// Evidence is the log of how much likelier the rows are if the region changed in its own way.
-	// Price is the log of the odds against that, before they are seen.
-	Evidence, Price float64
-	rose            bool
+	// LogOdds is the log of the odds against that, before they are seen.
+	Evidence, LogOdds float64
+	// shift is the test side's share of the region, less that of the other rows.
+	shift float64
 }
 
+func (w Weight) rose() bool { return w.shift > 0 }
+
 // Margin is positive for a cause.
-func (w Weight) Margin() float64 { return w.Evidence - w.Price }
+func (w Weight) Margin() float64 { return w.Evidence - w.LogOdds }
 
 // SameWay reports whether both regions rose beside the other rows, or both fell.
-func (w Weight) SameWay(other Weight) bool { return w.rose == other.rose }
+func (w Weight) SameWay(other Weight) bool { return w.rose() == other.rose() }
 
 // Possible reports whether the region could be a cause beside another of its grouping set. Values of
 // the same dimensions often fail together, so the odds against a cause are paid once for them all.
-func (w Weight) Possible() bool { return w.Evidence > 0 && w.Margin() > -math.Log(oddsAgainst) }
+func (w Weight) Possible() bool { return w.Evidence > 0 && w.Margin() > -math.Log(noise.OddsAgainst) }
 
-// price spreads the prior odds evenly over the grouping sets of a degree, and within a set in
+// logOdds spreads the prior odds evenly over the grouping sets of a degree, and within a set in
 // proportion to the regions' rows. So it corrects for all the regions tried without counting them.
 // A longer name is never cheaper. A region and its complement tell one contrast; the last factor prefers the smaller.
-func (j *Judge) price(s Suspect, inside, outside *Sums) float64 {
+func (j *Judge) logOdds(s Suspect, inside, outside *Sums) float64 {
 	part := inside.Rows() / (inside.Rows() + outside.Rows())
-	return math.Log(oddsAgainst * float64(max(1, slices.Max(j.Sets[:s.Degree+1]))) * max(1, s.Choices) / (part * (1 - part) * (1 - part)))
+	return math.Log(noise.OddsAgainst * float64(max(1, slices.Max(j.Sets[:s.Degree+1]))) * max(1, s.Choices) / (part * (1 - part) * (1 - part)))
 }
 
-func (j *Judge) pair(a Aspect, s *Sums, d Discount) pair {
-	return a.pair(s, j.share).over(j.factor(a.kind, d))
+func (j *Judge) pair(a Aspect, s *Sums, d DesignEffect) noise.Pair {
+	return a.pair(s, j.share).Over(j.factor(a.kind, d))
 }
 
 // Weigh returns the strongest case against some rows of the population, and apart from it that for their mix.
 func (j *Judge) Weigh(s Suspect, inside, outside Sums) (best, byMix Weight) {
-	best.Price = j.price(s, &inside, &outside)
-	if byMix.Price = best.Price; !j.supports(&inside) || outside.Rows() == 0 {
+	best.LogOdds = j.logOdds(s, &inside, &outside)
+	if byMix.LogOdds = best.LogOdds; !j.supports(&inside) || outside.Rows() == 0 {
 		return best, byMix
 	}
 	for _, a := range j.aspects {
-		switch w := j.weigh(a, s, &inside, &outside, best.Price); {
+		switch w := j.weigh(a, s, &inside, &outside, best.LogOdds); {
 		case a.kind == mix:
 			byMix = w
 		case w.Evidence > best.Evidence:
@@ -127,29 +126,29 @@ func (j *Judge) Weigh(s Suspect, inside, outside Sums) (best, byMix Weight) {
 // the ratio moved by it, and is also returned apart.
 func (j *Judge) Case(s Suspect, inside, all Sums) (best, byMix Weight) {
 	outside := all.Minus(inside)
-	if best, byMix = j.Weigh(s, inside, outside); byMix.Evidence > best.Evidence && byMix.Possible() && j.movesRatio(s, &inside, &outside, byMix.Price) {
+	if best, byMix = j.Weigh(s, inside, outside); byMix.Evidence > best.Evidence && byMix.Possible() && j.movesRatio(s, &inside, &outside, byMix.LogOdds) {
 		return byMix, byMix
 	}
 	return best, byMix
 }
 
-func (j *Judge) weigh(a Aspect, s Suspect, inside, outside *Sums, price float64) Weight {
-	w, in := Weight{Aspect: a, Price: price}, j.pair(a, inside, s.Discount)
-	if in.size() == 0 {
+func (j *Judge) weigh(a Aspect, s Suspect, inside, outside *Sums, logOdds float64) Weight {
+	w, in := Weight{Aspect: a, LogOdds: logOdds}, j.pair(a, inside, s.DesignEffect)
+	if in.Size() == 0 {
 		return w
 	}
 	out := j.pair(a, outside, j.Others)
-	w.Evidence, w.rose = contrast(in, out), in.share() > out.share()
+	w.Evidence, w.shift = noise.Contrast(in, out), in.Share()-out.Share()
 	switch {
-	case a.kind == outbreak && (!w.rose || !a.brokeOut(inside, outside)):
+	case a.kind == outbreak && (!w.rose() || !noise.BrokeOut(a.incidence(inside), a.incidence(outside))):
 		w.Evidence = 0
 	case a.kind != rate:
-	case w.rose != (in.share() > j.share) || !j.Ratio() && !j.sumAgrees(w, s, inside, outside):
+	case w.rose() != (in.Share() > j.share) || !j.Ratio() && !j.sumAgrees(w, s, inside, outside):
 		w.Evidence = 0 // a rate that stood still while the others moved is not to blame
 	default:
 		// No split of the rows between the sides is rarer than the one that was seen.
-		split := pair{inside[test][rows], inside[control][rows]}.over(max(1, s.Discount.rows))
-		w.Evidence = min(w.Evidence, in.from(j.share), -split.fit())
+		split := noise.Pair{inside[test][rows], inside[control][rows]}.Over(max(1, s.DesignEffect.rows))
+		w.Evidence = min(w.Evidence, in.Against(j.share), -split.LogLikelihood())
 	}
 	return w
 }

@@ -3,6 +3,8 @@ package rowmodel
 import (
 	"iter"
 	"math"
+
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 )
 
 // Range is the steps of a numeric dimension from one up to, but not including, another.
@@ -42,7 +44,7 @@ func (j *Judge) BestRange(s Suspect, steps []Sums, all Sums, allow func(Range) b
 	for r, inside := range runs(s, steps) {
 		outside := all.Minus(inside)
 		r.Weight, _ = j.Case(r.Suspect, inside, all)
-		if score := r.Margin() - j.unrest(r.Aspect, &outside); r.Evidence > 0 && score > bestScore && allow(r) {
+		if score := r.Margin() - j.restMoved(r.Aspect, &outside); r.Evidence > 0 && score > bestScore && allow(r) {
 			best, bestScore, found = r, score, true
 			_, dispersion = r.amounts(&inside, j.share)
 		}
@@ -56,10 +58,10 @@ func (j *Judge) BestRange(s Suspect, steps []Sums, all Sums, allow func(Range) b
 		outside := all.Minus(inside)
 		in, _ := rough.amounts(&inside, j.share)
 		out, _ := rough.amounts(&outside, j.share)
-		if r.Weight = j.weigh(rough.Aspect, r.Suspect, &inside, &outside, j.price(r.Suspect, &inside, &outside)); r.Evidence == 0 || !r.SameWay(rough.Weight) {
+		if r.Weight = j.weigh(rough.Aspect, r.Suspect, &inside, &outside, j.logOdds(r.Suspect, &inside, &outside)); r.Evidence == 0 || !r.SameWay(rough.Weight) {
 			continue
 		}
-		score := contrast(in, out)/dispersion - r.Price
+		score := noise.Contrast(in, out)/dispersion - r.LogOdds
 		if score > bestScore && r.From < rough.To && rough.From < r.To && j.supports(&inside) && allow(r) {
 			best, bestScore = r, score
 		}

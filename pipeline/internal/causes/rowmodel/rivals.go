@@ -1,34 +1,39 @@
 package rowmodel
 
-import "slices"
+import (
+	"slices"
 
-// challenge lets the candidates that overlap a pick take its place. Margins alone would favor
-// whichever part of a cause has the least noise, since each region is weighed with its own.
-func (s *search) challenge(holder Pick) Pick {
-	const mostRounds = 4
-	for range mostRounds {
-		winner, lead := holder, 1e-6
-		held := make([]bool, len(s.atoms))
-		for _, atom := range s.candidates[holder.Candidate].Atoms {
-			held[atom] = !s.taken[atom]
-		}
-		for rival := range s.candidates {
-			if challenger, gain := s.duel(holder, held, rival); gain > lead {
-				winner, lead = challenger, gain
-			}
-		}
-		if winner == holder {
-			break
-		}
-		holder = winner
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
+	"github.com/hocabeam/hocabeam/internal/stats/pick"
+)
+
+// Rival lets the candidates that overlap one take its place. Scores alone would favor whichever
+// part of a cause has the least noise, since each region is weighed with its own.
+func (s *selection) Rival(holder int) int {
+	held := make([]bool, len(s.atoms))
+	for _, atom := range s.candidates[holder].Atoms {
+		held[atom] = !s.taken[atom]
 	}
-	return holder
+	winner, lead := Pick{Candidate: holder, Weight: s.cases[holder]}, 1e-6
+	for rival := range s.candidates {
+		if w, gain := s.duel(holder, held, rival); gain > lead {
+			winner, lead = Pick{Candidate: rival, Weight: w}, gain
+		}
+	}
+	s.cases[winner.Candidate] = winner.Weight
+	return winner.Candidate
+}
+
+// reweigh returns the case against a candidate's free rows in one aspect.
+func (s *selection) reweigh(a Aspect, candidate int, inside, outside *Sums) Weight {
+	suspect := s.candidates[candidate].Suspect
+	return s.rebated(candidate, s.weigh(a, suspect, inside, outside, s.logOdds(suspect, inside, outside)))
 }
 
 // duel returns the log of the odds that it was the rival that changed, and not the holder. The
 // question is whether the rows that only one of them has moved with those that they share, or
 // with the rest. Each of those four sets of rows has one noise under both answers.
-func (s *search) duel(holder Pick, held []bool, rival int) (challenger Pick, gain float64) {
+func (s *selection) duel(holder int, held []bool, rival int) (challenge Weight, gain float64) {
 	var shared, rivals Sums
 	for _, atom := range s.candidates[rival].Atoms {
 		if held[atom] {
@@ -37,50 +42,80 @@ func (s *search) duel(holder Pick, held []bool, rival int) (challenger Pick, gai
 			rivals.add(&s.atoms[atom])
 		}
 	}
-	if shared.Rows() == 0 || rival == holder.Candidate {
-		return challenger, 0
+	if shared.Rows() == 0 || rival == holder {
+		return challenge, 0
 	}
-	inside, outside := shared.Plus(rivals), s.free.Minus(shared.Plus(rivals))
-	suspect := s.candidates[rival].Suspect
-	challenger = Pick{Candidate: rival, Weight: s.weigh(holder.Aspect, suspect, &inside, &outside, s.price(suspect, &inside, &outside)-s.rebate(rival))}
-	if challenger.Margin() <= 0 || challenger.rose != holder.rose || !s.supports(&inside) {
-		return challenger, 0
+	standing := s.cases[holder]
+	inside := shared.Plus(rivals)
+	outside := s.free.Minus(inside)
+	challenge = s.reweigh(standing.Aspect, rival, &inside, &outside)
+	if challenge.Margin() <= 0 || !challenge.SameWay(standing) || !s.supports(&inside) {
+		return challenge, 0
 	}
-	mine, others := s.split(holder.Candidate)
-	mine, rest := mine.Minus(shared), others.Minus(rivals)
-	discount := suspect.Discount.Max(s.candidates[holder.Candidate].Discount)
-	core, a, b := s.pair(holder.Aspect, &shared, discount), s.pair(holder.Aspect, &mine, discount), s.pair(holder.Aspect, &rivals, discount)
-	still := s.pair(holder.Aspect, &rest, s.Others)
-	return challenger, (core.plus(b).fit() + still.plus(a).fit() - challenger.Price - s.unrest(holder.Aspect, &outside)) -
-		(core.plus(a).fit() + still.plus(b).fit() - holder.Price - s.unrest(holder.Aspect, &others))
+
+	holders, others := s.split(holder)
+	holders = holders.Minus(shared)
+	rest := others.Minus(rivals)
+	effect := s.candidates[rival].DesignEffect.Max(s.candidates[holder].DesignEffect)
+	core, still := s.pair(standing.Aspect, &shared, effect), s.pair(standing.Aspect, &rest, s.Others)
+	posterior := func(moved, stayed *Sums, logOdds float64, unexplained *Sums) float64 {
+		return core.Plus(s.pair(standing.Aspect, moved, effect)).LogLikelihood() +
+			still.Plus(s.pair(standing.Aspect, stayed, effect)).LogLikelihood() -
+			logOdds - s.restMoved(standing.Aspect, unexplained)
+	}
+	return challenge, posterior(&rivals, &holders, challenge.LogOdds, &outside) -
+		posterior(&holders, &rivals, standing.LogOdds, &others)
 }
 
-// widen puts a region in the place of the picks within it, if they all moved one way and so did
-// whatever is left of it. Its parts may differ in strength, but it is where things changed.
-func (s *search) widen() {
-	for wide, c := range s.candidates {
-		var within, apart []Pick
-		for _, p := range s.picks {
-			if !slices.ContainsFunc(s.candidates[p.Candidate].Atoms, func(atom int) bool { _, has := slices.BinarySearch(c.Atoms, atom); return !has }) {
-				within = append(within, p)
-			} else {
-				apart = append(apart, p)
-			}
-		}
-		differs := func(p Pick) bool { return p.rose != within[0].rose || p.Mix() != within[0].Mix() }
-		if len(within) < 2 || slices.ContainsFunc(within, differs) {
+// widen puts a region in the place of the picks within it, where [pick.Widens] says so.
+func (s *selection) widen() {
+	for wide := range s.candidates {
+		within, apart := s.partition(wide)
+		if len(within) < 2 || slices.ContainsFunc(within, func(p Pick) bool { return p.Mix() != within[0].Mix() }) {
 			continue
 		}
-		left, rest := s.split(wide)
-		if w := s.weigh(within[0].Aspect, c.Suspect, &left, &rest, 0); left.Rows() > 0 && (w.Evidence < clearly || w.rose != within[0].rose) {
+		if !pick.Widens(shiftsOf(within), s.shiftLeftIn(wide, within[0].Aspect)) {
 			continue
 		}
-		before := s.picks
-		s.take(apart)
+		picks := s.picks
+		s.setPicks(apart)
 		inside, outside := s.split(wide)
-		if w := s.weigh(within[0].Aspect, c.Suspect, &inside, &outside, s.price(c.Suspect, &inside, &outside)-s.rebate(wide)); w.Margin() > 0 {
-			before = append(apart, Pick{Candidate: wide, Weight: w})
+		if w := s.reweigh(within[0].Aspect, wide, &inside, &outside); w.Margin() > 0 {
+			picks = append(apart, Pick{Candidate: wide, Weight: w})
 		}
-		s.take(before)
+		s.setPicks(picks)
 	}
+}
+
+// partition tells the picks that lie within a candidate from the others.
+func (s *selection) partition(candidate int) (within, apart []Pick) {
+	outside := func(atom int) bool {
+		_, has := slices.BinarySearch(s.candidates[candidate].Atoms, atom)
+		return !has
+	}
+	for _, p := range s.picks {
+		if slices.ContainsFunc(s.candidates[p.Candidate].Atoms, outside) {
+			apart = append(apart, p)
+		} else {
+			within = append(within, p)
+		}
+	}
+	return within, apart
+}
+
+func shiftsOf(picks []Pick) (shifts []pick.Shift) {
+	for _, p := range picks {
+		shifts = append(shifts, pick.Shift{Rose: p.rose()})
+	}
+	return shifts
+}
+
+// shiftLeftIn is that of a candidate's free rows, or nil if it has none.
+func (s *selection) shiftLeftIn(candidate int, a Aspect) *pick.Shift {
+	left, rest := s.split(candidate)
+	if left.Rows() == 0 {
+		return nil
+	}
+	w := s.weigh(a, s.candidates[candidate].Suspect, &left, &rest, 0)
+	return &pick.Shift{Rose: w.rose(), Clear: w.Evidence >= noise.Clearly*noise.Clearly/2.0}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 	"github.com/hocabeam/hocabeam/ram"
 )
 
@@ -14,7 +15,7 @@ func init() {
 }
 
 // Screen is the model with which a crawl finds the regions that may be causes. It takes each row
-// for independent, which can only overrate the evidence. It also lists the large regions of degree 1.
+// for independent, which can only overrate the evidence. It also lists the regions of degree 1, the large ones first.
 type Screen struct {
 	Rules
 	// Side is SQL for a row's [sides.Split.Attribute].
@@ -80,9 +81,11 @@ func (j *Judge) interest(degree int, inside Sums) float64 {
 	}
 	switch best, byMix := j.Case(Suspect{Degree: degree}, inside, j.whole); {
 	case best.Possible():
-		return best.Margin() + math.Log(oddsAgainst)
+		return best.Margin() + math.Log(noise.OddsAgainst)
 	case byMix.Possible():
 		return 1e-9 // no cause, but it may show that a smaller region is none either
+	case degree == 1:
+		return 1e-10 // a sibling
 	}
 	return 0
 }

@@ -1,16 +1,16 @@
 package rowmodel
 
-// Discount says by how much the rows of one unit, which come together, lessen the evidence of some
+// DesignEffect says by how much the rows of one unit, which come together, lessen the evidence of some
 // rows: the design effect of survey sampling (Kish, 1965). The zero value lessens nothing.
-type Discount struct {
+type DesignEffect struct {
 	byKind [kinds]float64
 	rows   float64 // to a unit
 	// cancelled is the part of a sum's variance that drops out because the same units are on both sides.
 	cancelled float64
 }
 
-// Max returns the larger of two discounts in each respect.
-func (d Discount) Max(other Discount) Discount {
+// Max returns the larger of two design effects in each respect.
+func (d DesignEffect) Max(other DesignEffect) DesignEffect {
 	for k := range d.byKind {
 		d.byKind[k] = max(d.byKind[k], other.byKind[k])
 	}
@@ -18,13 +18,13 @@ func (d Discount) Max(other Discount) Discount {
 	return d
 }
 
-// DiscountOf compares the moments of some rows with those of their units. The products are those
+// DesignEffectOf compares the moments of some rows with those of their units. The products are those
 // of each unit's gains on the two sides, added up.
-func (j *Judge) DiscountOf(byRow, byUnit Sums, products float64) Discount {
-	d := Discount{rows: byRow.Rows() / max(1, byUnit.Rows())}
+func (j *Judge) DesignEffectOf(byRow, byUnit Sums, products float64) DesignEffect {
+	d := DesignEffect{rows: byRow.Rows() / max(1, byUnit.Rows())}
 	for _, a := range j.aspects {
-		if units := a.pair(&byUnit, j.share).size(); units > 0 {
-			d.byKind[a.kind] = max(d.byKind[a.kind], a.pair(&byRow, j.share).size()/units)
+		if units := a.pair(&byUnit, j.share).Size(); units > 0 {
+			d.byKind[a.kind] = max(d.byKind[a.kind], a.pair(&byRow, j.share).Size()/units)
 		}
 	}
 	if products > 0 && !j.Ratio() && !j.Losses {
@@ -36,9 +36,9 @@ func (j *Judge) DiscountOf(byRow, byUnit Sums, products float64) Discount {
 	return d
 }
 
-// factor is by what a discount multiplies a variance. A few units can all stay by chance, so no
+// factor is by what a design effect multiplies a variance. A few units can all stay by chance, so no
 // more cancels in a region than does in the population.
-func (j *Judge) factor(k kind, d Discount) float64 {
+func (j *Judge) factor(k kind, d DesignEffect) float64 {
 	if k == amount {
 		return max(1, d.byKind[k]) * (1 - min(d.cancelled, j.Others.cancelled))
 	}
