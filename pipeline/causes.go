@@ -8,6 +8,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -43,7 +44,7 @@ func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Opti
 	defer func() { err = errors.Join(err, r.close(ctx)) }()
 	about := aboutSource(question.Source)
 	about.Comparison, options.Output = options.Comparison, ""
-	found, err := question.Find(ctx, about, func(ctx context.Context, rows cube.Cube, s causes.Survey) (*cubeio.Cube, error) {
+	found, err := question.Find(ctx, about, func(ctx context.Context, rows cube.Cube, s crawling.Request) (*cubeio.Cube, error) {
 		return Crawl(ctx, rows, surveyParams(s), options)
 	})
 	if err != nil {
@@ -58,7 +59,7 @@ func PlanCauses(ctx context.Context, in cube.Cube, params CausesParams, options 
 	if err != nil {
 		return nil, err
 	}
-	then, err := question.Plan(ctx, func(rows cube.Cube, s causes.Survey) (err error) {
+	then, err := question.Plan(ctx, func(rows cube.Cube, s crawling.Request) (err error) {
 		plan, err = PlanCrawl(ctx, rows, surveyParams(s), options)
 		return err
 	})
@@ -69,6 +70,7 @@ func PlanCauses(ctx context.Context, in cube.Cube, params CausesParams, options 
 	return plan, nil
 }
 
-func surveyParams(s causes.Survey) CrawlParams {
-	return CrawlParams{Space: s.Space, Models: s.Models, Thresholds: s.Thresholds, Top: s.Top, KeepRedundant: true, Population: PopulationAlways}
+func surveyParams(s crawling.Request) CrawlParams {
+	s.KeepRedundant = true
+	return paramsOf(s)
 }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
 	"github.com/hocabeam/hocabeam/transforms"
@@ -54,7 +54,8 @@ func Crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 	if err != nil {
 		return nil, err
 	}
-	if table, ok := in.(*sqlstage.Table); ok && params.SameRowsOnce && !table.IsCellset() && (params.Top.N > 0 || options.Output == "") {
+	table, ok := cubekind.BaseTable(in)
+	if ok && params.SameRowsOnce && (params.Top.N > 0 || options.Output == "") {
 		return crawlOnce(ctx, table, params, options, warnings)
 	}
 	return crawl(ctx, in, params, options, warnings)

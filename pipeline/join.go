@@ -6,9 +6,9 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -89,7 +89,7 @@ func PlanJoin(left, right cube.Cube, params JoinParams) (*Plan, cube.Cube, error
 func (p JoinParams) isGlobal(left, right cube.Cube, stored bool) (bool, error) {
 	switch p.Method {
 	case "":
-		return stored || (isCellset(left) && isCellset(right)), nil
+		return stored || (cubekind.IsCellset(left) && cubekind.IsCellset(right)), nil
 	case GlobalJoin:
 		return true, nil
 	case LocalJoin:
@@ -99,12 +99,4 @@ func (p JoinParams) isGlobal(left, right cube.Cube, stored bool) (bool, error) {
 		return false, nil
 	}
 	return false, fault.Unknown("join method", string(p.Method), []string{string(LocalJoin), string(GlobalJoin)})
-}
-
-func isCellset(c cube.Cube) bool {
-	if table, ok := c.(*sqlstage.Table); ok {
-		return table.IsCellset()
-	}
-	_, ok := c.(cube.Cellset)
-	return ok
 }

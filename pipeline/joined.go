@@ -11,6 +11,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 )
 
 // joined is a local join.
@@ -35,7 +36,7 @@ func newJoined(left, right cube.Cube, params JoinParams) (*joined, error) {
 		return nil, fault.Unknown("kind of join", string(params.Kind), []string{string(InnerJoin), string(LeftJoin), string(RightJoin)})
 	}
 	j := &joined{sides: [2]side{{Cube: left}, {Cube: right}}, keepLeft: params.Kind == LeftJoin, keepRight: params.Kind == RightJoin}
-	if j.leftRegions = params.Kind == LeftJoin; isCellset(left) && !isCellset(right) {
+	if j.leftRegions = params.Kind == LeftJoin; cubekind.IsCellset(left) && !cubekind.IsCellset(right) {
 		j.primary = 1
 	}
 	for i, renames := range []map[string]string{params.RenameLeft, params.RenameRight} {

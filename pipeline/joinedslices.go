@@ -7,6 +7,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 )
 
 // slice slices the two sides apart where it can, and leaves it to the workers to join each
@@ -71,5 +72,5 @@ func (j *joined) separate(scope string, request slicing.Request) (parts []divide
 		parts, used = append(parts, d), append(used, features.Attributes...)
 	}
 	lacking := slices.ContainsFunc(used, func(text string) bool { return j.lacks(0, text) || j.lacks(1, text) })
-	return parts, j.leftRegions && isCellset(j.sides[1].Cube) && !lacking, nil
+	return parts, j.leftRegions && cubekind.IsCellset(j.sides[1].Cube) && !lacking, nil
 }

@@ -13,7 +13,9 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/spool"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
@@ -31,7 +33,8 @@ func joinGlobally(ctx context.Context, j *joined, params JoinParams, options Opt
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, r.close(ctx)) }()
-	about := cubeio.About{Operator: "join", Source: aboutSource(j.sides[0].Cube).Source + " and " + aboutSource(j.sides[1].Cube).Source}
+	sources := aboutSource(j.sides[0].Cube).Source + " and " + aboutSource(j.sides[1].Cube).Source
+	about := cubeio.About{Operator: results.Join, Source: sources}
 	if about.Parameters, err = json.Marshal(params); err != nil {
 		return nil, err
 	}
@@ -71,7 +74,7 @@ func (j *joined) cellSpaces(space regiontree.Space) (spaces [2]regiontree.Space,
 		}
 	}
 	for i, side := range j.sides {
-		if spaces[i] = space; isCellset(side.Cube) {
+		if spaces[i] = space; cubekind.IsCellset(side.Cube) {
 			spaces[i] = regiontree.Space{Dimensions: side.Schema().DimensionNames()}
 		} else { // what only the other side has is generic on this one
 			spaces[i].Dimensions = slices.DeleteFunc(slices.Clone(space.Dimensions), func(name string) bool { return j.lacks(i, formula.QuoteName(name)) })

@@ -8,8 +8,8 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor"
-	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 )
 
 // Monitor is the paper's recurrent crawl. It reads each period from the source once, crawls the
@@ -35,10 +35,8 @@ func Monitor(ctx context.Context, source *sqlstage.Table, params MonitorParams, 
 	}
 	defer func() { err = errors.Join(err, r.close(ctx)) }()
 	options.Output, options.Progress = "", nil // each period's context reports with its name
-	host := monitor.Host{Work: r.work, Join: joinPast, Crawl: func(ctx context.Context, in cube.Cube, c outliers.Crawl) (*cubeio.Cube, error) {
-		return Crawl(ctx, in, CrawlParams{
-			Space: c.Space, Models: c.Models, Thresholds: c.Thresholds, Top: c.Top, KeepRedundant: c.KeepRedundant, Population: PopulationAlways,
-		}, options)
+	host := monitor.Host{Work: r.work, Join: joinPast, Crawl: func(ctx context.Context, in cube.Cube, c crawling.Request) (*cubeio.Cube, error) {
+		return Crawl(ctx, in, paramsOf(c), options)
 	}}
 	result, undelivered := m.Advance(ctx, monitor.Run(days), host)
 	if result == nil {

@@ -9,6 +9,8 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/ram"
 )
 
@@ -35,7 +37,7 @@ func (p CrawlParams) resolve(in cube.Cube) (_ *crawlplan.Resolved, about cubeio.
 	if err != nil {
 		return nil, about, err
 	}
-	about.Operator, about.RankBy, about.Ascending = "crawl", resolved.Top.By, resolved.Top.Ascending
+	about.Operator, about.RankBy, about.Ascending = results.Crawl, resolved.Top.By, resolved.Top.Ascending
 	about.PopulationFirst, about.Docs = resolved.AlwaysPopulation, map[string]string{}
 	for _, column := range resolved.Details() {
 		about.Details = append(about.Details, column.Name)
@@ -49,6 +51,14 @@ func (p CrawlParams) resolve(in cube.Cube) (_ *crawlplan.Resolved, about cubeio.
 		Space: p.Space, Models: question.Models, Thresholds: p.Thresholds, Top: p.Top, KeepRedundant: p.KeepRedundant, Population: string(p.Population),
 	})
 	return resolved, about, err
+}
+
+// paramsOf returns the crawl that an operator asks for.
+func paramsOf(r crawling.Request) CrawlParams {
+	return CrawlParams{
+		Space: r.Space, Models: r.Models, Thresholds: r.Thresholds, Top: r.Top,
+		KeepRedundant: r.KeepRedundant, Population: PopulationAlways,
+	}
 }
 
 // settle lets the models take from the data the settings that were left open.

@@ -21,7 +21,7 @@ func (r *result) clock() (c clock, ok bool) {
 		open := func(c cube.Cell) bool { value, _ := c.Region.Get(d.Name); return value.IsNull() }
 		return (d.Kind == cube.KindDate || d.Kind == cube.KindTimestamp) && !slices.ContainsFunc(r.regions, open)
 	})
-	if r.Operator != "monitor" || i < 0 || len(r.regions) == 0 {
+	if !r.layout().ByPeriod || i < 0 || len(r.regions) == 0 {
 		return c, false
 	}
 	periods, err := calendar.New(r.Schema, r.Dimensions[i].Name, r.setting("grain"), r.setting("zone"))

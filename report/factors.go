@@ -31,7 +31,7 @@ func (r *result) factorWaterfalls() (all []*waterfall) {
 			all = append(all, w)
 		}
 	}
-	if r.Operator == "causes" {
+	if r.layout().AddsUp {
 		add(population, func(name string) float64 {
 			if total, ok := r.Totals[name]; ok {
 				return total

@@ -10,11 +10,13 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
+func (r *result) layout() results.Layout { return results.LayoutOf(r.Operator) }
+
 // finding returns the page's title, its first sentence, and the notes that follow.
 func (r *result) finding(a *alerts) (title, sentence string, notes []string) {
 	metric := cmp.Or(r.setting("metric"), "The metric")
 	switch {
-	case r.Operator == "causes" && len(r.Notes) > 0:
+	case r.layout().FindingFirst && len(r.Notes) > 0:
 		return "Causes of a change", r.Notes[0], r.Notes[1:]
 	case a != nil:
 		if r.Incidents != nil && len(a.Timelines) > 0 {

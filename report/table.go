@@ -38,7 +38,8 @@ type tableData struct {
 
 func (r *result) table() *table {
 	t := &table{Total: len(r.regions), Data: tableData{Signals: []string{}, Numeric: []bool{}, Bindings: []string{}}}
-	t.InUTC = r.Operator == "monitor" && slices.ContainsFunc(r.Dimensions, func(d cube.Column) bool { return d.Kind == cube.KindTimestamp })
+	t.InUTC = r.layout().ByPeriod &&
+		slices.ContainsFunc(r.Dimensions, func(d cube.Column) bool { return d.Kind == cube.KindTimestamp })
 	columns := r.columns()
 	for _, c := range columns {
 		t.Data.Signals, t.Data.Numeric = append(t.Data.Signals, c.name), append(t.Data.Numeric, c.numeric)

@@ -34,7 +34,7 @@ func (r *result) waterfalls() []*waterfall {
 
 func (r *result) causesWaterfall() *waterfall {
 	control, ok := r.Totals["metric_control"]
-	if r.Operator != "causes" || !ok || !r.has("attribution") {
+	if !r.layout().AddsUp || !ok || !r.has("attribution") {
 		return nil
 	}
 	from, to := r.sides()

@@ -65,10 +65,11 @@ func read(ctx context.Context, result *cubeio.Cube, mostRegions int64) (_ *Findi
 	if f.Regions, err = result.Regions(ctx); err != nil {
 		return nil, err
 	}
+	layout := results.LayoutOf(about.Operator)
 	switch {
-	case about.Operator == "causes" && len(f.Notes) > 0: // the operator puts its finding first
+	case layout.FindingFirst && len(f.Notes) > 0:
 		f.Summary, f.Notes = f.Notes[0], f.Notes[1:]
-	case about.Operator == "monitor":
+	case layout.ByPeriod:
 		f.Summary = summarizeMonitor(f)
 	case len(f.Notes) == 0 && !slices.ContainsFunc(f.Regions, func(c cube.Cell) bool { return len(c.Region) > 0 }):
 		f.Notes = []string{whyEmpty(about)}
@@ -97,7 +98,7 @@ func countIfMore(ctx context.Context, result *cubeio.Cube, most int64) (regions 
 // whyEmpty explains a crawl that lists no region beside the population.
 func whyEmpty(about cubeio.About) string {
 	var crawl crawlplan.Record
-	if about.Operator != "crawl" || json.Unmarshal(about.Parameters, &crawl) != nil {
+	if !results.LayoutOf(about.Operator).CrawlRecord || json.Unmarshal(about.Parameters, &crawl) != nil {
 		return "No region is listed."
 	}
 	var thresholds []string

@@ -16,6 +16,8 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 	"github.com/hocabeam/hocabeam/pipeline/internal/twins"
 	"github.com/hocabeam/hocabeam/ram"
@@ -40,8 +42,8 @@ type outlierSearch struct {
 // settleRows finds out whether the rows are totals or events, and in which units they come.
 func (s *outlierSearch) settleRows(ctx context.Context, w *work, in cube.Cube, unit string) error {
 	s.rows, s.Facts = in, facts.Table{Rows: "count(*)", Weight: "count(*)"}
-	table, ok := in.(*sqlstage.Table)
-	if !ok || table.IsCellset() {
+	table, ok := cubekind.BaseTable(in)
+	if !ok {
 		return nil
 	}
 	periods, err := s.Periods(in.Schema())
@@ -97,7 +99,7 @@ func (s *outlierSearch) checkSignals() (err error) {
 	return nil
 }
 
-func crawlParams(c outliers.Crawl) pipeline.CrawlParams {
+func crawlParams(c crawling.Request) pipeline.CrawlParams {
 	return pipeline.CrawlParams{
 		Space: c.Space, Models: c.Models, Thresholds: c.Thresholds, Top: c.Top, KeepRedundant: c.KeepRedundant, Population: pipeline.PopulationAlways,
 	}
@@ -128,7 +130,7 @@ func (s *outlierSearch) run(ctx context.Context, options pipeline.Options) (_ *c
 		defer func() { err = errors.Join(err, draft.Close()) }()
 	}
 	options.Output = ""
-	in := outliers.Input{Rows: s.rows, Crawl: func(ctx context.Context, rows cube.Cube, c outliers.Crawl) (*cubeio.Cube, error) {
+	in := outliers.Input{Rows: s.rows, Crawl: func(ctx context.Context, rows cube.Cube, c crawling.Request) (*cubeio.Cube, error) {
 		return pipeline.Crawl(ctx, rows, crawlParams(c), options)
 	}}
 	result, err := s.find(progress.With(ctx, options.Progress), in)

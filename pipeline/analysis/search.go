@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -61,7 +61,7 @@ func (s Search) rows(ctx context.Context, w *work, in cube.Cube) (cube.Cube, err
 	if err != nil {
 		return nil, err
 	}
-	if table, ok := in.(*sqlstage.Table); ok && table.IsCellset() {
+	if cubekind.IsCellset(in) {
 		w.warn("the input is a stored result, so conditions apply cell by cell, and a cell that its crawl did not list counts as having no rows")
 	}
 	w.review(ctx, in, s.Where)

@@ -20,6 +20,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/input/source"
 	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -169,8 +170,4 @@ func (v value) usualDimensions() []string {
 	return v.dimensions
 }
 
-func (v value) isResult() bool {
-	table, isTable := v.Cube.(*sqlstage.Table)
-	_, isCellset := v.Cube.(cube.Cellset)
-	return isCellset || isTable && table.IsCellset()
-}
+func (v value) isResult() bool { return cubekind.IsCellset(v.Cube) }

@@ -16,6 +16,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor"
 )
 
@@ -164,7 +165,7 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 		return err
 	}
 	tell(options.Note, monitored.notesOnTime(spec.Time)...)
-	table, ok := in.Cube.(*sqlstage.Table)
+	table, ok := cubekind.BaseTable(in.Cube)
 	params := spec.params()
 	params.Source, params.Zone = j.definition(), cmp.Or(params.Zone, options.Zone)
 	params.Holidays = j.locateHolidays(params.Holidays)
@@ -172,7 +173,7 @@ func (j *Job) withMonitor(ctx context.Context, options Options, use func(*sqlsta
 		params.Space.Dimensions = in.dimensions
 	}
 	switch {
-	case !ok || table.IsCellset():
+	case !ok:
 		return fault.Inputf("%s:%d: a monitor reads a table of rows, not a stored cube or baskets", j.file, spec.Cube.line)
 	case params.Space.Dimensions == nil && params.Space.GroupingSets == nil:
 		return fault.Inputf("%s:%d: list the dimensions of the cube %q; a default could change from day to day", j.file, spec.Cube.line, spec.Cube.name)

@@ -25,7 +25,8 @@ func Transactions(ctx context.Context, result *cubeio.Cube, where, weight string
 	if result.About().PopulationFirst {
 		cells = slices.DeleteFunc(cells, func(c cube.Cell) bool { return len(c.Region) == 0 })
 	}
-	if status := slices.Index(result.Schema().MeasureNames(), "status"); result.About().Operator == "monitor" && status >= 0 {
+	byPeriod := results.LayoutOf(result.About().Operator).ByPeriod
+	if status := slices.Index(result.Schema().MeasureNames(), results.Status); byPeriod && status >= 0 {
 		cells = slices.DeleteFunc(cells, func(c cube.Cell) bool { return c.Measures[status].IsNull() }) // a quiet day's population
 	}
 	if where != "" {
@@ -37,7 +38,7 @@ func Transactions(ctx context.Context, result *cubeio.Cube, where, weight string
 		return nil, fault.Inputf("the cube has no region to read as a transaction")
 	}
 	schema := results.Dimensions(result.Schema(), result.About().Details)
-	if result.About().Operator == "monitor" && len(schema.Dimensions) > 0 {
+	if byPeriod && len(schema.Dimensions) > 0 {
 		schema.Dimensions = schema.Dimensions[1:] // the day
 	}
 	return baskets.FromCells(schema, cells, weight)

@@ -15,11 +15,12 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/pipeline/internal/standin"
 	"github.com/hocabeam/hocabeam/pipeline/internal/units"
-	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -35,15 +36,10 @@ type Params struct {
 }
 
 // Survey is a crawl that lists the population first, and keeps redundant regions.
-type Survey struct {
-	Space      regiontree.Space
-	Models     []ram.Model
-	Thresholds []ram.Threshold
-	Top        ram.Top
-}
+type Survey = crawling.Request
 
 // Crawler runs a survey, and keeps its result in memory.
-type Crawler func(ctx context.Context, in cube.Cube, survey Survey) (*cubeio.Cube, error)
+type Crawler = crawling.Func
 
 const (
 	methodScan    = "scan"
@@ -114,7 +110,7 @@ func Ask(ctx context.Context, in cube.Cube, params Params) (*Question, error) {
 
 // Find picks the causes, and returns them in memory. It adds to what about says of the source.
 func (q *Question) Find(ctx context.Context, about cubeio.About, crawler Crawler) (result *cubeio.Cube, err error) {
-	about.Operator, about.RankBy, about.Docs = "causes", q.rankBy(), q.docs()
+	about.Operator, about.RankBy, about.Docs = results.Causes, q.rankBy(), q.docs()
 	if about.Parameters, err = json.Marshal(struct {
 		Params
 		Unit string `json:"unit,omitempty"`

@@ -14,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 )
 
@@ -40,8 +41,8 @@ var choice = regexp.MustCompile(`(?i)\bcase\s|\b(if|nullif)\s*\(`)
 // operands returns the sums that take a blank for 0. An average does not, and a choice such as CASE
 // makes blanks on purpose. A mistake in the metric is left for the analysis to report.
 func (r Request) operands() (sums []formula.Aggregate) {
-	table, ok := r.Rows.(*sqlstage.Table)
-	if !ok || table.IsCellset() {
+	table, ok := cubekind.BaseTable(r.Rows)
+	if !ok {
 		return nil
 	}
 	f, err := formula.Parse(r.Metric, table.Schema())

@@ -5,18 +5,17 @@ package outliers
 
 import (
 	"cmp"
-	"context"
 	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/pipeline/internal/holidays"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/entity"
@@ -61,16 +60,10 @@ type Question struct {
 }
 
 // Crawl is one that lists the population first.
-type Crawl struct {
-	Space         regiontree.Space
-	Models        []ram.Model
-	Thresholds    []ram.Threshold
-	Top           ram.Top
-	KeepRedundant bool
-}
+type Crawl = crawling.Request
 
 // Crawler runs a crawl, and keeps its result in memory.
-type Crawler func(context.Context, cube.Cube, Crawl) (*cubeio.Cube, error)
+type Crawler = crawling.Func
 
 // Periods are those that a question reads.
 type Periods struct {

@@ -12,6 +12,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 )
 
@@ -32,9 +33,9 @@ type StandIn struct {
 // For returns the stand-in of a formula over sums, counts and distinct counts, or of a percentile.
 // A mistake in the metric is left for the analysis to report.
 func For(ctx context.Context, in cube.Cube, metric string, split sides.Split) (StandIn, error) {
-	table, ok := in.(*sqlstage.Table)
+	table, ok := cubekind.BaseTable(in)
 	f, err := formula.Parse(metric, in.Schema())
-	if usable := ok && err == nil && split.Validate() == nil; !usable || table.IsCellset() || f.Additive() {
+	if usable := ok && err == nil && split.Validate() == nil; !usable || f.Additive() {
 		return StandIn{}, nil
 	}
 	values, _, isPercentile := f.Aggregates[0].AsExact().Percentile()
