@@ -14,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 )
@@ -94,6 +95,7 @@ func (w *work) warn(warnings ...string) {
 func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_ *Finding, err error) {
 	w := &work{Options: options}
 	defer func() { err = errors.Join(err, w.Close()) }()
+	ctx = profile.Remember(ctx)
 	q, err := request.prepare(ctx, w, in)
 	if err != nil {
 		return nil, err
@@ -142,6 +144,7 @@ func withoutRepeats(texts []string) (once []string) {
 func Plan(ctx context.Context, in cube.Cube, request Request, options Options) (_ *pipeline.Plan, err error) {
 	w := &work{Options: options}
 	defer func() { err = errors.Join(err, w.Close()) }()
+	ctx = profile.Remember(ctx)
 	q, err := request.prepare(ctx, w, in)
 	if err != nil {
 		return nil, err

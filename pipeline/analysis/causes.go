@@ -6,6 +6,8 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
 )
@@ -83,7 +85,9 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *q
 	if in, err = w.withoutMissing(ctx, in, r.Metric, r.Sides, params.Space); err != nil {
 		return nil, err
 	}
-	w.checkSpelling(ctx, in, params.Space.Dimensions)
+	if table, ok := in.(*sqlstage.Table); ok { // causes may never list a dimension's values, as a crawl does
+		w.warn(profile.Misspellings(ctx, table, params.Space.Dimensions)...)
+	}
 	in = causes.Annotated{Cube: in, Unit: r.Unit, Factors: r.Factors}
 	return &question{
 		name: "causes",

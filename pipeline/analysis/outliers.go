@@ -11,7 +11,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/internal/input/dimensions"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/holidays"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
@@ -120,7 +120,7 @@ func (r OutliersRequest) settleOrWhole(ctx context.Context, w *work, in cube.Cub
 	if err != nil {
 		return nil, space, err
 	}
-	settled, err := search.Settle(ctx, in, space, append([]string{r.Metric, r.Time, r.Unit}, r.Predictors...), dimensions.Compared{Time: r.Time})
+	settled, err := search.Settle(ctx, in, space, append([]string{r.Metric, r.Time, r.Unit}, r.Predictors...), profile.Compared{Time: r.Time})
 	if errors.Is(err, cube.ErrInput) && len(search.Named(space)) == 0 {
 		w.note("Only the whole is tested: " + err.Error())
 		return in, space, nil

@@ -8,7 +8,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
-	"github.com/hocabeam/hocabeam/internal/input/dimensions"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
@@ -86,7 +86,8 @@ func (s Search) settleSides(ctx context.Context, w *work, in cube.Cube, split Si
 	if err != nil {
 		return nil, space, err
 	}
-	settled, err := search.Settle(ctx, in, space, slices.Concat(used, w.measured, []string{split.Test, split.Control}), dimensions.Compared{Sides: sides.Split{Test: split.Test, Control: split.Control}})
+	compared := profile.Compared{Sides: sides.Split{Test: split.Test, Control: split.Control}, Paired: w.measured != nil}
+	settled, err := search.Settle(ctx, in, space, slices.Concat(used, w.measured, []string{split.Test, split.Control}), compared)
 	w.note(settled.Notes...)
 	return settled.Cube, settled.Space, err
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
-	"github.com/hocabeam/hocabeam/internal/input/dimensions"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/internal/input/source"
 	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
@@ -155,7 +155,7 @@ func (e *execution) settleSpace(ctx context.Context, in value, spec spaceSpec, u
 	if spec.MaxDegree == nil && in.isResult() {
 		space.MaxDegree = 0 // every stored cell is reached
 	}
-	settled, err := search.Settle(ctx, in.Cube, space, used, dimensions.Compared{})
+	settled, err := search.Settle(ctx, in.Cube, space, used, profile.Compared{})
 	if !e.rehearsal {
 		tell(e.Note, settled.Notes...)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
 const (
@@ -18,11 +19,7 @@ const (
 	// A column with no more values than fewValues is never binned unasked. Whole numbers that may be
 	// codes need more than manyValues, and one for every ten rows.
 	fewValues, manyValues = 20, 100
-	largestFloat          = "1.7976931348623157e308"
 )
-
-// bucket is the rows whose values share their leading digits.
-type bucket struct{ least, rows float64 }
 
 // bin returns the SQL that labels a column's bins, or "" if it has none.
 func (c *Choice) bin(ctx context.Context, column cube.Column, bins int) (string, error) {
@@ -40,47 +37,36 @@ func (c *Choice) bin(ctx context.Context, column cube.Column, bins int) (string,
 	return fmt.Sprintf("%s WHEN %s <= CAST('inf' AS %s) THEN '%s' END", sql, value, formula.FloatType, names[len(cuts)]), nil // NaN fits no bin
 }
 
-// cuts returns the edges of a column's bins, or none if it is better left as it is. It sees
-// every row, so that their order does not matter.
+// cuts returns the edges of a column's bins, or none if it is better left as it is.
 func (c *Choice) cuts(ctx context.Context, column cube.Column, bins int) ([]float64, error) {
-	engine := c.Table.Engine()
-	dialect := engine.Dialect()
-	finite := fmt.Sprintf("(SELECT x FROM (SELECT CAST(%s AS %s) AS x FROM %s) WHERE abs(x) <= %s)",
-		dialect.QuoteName(column.Name), dialect.Types[cube.KindFloat], c.Table.Source().From, largestFloat)
-	span, err := engine.Query(ctx, "SELECT min(x) AS a, max(x) AS b, count(*) AS n, approx_count_distinct(x) AS d FROM "+finite)
+	described, err := profile.Columns(ctx, c.Table, []cube.Column{column})
 	if err != nil {
 		return nil, err
 	}
-	least, most, rows, distinct := span.Rows[0][0].Float(), span.Rows[0][1].Float(), span.Rows[0][2].Float(), span.Rows[0][3].Float()
-	if rows == 0 || least == most || bins == automatic && distinct < fewValues/2 {
+	numbers := described[0]
+	if numbers.Least == numbers.Most || bins == automatic && numbers.Values < fewValues/2 {
 		return nil, nil
 	}
-	if bins == automatic && column.Kind == cube.KindInt && !namedLikeQuantity(column.Name) && (distinct <= manyValues || 10*distinct < rows) {
-		if distinct > manyValues {
+	repeated := numbers.Values <= manyValues || 10*numbers.Values < numbers.Filled
+	if bins == automatic && profile.MayBeCode(column) && repeated {
+		if numbers.Values > manyValues {
 			c.notef("each value of %q is a slice of its own; if it is a quantity, name it as %s:%d for bins", column.Name, column.Name, defaultBins)
 		}
 		return nil, nil
 	}
-	digits := 3 + max(0, min(12, int(math.Log10(max(-least, most)/2/(most/2-least/2))+0.5))) // more where all values begin alike
-	counted, err := engine.Query(ctx, fmt.Sprintf("SELECT min(x) AS a, count(*) AS n FROM "+
-		"(SELECT x, floor(log10(greatest(abs(x), 1e-200))) AS e FROM %s) GROUP BY e, floor(x / pow(10, e - %d))", finite, digits-1))
-	if err != nil || bins == automatic && len(counted.Rows) <= fewValues {
+	histogram, err := profile.Histogram(ctx, c.Table, numbers)
+	if err != nil || bins == automatic && len(histogram) <= fewValues {
 		return nil, err
 	}
-	histogram := make([]bucket, len(counted.Rows))
-	for i, row := range counted.Rows {
-		histogram[i] = bucket{row[0].Float(), row[1].Float()}
-	}
-	slices.SortFunc(histogram, func(a, b bucket) int { return cmp.Compare(a.least, b.least) })
-	return edges(histogram, rows, cmp.Or(bins, defaultBins)), nil
+	return edges(histogram, numbers.Filled, cmp.Or(bins, defaultBins)), nil
 }
 
 // edges returns round numbers that cut the rows into about equal parts. A value that fills more
 // than a part leaves fewer of them.
-func edges(histogram []bucket, rows float64, bins int) (cuts []float64) {
+func edges(histogram []profile.Bucket, rows float64, bins int) (cuts []float64) {
 	below := make([]float64, len(histogram))
 	for i := 1; i < len(histogram); i++ {
-		below[i] = below[i-1] + histogram[i-1].rows
+		below[i] = below[i-1] + histogram[i-1].Rows
 	}
 	first := func(share float64) int { // the first bucket with so many rows below it
 		i, _ := slices.BinarySearch(below, share*rows/float64(bins))
@@ -88,8 +74,8 @@ func edges(histogram []bucket, rows float64, bins int) (cuts []float64) {
 	}
 	const slack = 0.15 // of a bin, for the sake of a rounder edge
 	for k := 1.0; k < float64(bins) && len(histogram) > 1; k++ {
-		ideal := histogram[first(k)].least
-		cut := roundest(histogram[first(k-slack)].least, ideal, histogram[max(first(k), first(k+slack)-1)].least)
+		ideal := histogram[first(k)].Least
+		cut := roundest(histogram[first(k-slack)].Least, ideal, histogram[max(first(k), first(k+slack)-1)].Least)
 		if len(cuts) == 0 || cut > cuts[len(cuts)-1] {
 			cuts = append(cuts, cut)
 		}

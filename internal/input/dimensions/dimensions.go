@@ -11,7 +11,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
 // Choice is the dimensions of a crawl.
@@ -28,7 +28,9 @@ type Choice struct {
 //
 // Without names it picks the columns that look categorical, but for those that the used column
 // names, conditions and formulas mention, and those that only restate what is compared.
-func Choose(ctx context.Context, table *sqlstage.Table, named, used []string, compared Compared) (Choice, error) {
+func Choose(
+	ctx context.Context, table *sqlstage.Table, named, used []string, compared profile.Compared,
+) (Choice, error) {
 	choice := Choice{Table: table}
 	if len(named) == 0 {
 		err := choice.pick(ctx, unused(table.Schema().Dimensions, used), compared)
@@ -47,7 +49,7 @@ func Choose(ctx context.Context, table *sqlstage.Table, named, used []string, co
 			return choice, fault.Inputf("the dimension %q of a stored cube cannot be binned, as its cells are never added up", column.Name)
 		}
 		choice.Names = append(choice.Names, column.Name)
-		if bins == exact || !column.Kind.Numeric() || table.IsCellset() || bins == automatic && namedLikeCode(column.Name) && column.Kind == cube.KindInt {
+		if bins == exact || !column.Kind.Numeric() || table.IsCellset() || bins == automatic && profile.IsCode(column) {
 			continue
 		}
 		label, err := choice.bin(ctx, column, bins)
@@ -93,14 +95,7 @@ func parse(schema cube.Schema, text string) (cube.Column, int, error) {
 }
 
 func unused(columns []cube.Column, used []string) []cube.Column {
-	mentioned := slices.Clone(used)
-	for _, text := range used {
-		names, _ := formula.Names(text) // text that does not split is reported where it is used
-		mentioned = append(mentioned, names...)
-	}
-	return slices.DeleteFunc(slices.Clone(columns), func(column cube.Column) bool {
-		return slices.ContainsFunc(mentioned, func(name string) bool { return strings.EqualFold(name, column.Name) })
-	})
+	return slices.DeleteFunc(slices.Clone(columns), func(c cube.Column) bool { return profile.Mentions(used, c.Name) })
 }
 
 func (c *Choice) notef(format string, args ...any) {

@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
 func orders(t *testing.T) *sqlstage.Table {
@@ -37,13 +38,13 @@ func orders(t *testing.T) *sqlstage.Table {
 
 func TestDefaults(t *testing.T) {
 	table := orders(t)
-	choice, err := Choose(t.Context(), table, nil, []string{"sum(price)", "IS_TEST"}, Compared{})
+	choice, err := Choose(t.Context(), table, nil, []string{"sum(price)", "IS_TEST"}, profile.Compared{})
 	want := "dimensions: Country, store_id, cdn; left out as like ids: Order ID, token; " +
 		"left out as numbers or times: age, qty, lat, tip, day, late; left out as constant: source"
 	if err != nil || !slices.Equal(choice.Names, []string{"Country", "store_id", "cdn"}) || !strings.HasPrefix(choice.Notes[0], want) {
 		t.Errorf("got %q, %q, %v", choice.Names, choice.Notes, err)
 	}
-	if _, err := Choose(t.Context(), table, nil, []string{"country = store_id or cdn or is_test"}, Compared{}); !errors.Is(err, cube.ErrInput) {
+	if _, err := Choose(t.Context(), table, nil, []string{"country = store_id or cdn or is_test"}, profile.Compared{}); !errors.Is(err, cube.ErrInput) {
 		t.Errorf("with nothing categorical left, got %v", err)
 	}
 }
@@ -59,7 +60,7 @@ func TestBins(t *testing.T) {
 		"qty":   "0: 334; 1: 333; 2: 333",
 		"qty:3": "1: 333; 2 and over: 333; under 1: 334",
 	} {
-		choice, err := Choose(t.Context(), table, []string{named}, nil, Compared{})
+		choice, err := Choose(t.Context(), table, []string{named}, nil, profile.Compared{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -82,12 +83,12 @@ func TestNamesThatNeedNoQuery(t *testing.T) {
 	if err := table.Close(); err != nil { // any query now fails
 		t.Fatal(err)
 	}
-	choice, err := Choose(t.Context(), table, []string{"country", " order id", "age:exact", "day", "Country"}, nil, Compared{})
+	choice, err := Choose(t.Context(), table, []string{"country", " order id", "age:exact", "day", "Country"}, nil, profile.Compared{})
 	if err != nil || !slices.Equal(choice.Names, []string{"Country", "Order ID", "age", "day"}) || len(choice.Notes) > 0 {
 		t.Errorf("got %q, %q, %v", choice.Names, choice.Notes, err)
 	}
 	for _, wrong := range [][]string{{"contry"}, {"country:3"}, {"age:1"}, {"age:many"}} {
-		if _, err := Choose(t.Context(), table, wrong, nil, Compared{}); !errors.Is(err, cube.ErrInput) {
+		if _, err := Choose(t.Context(), table, wrong, nil, profile.Compared{}); !errors.Is(err, cube.ErrInput) {
 			t.Errorf("%q: got %v", wrong, err)
 		}
 	}

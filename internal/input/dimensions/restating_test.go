@@ -8,6 +8,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
 func TestColumnsThatRestateTheQuestion(t *testing.T) {
@@ -19,7 +20,7 @@ func TestColumnsThatRestateTheQuestion(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for compared, want := range map[Compared]string{
+	for compared, want := range map[profile.Compared]string{
 		{}:             "[month weekday shop release arm]",
 		{Time: "sold"}: "[shop release arm]",
 		{Time: "day"}:  "[shop release arm]",
@@ -33,7 +34,7 @@ func TestColumnsThatRestateTheQuestion(t *testing.T) {
 			t.Errorf("%v: got %s, %v; want %s", compared, got, err, want)
 		}
 	}
-	named, err := Choose(t.Context(), table, []string{"month"}, nil, Compared{Time: "day"})
+	named, err := Choose(t.Context(), table, []string{"month"}, nil, profile.Compared{Time: "day"})
 	if err != nil || len(named.Names) != 1 {
 		t.Errorf("a dimension that was named gave %v, %v", named.Names, err)
 	}

@@ -24,7 +24,12 @@ func StepsOf(ctx context.Context, table *sqlstage.Table, dimension string) (s St
 	if !strings.HasPrefix(table.Label(dimension), "CASE WHEN "+s.value()+" < ") {
 		return s, nil
 	}
-	_, column, err := withColumn(ctx, table, s.value())
+	const unbinned = "hocabeam_unbinned"
+	probe, err := table.Define(ctx, sqlstage.Definition{Columns: []sqlstage.Derived{{Name: unbinned, SQL: s.value()}}})
+	if err != nil {
+		return s, err
+	}
+	column, err := probe.Schema().Dimension(unbinned)
 	if err != nil || !column.Kind.Numeric() {
 		return s, err
 	}

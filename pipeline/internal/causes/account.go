@@ -1,13 +1,13 @@
 package causes
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 	"github.com/hocabeam/hocabeam/pipeline/internal/twins"
@@ -56,25 +56,10 @@ func (q *query) account(ctx context.Context, table *sqlstage.Table, a *answer) (
 
 // denseDimensions returns as many dimensions as leave each combination some rows on both sides,
 // those with the fewest values first. In finer leaves every change would be one of mix.
-func (q *query) denseDimensions(ctx context.Context, table *sqlstage.Table, a *answer) (dense []string, err error) {
-	names := q.dimensionNames()
-	counts := make([]string, len(names))
-	for i, name := range names {
-		counts[i] = "approx_count_distinct(" + regionsql.Value(table, name) + ")"
-	}
-	rows, err := regionsql.Select(ctx, table, counts, "")
-	if err != nil {
-		return nil, err
-	}
-	width := func(name string) float64 { return max(1, rows[0][slices.Index(names, name)].Float()) }
+func (q *query) denseDimensions(ctx context.Context, table *sqlstage.Table, a *answer) ([]string, error) {
 	const mostStrata, rowsPerStratum = 20_000, 20
 	room := min(mostStrata, min(a.whole.Rows[leafmodel.Test], a.whole.Rows[leafmodel.Control])/rowsPerStratum)
-	for _, name := range slices.SortedStableFunc(slices.Values(names), func(a, b string) int { return cmp.Compare(width(a), width(b)) }) {
-		if room /= width(name); room >= 1 {
-			dense = append(dense, name)
-		}
-	}
-	return dense, nil
+	return profile.Coarsest(ctx, table, q.dimensionNames(), room)
 }
 
 // nameSimply gives each cause the simplest name of its rows, and returns their other names.

@@ -17,10 +17,10 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/pipeline/internal/standin"
-	"github.com/hocabeam/hocabeam/pipeline/internal/units"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -68,7 +68,7 @@ func (p Params) settled() (Params, error) {
 // Annotated is a cube with what the user has said of it beyond the parameters.
 type Annotated struct {
 	cube.Cube
-	// Unit is as in [units.Request], and Factors are as [factors.Parse] reads them.
+	// Unit is as in [profile.Request], and Factors are as [factors.Parse] reads them.
 	Unit    string
 	Factors []string
 }
@@ -97,7 +97,7 @@ func Ask(ctx context.Context, in cube.Cube, params Params) (*Question, error) {
 	if err != nil {
 		return nil, err
 	}
-	if q.unit = source.Unit; q.unit != "" && !strings.EqualFold(q.unit, units.None) {
+	if q.unit = source.Unit; q.unit != "" && !strings.EqualFold(q.unit, profile.NoUnit) {
 		if _, err := source.Schema().Dimension(q.unit); err != nil {
 			return nil, fmt.Errorf("the unit: %w", err)
 		}

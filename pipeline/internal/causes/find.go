@@ -7,7 +7,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/pipeline/internal/units"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
 // find weighs each region by the evidence that there is of its noise. Regions are first held against
@@ -46,7 +46,7 @@ func (q *query) inspect(ctx context.Context, in cube.Cube) (*events, error) {
 	if e == nil || err != nil {
 		return nil, err
 	}
-	shape, err := units.Find(ctx, table, units.Request{
+	shape, err := profile.ShapeOf(ctx, table, profile.Request{
 		Part:       q.split().Attribute(),
 		Dimensions: q.dimensionNames(),
 		Skip:       []string{q.Metric},

@@ -10,9 +10,9 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
-	"github.com/hocabeam/hocabeam/pipeline/internal/units"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/timeseries"
 )
@@ -161,6 +161,6 @@ func (m *Monitor) areTotals(ctx context.Context, window *sqlstage.Table, rows st
 	if err != nil || len(counts.Rows) == 0 || counts.Rows[0][0].Float() > mostMerged {
 		return false, err
 	}
-	shape, err := units.Find(ctx, window, units.Request{Part: m.layout.Calendar.Column, Dimensions: m.layout.DimensionNames(), Unit: units.None})
+	shape, err := profile.ShapeOf(ctx, window, profile.Request{Part: m.layout.Calendar.Column, Dimensions: m.layout.DimensionNames(), Unit: profile.NoUnit})
 	return shape.Totals, err
 }

@@ -16,10 +16,10 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/notify"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
-	"github.com/hocabeam/hocabeam/pipeline/internal/units"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -173,7 +173,7 @@ func (j Job) grouping(schema cube.Schema) (g history.Grouping, err error) {
 	if g.Calendar, err = calendar.New(schema, g.Time.Name, j.Grain, j.Zone); err != nil {
 		return g, err
 	}
-	if j.Unit != "" && !strings.EqualFold(j.Unit, units.None) {
+	if j.Unit != "" && !strings.EqualFold(j.Unit, profile.NoUnit) {
 		if _, err := schema.Dimension(j.Unit); err != nil {
 			return g, fmt.Errorf("the unit: %w", err)
 		}

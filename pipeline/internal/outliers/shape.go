@@ -9,8 +9,8 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
-	"github.com/hocabeam/hocabeam/pipeline/internal/units"
 )
 
 // Shape is what a table's rows are. A monitor's state keeps it.
@@ -28,11 +28,11 @@ const mostCutting = 12
 // FindShape looks at the rows of the window and the tested periods. The unit is the user's
 // choice, if any. It also returns a note for the user.
 func FindShape(ctx context.Context, rows *sqlstage.Table, periods calendar.Calendar, dimensions []string, metric, unit string) (Shape, string, error) {
-	request := units.Request{Part: periods.Column, Dimensions: dimensions, Skip: []string{metric}, Unit: unit}
+	request := profile.Request{Part: periods.Column, Dimensions: dimensions, Skip: []string{metric}, Unit: unit}
 	if periods.Grain != calendar.Step {
 		request.Grain, request.Zone = unitGrain(periods), periods.Zone.String()
 	}
-	found, err := units.Find(ctx, rows, request)
+	found, err := profile.ShapeOf(ctx, rows, request)
 	shape := Shape{Totals: found.Totals, Unit: found.Unit}
 	if err != nil || shape.Unit == "" {
 		return shape, found.Note, err

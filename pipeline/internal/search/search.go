@@ -15,6 +15,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/intent"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/input/dimensions"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -77,7 +78,7 @@ func Named(space regiontree.Space) []string {
 
 // Settle gives a space its dimensions. The columns that the used formulas and conditions name
 // are not among the default ones, nor are those that only restate what is compared.
-func Settle(ctx context.Context, in cube.Cube, space regiontree.Space, used []string, compared dimensions.Compared) (Settled, error) {
+func Settle(ctx context.Context, in cube.Cube, space regiontree.Space, used []string, compared profile.Compared) (Settled, error) {
 	named := Named(space)
 	switch table, isTable := in.(*sqlstage.Table); {
 	case space.GroupingSets != nil && len(named) == 0:

@@ -11,13 +11,13 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
-	"github.com/hocabeam/hocabeam/internal/input/dimensions"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
 // columns proposes the parts of a question.
 type columns struct {
 	table *sqlstage.Table
-	dimensions.Roles
+	profile.Roles
 }
 
 // mostTried is how many columns are tried for one part, as each costs a query or more.
@@ -121,7 +121,7 @@ func (c columns) conditions(ctx context.Context) (ways []completion) {
 func (c columns) metric(ctx context.Context) string {
 	for _, name := range usable(c.Amounts) {
 		metric := "sum(" + c.written(ctx, name) + ")"
-		if dimensions.NamedLikeLevel(name) {
+		if profile.NamedLikeLevel(name) {
 			metric = "avg" + strings.TrimPrefix(metric, "sum")
 		}
 		view, err := c.table.View(ctx, nil, cube.Features{Measures: []string{metric}})

@@ -10,7 +10,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/internal/input/dimensions"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
@@ -72,7 +72,7 @@ func Lacking(request analysis.Request) string {
 // Flags returns the flags that complete a request. It has planned the analysis with them, and
 // prefers those that raise no warning. If none will do, the error says why.
 func Flags(ctx context.Context, table *sqlstage.Table, request analysis.Request) ([]string, error) {
-	roles, err := dimensions.RolesOf(ctx, table)
+	roles, err := profile.RolesOf(ctx, table)
 	if err != nil {
 		return nil, err
 	}

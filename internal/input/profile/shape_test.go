@@ -1,15 +1,15 @@
 //go:build cgo
 
-package units_test
+package profile_test
 
 import (
 	"strings"
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
-	"github.com/hocabeam/hocabeam/pipeline/internal/units"
 )
 
 // In lines, a basket is 4 rows on one of 60 days, and a visit is two baskets.
@@ -23,18 +23,18 @@ func timed(seconds string) string {
 	return "SELECT TIMESTAMP '2024-01-01' + to_seconds(" + seconds + ") AS day, 'p' || hash(i, 1) % 2 AS product, 's' || hash(i, 2) % 2 AS shop FROM range(3000) t(i)"
 }
 
-func TestFind(t *testing.T) {
+func TestShapeOf(t *testing.T) {
 	engine := modeltest.Open(t, testenv.File(t, "empty.csv", "a\n1\n")).Engine()
-	sides := units.Request{Part: "day >= '2024-01-31'", Dimensions: []string{"product", "shop"}}
-	with := func(change func(*units.Request)) units.Request {
+	sides := profile.Request{Part: "day >= '2024-01-31'", Dimensions: []string{"product", "shop"}}
+	with := func(change func(*profile.Request)) profile.Request {
 		request := sides
 		change(&request)
 		return request
 	}
-	days := with(func(r *units.Request) { r.Part, r.Grain = "day", "day" })
+	days := with(func(r *profile.Request) { r.Part, r.Grain = "day", "day" })
 	for name, c := range map[string]struct {
 		sql     string
-		request units.Request
+		request profile.Request
 		unit    string
 		totals  bool
 	}{
@@ -42,16 +42,16 @@ func TestFind(t *testing.T) {
 		"baskets by day":    {lines + ", i // 4 AS x FROM range(4000) t(i)", days, "x", false},
 		"the coarser":       {lines + ", i // 4 AS x, 'v' || i // 8 AS y FROM range(4000) t(i)", sides, "y", false},
 		"a few strays":      {lines + ", (i + CAST(i % 200 = 7 AS INT)) // 4 AS x FROM range(4000) t(i)", sides, "x", false},
-		"skipped":           {lines + ", i // 4 AS x FROM range(4000) t(i)", with(func(r *units.Request) { r.Skip = []string{"sum(X)"} }), "", false},
-		"none":              {lines + ", i // 4 AS x FROM range(4000) t(i)", with(func(r *units.Request) { r.Unit = "none" }), "", false},
-		"named":             {lines + " FROM range(4000) t(i)", with(func(r *units.Request) { r.Unit = "SHOP" }), "shop", false},
-		"pairs by chance":   {lines + ", hash(i, 3) % 2000 AS x FROM range(4000) t(i)", with(func(r *units.Request) { r.Part = "day = '2024-01-31'" }), "", false},
+		"skipped":           {lines + ", i // 4 AS x FROM range(4000) t(i)", with(func(r *profile.Request) { r.Skip = []string{"sum(X)"} }), "", false},
+		"none":              {lines + ", i // 4 AS x FROM range(4000) t(i)", with(func(r *profile.Request) { r.Unit = "none" }), "", false},
+		"named":             {lines + " FROM range(4000) t(i)", with(func(r *profile.Request) { r.Unit = "SHOP" }), "shop", false},
+		"pairs by chance":   {lines + ", hash(i, 3) % 2000 AS x FROM range(4000) t(i)", with(func(r *profile.Request) { r.Part = "day = '2024-01-31'" }), "", false},
 		"the day as text":   {lines + ", strftime(day, '%d %b') AS x FROM range(2000) t(i)", sides, "", false},
 		"the same, by day":  {lines + ", strftime(day, '%d %b') AS x FROM range(2000) t(i)", days, "", false},
 		"totals":            {grid + " FROM range(6000) t(i)", sides, "", true},
 		"totals with holes": {grid + " FROM range(6000) t(i) WHERE hash(i) % 2 = 0", days, "", true},
 		"many totals":       {grid + " FROM range(120000) t(i)", sides, "", true},
-		"a key left out":    {grid + " FROM range(6000) t(i)", with(func(r *units.Request) { r.Dimensions = []string{"shop"} }), "", true},
+		"a key left out":    {grid + " FROM range(6000) t(i)", with(func(r *profile.Request) { r.Dimensions = []string{"shop"} }), "", true},
 		"dense events":      {grid + " FROM (SELECT CAST(hash(j) % 6000 AS INT) AS i FROM range(6000) t(j))", sides, "", false},
 		"a log":             {timed("hash(i) % 4000000"), days, "", false},
 		"a row an hour":     {timed("3600 * i + hash(i) % 20"), days, "", true},
@@ -61,7 +61,7 @@ func TestFind(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		shape, err := units.Find(t.Context(), table, c.request)
+		shape, err := profile.ShapeOf(t.Context(), table, c.request)
 		if err != nil || shape.Unit != c.unit || shape.Totals != c.totals {
 			t.Errorf("%s: got %+v, %v; want the unit %q and totals %v", name, shape, err, c.unit, c.totals)
 		}

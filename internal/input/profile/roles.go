@@ -1,7 +1,6 @@
-package dimensions
+package profile
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -29,21 +28,25 @@ func RolesOf(ctx context.Context, table *sqlstage.Table) (Roles, error) {
 	columns := slices.DeleteFunc(slices.Clone(table.Schema().Dimensions), func(column cube.Column) bool {
 		return slices.Contains(table.Source().Aside, column.Name)
 	})
-	spreads, err := (&Choice{Table: table}).sample(ctx, columns)
+	described, err := Columns(ctx, table, keep(columns, mayBeCategory))
 	if err != nil {
 		return Roles{}, err
+	}
+	counts := map[string]Column{}
+	for _, c := range described {
+		counts[c.Name] = c
 	}
 	roles := Roles{Amounts: table.Schema().MeasureNames()}
 	var namedTimes []string
 	for _, column := range columns {
-		switch v := judge(column, spreads[column.Name]); {
+		switch v := counts[column.Name].role(); {
 		case column.Kind == cube.KindDate || column.Kind == cube.KindTimestamp:
 			roles.Times = append(roles.Times, column.Name)
 		case column.Kind != cube.KindFloat && endsIn(column.Name, periodWords) && !slices.Contains(words(column.Name), "per"):
 			namedTimes = append(namedTimes, column.Name)
-		case v == quantity && column.Kind.Numeric() && !namedLikeCode(column.Name):
+		case v == Quantity && column.Kind.Numeric() && !namedLikeCode(column.Name):
 			roles.Amounts = append(roles.Amounts, column.Name)
-		case v == categorical:
+		case v == Category:
 			roles.Categories = append(roles.Categories, column.Name)
 		}
 	}
@@ -52,6 +55,6 @@ func RolesOf(ctx context.Context, table *sqlstage.Table) (Roles, error) {
 		return slices.Index([]bool{namedLikeQuantity(name) && !NamedLikeLevel(name), !NamedLikeLevel(name), true}, true)
 	}
 	slices.SortStableFunc(roles.Amounts, func(a, b string) int { return unlikeness(a) - unlikeness(b) })
-	slices.SortStableFunc(roles.Categories, func(a, b string) int { return cmp.Compare(spreads[a].distinct, spreads[b].distinct) })
+	slices.SortStableFunc(roles.Categories, func(a, b string) int { return byValues(counts[a], counts[b]) })
 	return roles, nil
 }

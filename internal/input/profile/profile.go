@@ -1,0 +1,139 @@
+// Package profile learns what a table's columns and rows are like, so that a question can have
+// defaults. Each fact is computed when it is first asked for, from just the columns that it needs.
+// No fact depends on the order of the rows: it comes from all of them, or from a sample by value.
+//
+// The queries only count. What the counts mean is decided by plain functions beside them.
+package profile
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
+)
+
+const (
+	// sampleRows is the size of a table that is cheap to look at in any way.
+	sampleRows = 100_000
+	// aggregatesPerQuery bounds a query's memory, as each distinct count keeps a hash table.
+	aggregatesPerQuery = 150
+)
+
+// relation is rows to ask about. Its SQL is in the engine's dialect.
+type relation struct {
+	*sqlstage.Table
+	from string
+}
+
+func relationOf(table *sqlstage.Table) relation { return relation{table, table.Source().From} }
+
+// with adds a column for a user's SQL. Its name must need no quotes.
+func with(ctx context.Context, table *sqlstage.Table, name, sql string) (relation, cube.Column, error) {
+	table, err := table.Define(ctx, sqlstage.Definition{Columns: []sqlstage.Derived{{Name: name, SQL: sql}}})
+	if err != nil {
+		return relation{}, cube.Column{}, err
+	}
+	column, err := table.Schema().Dimension(name)
+	return relationOf(table), column, err
+}
+
+func (r relation) where(condition string) relation {
+	return relation{r.Table, "(SELECT * FROM " + r.from + " WHERE " + condition + ")"}
+}
+
+// value is a column in the one type that stands for its kind, which every engine can group by.
+func (r relation) value(c cube.Column) string {
+	dialect := r.Engine().Dialect()
+	return "CAST(" + dialect.QuoteName(c.Name) + " AS " + dialect.Types[c.Kind] + ")"
+}
+
+func (r relation) values(columns []Column) (values []string) {
+	for _, c := range columns {
+		values = append(values, r.value(c.Column))
+	}
+	return values
+}
+
+func (r relation) query(ctx context.Context, format string, args ...any) ([][]cube.Value, error) {
+	result, err := r.Engine().Query(ctx, fmt.Sprintf(format, args...))
+	if err != nil {
+		return nil, err
+	}
+	return result.Rows, nil
+}
+
+// aggregate computes the same aggregates of each value, for which $ stands, in as few scans as may be.
+// The sum or the least of no rows is 0.
+func (r relation) aggregate(ctx context.Context, values []string, aggregates ...string) ([][]float64, error) {
+	var numbers []float64
+	for batch := range slices.Chunk(values, aggregatesPerQuery/len(aggregates)) {
+		var selected []string
+		for _, value := range batch {
+			for _, aggregate := range aggregates {
+				selected = append(selected, fmt.Sprint(strings.ReplaceAll(aggregate, "$", value), " AS a", len(selected)))
+			}
+		}
+		rows, err := r.query(ctx, "SELECT %s FROM %s", strings.Join(selected, ", "), r.from)
+		if err != nil {
+			return nil, err
+		}
+		for _, number := range rows[0] {
+			if number.IsNull() {
+				number = cube.Int(0)
+			}
+			numbers = append(numbers, number.Float())
+		}
+	}
+	return slices.Collect(slices.Chunk(numbers, len(aggregates))), nil
+}
+
+// numbers computes aggregates of a subquery.
+func (r relation) numbers(ctx context.Context, subquery string, aggregates ...string) ([]float64, error) {
+	numbers, err := relation{r.Table, "(" + subquery + ")"}.aggregate(ctx, aggregates, "$")
+	return slices.Concat(numbers...), err
+}
+
+// sample keeps about [sampleRows] rows: all those that have one of the least values of the widest column.
+func (r relation) sample(ctx context.Context, columns []Column) (relation, error) {
+	columns = keep(columns, func(c Column) bool { return isLabel(c.Column) && r.Label(c.Name) == "" && c.Values > 0 })
+	if len(columns) == 0 || columns[0].Rows <= sampleRows {
+		return r, nil
+	}
+	widest := slices.MaxFunc(columns, byValues)
+	value := r.value(widest.Column)
+	last, err := r.query(ctx, "SELECT max(v) AS v FROM "+
+		"(SELECT DISTINCT %[1]s AS v FROM %[2]s WHERE %[1]s IS NOT NULL ORDER BY v LIMIT %[3]d)",
+		value, r.from, int(math.Ceil(widest.Values*sampleRows/widest.Rows)))
+	if err != nil {
+		return r, err
+	}
+	bound := last[0][0].String()
+	if widest.Kind == cube.KindText {
+		bound = r.Engine().Dialect().QuoteString(bound)
+	}
+	return r.where(value + " <= " + bound), nil
+}
+
+// Mentions reports whether a column is one of the texts, or is named in one that is a formula or a condition.
+func Mentions(texts []string, column string) bool {
+	return slices.ContainsFunc(texts, func(text string) bool {
+		names, _ := formula.Names(text) // text that does not split is reported where it is used
+		return slices.ContainsFunc(append(names, text), func(name string) bool { return strings.EqualFold(name, column) })
+	})
+}
+
+func isTime(c cube.Column) bool { return c.Kind == cube.KindDate || c.Kind == cube.KindTimestamp }
+
+func isLabel(c cube.Column) bool { return c.Kind == cube.KindText || c.Kind == cube.KindInt }
+
+func byValues(a, b Column) int { return cmp.Compare(a.Values, b.Values) }
+
+func keep[T any](all []T, wanted func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(all), func(x T) bool { return !wanted(x) })
+}

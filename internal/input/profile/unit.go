@@ -1,0 +1,80 @@
+package profile
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+)
+
+const (
+	// A unit has at least fewestUnits values, and unitsPerPart for each part. It also has more
+	// values than rows to a value, or else plentyOfUnits.
+	fewestUnits, unitsPerPart, plentyOfUnits = 20, 4, 500
+	// leastRows is the mean number of rows of a unit below which the rows may as well stand alone.
+	leastRows = 1.1
+	// mostMixing is how far units may spread over the parts, beside rows dealt at random. A
+	// session can run past midnight.
+	mostMixing = 0.15
+	// leastMixing is the mixing, in rows, that chance must give for its absence to mean something.
+	leastMixing = 8
+)
+
+// clustering is how a column's values lie in the parts, which are the sides or the periods.
+type clustering struct {
+	// apart is the chance that two rows lie in different parts.
+	parts, apart float64
+	// mixing adds up each value's rows times the Gini impurity of their parts. For a value in one
+	// part that is 0, and for n rows dealt at random its mean is (n-1) times apart.
+	mixing float64
+}
+
+func enoughUnits(c Column) float64 { return max(fewestUnits, min(plentyOfUnits, math.Sqrt(c.Rows))) }
+
+// isUnit reports whether a column's values, counted exactly, tie rows together.
+func (k clustering) isUnit(c Column) bool {
+	byChance := (c.Filled - c.Values) * k.apart
+	return c.Values >= max(enoughUnits(c), unitsPerPart*k.parts) &&
+		c.Filled >= max(c.Rows/2, leastRows*c.Values) &&
+		byChance >= leastMixing &&
+		k.mixing <= mostMixing*byChance
+}
+
+// unit returns the coarsest column that ties rows together, and is not just the name of a day or an
+// hour. If orders lie in sessions, it is the sessions that come by chance.
+func (s *survey) unit(ctx context.Context) (string, error) {
+	candidates := keep(s.labels, func(c Column) bool { return !Mentions(s.Skip, c.Name) && c.Values >= enoughUnits(c)/2 })
+	if len(candidates) == 0 {
+		return "", nil
+	}
+	parts, err := s.numbers(ctx, fmt.Sprintf("SELECT %s AS p, count(*) AS n FROM %s GROUP BY 1", s.part, s.parted.from),
+		"count(*)", "1 - sum(pow(n, 2)) / pow(sum(n), 2)")
+	if err != nil {
+		return "", err
+	}
+	var units []Column
+	for _, c := range candidates {
+		byValue := fmt.Sprintf("SELECT sum(n) AS total, sum(pow(n, 2)) AS squares FROM "+
+			"(SELECT %s AS v, %s AS p, count(*) AS n FROM %s GROUP BY 1, 2) WHERE v IS NOT NULL GROUP BY v",
+			s.value(c.Column), s.part, s.parted.from)
+		n, err := s.numbers(ctx, byValue, "count(*)", "sum(total - squares / total)")
+		if err != nil {
+			return "", err
+		}
+		c.Values = n[0]
+		if (clustering{parts: parts[0], apart: parts[1], mixing: n[1]}).isUnit(c) {
+			units = append(units, c)
+		}
+	}
+	if len(units) > 0 && s.clock.Name != "" {
+		ofTime, err := determined(ctx, s.Table, units, s.clock.Name)
+		if err != nil {
+			return "", err
+		}
+		units = keep(units, func(c Column) bool { return !slices.Contains(ofTime, c) })
+	}
+	if len(units) == 0 {
+		return "", nil
+	}
+	return slices.MinFunc(units, byValues).Name, nil
+}
