@@ -181,14 +181,24 @@ func (w countingWriter) Write(p []byte) (int, error) {
 func (s *server) list(w http.ResponseWriter, r *http.Request, bucket string) int {
 	query := r.URL.Query()
 	prefix, names := query.Get("prefix"), []string{}
-	_ = filepath.WalkDir(bucket, func(path string, _ fs.DirEntry, _ error) error {
-		name := s.describe(bucket, path)["name"]
+	// All tests share the bucket, so only what can match is walked.
+	start := filepath.Join(bucket, prefix[:strings.LastIndex(prefix, "/")+1])
+	_ = filepath.WalkDir(start, func(path string, entry fs.DirEntry, _ error) error {
+		if entry == nil || entry.IsDir() {
+			return nil
+		}
+		name := filepath.ToSlash(strings.TrimPrefix(path, bucket))[1:]
 		rest, below := strings.CutPrefix(name, prefix)
-		if folder, _, deep := strings.Cut(rest, "/"); deep && query.Get("delimiter") != "" {
+		folder, _, deep := strings.Cut(rest, "/")
+		rolledUp := deep && query.Get("delimiter") != ""
+		if rolledUp {
 			name = prefix + folder + "/"
 		}
 		if below && name > query.Get("pageToken") {
 			names = append(names, name)
+		}
+		if rolledUp {
+			return fs.SkipDir // one file shows that the folder is there
 		}
 		return nil
 	})
