@@ -31,6 +31,8 @@ type CausesParams struct {
 //
 // Crawls on the runner survey the cube, and the causes are picked from their results in this process.
 func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Options) (result *cubeio.Cube, err error) {
+	ctx, spelling := options.spelling(ctx, params)
+	defer spelling.Apply(&err)
 	ctx = progress.With(ctx, options.Progress)
 	options.Runner.Notify = progress.Once(options.Runner.Notify)
 	question, err := causes.Ask(ctx, in, causes.Params(params))
@@ -55,6 +57,8 @@ func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Opti
 
 // PlanCauses checks the parameters and says what [Causes] would do. For a sum or a ratio of sums it reads no rows.
 func PlanCauses(ctx context.Context, in cube.Cube, params CausesParams, options Options) (plan *Plan, err error) {
+	ctx, spelling := options.spelling(ctx, params)
+	defer spelling.Apply(&err)
 	question, err := causes.Ask(ctx, in, causes.Params(params))
 	if err != nil {
 		return nil, err

@@ -49,7 +49,9 @@ const (
 
 // Crawl evaluates the models on the regions of a cube, and returns the cube that maps those
 // that pass to their signals. The result is that of the paper's naive crawl.
-func Crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (*cubeio.Cube, error) {
+func Crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (_ *cubeio.Cube, err error) {
+	ctx, spelling := options.spelling(ctx, params)
+	defer spelling.Apply(&err)
 	params, warnings, err := params.settle(ctx, in)
 	if err != nil {
 		return nil, err

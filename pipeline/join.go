@@ -49,7 +49,9 @@ type JoinParams struct {
 
 // Join melds two cubes into one that has the measures of both. It matches regions, and NULL
 // matches NULL. A dimension that only one side has is generic on the other.
-func Join(ctx context.Context, left, right cube.Cube, params JoinParams, options Options) (cube.Cube, error) {
+func Join(ctx context.Context, left, right cube.Cube, params JoinParams, options Options) (_ cube.Cube, err error) {
+	ctx, spelling := options.spelling(ctx, params)
+	defer spelling.Apply(&err)
 	local, err := newJoined(left, right, params)
 	if err != nil {
 		return nil, err

@@ -23,6 +23,8 @@ import (
 //
 // If all was done but a message could not be delivered, it returns both the result and an error.
 func Monitor(ctx context.Context, source *sqlstage.Table, params MonitorParams, days MonitorRun, options Options) (result *cubeio.Cube, err error) {
+	ctx, spelling := options.spelling(ctx, days, params)
+	defer spelling.Apply(&err)
 	ctx = progress.With(ctx, options.Progress)
 	options.Runner.Notify = progress.Once(options.Runner.Notify)
 	m, err := monitor.New(ctx, source, params.job())

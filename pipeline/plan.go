@@ -29,7 +29,9 @@ type Statement struct {
 }
 
 // PlanCrawl checks a crawl and says what it would do. It reads no rows.
-func PlanCrawl(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (*Plan, error) {
+func PlanCrawl(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (_ *Plan, err error) {
+	ctx, spelling := options.spelling(ctx, params)
+	defer spelling.Apply(&err)
 	resolved, _, err := params.resolve(in)
 	if err != nil {
 		return nil, err

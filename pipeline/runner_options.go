@@ -13,7 +13,7 @@ type RunnerOptions struct {
 	// Endpoint is the host:port of a job server. Flink needs one. Without one, Prism starts in this
 	// process, and listens on every interface until the process ends. For Dataflow it is a URL that
 	// replaces the API's; credentials are never sent to an http:// one.
-	Endpoint string
+	Endpoint string `flag:"runner-endpoint"`
 	// Parallelism is the number of Flink's parallel tasks. With 0 a job takes all the slots that are
 	// free at FlinkREST, or without that address gets the job server's default, which is normally 1.
 	Parallelism int
@@ -22,7 +22,7 @@ type RunnerOptions struct {
 	FlinkREST string
 	// Environment says how a job server starts workers: loopback (in this process; the default),
 	// process=BOOT_LOADER (Flink only), external=HOST:PORT, docker or docker=IMAGE. Dataflow takes only docker.
-	Environment string
+	Environment string `flag:"worker-environment"`
 	// WorkerBinary is this program, built for Linux. By default it is the file beside the program
 	// whose name adds "-worker", or is built from the program's source with CGO_ENABLED=0.
 	// A worker built with cgo has DuckDB and reads Parquet input itself, but does not start in

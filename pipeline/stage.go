@@ -29,7 +29,9 @@ type Staged struct {
 
 // Stage runs the SQL stage of a crawl and writes its plan into the options' work folder. Close
 // the result once your job has ended.
-func Stage(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (*Staged, error) {
+func Stage(ctx context.Context, in cube.Cube, params CrawlParams, options Options) (_ *Staged, err error) {
+	ctx, spelling := options.spelling(ctx, params)
+	defer spelling.Apply(&err)
 	params, doubts, err := params.settle(ctx, in)
 	if err != nil {
 		return nil, err

@@ -34,7 +34,8 @@ func (d *Database) Close() error { return d.db.Close() }
 
 // AddFiles makes a table of what [Open] would read. The source tells how it was read.
 func (d *Database) AddFiles(ctx context.Context, name, path string, options Options) (sqlstage.Source, error) {
-	return load(ctx, d.db, name, path, options)
+	source, err := load(ctx, d.db, name, path, options)
+	return spell(ctx, source, err)
 }
 
 // AddCellset makes a table of a cellset, with the columns that a stored cube has.

@@ -213,7 +213,7 @@ func TestFoldersAsColumns(t *testing.T) {
 		},
 		"Ctrl-A with a header": {
 			files{"part-0.csv": "shop\x01n\nnorth\x011\n"},
-			folderCase{columns: "shop, n", rows: "north,1", warning: "--no-header", text: true},
+			folderCase{columns: "shop, n", rows: "north,1", warning: "duckdb.Options.NoHeader", text: true},
 		},
 	} {
 		t.Run(name, func(t *testing.T) { c.check(t, writeFolder(t, db, c.files)) })

@@ -38,7 +38,8 @@ type Options struct {
 func Open(ctx context.Context, path string, options Options) (*sqlstage.Table, error) {
 	return openTable(ctx, func(db *engine.DB) (sqlstage.Source, error) {
 		db.Input = sparse.NewTable(db, db.Scratch())
-		return load(ctx, db, "input", path, options)
+		source, err := load(ctx, db, "input", path, options)
+		return spell(ctx, source, err)
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/internal/tabular"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/base/settings"
 	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 )
 
@@ -29,7 +30,9 @@ type Relation struct {
 //
 // Rows are fetched when they are needed, and only the columns and times that are. All come from one
 // read-only transaction, which may last until the caller closes the table. See docs/databases.md.
-func OpenServer(ctx context.Context, url string, relation Relation, options Options) (*sqlstage.Table, error) {
+func OpenServer(ctx context.Context, url string, relation Relation, options Options) (_ *sqlstage.Table, err error) {
+	ctx, spelling := settings.InGo(ctx, relation, options)
+	defer spelling.Apply(&err)
 	remote, err := dbserver.Open(ctx, url, relation.Table, relation.Query)
 	if err != nil {
 		return nil, err

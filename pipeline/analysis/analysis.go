@@ -93,6 +93,8 @@ func (w *work) warn(warnings ...string) {
 // Run answers any request, with what all findings have in common. The functions that are named
 // after the questions add what is particular to each.
 func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_ *Finding, err error) {
+	ctx, spelling := options.spelling(ctx, request)
+	defer spelling.Apply(&err)
 	w := &work{Options: options}
 	defer func() { err = errors.Join(err, w.Close()) }()
 	ctx = profile.Remember(ctx)
@@ -110,6 +112,7 @@ func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_
 		finding.Summary = q.summarize(finding)
 	}
 	finding.nameSides()
+	finding.spell(spelling)
 	return finding, nil
 }
 
@@ -142,6 +145,8 @@ func withoutRepeats(texts []string) (once []string) {
 
 // Plan checks a request and says what [Run] would do. It reads rows only to settle the defaults.
 func Plan(ctx context.Context, in cube.Cube, request Request, options Options) (_ *pipeline.Plan, err error) {
+	ctx, spelling := options.spelling(ctx, request)
+	defer spelling.Apply(&err)
 	w := &work{Options: options}
 	defer func() { err = errors.Join(err, w.Close()) }()
 	ctx = profile.Remember(ctx)

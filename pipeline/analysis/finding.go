@@ -11,6 +11,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/base/settings"
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
@@ -39,10 +40,15 @@ type Finding struct {
 // mostRegions is set, a stored result with more regions is only counted.
 func Read(ctx context.Context, result *cubeio.Cube, mostRegions int64) (*Finding, error) {
 	f, err := read(ctx, result, mostRegions)
-	if err == nil && f.Summary != "" {
+	if err != nil {
+		return f, err
+	}
+	if f.Summary != "" {
 		f.nameSides()
 	}
-	return f, err
+	_, spelling := settings.InGo(ctx, Search{})
+	f.spell(spelling)
+	return f, nil
 }
 
 // nameSides puts before the summary what data is missing, and the periods or columns that were compared.

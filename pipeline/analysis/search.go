@@ -18,12 +18,12 @@ import (
 
 // Search says which rows and which regions an analysis looks at.
 type Search struct {
-	Dimensions   []string                `json:"dimensions,omitempty" doc:"the columns to slice by (default: the cube's, or those that look categorical and are not otherwise used)"`
+	Dimensions   []string                `json:"dimensions,omitempty" flag:"dims" doc:"the columns to slice by (default: the cube's, or those that look categorical and are not otherwise used)"`
 	Where        string                  `json:"where,omitempty" doc:"SQL condition for the rows or cells to use"`
 	MaxDegree    *int                    `json:"max_degree,omitempty" doc:"most dimensions in one region; 0 for no limit (default 3; no limit with grouping_sets)"`
 	GroupingSets [][]string              `json:"grouping_sets,omitempty" doc:"the only combinations of dimensions to search; [] is the population"`
-	Hierarchies  [][]string              `json:"hierarchies,omitempty" doc:"lists of dimensions from coarse to fine, such as [country, state, city]"`
-	Dependencies []regiontree.Dependency `json:"dependencies,omitempty" doc:"dimensions that determine others and are never combined with them"`
+	Hierarchies  [][]string              `json:"hierarchies,omitempty" flag:"hierarchy" doc:"lists of dimensions from coarse to fine, such as [country, state, city]"`
+	Dependencies []regiontree.Dependency `json:"dependencies,omitempty" flag:"dependency" doc:"dimensions that determine others and are never combined with them"`
 }
 
 // Listing says which of the regions a finding lists.

@@ -16,6 +16,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/analysis"
 	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor"
 )
@@ -52,7 +53,9 @@ func (j *Job) differsByDay() bool {
 }
 
 // Monitor runs the job's monitor; see [pipeline.Monitor].
-func (j *Job) Monitor(ctx context.Context, days pipeline.MonitorRun, options Options) (*cubeio.Cube, error) {
+func (j *Job) Monitor(ctx context.Context, days pipeline.MonitorRun, options Options) (_ *cubeio.Cube, err error) {
+	ctx, spelling := options.spelling(ctx, analysis.Search{})
+	defer spelling.Apply(&err)
 	options.Pipeline.Runner.Notify = progress.Once(options.Pipeline.Runner.Notify)
 	if j.spec.Monitor == nil || !j.differsByDay() {
 		return j.monitor(ctx, days, options)
@@ -139,6 +142,8 @@ func (j *Job) monitored() cubeSpec {
 
 // PlanMonitor checks the job's monitor against its source, and says what a period's run does.
 func (j *Job) PlanMonitor(ctx context.Context, options Options) (plan *pipeline.Plan, err error) {
+	ctx, spelling := options.spelling(ctx, analysis.Search{})
+	defer spelling.Apply(&err)
 	err = j.withMonitor(ctx, options, func(table *sqlstage.Table, params pipeline.MonitorParams) (err error) {
 		plan, err = pipeline.PlanMonitor(table, params)
 		return err

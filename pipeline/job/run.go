@@ -102,6 +102,8 @@ func tell(listener func(string), messages ...string) {
 
 // Plan opens the cubes, checks every step against them, and says what a run would do.
 func (j *Job) Plan(ctx context.Context, options Options) (_ *pipeline.Plan, err error) {
+	ctx, spelling := options.spelling(ctx, stepKeys...)
+	defer spelling.Apply(&err)
 	e := &execution{Job: j, Options: options}
 	defer func() { err = errors.Join(err, e.close()) }()
 	_, err = e.rehearse(ctx)
@@ -110,6 +112,8 @@ func (j *Job) Plan(ctx context.Context, options Options) (_ *pipeline.Plan, err 
 
 // Run checks the job as [Job.Plan] does, and then runs its steps in order.
 func (j *Job) Run(ctx context.Context, options Options) (_ *Result, err error) {
+	ctx, spelling := options.spelling(ctx, stepKeys...)
+	defer spelling.Apply(&err)
 	options.Pipeline.Runner.Notify = progress.Once(options.Pipeline.Runner.Notify)
 	e := &execution{Job: j, Options: options}
 	defer func() { err = errors.Join(err, e.close()) }()

@@ -6,6 +6,7 @@ import signal
 from dataclasses import dataclass
 
 from ._errors import HocabeamError, InputError
+from ._keywords import spell
 
 _EXIT_INPUT = 2
 
@@ -21,17 +22,17 @@ def parse(stderr: str) -> Messages:
     said, _, error = ("\n" + stderr).partition("\nhocabeam: ")
     lines = [line for line in re.split(r"\n(?![ \t])", said) if line]  # an indented line goes on with the one before
     return Messages(
-        notes=[line for line in lines if not line.startswith("warning: ")],
-        warnings=[line.removeprefix("warning: ") for line in lines if line.startswith("warning: ")],
+        notes=[spell(line) for line in lines if not line.startswith("warning: ")],
+        warnings=[spell(line.removeprefix("warning: ")) for line in lines if line.startswith("warning: ")],
         error=error.strip(),
     )
 
 
 def failure(status: int, messages: Messages) -> HocabeamError:
     if messages.error and status == _EXIT_INPUT:
-        return InputError(re.sub(r"This command works on it:\n(.*)", _as_keywords, messages.error, flags=re.DOTALL))
+        return InputError(spell(re.sub(r"This command works on it:\n(.*)", _as_keywords, messages.error, flags=re.DOTALL)))
     if messages.error:
-        return HocabeamError(messages.error)
+        return HocabeamError(spell(messages.error))
     if status == -signal.SIGKILL:
         return HocabeamError("hocabeam was killed, perhaps for want of memory; try fewer dims, or a min_support")
     return HocabeamError("\n".join([f"hocabeam ended with status {status}", *messages.notes]))

@@ -135,8 +135,8 @@ def test_wrong_input_raises_the_commands_message(flights):
 @pytest.mark.parametrize(
     "data, options, error, message",
     [
-        (FLIGHTS, dict(top="many"), hocabeam.InputError, "--top takes a whole number"),
-        (FLIGHTS, dict(colour="red"), ValueError, "--colour"),
+        (FLIGHTS, dict(top="many"), hocabeam.InputError, "top= takes a whole number"),
+        (FLIGHTS, dict(colour="red"), ValueError, "colour="),
         (FLIGHTS, dict(format="csv"), hocabeam.InputError, "not an option in Python"),
         (FLIGHTS, dict(dims=[]), hocabeam.InputError, "empty list"),
         (FLIGHTS, dict(weight=["flights", "cancelled"]), TypeError, "weight= is not an option that takes a list"),
