@@ -1,5 +1,3 @@
-//go:build cgo
-
 package attribution_test
 
 import (
@@ -10,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/memcube"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/attribution"
 	"github.com/hocabeam/hocabeam/ram/expression"
@@ -25,7 +23,7 @@ func randomTable(t *testing.T, seed uint64) cube.Cube {
 	for range 60 {
 		fmt.Fprintf(&text, "%d,%d,%d,%d,%.2f,%.2f,%d\n", r.IntN(3), r.IntN(2), r.IntN(3), r.IntN(25), 5*r.NormFloat64()+1, 9*r.Float64(), 1+r.IntN(9))
 	}
-	return modeltest.CSV(t, text.String())
+	return memcube.CSV(t, text.String())
 }
 
 // signals evaluates a model on one region, straight from the cube's views.

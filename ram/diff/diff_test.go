@@ -1,12 +1,11 @@
-//go:build cgo
-
 package diff_test
 
 import (
 	"math"
 	"testing"
 
-	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/memcube"
+	"github.com/hocabeam/hocabeam/internal/testkit/signaltest"
 	"github.com/hocabeam/hocabeam/ram/diff"
 	"github.com/hocabeam/hocabeam/ram/ramtest"
 )
@@ -23,15 +22,15 @@ web,2,idle,60
 type want = map[string]float64
 
 func TestRatios(t *testing.T) {
-	table := modeltest.CSV(t, sessions)
+	table := memcube.CSV(t, sessions)
 	rows := diff.Model{Test: "status = 'crash'"}
 	weighted := diff.Model{Test: rows.Test, Control: "status = 'ok'", Weight: "how many"}
 	overlapping := diff.Model{Test: rows.Test, Control: "version = 1"}
-	modeltest.Expect(t, rows, table, "version=1", want{"support": 1, "global_ratio": 2, "risk_ratio": math.Inf(1), "test_count": 2, "total_count": 3})
-	modeltest.Expect(t, rows, table, "version=2", want{"support": 0, "global_ratio": 0, "risk_ratio": 0})
-	modeltest.Expect(t, rows, table, "", want{"global_ratio": 1, "risk_ratio": math.NaN()})
-	modeltest.Expect(t, weighted, table, "os=ios", want{"support": 0.75, "global_ratio": 1.5, "risk_ratio": 3, "test_count": 6, "total_count": 20})
-	if found := modeltest.Expect(t, overlapping, table, "", want{"total_count": 5}); len(found.Warnings) != 1 {
+	signaltest.Expect(t, rows, table, "version=1", want{"support": 1, "global_ratio": 2, "risk_ratio": math.Inf(1), "test_count": 2, "total_count": 3})
+	signaltest.Expect(t, rows, table, "version=2", want{"support": 0, "global_ratio": 0, "risk_ratio": 0})
+	signaltest.Expect(t, rows, table, "", want{"global_ratio": 1, "risk_ratio": math.NaN()})
+	signaltest.Expect(t, weighted, table, "os=ios", want{"support": 0.75, "global_ratio": 1.5, "risk_ratio": 3, "test_count": 6, "total_count": 20})
+	if found := signaltest.Expect(t, overlapping, table, "", want{"total_count": 5}); len(found.Warnings) != 1 {
 		t.Errorf("got the warnings %q", found.Warnings)
 	}
 	for _, model := range []diff.Model{rows, weighted, overlapping, {Test: rows.Test, Minimal: "risk_ratio > 2"}} {
@@ -40,7 +39,7 @@ func TestRatios(t *testing.T) {
 }
 
 func TestMinimalStopsAtTheThreshold(t *testing.T) {
-	table := modeltest.CSV(t, sessions)
+	table := memcube.CSV(t, sessions)
 	for _, c := range []struct {
 		minimal, region string
 		stops           bool
@@ -51,20 +50,20 @@ func TestMinimalStopsAtTheThreshold(t *testing.T) {
 		{"global_ratio >= 1", "", false},
 	} {
 		model := diff.Model{Test: "status = 'crash'", Control: "status = 'ok'", Weight: "how many", Minimal: c.minimal}
-		if found := modeltest.Expect(t, model, table, c.region, nil); found.Stopped != c.stops {
+		if found := signaltest.Expect(t, model, table, c.region, nil); found.Stopped != c.stops {
 			t.Errorf("%+v: stopped is %v", c, found.Stopped)
 		}
 	}
 }
 
 func TestBadSettingsAreRefused(t *testing.T) {
-	table := modeltest.CSV(t, sessions)
+	table := memcube.CSV(t, sessions)
 	for text, model := range map[string]diff.Model{
 		"which rows":     {},
 		"side is empty":  {Test: "version = 3"},
 		"0 or more":      {Test: "version = 1", Weight: "version - 2"},
 		"or risk_ratio,": {Test: "version = 1", Minimal: "support > 0.1"},
 	} {
-		modeltest.Refuses(t, model, table, text)
+		signaltest.Refuses(t, model, table, text)
 	}
 }

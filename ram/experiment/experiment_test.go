@@ -1,5 +1,3 @@
-//go:build cgo
-
 package experiment_test
 
 import (
@@ -9,7 +7,8 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
+	"github.com/hocabeam/hocabeam/internal/testkit/memcube"
+	"github.com/hocabeam/hocabeam/internal/testkit/signaltest"
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/ram/experiment"
 	"github.com/hocabeam/hocabeam/ram/ramtest"
@@ -28,7 +27,7 @@ func users(t *testing.T) cube.Cube {
 		fmt.Fprintf(&text, "%d,%d,%d,%d,%.2f\n", i%2, i%3, views, i*5%7*views/8+lift, float64(i*37%101)/4+3*float64(lift))
 	}
 	text.WriteString("1,0,,,\n")
-	return modeltest.CSV(t, text.String())
+	return memcube.CSV(t, text.String())
 }
 
 // The figures are from SciPy 1.17: ttest_ind with equal_var=False, for the ratio on the linearized
@@ -44,33 +43,33 @@ func TestMeansAndRatiosAgreeWithSciPy(t *testing.T) {
 		"-100*sum(clicks)/sum(views)": {"p_value": 0.21342889777834803, "upper": 6.817985930692347, "lower": -29.55224092301185},
 	} {
 		model := experiment.Model{Metric: metric, Test: "arm = 1"}
-		modeltest.Expect(t, model, table, "shop=0", signals)
-		modeltest.Expect(t, model, table, "", want{"interaction": math.NaN(), "interaction_p_value": math.NaN()})
+		signaltest.Expect(t, model, table, "shop=0", signals)
+		signaltest.Expect(t, model, table, "", want{"interaction": math.NaN(), "interaction_p_value": math.NaN()})
 		ramtest.Run(t, model, table, "shop", "views")
 	}
 }
 
 // The figures are from SciPy 1.17: chi2_contingency without correction, and binomtest's Wilson intervals.
 func TestProportionsAgreeWithSciPy(t *testing.T) {
-	table := modeltest.Open(t, testenv.Reference(t, "admissions", "UCBAdmissions.csv"))
+	table := memcube.Open(t, testenv.Reference(t, "admissions", "UCBAdmissions.csv"))
 	model := experiment.Model{Metric: "avg(Admit = 'Admitted')", Test: "Gender = 'Female'", Weight: "Freq"}
-	modeltest.Expect(t, model, table, "", want{
+	signaltest.Expect(t, model, table, "", want{
 		"metric_test": 557.0 / 1835, "metric_control": 1198.0 / 2691, "p_value": 7.813600388994724e-22,
 		"lower": -0.1695695110299901, "upper": -0.1132131214425282,
 	})
-	modeltest.Expect(t, model, table, "Dept=A", want{"p_value": 3.2804036171165814e-05, "lower": 0.11473991714662604, "upper": 0.27250278042064446})
+	signaltest.Expect(t, model, table, "Dept=A", want{"p_value": 3.2804036171165814e-05, "lower": 0.11473991714662604, "upper": 0.27250278042064446})
 }
 
 func TestLittleEvidenceGivesNoCertainty(t *testing.T) {
-	table := modeltest.CSV(t, "arm,shop,x\n0,a,1\n0,a,2\n0,a,9\n1,a,5\n1,a,5\n0,b,1\n0,b,2\n1,b,3\n0,c,0\n0,c,0\n1,c,0\n1,c,0\n")
+	table := memcube.CSV(t, "arm,shop,x\n0,a,1\n0,a,2\n0,a,9\n1,a,5\n1,a,5\n0,b,1\n0,b,2\n1,b,3\n0,c,0\n0,c,0\n1,c,0\n1,c,0\n")
 	model := experiment.Model{Metric: "avg(x)", Test: "arm = 1"}
-	modeltest.Expect(t, model, table, "shop=b", want{"effect": 1.5, "p_value": math.NaN(), "lower": math.NaN()})
-	modeltest.Expect(t, model, table, "shop=c", want{"effect": 0, "relative_effect": math.NaN(), "p_value": math.NaN()})
-	if p := modeltest.Expect(t, model, table, "shop=a", nil).Named["p_value"].Float(); !(p > 0.7) {
+	signaltest.Expect(t, model, table, "shop=b", want{"effect": 1.5, "p_value": math.NaN(), "lower": math.NaN()})
+	signaltest.Expect(t, model, table, "shop=c", want{"effect": 0, "relative_effect": math.NaN(), "p_value": math.NaN()})
+	if p := signaltest.Expect(t, model, table, "shop=a", nil).Named["p_value"].Float(); !(p > 0.7) {
 		t.Errorf("two equal values against three give p = %v", p)
 	}
 	model.Metric = "avg(x + 1e6)"
-	if found := modeltest.Expect(t, model, table, "shop=a", want{"p_value": math.NaN()}); len(found.Warnings) == 0 {
+	if found := signaltest.Expect(t, model, table, "shop=a", want{"p_value": math.NaN()}); len(found.Warnings) == 0 {
 		t.Error("a variance that is lost in rounding gives no warning")
 	}
 }
@@ -85,6 +84,6 @@ func TestBadSettingsAreRefused(t *testing.T) {
 		"exclude each other": {Test: "arm = 1", Control: "shop = 0", Metric: "avg(spend)"},
 		"0 or more":          {Test: "arm = 1", Metric: "avg(spend)", Weight: "shop - 1"},
 	} {
-		modeltest.Refuses(t, model, table, text)
+		signaltest.Refuses(t, model, table, text)
 	}
 }

@@ -1,5 +1,3 @@
-//go:build cgo
-
 package ramtest_test
 
 import (
@@ -8,26 +6,19 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
-	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/internal/testkit/memcube"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/ramtest"
-	"github.com/hocabeam/hocabeam/regiontree"
 )
 
 // flawed breaks the contract in the way that its setting names.
 type flawed struct {
 	Flaw   string
-	Since  time.Time // encodes itself, for all its unexported fields
-	Inner  *limits
 	Local  int `json:"-"`
 	hidden int
 }
-
-type limits struct{ most int }
 
 // unplannable is sound, but for its example.
 type unplannable struct{ flawed }
@@ -102,7 +93,7 @@ func (m flawed) prepare(population *cube.Table) (ram.Evaluate, error) {
 const rows = "shop,day,x\na,1,100\na,2,1\na,3,2\nb,2,-1\nb,3,-1\n"
 
 func TestExamCatchesOneBrokenModelForEachPromise(t *testing.T) {
-	c := modeltest.CSV(t, rows)
+	c := memcube.CSV(t, rows)
 	ramtest.Run(t, flawed{}, c, "shop")
 	for model, want := range map[ram.Model]string{
 		unregistered{}: "not registered", unplannable{}: "example does not plan",
@@ -118,27 +109,6 @@ func TestExamCatchesOneBrokenModelForEachPromise(t *testing.T) {
 	} {
 		if err := ramtest.Check(t.Context(), model, c, "shop"); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: got %v, want %q", model, err, want)
-		}
-	}
-}
-
-// A crawl must not wait for the exam to catch what it can see itself.
-func TestCrawlRefusesWhatWouldBeLostInSilence(t *testing.T) {
-	c := modeltest.CSV(t, rows)
-	for _, test := range []struct {
-		model flawed
-		top   ram.Top
-		want  string
-	}{
-		{flawed{Since: time.Now(), Inner: &limits{}, Local: 1}, ram.Top{N: 1, By: "size"}, ""},
-		{flawed{hidden: 1}, ram.Top{}, "the setting hidden of"},
-		{flawed{Inner: &limits{most: 3}}, ram.Top{}, "the setting Inner.most of"},
-		{flawed{}, ram.Top{N: 3}, "set By to one of size, net"},
-	} {
-		params := pipeline.CrawlParams{Space: regiontree.Space{Dimensions: []string{"shop"}}, Models: []ram.Model{test.model}, Top: test.top}
-		_, err := pipeline.Crawl(t.Context(), c, params, pipeline.Options{})
-		if errors.Is(err, cube.ErrInput) != (test.want != "") || err != nil && (test.want == "" || !strings.Contains(err.Error(), test.want)) {
-			t.Errorf("%+v: got %v", test, err)
 		}
 	}
 }

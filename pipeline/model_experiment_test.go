@@ -1,6 +1,6 @@
 //go:build cgo
 
-package experiment_test
+package pipeline_test
 
 import (
 	"fmt"

@@ -1,6 +1,6 @@
 //go:build cgo
 
-package entity_test
+package pipeline_test
 
 import (
 	"fmt"
