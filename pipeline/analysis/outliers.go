@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -112,15 +113,16 @@ func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 }
 
 // settleOrWhole lets a table without any column to slice by be tested as one series.
-func (r OutliersRequest) settleOrWhole(ctx context.Context, w *work, in cube.Cube) (cube.Cube, regiontree.Space, error) {
+func (r *OutliersRequest) settleOrWhole(ctx context.Context, w *work, in cube.Cube) (cube.Cube, regiontree.Space, error) {
 	space, err := r.space()
 	if err == nil {
-		in, err = r.rowsInZone(ctx, w, in, r.Time, r.Zone)
+		in, err = r.rowsInZone(ctx, w, in, &r.Time, r.Zone)
 	}
 	if err != nil {
 		return nil, space, err
 	}
-	settled, err := search.Settle(ctx, in, space, append([]string{r.Metric, r.Time, r.Unit}, r.Predictors...), profile.Compared{Time: r.Time})
+	used := slices.Concat([]string{r.Metric, r.Time, r.Unit}, r.Predictors, w.measured)
+	settled, err := search.Settle(ctx, in, space, used, profile.Compared{Time: r.Time})
 	if errors.Is(err, cube.ErrInput) && len(search.Named(space)) == 0 {
 		w.note("Only the whole is tested: " + err.Error())
 		return in, space, nil

@@ -19,28 +19,30 @@ import (
 // periods reads --period and --against on a time column, by its days or by its steps. The table is
 // on the zone's clock already, so the calendar is that of UTC.
 type periods struct {
-	calendar.Calendar
 	*calendar.Coverage
 	w *work
 }
 
 func (s *Sides) comparePeriods(ctx context.Context, w *work, table *sqlstage.Table) (cube.Cube, error) {
-	in, err := w.withTime(ctx, table, s.Time)
+	in, refined, err := w.withFinerTime(ctx, table, &s.Time)
+	if err == nil {
+		in, err = w.withTime(ctx, in, &s.Time)
+	}
+	if err != nil {
+		return nil, err
+	}
+	days, err := calendar.New(in.Schema(), s.Time, "", "")
 	if err != nil {
 		return nil, err
 	}
 	p := periods{w: w}
-	if p.Calendar, err = calendar.New(in.Schema(), s.Time, "", ""); err != nil {
+	if p.Coverage, err = days.Survey(ctx, in); err != nil {
 		return nil, err
 	}
-	if p.Coverage, err = p.Survey(ctx, in); err != nil {
-		return nil, err
+	if refined && keyword(s.Period) == "latest" {
+		s.Period = "latest-year"
 	}
-	test, err := p.read("--period", s.Period, nil)
-	if err != nil {
-		return nil, err
-	}
-	control, err := p.read("--against", cmp.Or(s.Against, "previous"), &test)
+	test, control, err := p.sides(s.Period, cmp.Or(s.Against, "previous"))
 	if err != nil {
 		return nil, err
 	}
@@ -67,15 +69,85 @@ func describe(span calendar.Span) string {
 }
 
 func (p periods) condition(span calendar.Span) string {
-	if span.Grain != calendar.Step {
-		span = span.Days()
-	}
-	return p.Between(span.First, span.Last)
+	return p.Between(span.Days().First, span.Days().Last)
 }
 
-// read returns a period that has rows. The test period is given when the control is read.
+func keyword(text string) string {
+	return strings.NewReplacer("_", "-", " ", "-").Replace(strings.ToLower(strings.TrimSpace(text)))
+}
+
+// sides returns the test and the control period. Both have rows.
+func (p periods) sides(period, against string) (test, control calendar.Span, err error) {
+	unit, isToDate := strings.CutSuffix(keyword(period), "-to-date")
+	if isToDate {
+		return p.toDate(unit, against)
+	}
+	unit, isLatest := strings.CutPrefix(keyword(period), "latest-")
+	if isLatest && keyword(against) == "previous" && p.onlyToDate(unit) {
+		p.w.note(fmt.Sprintf("The data does not have two complete %ss, so the period is %[1]s-to-date.", unit))
+		return p.toDate(unit, against)
+	}
+	if test, err = p.read("--period", period, nil); err == nil {
+		err = p.check("--period", test)
+	}
+	if err != nil {
+		return test, control, err
+	}
+	if control, err = p.read("--against", against, &test); err == nil {
+		err = p.check("--against", control)
+	}
+	return test, control, err
+}
+
+// longerGrain reads the name of a grain that has parts to date.
+func (p periods) longerGrain(unit string) (calendar.Grain, bool) {
+	grain, _ := calendar.ParseGrain(unit)
+	return grain, p.Grain != calendar.Step && (grain == calendar.Week || grain.FewestDays() > 0)
+}
+
+// onlyToDate reports whether the data has just a period in progress, and the whole of the one before.
+func (p periods) onlyToDate(unit string) bool {
+	grain, ok := p.longerGrain(unit)
+	if !ok {
+		return false
+	}
+	newest := p.Newest(grain)
+	before := newest.Moved(-1)
+	return p.EndsEarly(newest) != "" && p.Rows(before.Moved(-1)) == 0 && p.Rows(before) > 0 && p.Lacks(before) == ""
+}
+
+// toDate returns the period in progress, and the same part of the one that it is held against.
+func (p periods) toDate(unit, against string) (test, control calendar.Span, err error) {
+	grain, ok := p.longerGrain(unit)
+	switch {
+	case p.Grain == calendar.Step:
+		return test, control, fault.Inputf("%s-to-date needs dates, and %s holds whole numbers; "+
+			"if another column holds the months, name both as the time, as in year,month", unit, p.Column)
+	case !ok:
+		return test, control, fault.Inputf("%s-to-date is unknown; say %s", unit, toDateWords)
+	}
+	whole, test, passedOver := p.ToDate(grain)
+	if passedOver != "" {
+		p.w.note("The newest rows are left out, as they look incomplete: " + passedOver + ".")
+	}
+	from := whole
+	if keyword(against) == "week-before" {
+		from = test
+	}
+	if control, err = p.read("--against", against, &from); err != nil {
+		return test, control, err
+	}
+	if control.Grain == grain && control.Length() == 1 {
+		control = control.UpTo(test, whole)
+	}
+	return test, control, cmp.Or(p.check("--period", test), p.check("--against", control))
+}
+
+const toDateWords = "week-to-date, month-to-date, quarter-to-date or year-to-date"
+
+// read returns the period that a text names. The test period is given when the control is read.
 func (p periods) read(flag, text string, test *calendar.Span) (span calendar.Span, err error) {
-	word := strings.ReplaceAll(strings.ToLower(strings.TrimSpace(text)), "_", "-")
+	word := keyword(text)
 	unit, isLatest := strings.CutPrefix(word, "latest-")
 	ok := true
 	switch {
@@ -92,18 +164,24 @@ func (p periods) read(flag, text string, test *calendar.Span) (span calendar.Spa
 	default:
 		span, ok = calendar.ParseSpan(text)
 	}
-	switch {
-	case err != nil:
-		return span, err
-	case !ok:
+	if !ok {
 		return span, fault.Inputf("%s %q is no period; write one as in 2025-01-31, 2025-W05, 2025-01, 2025-Q1, 2025 or 2025-01-01..2025-01-15, or say %s",
-			flag, text, map[bool]string{true: "latest-day, latest-week or latest-month", false: "previous, week-before or year-before"}[test == nil])
-	case p.Rows(span) == 0:
-		return span, fault.Inputf("%s is %s, which has no rows; %s runs from %s%s", flag, span, p.Column, p.Extent(), p.nearest(flag, span))
-	case span.Grain != calendar.Step && span.Days().Length() < p.ShortestPeriod():
-		return span, fault.Inputf("%s is %s, but %s has a value only for each %s; compare whole ones, as in --period latest-%[4]s", flag, span, p.Column, p.Spacing.Unit)
+			flag, text, map[bool]string{true: "latest-day, latest-week, latest-month or month-to-date", false: "previous, week-before or year-before"}[test == nil])
 	}
-	return span, nil
+	return span, err
+}
+
+// check refuses a period that has no figures of its own.
+func (p periods) check(flag string, span calendar.Span) error {
+	switch {
+	case p.Rows(span) == 0:
+		return fault.Inputf("%s is %s, which has no rows; %s runs from %s%s",
+			flag, span, p.Column, p.Extent(), p.nearest(flag, span))
+	case span.Days().Length() < p.Spacing.FewestDays():
+		return fault.Inputf("%s is %s, but %s has a value only for each %s; compare whole ones, as in --period latest-%[4]s",
+			flag, span, p.Column, p.Spacing.Unit)
+	}
+	return nil
 }
 
 // nearest suggests the newest period of the same length that is earlier and has rows.
@@ -152,28 +230,35 @@ func (p periods) latest(flag, unit string) (calendar.Span, error) {
 	if !ok {
 		return newest, fault.Inputf("no %s is complete: %s runs from %s; take what there is with %s %s", unit, p.Column, p.Extent(), flag, newest)
 	}
-	p.w.note(fmt.Sprintf("%s is passed over, as it looks incomplete: %s; %s %[1]s takes it all the same.", newest, why, flag))
+	p.w.note(fmt.Sprintf("%s is passed over, as it looks incomplete: %s; %s %[1]s takes it all the same%[4]s.",
+		newest, why, flag, p.inProgress(newest)))
 	return earlier, nil
 }
 
+// inProgress names the cure for a span that the data has not reached the end of.
+func (p periods) inProgress(span calendar.Span) string {
+	if _, ok := p.longerGrain(span.Unit); !ok || span != p.Newest(span.Grain) || p.EndsEarly(span) == "" {
+		return ""
+	}
+	return fmt.Sprintf("; the period %s-to-date compares it with the same part of the %[1]s before", span.Unit)
+}
+
 func (p periods) doubts(test, control calendar.Span) (doubts []string) {
-	what := "step"
 	if p.Grain != calendar.Step {
 		for _, span := range []calendar.Span{test, control} {
 			if why := p.Lacks(span); why != "" {
-				doubts = append(doubts, fmt.Sprintf("%s is incomplete: %s", span, why))
+				doubts = append(doubts, fmt.Sprintf("%s is incomplete: %s%s", span, why, p.inProgress(span)))
 			}
 		}
-		what = "day"
 	}
-	a, b := test, control
-	if p.Grain != calendar.Step {
-		a, b = test.Days(), control.Days()
+	testSize, thing := p.Size(test)
+	controlSize, _ := p.Size(control)
+	if testSize != controlSize && controlSize > 0 {
+		doubts = append(doubts, fmt.Sprintf("the periods differ in length: %s has %s and %s has %s, which alone changes a sum by %s",
+			test, figure.Count(testSize, thing), control, figure.Count(controlSize, thing),
+			figure.Percent(float64(testSize)/float64(controlSize)-1)))
 	}
-	if a.Length() != b.Length() {
-		doubts = append(doubts, fmt.Sprintf("the periods differ in length: %s has %s and %s has %s, which alone changes a sum by %s", test, figure.Count(int(a.Length()), what),
-			control, figure.Count(int(b.Length()), what), figure.Percent(float64(a.Length())/float64(b.Length())-1)))
-	}
+	a, b := test.Days(), control.Days()
 	if a.First <= b.Last && b.First <= a.Last {
 		doubts = append(doubts, fmt.Sprintf("the periods %s and %s overlap", test, control))
 	}

@@ -16,8 +16,8 @@ type Sides struct {
 	Test    string `json:"test,omitempty" doc:"the SQL condition for the rows of the test side"`
 	Control string `json:"control,omitempty" doc:"the SQL condition for the control side (default: every other row)"`
 
-	Time    string `json:"time,omitempty" doc:"the column of dates, timestamps or whole numbers in which period and against lie"`
-	Period  string `json:"period,omitempty" doc:"the test side: a day, week, month, quarter or year such as 2025-01-31, 2025-W05, 2025-01, 2025-Q1 or 2025, a range A..B, or latest-day, latest-week, latest-month, latest-quarter or latest-year"`
+	Time    string `json:"time,omitempty" doc:"the column of dates, timestamps or whole numbers in which period and against lie, or columns such as year,month"`
+	Period  string `json:"period,omitempty" doc:"the test side: a day, week, month, quarter or year such as 2025-01-31, 2025-W05, 2025-01, 2025-Q1 or 2025, a range A..B, latest-day, latest-week, latest-month, latest-quarter or latest-year, or week-to-date, month-to-date, quarter-to-date or year-to-date"`
 	Against string `json:"against,omitempty" doc:"the control side: a period, or previous (default), week-before or year-before"`
 
 	TestColumns    []string `json:"test_columns,omitempty" doc:"the columns that hold the test side, such as actual; the metric is written for them"`

@@ -18,10 +18,15 @@ import (
 var isoDate = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
 
 // withTime makes dates of a time column that is text, such as Mar 2024, 2024-03 or Q1 2024. Each
-// becomes the first day of its period. Any other column or expression is left as it is.
-func (w *work) withTime(ctx context.Context, in cube.Cube, name string) (cube.Cube, error) {
+// becomes the first day of its period. Columns such as year,month become one, which then
+// is the time. Any other column or expression is left as it is.
+func (w *work) withTime(ctx context.Context, in cube.Cube, name *string) (cube.Cube, error) {
 	table, isTable := in.(*sqlstage.Table)
-	column, unknown := in.Schema().Dimension(name)
+	column, unknown := in.Schema().Dimension(*name)
+	if parts := partsIn(in.Schema(), *name); unknown != nil && isTable && parts != nil {
+		w.measured = append(w.measured, parts...)
+		return withJoinedTime(ctx, table, parts, name)
+	}
 	if isText := unknown == nil && column.Kind == cube.KindText; !isTable || !isText {
 		return in, nil
 	}
@@ -57,7 +62,7 @@ func notATime(table *sqlstage.Table, column, value string) error {
 }
 
 // rowsInZone is [Search.rows] for an analysis that cuts the periods itself, and so wants the times back in UTC.
-func (s Search) rowsInZone(ctx context.Context, w *work, in cube.Cube, timeColumn, zone string) (cube.Cube, error) {
+func (s Search) rowsInZone(ctx context.Context, w *work, in cube.Cube, timeColumn *string, zone string) (cube.Cube, error) {
 	if s.Where == "" {
 		zone = ""
 	}

@@ -12,39 +12,25 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 )
 
-// activity is the population's rows in one period.
-type activity struct {
-	period           int64
-	rows             float64
-	earliest, latest cube.Value
-}
-
 // resolve settles the grain, the tested time and the window. Single says that one period is tested.
 func (s Series) resolve(ctx context.Context, c cube.Cube, single bool) (Series, []string, error) {
-	var err error
-	times := &surveyor{source: c}
-	if s.Grain == "" {
-		if s.Grain, err = s.findGrain(ctx, times); err != nil {
-			return s, nil, err
-		}
+	s, times, err := s.survey(ctx, c)
+	if err != nil {
+		return s, nil, err
 	}
 	l, err := s.layout(c.Schema(), nil)
 	if err != nil {
 		return s, nil, err
 	}
-	periods, timeless, err := times.survey(ctx, l.Calendar)
-	if err != nil {
-		return s, nil, err
-	}
-	if _, span := spacing(periods); l.Grain == calendar.Step && s.Missing == "" && int64(len(periods)) <= span/2 {
+	periods, first, newest := times.Periods, times.Range().First, times.Range().Last
+	if l.Grain == calendar.Step && s.Missing == "" && int64(len(periods)) <= (newest-first)/2 {
 		return s, nil, fault.Inputf("the numbers in %s count as steps of 1, but most steps have no rows; if they stand for times, convert them, "+
 			"as in to_timestamp(%[1]s) or strptime(CAST(%[1]s AS VARCHAR), '%%Y%%m%%d'); if not, say whether a missing period is zero or unknown", l.Column)
 	}
 	var warnings []string
-	if timeless > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s is empty in %.0f of the rows, which are left out", l.Column, timeless))
+	if times.Timeless > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s is empty in %d of the rows, which are left out", l.Column, times.Timeless))
 	}
-	newest := periods[len(periods)-1].period
 	if s.At == "" {
 		l.last = newest
 	}
@@ -56,18 +42,18 @@ func (s Series) resolve(ctx context.Context, c cube.Cube, single bool) (Series, 
 	// Rows that have only just stopped coming are news; a time further out is a mistake.
 	stopped := l.last <= newest+usualWindow/4 && (l.Grain == calendar.Step || l.last < l.At(time.Now()))
 	switch {
-	case l.last < periods[0].period || l.last > newest && !stopped:
-		return s, nil, fault.Inputf("there are no rows at %s; the data runs from %s to %s", s.At, l.Format(periods[0].period), l.Format(newest))
-	case l.last-periods[0].period < minWindow:
+	case l.last < first || l.last > newest && !stopped:
+		return s, nil, fault.Inputf("there are no rows at %s; the data runs from %s to %s", s.At, l.Format(first), l.Format(newest))
+	case l.last-first < minWindow:
 		warnings = append(warnings, fmt.Sprintf("a series needs %d periods before %s, and the data has %d; add earlier rows or use a finer grain",
-			minWindow, s.At, l.last-periods[0].period))
+			minWindow, s.At, l.last-first))
 	case l.last == newest:
-		if doubt := l.doubtNewest(periods); doubt != "" {
+		if doubt := doubtNewest(times); doubt != "" && len(periods) > 1 {
 			warnings = append(warnings, fmt.Sprintf("the newest period, %s, looks incomplete: %s; if it is, test at %s instead",
-				s.At, doubt, l.Format(periods[len(periods)-2].period)))
+				s.At, doubt, l.Format(periods[len(periods)-2].Period)))
 		}
 	}
-	if first := periods[0].period; first >= l.last-int64(l.window) && first < l.last && l.startsLate(periods) {
+	if first >= l.last-int64(l.window) && first < l.last && len(periods) > minWindow && times.FirstIsCutShort() {
 		s.Ignore = append(slices.Clip(s.Ignore), l.Format(first))
 		warnings = append(warnings, fmt.Sprintf("the first period, %s, is incomplete, and is not learnt from", l.Format(first)))
 	}
@@ -76,11 +62,11 @@ func (s Series) resolve(ctx context.Context, c cube.Cube, single bool) (Series, 
 
 // usualWindow is long enough to hold the usual number of periods with rows where these come on a
 // schedule, and three earlier months where a month's first or last day is tested.
-func (l *layout) usualWindow(periods []activity, single bool) int {
+func (l *layout) usualWindow(periods []calendar.Activity, single bool) int {
 	var past []int64
 	for _, a := range periods {
-		if a.period < l.last {
-			past = append(past, a.period)
+		if a.Period < l.last {
+			past = append(past, a.Period)
 		}
 	}
 	recent := past[max(0, len(past)-usualWindow):]
@@ -93,77 +79,42 @@ func (l *layout) usualWindow(periods []activity, single bool) int {
 	return usualWindow
 }
 
-// startsLate reports whether more of the first period lies before its first row than of any other.
-func (l *layout) startsLate(periods []activity) bool {
-	if l.Grain == calendar.Step || len(periods) <= minWindow {
-		return false
+// survey returns the series with its grain, and the periods that have rows. A grain that is not
+// given is never finer than the way in which the tested time is written.
+func (s Series) survey(ctx context.Context, in cube.Cube) (Series, *calendar.Coverage, error) {
+	c, err := s.calendar(in.Schema())
+	if err != nil {
+		return s, nil, err
 	}
-	lead := func(a activity) float64 {
-		start := l.Boundary(a.period).Time()
-		return float64(a.earliest.Time().Sub(start)) / float64(l.Boundary(a.period+1).Time().Sub(start))
+	times, err := c.Survey(ctx, in)
+	if err != nil || s.Grain != "" {
+		return s, times, err
 	}
-	const margin = 0.05
-	return !slices.ContainsFunc(periods[1:], func(a activity) bool { return lead(a)+margin >= lead(periods[0]) })
-}
-
-// surveyor keeps its last view, as the grain that it found is most often the one that it tried.
-type surveyor struct {
-	source cube.Cube
-	unit   string
-	view   *cube.Table
-}
-
-// survey returns the periods that have rows, in order, and the number of rows without a time.
-func (s *surveyor) survey(ctx context.Context, c calendar.Calendar) (periods []activity, timeless float64, err error) {
-	if s.unit != c.Unit {
-		s.view, err = s.source.View(ctx, nil, c.Features(rowCount, "min("+c.Column+")", "max("+c.Column+")"))
-		if err != nil {
-			return nil, 0, err
-		}
-		s.unit = c.Unit
-	}
-	for _, row := range s.view.Rows {
-		switch last := len(periods) - 1; {
-		case row[0].IsNull():
-			timeless = row[1].Float()
-		case last >= 0 && periods[last].period == c.Number(row[0]):
-			periods[last].rows += row[1].Float()
-			periods[last].latest = row[3]
-		default:
-			periods = append(periods, activity{c.Number(row[0]), row[1].Float(), row[2], row[3]})
-		}
-	}
-	if len(periods) == 0 {
-		return nil, 0, fault.Inputf("no row has a time in %s", c.Column)
-	}
-	return periods, timeless, nil
-}
-
-// doubtNewest says why the last of the periods looks unfinished, if it does: it stops earlier, or
-// has far fewer rows, than nine in ten of the window's periods.
-func (l *layout) doubtNewest(periods []activity) string {
-	newest := periods[len(periods)-1]
-	unused := func(a activity) float64 { // the share of the period after its last row
-		end := l.Boundary(a.period + 1).Time()
-		return float64(end.Sub(a.latest.Time())) / float64(end.Sub(l.Boundary(a.period).Time()))
-	}
-	var rows, tails []float64
-	for _, a := range periods[max(0, len(periods)-1-l.window) : len(periods)-1] {
-		rows, tails = append(rows, a.rows), append(tails, unused(a))
-	}
-	slices.Sort(rows)
-	slices.Sort(tails)
-	tenth := len(rows) / 10
-	const margin, fewer = 0.05, 0.7
 	switch {
-	case l.Grain != calendar.Step && unused(newest) > tails[len(tails)-1-tenth]+margin:
-		latest := newest.latest.String()
-		if l.Kind == cube.KindTimestamp {
-			latest = newest.latest.Time().In(l.Zone).Format(time.DateTime)
-		}
-		return "its last row is at " + latest
-	case newest.rows < fewer*rows[tenth]:
-		return fmt.Sprintf("it has %.0f rows where %.0f are usual", newest.rows, rows[len(rows)/2])
+	case c.Grain == calendar.Step:
+	case len(s.At) == len("2006"):
+		c.Grain = calendar.Year
+	case len(s.At) == len("2006-01") && times.Spacing.FewestDays() == 0:
+		c.Grain = calendar.Month
+	case s.At != "" && len(s.At) <= len(time.DateOnly):
+		c.Grain = times.Spacing
+	default:
+		c.Grain, err = times.FindGrain(ctx, in, 2*minWindow)
+	}
+	s.Grain = c.Name()
+	if err == nil && c.Grain != times.Grain {
+		times, err = c.Survey(ctx, in)
+	}
+	return s, times, err
+}
+
+// doubtNewest says why the last period looks unfinished, if it does.
+func doubtNewest(times *calendar.Coverage) string {
+	if times.LastIsCutShort() {
+		return "its last row is at " + times.LastTime()
+	}
+	if rows := times.LastIsThin(); rows != "" {
+		return "it has " + rows
 	}
 	return ""
 }

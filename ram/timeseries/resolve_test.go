@@ -85,8 +85,8 @@ func TestResolveFindsGrainAndTime(t *testing.T) {
 		{203, func(i int) string { return dates(0, 1)(i / 10) }, timeseries.Series{}, "day", "2024-03-20", 3, "3 rows where 10 are usual"},
 		{4, dates(0, 1), timeseries.Series{}, "day", "2024-03-03", 1, "needs 7 periods"},
 		{41, func(i int) string { return dates(0, 1)(i)[:10*min(i, 1)] }, timeseries.Series{}, "day", "2024-04-09", 1, "empty in 1 of the rows"},
-		// The clocks in Paris went forward on 31 March.
-		{900, every(time.Hour), timeseries.Series{Zone: "Europe/Paris", At: "2024-03-31"}, "day", "2024-03-31", 23, ""},
+		// The clocks in Paris went forward on 31 March. There, the first day lacks its first hour.
+		{900, every(time.Hour), timeseries.Series{Zone: "Europe/Paris", At: "2024-03-31"}, "day", "2024-03-31", 23, "the first period"},
 		{900, every(time.Hour), timeseries.Series{Zone: "Europe/Paris", At: "2024-03-31T01:00:00Z"}, "hour", "2024-03-31 03:00:00+02:00", 1, ""},
 		{900, every(10 * time.Minute), timeseries.Series{Zone: "Asia/Kolkata", Grain: "hour", At: "2024-03-04 10:59"}, "hour", "2024-03-04 10:00:00+05:30", 6, ""},
 	} {

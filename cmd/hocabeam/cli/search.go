@@ -20,7 +20,7 @@ func addSideFlags(flags *pflag.FlagSet, sides *analysis.Sides) {
 	flags.StringVar(&sides.Test, "test", "", "SQL `condition` for the rows to explain")
 	flags.StringVar(&sides.Control, "control", "", "SQL `condition` for the rows to compare with (default: every other row)")
 	flags.StringVar(&sides.Time, "time", "", "`column` of dates, timestamps or whole numbers in which --period lies")
-	flags.StringVar(&sides.Period, "period", "", "`period` to explain, such as 2025-01-31, 2025-W05, 2025-01, 2025-Q1, 2025, A..B, or latest-day, latest-week, latest-month")
+	flags.StringVar(&sides.Period, "period", "", "`period` to explain, such as 2025-01-31, 2025-W05, 2025-01, 2025-Q1, 2025, A..B, latest-week, latest-month, month-to-date or year-to-date")
 	flags.StringVar(&sides.Against, "against", "", "`period` to compare with, or previous, week-before, year-before (default previous)")
 	flags.StringSliceVar(&sides.TestColumns, "test-column", nil, "`column` to explain, where each row holds both sides, such as actual")
 	flags.StringSliceVar(&sides.ControlColumns, "control-column", nil, "`column` to compare it with, such as plan")

@@ -2,6 +2,7 @@ package calendar
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -63,6 +64,24 @@ func ParseGrain(text string) (Grain, error) {
 	return Grain{}, fault.Inputf("the grain must be minute, hour, day, week, month, quarter, year, "+
 		"or minutes that divide an hour, such as \"15 minutes\"; not %q", text)
 }
+
+func ofMinutes(n int64) Grain {
+	if i := slices.IndexFunc(grains, func(g Grain) bool { return g.seconds == n*minute }); i >= 0 {
+		return grains[i]
+	}
+	return Grain{Unit: Minute.Unit, seconds: n * minute}
+}
+
+// Name is the inverse of [ParseGrain].
+func (g Grain) Name() string {
+	if g.Unit == Minute.Unit && g != Minute {
+		return strconv.FormatInt(g.seconds/minute, 10) + " minutes"
+	}
+	return g.Unit
+}
+
+// FewestDays is the length of the shortest month, quarter or year, and 0 for other grains.
+func (g Grain) FewestDays() int64 { return map[Grain]int64{Month: 28, Quarter: 89, Year: 365}[g] }
 
 // WithinDay reports whether the grain is shorter than a day.
 func (g Grain) WithinDay() bool { return g.seconds > 0 && g.seconds < day }

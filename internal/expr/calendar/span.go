@@ -112,8 +112,13 @@ func (s Span) End() time.Time {
 	return Calendar{Grain: s.Grain}.Start(s.Last+1).Time().AddDate(0, 0, -1)
 }
 
-// Days returns the same span in days.
-func (s Span) Days() Span { return Span{Day, Of(Day, s.Start()).First, Of(Day, s.End()).First} }
+// Days returns the same span in days. Steps stay as they are.
+func (s Span) Days() Span {
+	if s.Grain == Step {
+		return s
+	}
+	return Span{Day, Of(Day, s.Start()).First, Of(Day, s.End()).First}
+}
 
 // Length counts the periods.
 func (s Span) Length() int64 { return s.Last - s.First + 1 }
@@ -161,6 +166,23 @@ func (s Span) YearBefore() Span {
 		return Of(Day, date.AddDate(-1, 0, 0)).First
 	}
 	return Span{Day, earlier(s.Start()), earlier(s.End())}
+}
+
+// UpTo returns as much of the span as part is of whole, which has the same grain and begins with part.
+// It ends on the same weekday, or on the same day of the month as far as the month has one.
+func (s Span) UpTo(part, whole Span) Span {
+	days := s.Days()
+	switch {
+	case part == whole:
+		return s
+	case s.months == 0:
+		return Span{Day, days.First, days.First + part.Days().Length() - 1}
+	}
+	month := Of(Month, part.End()).Moved((s.First - whole.First) * s.months).Days()
+	if part.Grain == Day {
+		month.Last = min(month.Last, month.First+int64(part.End().Day())-1)
+	}
+	return Span{Day, days.First, month.Last}.inMonths()
 }
 
 // String is the inverse of [ParseSpan].

@@ -7,12 +7,15 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 )
 
 // Roles are what a table's columns could be in a question. Each list has the likeliest first.
 type Roles struct {
 	// Amounts could be measured, Times could hold periods, and Categories could set rows apart.
 	Amounts, Times, Categories []string
+	// SparseTimes are mostly blank, and serve only where a time is needed.
+	SparseTimes []string
 }
 
 var (
@@ -23,12 +26,17 @@ var (
 // NamedLikeLevel reports whether a column's name says that its mean makes sense, and its total none.
 func NamedLikeLevel(name string) bool { return endsIn(name, levelWords) }
 
+func namedLikePeriod(name string) bool {
+	part, of := calendar.PartNamed(name)
+	return part.Unit != "" && of == "" || endsIn(name, periodWords) && !slices.Contains(words(name), "per")
+}
+
 // RolesOf judges the columns as the default dimensions are judged.
 func RolesOf(ctx context.Context, table *sqlstage.Table) (Roles, error) {
 	columns := slices.DeleteFunc(slices.Clone(table.Schema().Dimensions), func(column cube.Column) bool {
 		return slices.Contains(table.Source().Aside, column.Name)
 	})
-	described, err := Columns(ctx, table, keep(columns, mayBeCategory))
+	described, err := Columns(ctx, table, columns)
 	if err != nil {
 		return Roles{}, err
 	}
@@ -42,7 +50,7 @@ func RolesOf(ctx context.Context, table *sqlstage.Table) (Roles, error) {
 		switch v := counts[column.Name].role(); {
 		case column.Kind == cube.KindDate || column.Kind == cube.KindTimestamp:
 			roles.Times = append(roles.Times, column.Name)
-		case column.Kind != cube.KindFloat && endsIn(column.Name, periodWords) && !slices.Contains(words(column.Name), "per"):
+		case column.Kind != cube.KindFloat && namedLikePeriod(column.Name):
 			namedTimes = append(namedTimes, column.Name)
 		case v == Quantity && column.Kind.Numeric() && !namedLikeCode(column.Name):
 			roles.Amounts = append(roles.Amounts, column.Name)
@@ -51,6 +59,16 @@ func RolesOf(ctx context.Context, table *sqlstage.Table) (Roles, error) {
 		}
 	}
 	roles.Times = append(roles.Times, namedTimes...)
+	// A question about a column that is mostly blank would miss most rows.
+	isSparse := func(name string) bool { return 2*counts[name].Filled < counts[name].Rows }
+	isDense := func(name string) bool { return !isSparse(name) }
+	if slices.ContainsFunc(slices.Concat(roles.Times, roles.Categories), isDense) {
+		roles.Times, roles.SparseTimes = keep(roles.Times, isDense), keep(roles.Times, isSparse)
+		roles.Categories = keep(roles.Categories, isDense)
+	}
+	if slices.ContainsFunc(roles.Amounts, isDense) {
+		roles.Amounts = keep(roles.Amounts, isDense)
+	}
 	unlikeness := func(name string) int {
 		return slices.Index([]bool{namedLikeQuantity(name) && !NamedLikeLevel(name), !NamedLikeLevel(name), true}, true)
 	}

@@ -2,7 +2,6 @@ package suggest
 
 import (
 	"context"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
@@ -39,7 +39,10 @@ func (c columns) completions(ctx context.Context, d draft) []completion {
 	switch {
 	case isBlank(d.time):
 		ways = nil
-		for _, name := range usable(c.Times) {
+		if parts := c.timeParts(); parts != nil {
+			ways = append(ways, completion{time: strings.Join(parts, ",")})
+		}
+		for _, name := range usable(slices.Concat(c.Times, c.SparseTimes)) {
 			ways = append(ways, completion{time: name})
 		}
 	case !d.lacksSides():
@@ -63,7 +66,26 @@ func (c columns) completions(ctx context.Context, d draft) []completion {
 	return ways
 }
 
+// timeParts returns the columns that make a time together, as year and month do, if no column holds dates.
+func (c columns) timeParts() []string {
+	schema := c.table.Schema()
+	for _, name := range c.Times {
+		column, _ := schema.Dimension(name)
+		if column.Kind == cube.KindDate || column.Kind == cube.KindTimestamp {
+			return nil
+		}
+		ways := calendar.PartsBeside(name, schema.DimensionNames())
+		if column.Kind == cube.KindInt && ways != nil && printable(strings.Join(ways[0], "")) {
+			return ways[0]
+		}
+	}
+	return nil
+}
+
 func (c columns) periods() (ways []completion) {
+	if parts := c.timeParts(); parts != nil {
+		ways = append(ways, completion{time: parts[0], period: "year-to-date"})
+	}
 	for _, name := range usable(c.Times) {
 		ways = append(ways, periodsOf(name)...)
 	}
@@ -115,21 +137,6 @@ func (c columns) conditions(ctx context.Context) (ways []completion) {
 		ways = append(ways, completion{test: c.written(ctx, name) + " = " + value})
 	}
 	return ways
-}
-
-// metric totals the first amount that has a finite total, and else counts the rows.
-func (c columns) metric(ctx context.Context) string {
-	for _, name := range usable(c.Amounts) {
-		metric := "sum(" + c.written(ctx, name) + ")"
-		if profile.NamedLikeLevel(name) {
-			metric = "avg" + strings.TrimPrefix(metric, "sum")
-		}
-		view, err := c.table.View(ctx, nil, cube.Features{Measures: []string{metric}})
-		if err == nil && len(view.Rows) == 1 && math.Abs(view.Rows[0][0].Float()) < math.Inf(1) {
-			return metric
-		}
-	}
-	return "count(*)"
 }
 
 var plainName = regexp.MustCompile(`^[A-Za-z_]\w*$`)

@@ -72,6 +72,7 @@ func Lacking(request analysis.Request) string {
 // Flags returns the flags that complete a request. It has planned the analysis with them, and
 // prefers those that raise no warning. If none will do, the error says why.
 func Flags(ctx context.Context, table *sqlstage.Table, request analysis.Request) ([]string, error) {
+	ctx = profile.Remember(ctx)
 	roles, err := profile.RolesOf(ctx, table)
 	if err != nil {
 		return nil, err
@@ -91,7 +92,7 @@ func Flags(ctx context.Context, table *sqlstage.Table, request analysis.Request)
 			refusal = cmp.Or(refusal, err)
 		case err != nil:
 			return nil, err
-		case !warned:
+		case !warned, c.period == "year-to-date": // its warning is mostly of a leap day
 			return c.flags(), nil
 		case doubtful == nil:
 			doubtful = c.flags()
