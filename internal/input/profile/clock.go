@@ -67,7 +67,7 @@ func determined(ctx context.Context, table *sqlstage.Table, columns []Column, ti
 		observations = fmt.Sprintf("count(CASE WHEN %[1]s = %[2]s THEN 1 END) + "+
 			"count(DISTINCT CASE WHEN %[1]s <> %[2]s THEN %[1]s END)", instant, periods[0])
 	}
-	sample, err := r.sample(ctx, columns)
+	sample, err := r.sample(ctx, columns, screenRows)
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +96,8 @@ func (r relation) timelines(
 	selected := []string{period + " AS p", observations + " AS observations", "count(*) AS n"}
 	var suffixes []string
 	for i, value := range r.values(columns) {
-		selected = append(selected, fmt.Sprintf("count(%[1]s) AS n%[2]d, min(%[1]s) AS lo%[2]d, max(%[1]s) AS hi%[2]d", value, i))
+		const summary = "count(%[1]s) AS n%[2]d, min(%[1]s) AS lo%[2]d, max(%[1]s) AS hi%[2]d"
+		selected = append(selected, fmt.Sprintf(summary, value, i))
 		suffixes = append(suffixes, fmt.Sprint(i))
 	}
 	r.from = "(SELECT " + strings.Join(selected, ", ") + " FROM " + r.from + " GROUP BY 1)"

@@ -83,7 +83,8 @@ func (s *survey) areTotals(ctx context.Context) (bool, error) {
 
 // grid looks at a sample of whole series.
 func (s *survey) grid(ctx context.Context, times, keys []string) (grid, error) {
-	sample, err := s.sample(ctx, keep(s.labels, func(c Column) bool { return slices.Contains(keys, c.Name) }))
+	labels := keep(s.labels, func(c Column) bool { return slices.Contains(keys, c.Name) })
+	sample, err := s.sample(ctx, labels, sampleRows)
 	if err != nil {
 		return grid{}, err
 	}
@@ -100,8 +101,10 @@ func (s *survey) grid(ctx context.Context, times, keys []string) (grid, error) {
 		}
 		return fmt.Sprintf("(SELECT count(*) FROM (SELECT DISTINCT %s FROM hocabeam_cells))", list(names))
 	}
-	rows, err := s.query(ctx, "WITH hocabeam_cells AS (SELECT %[1]s, count(*) AS hocabeam_rows FROM %[2]s GROUP BY %[1]s) "+
-		"SELECT %[3]s AS a, %[4]s AS b, count(*) AS c, count(CASE WHEN hocabeam_rows > 1 THEN 1 END) AS d FROM hocabeam_cells",
+	rows, err := s.query(ctx,
+		"WITH hocabeam_cells AS (SELECT %[1]s, count(*) AS hocabeam_rows FROM %[2]s GROUP BY %[1]s) "+
+			"SELECT %[3]s AS a, %[4]s AS b, count(*) AS c, count(CASE WHEN hocabeam_rows > 1 THEN 1 END) AS d "+
+			"FROM hocabeam_cells",
 		list(slices.Concat(times, keys)), sample.from, distinct(times), distinct(keys))
 	if err != nil {
 		return grid{}, err

@@ -19,8 +19,9 @@ import (
 )
 
 const (
-	// sampleRows is the size of a table that is cheap to look at in any way.
-	sampleRows = 100_000
+	// sampleRows is the size of a table that is cheap to look at in any way. Fewer rows will do to
+	// screen columns, as all rows are then read for those that are still in doubt.
+	sampleRows, screenRows = 100_000, 20_000
 	// aggregatesPerQuery bounds a query's memory, as each distinct count keeps a hash table.
 	aggregatesPerQuery = 150
 )
@@ -99,25 +100,31 @@ func (r relation) numbers(ctx context.Context, subquery string, aggregates ...st
 	return slices.Concat(numbers...), err
 }
 
-// sample keeps about [sampleRows] rows: all those that have one of the least values of the widest column.
-func (r relation) sample(ctx context.Context, columns []Column) (relation, error) {
+// sample keeps about so many rows of a large table: all those in a range of values of the widest column.
+func (r relation) sample(ctx context.Context, columns []Column, size float64) (relation, error) {
 	columns = keep(columns, func(c Column) bool { return isLabel(c.Column) && r.Label(c.Name) == "" && c.Values > 0 })
 	if len(columns) == 0 || columns[0].Rows <= sampleRows {
 		return r, nil
 	}
 	widest := slices.MaxFunc(columns, byValues)
 	value := r.value(widest.Column)
-	last, err := r.query(ctx, "SELECT max(v) AS v FROM "+
-		"(SELECT DISTINCT %[1]s AS v FROM %[2]s WHERE %[1]s IS NOT NULL ORDER BY v LIMIT %[3]d)",
-		value, r.from, int(math.Ceil(widest.Values*sampleRows/widest.Rows)))
-	if err != nil {
+	// One value may hold many rows, so the least values are cut into ranges, and the one nearest in size is taken.
+	const ranges = 10
+	counted := fmt.Sprintf("SELECT %[1]s AS v, count(*) AS n FROM %[2]s WHERE %[1]s IS NOT NULL "+
+		"GROUP BY 1 ORDER BY 1 LIMIT %[3]d", value, r.from, int(math.Ceil(ranges*widest.Values*size/widest.Rows)))
+	ends, err := r.query(ctx, "SELECT min(v) AS lo, max(v) AS hi FROM "+
+		"(SELECT v, n, floor(sum(n) OVER (ORDER BY v) / %.0[1]f) AS part FROM (%[2]s)) "+
+		"GROUP BY part ORDER BY abs(sum(n) - %.0[1]f), lo LIMIT 1", size, counted)
+	if err != nil || len(ends) == 0 {
 		return r, err
 	}
-	bound := last[0][0].String()
-	if widest.Kind == cube.KindText {
-		bound = r.Engine().Dialect().QuoteString(bound)
+	literal := func(v cube.Value) string {
+		if v.Kind() == cube.KindText {
+			return r.Engine().Dialect().QuoteString(v.String())
+		}
+		return v.String()
 	}
-	return r.where(value + " <= " + bound), nil
+	return r.where(value + " BETWEEN " + literal(ends[0][0]) + " AND " + literal(ends[0][1])), nil
 }
 
 // Mentions reports whether a column is one of the texts, or is named in one that is a formula or a condition.

@@ -3,9 +3,11 @@
 package profile_test
 
 import (
+	"context"
 	"strings"
 	"testing"
 
+	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/internal/testkit/modeltest"
@@ -52,6 +54,8 @@ func TestShapeOf(t *testing.T) {
 		"totals with holes": {grid + " FROM range(6000) t(i) WHERE hash(i) % 2 = 0", days, "", true},
 		"many totals":       {grid + " FROM range(120000) t(i)", sides, "", true},
 		"a key left out":    {grid + " FROM range(6000) t(i)", with(func(r *profile.Request) { r.Dimensions = []string{"shop"} }), "", true},
+		"a few rows twice":  {grid + " FROM (FROM range(6000) UNION ALL FROM range(0, 6000, 19)) t(i)", days, "", true},
+		"one series twice":  {grid + " FROM (FROM range(120) UNION ALL FROM range(40)) t(i)", days, "", true},
 		"dense events":      {grid + " FROM (SELECT CAST(hash(j) % 6000 AS INT) AS i FROM range(6000) t(j))", sides, "", false},
 		"a log":             {timed("hash(i) % 4000000"), days, "", false},
 		"a row an hour":     {timed("3600 * i + hash(i) % 20"), days, "", true},
@@ -68,5 +72,49 @@ func TestShapeOf(t *testing.T) {
 		if told := strings.Contains(shape.Note, " "+c.unit+" "); told != (c.unit != "" && c.request.Unit == "") {
 			t.Errorf("%s: the note is %q", name, shape.Note)
 		}
+	}
+}
+
+func TestWithDimensionsAndAUnitNoOtherColumnIsRead(t *testing.T) {
+	engine := modeltest.Open(t, testenv.File(t, "empty.csv", "a\n1\n")).Engine()
+	const traps = ", CAST(error('read ' || i) AS VARCHAR) AS secret, CAST(error('read ' || i) AS DATE) AS born"
+	from := "(" + lines + traps + " FROM range(4000) t(i))"
+	table, err := sqlstage.New(t.Context(), engine, sqlstage.Source{From: from})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for unit, fails := range map[string]bool{"none": false, "line": false, "": true} {
+		request := profile.Request{Part: "day", Dimensions: []string{"shop"}, Unit: unit}
+		if _, err := profile.ShapeOf(t.Context(), table, request); (err != nil) != fails {
+			t.Errorf("with the unit %q: %v", unit, err)
+		}
+	}
+}
+
+type countingEngine struct {
+	sqlstage.Engine
+	queries int
+}
+
+func (e *countingEngine) Query(ctx context.Context, sql string) (*cube.Table, error) {
+	e.queries++
+	return e.Engine.Query(ctx, sql)
+}
+
+func TestAQuestionCountsAColumnOnce(t *testing.T) {
+	engine := &countingEngine{Engine: modeltest.Open(t, testenv.File(t, "empty.csv", "a\n1\n")).Engine()}
+	table, err := sqlstage.New(t.Context(), engine, sqlstage.Source{From: "(" + grid + " FROM range(6000) t(i))"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx := profile.Remember(t.Context())
+	if _, err := profile.Columns(ctx, table, table.Schema().Dimensions); err != nil {
+		t.Fatal(err)
+	}
+	engine.queries = 0
+	// There are 3 shops, 40 days and 50 products.
+	names, err := profile.Coarsest(ctx, table, []string{"product", "day", "shop"}, 120)
+	if got := strings.Join(names, " "); err != nil || got != "shop day" || engine.queries > 0 {
+		t.Errorf("got %q, %v after %d more queries", got, err, engine.queries)
 	}
 }

@@ -50,7 +50,7 @@ func (q Compared) overlaps(
 	if err != nil {
 		return nil, err
 	}
-	sample, err := r.sample(ctx, categories)
+	sample, err := r.sample(ctx, categories, screenRows)
 	if err != nil {
 		return nil, err
 	}

@@ -43,7 +43,9 @@ func (k clustering) isUnit(c Column) bool {
 // unit returns the coarsest column that ties rows together, and is not just the name of a day or an
 // hour. If orders lie in sessions, it is the sessions that come by chance.
 func (s *survey) unit(ctx context.Context) (string, error) {
-	candidates := keep(s.labels, func(c Column) bool { return !Mentions(s.Skip, c.Name) && c.Values >= enoughUnits(c)/2 })
+	candidates := keep(s.labels, func(c Column) bool {
+		return !Mentions(s.Skip, c.Name) && c.Values >= enoughUnits(c)/2
+	})
 	if len(candidates) == 0 {
 		return "", nil
 	}
