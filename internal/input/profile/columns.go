@@ -14,7 +14,7 @@ const largestFloat = "1.7976931348623157e308"
 type Column struct {
 	cube.Column
 	Rows, Filled float64
-	// Values counts the distinct ones. It is an estimate, good to a third or so, where no judgement needs more.
+	// Values counts the distinct ones. For fractions it is an estimate, good to a third or so.
 	Values float64
 	// Least and Most are for numbers, and Mean is for whole numbers.
 	Least, Mean, Most float64
@@ -27,7 +27,7 @@ func Remember(ctx context.Context) context.Context {
 	return context.WithValue(ctx, memoKey{}, &sync.Map{})
 }
 
-// Columns describes some columns in one scan, and reads a few of them again. A binned column is its bins.
+// Columns describes some columns in one scan. A binned column is its bins.
 func Columns(ctx context.Context, table *sqlstage.Table, columns []cube.Column) ([]Column, error) {
 	memo, ok := ctx.Value(memoKey{}).(*sync.Map)
 	if !ok {
@@ -80,18 +80,14 @@ func (r relation) describe(ctx context.Context, columns []pending) error {
 		into = append(into, field)
 		aggregates = append(aggregates, aggregate)
 	}
-	answer := func() error {
-		numbers, err := r.aggregate(ctx, aggregates, "$")
-		for i, number := range numbers {
-			*into[i] = number[0]
-		}
-		aggregates, into = nil, nil
-		return err
-	}
 	for _, c := range columns {
 		ask(&c.Rows, "count(*)")
 		ask(&c.Filled, "count("+c.value+")")
-		ask(&c.Values, "approx_count_distinct("+c.value+")")
+		if c.Kind == cube.KindFloat {
+			ask(&c.Values, "approx_count_distinct("+c.value+")")
+		} else { // DuckDB counts a dictionary's texts five times as fast as it estimates them
+			ask(&c.Values, "count(DISTINCT "+c.value+")")
+		}
 		if c.Kind.Numeric() {
 			ask(&c.Least, "min("+c.value+")")
 			ask(&c.Most, "max("+c.value+")")
@@ -100,20 +96,9 @@ func (r relation) describe(ctx context.Context, columns []pending) error {
 			ask(&c.Mean, "avg("+c.value+")")
 		}
 	}
-	if err := answer(); err != nil {
-		return err
+	numbers, err := r.aggregate(ctx, aggregates, "$")
+	for i, number := range numbers {
+		*into[i] = number[0]
 	}
-	for _, c := range columns {
-		if c.needsExactCount() {
-			ask(&c.Values, "count(DISTINCT "+c.value+")")
-		}
-	}
-	return answer()
-}
-
-// needsExactCount reports whether the estimate is within a factor of two of a limit in [Column.role].
-func (c Column) needsExactCount() bool {
-	return c.Filled <= sampleRows || c.Values < 2 ||
-		c.Kind == cube.KindInt && c.Values <= 2*fewNumbers ||
-		isLabel(c.Column) && c.Values >= tooManyValues/2 && c.Values <= 2*tooManyValues
+	return err
 }

@@ -29,23 +29,23 @@ type clustering struct {
 	mixing float64
 }
 
-func enoughUnits(c Column) float64 { return max(fewestUnits, min(plentyOfUnits, math.Sqrt(c.Rows))) }
+// mayBeUnit reports whether a column has enough values, and whether they repeat.
+func (c Column) mayBeUnit() bool {
+	enough := max(fewestUnits, min(plentyOfUnits, math.Sqrt(c.Rows)))
+	return c.Values >= enough && c.Filled >= max(c.Rows/2, leastRows*c.Values)
+}
 
-// isUnit reports whether a column's values, counted exactly, tie rows together.
+// isUnit reports whether a column's values tie rows together.
 func (k clustering) isUnit(c Column) bool {
 	byChance := (c.Filled - c.Values) * k.apart
-	return c.Values >= max(enoughUnits(c), unitsPerPart*k.parts) &&
-		c.Filled >= max(c.Rows/2, leastRows*c.Values) &&
-		byChance >= leastMixing &&
-		k.mixing <= mostMixing*byChance
+	together := byChance >= leastMixing && k.mixing <= mostMixing*byChance
+	return together && c.mayBeUnit() && c.Values >= unitsPerPart*k.parts
 }
 
 // unit returns the coarsest column that ties rows together, and is not just the name of a day or an
 // hour. If orders lie in sessions, it is the sessions that come by chance.
 func (s *survey) unit(ctx context.Context) (string, error) {
-	candidates := keep(s.labels, func(c Column) bool {
-		return !Mentions(s.Skip, c.Name) && c.Values >= enoughUnits(c)/2
-	})
+	candidates := keep(s.labels, func(c Column) bool { return c.mayBeUnit() && !Mentions(s.Skip, c.Name) })
 	if len(candidates) == 0 {
 		return "", nil
 	}
@@ -59,12 +59,11 @@ func (s *survey) unit(ctx context.Context) (string, error) {
 		byValue := fmt.Sprintf("SELECT sum(n) AS total, sum(pow(n, 2)) AS squares FROM "+
 			"(SELECT %s AS v, %s AS p, count(*) AS n FROM %s GROUP BY 1, 2) WHERE v IS NOT NULL GROUP BY v",
 			s.value(c.Column), s.part, s.parted.from)
-		n, err := s.numbers(ctx, byValue, "count(*)", "sum(total - squares / total)")
+		n, err := s.numbers(ctx, byValue, "sum(total - squares / total)")
 		if err != nil {
 			return "", err
 		}
-		c.Values = n[0]
-		if (clustering{parts: parts[0], apart: parts[1], mixing: n[1]}).isUnit(c) {
+		if (clustering{parts: parts[0], apart: parts[1], mixing: n[0]}).isUnit(c) {
 			units = append(units, c)
 		}
 	}
