@@ -32,6 +32,7 @@ func countSubsets(counts map[string]float64, items []string, degree int, weight 
 }
 
 func TestBasketsEqualCountingAllSubsets(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(40) {
 		r := rand.New(rand.NewPCG(seed, 7))
 		weighted, least, degree := r.IntN(2) == 0, float64(r.IntN(3)*3), r.IntN(4)
@@ -71,6 +72,7 @@ func TestBasketsEqualCountingAllSubsets(t *testing.T) {
 
 // With the same n items in every basket, degree d has n choose d itemsets.
 func TestHopelessCrawlIsRefusedEarlyAndNoOther(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		items, maxDegree int
 		limit            int64

@@ -20,6 +20,7 @@ import (
 
 // Counts tie often by chance, and a, b and c are one column under three names. The test lists each region's rows itself.
 func TestSameRowsOnce(t *testing.T) {
+	t.Parallel()
 	names := []string{"a", "b", "c", "d", "e"}
 	for seed := range uint64(4) {
 		r, lines := rand.New(rand.NewPCG(seed, 1)), []string{strings.Join(names, ",")}

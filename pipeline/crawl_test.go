@@ -92,6 +92,7 @@ func randomParams(r *rand.Rand, dims []cube.Column) pipeline.CrawlParams {
 
 // TestCrawlEqualsNaiveCrawl varies everything that must not matter along with all that does.
 func TestCrawlEqualsNaiveCrawl(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(*seeds) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
@@ -127,6 +128,7 @@ func TestCrawlEqualsNaiveCrawl(t *testing.T) {
 // TestLargeTableOnBothLayouts reaches what small tables cannot: several leaf files and codings,
 // wide codes, lists of rows instead of bitmaps, and too many groups for arrays. SQL is the peer.
 func TestLargeTableOnBothLayouts(t *testing.T) {
+	t.Parallel()
 	engine := openRows(t, []cube.Column{{Name: "x", Kind: cube.KindInt}}, [][]cube.Value{{cube.Int(1)}}).Engine()
 	files, err := engine.Export(t.Context(), `SELECT (hash(i) % 3)::INT AS few, 'value ' || hash(i + 1) % 5000 AS many, (i // 3) % 70000 AS most,
 		(hash(i + 5) % 300)::INT AS shop, (hash(i + 6) % 2)::INT AS side, (hash(i + 7) % 40)::INT AS week, (i // 70000)::INT AS quarter,
@@ -166,6 +168,7 @@ func TestLargeTableOnBothLayouts(t *testing.T) {
 }
 
 func TestValueExactlyAtThresholdPasses(t *testing.T) {
+	t.Parallel()
 	var rows [][]cube.Value
 	for i := range 25 {
 		rows = append(rows, []cube.Value{cube.Bool(i < 7), cube.Bool(true), cube.Float(0.1)}, []cube.Value{cube.Bool(false), cube.Bool(false), cube.Float(0.1)})
@@ -189,6 +192,7 @@ func TestValueExactlyAtThresholdPasses(t *testing.T) {
 }
 
 func TestPruningIsCountedByLevel(t *testing.T) {
+	t.Parallel()
 	// Of three values only 0 holds half the rows, in either dimension.
 	var rows [][]cube.Value
 	for _, pair := range [][2]int64{{0, 0}, {0, 0}, {0, 1}, {1, 0}, {2, 2}} {
@@ -236,6 +240,7 @@ func randomCellset(t *testing.T, r *rand.Rand, measure string) (cube.Cellset, []
 type onlyViews struct{ cube.Cube }
 
 func TestCrawlOfSparseCellsetReachesEveryCell(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(8) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		cellset, cells := randomCellset(t, r, "noise")

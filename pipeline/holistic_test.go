@@ -22,6 +22,7 @@ const awkwardValues = `(SELECT 'a' AS d, i, [1.01, 1.02, 1.02, 1.01][i] AS price
 	[NULL, 'NULL', 'a text of more than twelve bytes', 'a text of more than twelve bytes'][i] AS name FROM range(1, 5) t(i))`
 
 func TestDistinctCountsAndPercentilesOfAwkwardValues(t *testing.T) {
+	t.Parallel()
 	engine := openRows(t, []cube.Column{{Name: "x", Kind: cube.KindInt}}, [][]cube.Value{{cube.Int(1)}}).Engine()
 	table, err := sqlstage.New(t.Context(), engine, sqlstage.Source{From: awkwardValues})
 	check(t, err)

@@ -50,6 +50,7 @@ func naiveJoin(left, right *cube.Table, kind pipeline.JoinKind) (rows []string) 
 }
 
 func TestLocalAndGlobalJoinsGiveTheSameViewsAndCrawls(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(12) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
@@ -99,6 +100,7 @@ func TestLocalAndGlobalJoinsGiveTheSameViewsAndCrawls(t *testing.T) {
 }
 
 func TestClashingMeasuresCanBeRenamed(t *testing.T) {
+	t.Parallel()
 	c, cells := randomCellset(t, rand.New(rand.NewPCG(1, 1)), "noise")
 	_, err := pipeline.Join(t.Context(), c, c, pipeline.JoinParams{}, pipeline.Options{})
 	if !errors.Is(err, cube.ErrInput) || !strings.Contains(err.Error(), "rename_right: {noise: noise_right}") {

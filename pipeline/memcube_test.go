@@ -15,6 +15,7 @@ import (
 
 // The models' own tests stand on the table in memory. Quarters add up exactly, so the views are equal to the bit.
 func TestTheTableInMemoryAnswersAsDuckDBDoes(t *testing.T) {
+	t.Parallel()
 	r := rand.New(rand.NewPCG(1, 2))
 	pick := func(cells ...string) string { return cells[r.IntN(len(cells))] }
 	text := "shop,n,net x\n"

@@ -42,6 +42,7 @@ func (forgetful) Plan(cube.Schema) (ram.Plan, error) {
 
 // A crawl must not wait for the exam to catch what it can see itself.
 func TestCrawlRefusesWhatWouldBeLostInSilence(t *testing.T) {
+	t.Parallel()
 	c := modeltest.CSV(t, "shop,x\na,1\na,2\nb,-1\n")
 	for _, test := range []struct {
 		model forgetful

@@ -85,6 +85,7 @@ func readDependencies(t *testing.T, path string) (sets map[int][]int, count int)
 }
 
 func TestDependenciesEqualThoseOfTANE(t *testing.T) {
+	t.Parallel()
 	for name, count := range map[string]int{"iris": 4, "abalone": 137} {
 		table := modeltest.Open(t, testenv.Reference(t, "dependencies", name+".csv"))
 		want, listed := readDependencies(t, testenv.Reference(t, "dependencies", name+"_fds.txt"))
@@ -106,6 +107,7 @@ func TestDependenciesEqualThoseOfTANE(t *testing.T) {
 }
 
 func TestSoftLabelIsTheShareOfRegionsThatFlagAnEvent(t *testing.T) {
+	t.Parallel()
 	var text strings.Builder
 	text.WriteString("id,shop,card,amount\n")
 	r := rand.New(rand.NewPCG(1, 2))

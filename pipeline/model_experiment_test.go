@@ -17,6 +17,7 @@ import (
 )
 
 func TestAdmissionsShowSimpsonsParadox(t *testing.T) {
+	t.Parallel()
 	result, regions := modeltest.Crawl(t, modeltest.Open(t, testenv.Reference(t, "admissions", "UCBAdmissions.csv")), pipeline.CrawlParams{
 		Space:  regiontree.Space{Dimensions: []string{"Dept"}},
 		Models: []ram.Model{experiment.Model{Metric: "avg(Admit = 'Admitted')", Test: "Gender = 'Female'", Weight: "Freq"}},
@@ -36,6 +37,7 @@ func TestAdmissionsShowSimpsonsParadox(t *testing.T) {
 }
 
 func TestWithoutAnEffectPValuesAreUniform(t *testing.T) {
+	t.Parallel()
 	const shops = 1000
 	var text strings.Builder
 	text.WriteString("shop,arm,views,clicks,paid\n")

@@ -19,7 +19,7 @@ type Options struct {
 	InProcess bool
 	// WorkFolder is where a run makes, and then removes, a folder for its work files. It is the
 	// system's temporary folder by default. Workers on other machines need object storage.
-	WorkFolder string
+	WorkFolder string `flag:"work-dir"`
 	// SharedPaths declares that workers on other machines see the local paths too.
 	SharedPaths bool
 	// Shards is the number of parts into which each step is split. By default it is 1 on the

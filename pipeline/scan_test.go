@@ -120,9 +120,12 @@ func TestLauncherSaysWhyItScans(t *testing.T) {
 			o.Runner.JobName = pipeline.WithoutDuckDB
 			return table, "sum(x)"
 		},
-		"--shared-paths": func(o *pipeline.Options) (*sqlstage.Table, string) { o.SharedPaths = false; return table, "sum(x)" },
-		"other rows":     func(*pipeline.Options) (*sqlstage.Table, string) { return ranked, "sum(part)" },
-		"in one place":   func(*pipeline.Options) (*sqlstage.Table, string) { return table, "count(distinct y)" },
+		"pipeline.Options.SharedPaths": func(o *pipeline.Options) (*sqlstage.Table, string) {
+			o.SharedPaths = false
+			return table, "sum(x)"
+		},
+		"other rows":   func(*pipeline.Options) (*sqlstage.Table, string) { return ranked, "sum(part)" },
+		"in one place": func(*pipeline.Options) (*sqlstage.Table, string) { return table, "count(distinct y)" },
 	} {
 		options, told := onWorkers(2)
 		in, metric := change(&options)

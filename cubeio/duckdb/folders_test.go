@@ -92,6 +92,7 @@ func linesOfParts(t *testing.T, launcher *engine.DB, query string) (lines []stri
 }
 
 func TestFoldersAsWritersLeaveThem(t *testing.T) {
+	t.Parallel()
 	const days = "2024-03-01,100 / 2024-03-01,50 / 2024-03-02,100 / 2024-03-02,50 / 2024-03-03,100 / 2024-03-03,50"
 	for name, c := range map[string]folderCase{
 		"file-without-extension-dropped": {columns: "day, sales", rows: days},
@@ -140,6 +141,7 @@ func writeFolder(t *testing.T, db *engine.DB, files map[string]string) string {
 }
 
 func TestTypesThatDifferBetweenFiles(t *testing.T) {
+	t.Parallel()
 	const large, digits = "9007199254740993", "1234567890123456789012345678901234567"
 	as := func(asked string) Options { return Options{Types: map[string]string{"x": asked}} }
 	db := openDB(t)
@@ -178,6 +180,7 @@ func TestTypesThatDifferBetweenFiles(t *testing.T) {
 }
 
 func TestFoldersAsColumns(t *testing.T) {
+	t.Parallel()
 	type files = map[string]string
 	const row = "SELECT 1 AS n"
 	db := openDB(t)

@@ -39,6 +39,7 @@ func sortedRows(t *testing.T, db *engine.DB, relation, like string) string {
 
 // The Iceberg tables were written in another folder, so each of them is a moved one.
 func TestLakeTablesGiveTheRowsOfTheirWriters(t *testing.T) {
+	t.Parallel()
 	remote, local := lakesInBucket(t)
 	wants, err := filepath.Glob(filepath.Join(local, "*.want.parquet"))
 	if err != nil || len(wants) < 15 {
@@ -119,6 +120,7 @@ func TestPartsOfLakeTablesAreNotAddedUp(t *testing.T) {
 }
 
 func TestLakeTablesWithBadFilesAreRefused(t *testing.T) {
+	t.Parallel()
 	const secret = "s3cret"
 	cut := func(path string) error { return os.Truncate(path, 300) }
 	for _, c := range []struct {
@@ -164,6 +166,7 @@ func TestLakeTablesWithBadFilesAreRefused(t *testing.T) {
 
 // Neither library writes these, so their tables' metadata is edited.
 func TestWidenedTypesAndDefaults(t *testing.T) {
+	t.Parallel()
 	folder := testenv.Lakes(t)
 	for _, c := range []struct{ table, files, old, with, condition string }{
 		{

@@ -156,6 +156,7 @@ func randomLayout(t *testing.T, r *rand.Rand, all []sale, text bool) map[string]
 }
 
 func TestEveryLayoutGivesTheSameRows(t *testing.T) {
+	t.Parallel()
 	db := openDB(t)
 	for seed := range uint64(24) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {

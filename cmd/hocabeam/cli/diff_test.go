@@ -38,6 +38,7 @@ func explanations(t *testing.T, text []byte, columns ...string) map[string][]flo
 }
 
 func TestDiffEqualsMacroBase(t *testing.T) {
+	t.Parallel()
 	same := func(a, b float64) bool { return a == b || math.Abs(a/b-1) < 1e-12 } // the order of the divisions differs
 	for number, flags := range map[string]string{
 		"1": "--ratio global",

@@ -20,6 +20,7 @@ import (
 
 // Each request leaves the dimensions, the degree and the length of the list to the defaults.
 func TestCommandJobStepAndGoCallGiveTheSameFinding(t *testing.T) {
+	t.Parallel()
 	flights := testenv.Root(t, "examples", "flights", "flights.csv.gz")
 	const metric, test, control = "sum(cancelled)/sum(flights)", "date = '2013-02-08'", "date = '2013-02-01'"
 	sides, sideFlags := analysis.Sides{Test: test, Control: control}, []string{"--test", test, "--control", control}
@@ -88,6 +89,7 @@ func asListed(t *testing.T, finding *analysis.Finding) (listed []listedRegion) {
 
 // The column day is a dimension, though day is also the grain; end is one, though SQL uses the word.
 func TestAJobsSettingIsNotTakenForAColumn(t *testing.T) {
+	t.Parallel()
 	text := "seen,day,end,sales\n"
 	for i := range 40 {
 		text += fmt.Sprintf("2024-01-%02d,%s,%s,%d\n", 1+i/2, []string{"work", "rest"}[i%2], []string{"north", "south"}[i/3%2], 100+i*7%11)

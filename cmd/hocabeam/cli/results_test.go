@@ -28,6 +28,7 @@ func listRegions(t *testing.T, args ...string) []listedRegion {
 }
 
 func TestEveryCellOfBigQuerysAnalysisIsReproduced(t *testing.T) {
+	t.Parallel()
 	for file, metric := range map[string]string{"expected_sum.csv": "sum(tripduration)", "expected_ratio.csv": "sum(tripduration)/sum(n)"} {
 		text, _ := os.ReadFile(testenv.Reference(t, "citibike", file))
 		rows, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
@@ -58,6 +59,7 @@ func TestEveryCellOfBigQuerysAnalysisIsReproduced(t *testing.T) {
 }
 
 func TestHurricaneIrenesAirportsLead(t *testing.T) {
+	t.Parallel()
 	regions := listRegions(t, "explain", testenv.Reference(t, "flights", "hflights_daily.csv.gz"), "--metric", "sum(cancelled)/sum(flights)",
 		"--test", "date = '2011-08-27'", "--control", "date = '2011-08-20'", "--dims", "dest", "--top", "6")
 	var airports []string
@@ -70,6 +72,7 @@ func TestHurricaneIrenesAirportsLead(t *testing.T) {
 }
 
 func TestPublishedItemsetCounts(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		file, support string
 		want          int

@@ -13,6 +13,7 @@ import (
 )
 
 func TestNoCommandIsTriedOnAServer(t *testing.T) {
+	t.Parallel()
 	table := modeltest.Open(t, testenv.File(t, "t.csv", "shop,kind,sales\na,x,1\na,y,2\nb,x,3\nb,y,4\n"))
 	for path, tried := range map[string]bool{"t.csv": true, "bq://project.dataset.t": false, "postgres://ann@db/shop": false} {
 		err := (&app{console: newConsole(io.Discard)}).refuseIncomplete(t.Context(), path, table, analysis.ExplainRequest{})

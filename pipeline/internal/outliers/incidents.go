@@ -8,6 +8,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 )
 
 // Incidents are peeled off. The alert with the most evidence is taken, and the regions within it
@@ -44,10 +45,10 @@ func (s *search) pickIncidents(ctx context.Context, alerts []*region) ([]*incide
 	for _, alert := range alerts {
 		open = append(open, &candidate{region: alert, first: alert})
 	}
-	table, isTable := s.Rows.(*sqlstage.Table)
+	table, isTable := cubekind.BaseTable(s.Rows)
 	var picked []*incident
 	for round := 1; len(open) > 0; round++ {
-		last := round == mostRounds || !isTable || table.IsCellset()
+		last := round == mostRounds || !isTable
 		picked = pickRound(picked, open, last)
 		if open = slices.DeleteFunc(open, func(c *candidate) bool { return c.done || !c.alone }); last || len(open) == 0 {
 			break
