@@ -20,18 +20,31 @@ type draft struct {
 	metric  *string
 	sides   *analysis.Sides
 	time    *string
+	search  *analysis.Search
 }
 
 func draftOf(request analysis.Request) draft {
 	switch r := request.(type) {
 	case analysis.ExplainRequest:
-		return draft{request: func() analysis.Request { return r }, metric: &r.Metric, sides: &r.Sides}
+		return draft{
+			request: func() analysis.Request { return r },
+			search:  &r.Search, metric: &r.Metric, sides: &r.Sides,
+		}
 	case analysis.CausesRequest:
-		return draft{request: func() analysis.Request { return r }, metric: &r.Metric, sides: &r.Sides}
+		return draft{
+			request: func() analysis.Request { return r },
+			search:  &r.Search, metric: &r.Metric, sides: &r.Sides,
+		}
 	case analysis.DiffRequest:
-		return draft{request: func() analysis.Request { return r }, sides: &r.Sides}
+		return draft{
+			request: func() analysis.Request { return r },
+			search:  &r.Search, sides: &r.Sides,
+		}
 	case analysis.OutliersRequest:
-		return draft{request: func() analysis.Request { return r }, metric: &r.Metric, time: &r.Time}
+		return draft{
+			request: func() analysis.Request { return r },
+			search:  &r.Search, metric: &r.Metric, time: &r.Time,
+		}
 	}
 	return draft{}
 }
@@ -46,6 +59,17 @@ func (d draft) lacksMetric() bool {
 func (d draft) lacksSides() bool {
 	s := d.sides
 	return s != nil && s.Test+s.Control+s.Period+s.Against == "" && len(s.TestColumns)+len(s.ControlColumns) == 0
+}
+
+// narrow names a few dimensions for the trial of a wide table. Choosing among all its columns takes
+// seconds each time, and does not bear on whether the question can be asked.
+func (d draft) narrow(schema cube.Schema, categories []string) {
+	const wide = 50
+	s := d.search
+	unnamed := len(s.Dimensions)+len(s.GroupingSets)+len(s.Hierarchies)+len(s.Dependencies) == 0
+	if unnamed && len(schema.Dimensions) > wide && len(categories) > 1 {
+		s.Dimensions = usable(categories)
+	}
 }
 
 // Lacking says what a request still needs, or nothing if its question is whole.
@@ -72,7 +96,6 @@ func Lacking(request analysis.Request) string {
 // Flags returns the flags that complete a request. It has planned the analysis with them, and
 // prefers those that raise no warning. If none will do, the error says why.
 func Flags(ctx context.Context, table *sqlstage.Table, request analysis.Request) ([]string, error) {
-	ctx = profile.Remember(ctx)
 	roles, err := profile.RolesOf(ctx, table)
 	if err != nil {
 		return nil, err
@@ -85,8 +108,9 @@ func Flags(ctx context.Context, table *sqlstage.Table, request analysis.Request)
 		if doubtful != nil && c.period == "" { // periods with a warning, as months of unequal length have, are still the better question
 			break
 		}
-		warned := false
-		_, err := analysis.Plan(ctx, table, c.applyTo(draftOf(request)), analysis.Options{Warn: func(string) { warned = true }})
+		warned, trial := false, draftOf(request)
+		trial.narrow(table.Schema(), roles.Categories)
+		_, err := analysis.Plan(ctx, table, c.applyTo(trial), analysis.Options{Warn: func(string) { warned = true }})
 		switch {
 		case errors.Is(err, cube.ErrInput):
 			refusal = cmp.Or(refusal, err)
