@@ -254,7 +254,8 @@ func (p periods) doubts(test, control calendar.Span) (doubts []string) {
 	testSize, thing := p.Size(test)
 	controlSize, _ := p.Size(control)
 	if testSize != controlSize && controlSize > 0 {
-		doubts = append(doubts, fmt.Sprintf("the periods differ in length: %s has %s and %s has %s, which alone changes a sum by %s",
+		doubts = append(doubts, fmt.Sprintf("the periods differ in length: %s has %s and %s has %s, "+
+			"which alone changes a sum by %s",
 			test, figure.Count(testSize, thing), control, figure.Count(controlSize, thing),
 			figure.Percent(float64(testSize)/float64(controlSize)-1)))
 	}

@@ -27,12 +27,14 @@ func (c *Coverage) elapsed(a Activity, t time.Time) float64 {
 // FirstIsCutShort reports whether the first period begins later than its neighbours do.
 func (c *Coverage) FirstIsCutShort() bool {
 	others := c.Periods[1:min(len(c.Periods), 1+compared)]
-	return c.Grain != Step && isCutShort(c.Periods[0], others, func(a Activity) float64 { return c.elapsed(a, a.earliest) })
+	before := func(a Activity) float64 { return c.elapsed(a, a.earliest) }
+	return c.Grain != Step && isCutShort(c.Periods[0], others, before)
 }
 
 // LastIsCutShort reports whether the last period stops earlier than those before it.
 func (c *Coverage) LastIsCutShort() bool {
-	return c.Grain != Step && isCutShort(c.last(), c.beforeLast(), func(a Activity) float64 { return 1 - c.elapsed(a, a.latest) })
+	after := func(a Activity) float64 { return 1 - c.elapsed(a, a.latest) }
+	return c.Grain != Step && isCutShort(c.last(), c.beforeLast(), after)
 }
 
 // isCutShort reports whether more of a period is idle, at one of its ends, than of nine in ten others.
@@ -68,7 +70,8 @@ func (c *Coverage) LastIsThin() string {
 	if len(rows) < 3 || float64(last) >= 0.7*float64(rows[len(rows)/10]) {
 		return ""
 	}
-	return fmt.Sprintf("%s where %s are usual", figure.Count(int(last), "row"), figure.Number(float64(rows[len(rows)/2])))
+	usual := figure.Number(float64(rows[len(rows)/2]))
+	return fmt.Sprintf("%s where %s are usual", figure.Count(int(last), "row"), usual)
 }
 
 // lastDayLacks says why the last day seems unfinished, if it does. Where rows have times of day,
@@ -174,7 +177,8 @@ func (c *Coverage) holes(days Span) string {
 	var missing, run []string
 	chance, tries := c.chanceOfEmptyDay(), float64(max(days.Length(), compared))
 	last := holding(c.Spacing, min(days.Last, c.last().Period))
-	for period := holding(c.Spacing, max(days.First, c.Periods[0].Period)); period.First <= last.First; period = period.Moved(1) {
+	first := holding(c.Spacing, max(days.First, c.Periods[0].Period))
+	for period := first; period.First <= last.First; period = period.Moved(1) {
 		hasRows := c.Rows(period) > 0
 		if !hasRows && c.openDays(period.Days().First, period.Days().Last) > 0 {
 			run = append(run, period.String())

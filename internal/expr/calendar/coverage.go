@@ -78,7 +78,8 @@ func (c *Coverage) Range() Span { return Span{c.Grain, c.Periods[0].Period, c.la
 // within returns the activities that lie in a span.
 func within(days []Activity, span Span) []Activity {
 	position := func(day int64) int {
-		at, _ := slices.BinarySearchFunc(days, day, func(a Activity, day int64) int { return cmp.Compare(a.Period, day) })
+		byDay := func(a Activity, day int64) int { return cmp.Compare(a.Period, day) }
+		at, _ := slices.BinarySearchFunc(days, day, byDay)
 		return at
 	}
 	span = span.Days()

@@ -139,7 +139,8 @@ func (c *Coverage) FindGrain(ctx context.Context, in cube.Cube, enough int64) (G
 			return ofMinutes(n), nil
 		}
 	}
-	hours := slices.CompactFunc(slices.Clone(minutes.Periods), func(a, b Activity) bool { return a.Period/60 == b.Period/60 })
+	sameHour := func(a, b Activity) bool { return a.Period/60 == b.Period/60 }
+	hours := slices.CompactFunc(slices.Clone(minutes.Periods), sameHour)
 	days := int64(len(c.Periods))
 	const fewestHoursInDay = 6 // with fewer, nearly every hour would be a gap
 	switch length := minutes.Range().Length(); {

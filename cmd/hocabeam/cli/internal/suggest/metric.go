@@ -16,7 +16,8 @@ import (
 var (
 	camelHump = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 
-	ratioName = regexp.MustCompile(`(?i)%|\pL ?/ ?\pL|(^|\PL)(per|avg|average|mean|median|rate|ratio|percent|percentage|pct|` +
+	ratioName = regexp.MustCompile(`(?i)%|\pL ?/ ?\pL|(^|\PL)` +
+		`(per|avg|average|mean|median|rate|ratio|percent|percentage|pct|` +
 		`ctr|cvr|cpc|cpm|cpa|roas|roi|aov|arpu|frequency|rating|rank|position|unit.(price|cost))(\PL|$)`)
 	moneyName = regexp.MustCompile(`(?i)(^|\PL)(amount|revenue|sales|spent|spend|cost|profit|turnover)(\PL|$)|total$`)
 	// A whole number that is named after one thing is that thing's number.
@@ -78,8 +79,9 @@ func (c columns) products(ctx context.Context, amounts, factors []string) (found
 		var shares []string
 		for i, a := range others {
 			for _, b := range others[:i] {
-				shares = append(shares, fmt.Sprintf("avg(CASE WHEN abs(1e0 * %s * %s / nullif(%s, 0) - 1) < 0.02 THEN 1 "+
-					"WHEN %[1]s <> 0 AND %[2]s <> 0 AND %[3]s <> 0 THEN 0 END)",
+				shares = append(shares, fmt.Sprintf(
+					"avg(CASE WHEN abs(1e0 * %s * %s / nullif(%s, 0) - 1) < 0.02 THEN 1 "+
+						"WHEN %[1]s <> 0 AND %[2]s <> 0 AND %[3]s <> 0 THEN 0 END)",
 					formula.QuoteName(a), formula.QuoteName(b), formula.QuoteName(name)))
 			}
 		}
