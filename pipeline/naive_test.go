@@ -205,24 +205,34 @@ func (r *naiveRegion) hiddenAmong(params pipeline.CrawlParams, regions map[strin
 	return len(r.region) == 0 && params.Population == pipeline.PopulationNever
 }
 
-// naiveQValues follows the definition: the least of m*p/rank over the p-values that are no smaller.
+// naiveQValues follows the definition: the least of p/weight/rank over the p/weight that are no smaller,
+// and no less than p. Without weights, each of m regions has 1/m.
 func naiveQValues(regions []*naiveRegion, model int, signal ram.Signal) {
+	p := func(r *naiveRegion) float64 {
+		if signal.WeightedBy != "" {
+			return r.signals[signal.QValueOf].Float() / r.signals[signal.WeightedBy].Float()
+		}
+		return r.signals[signal.QValueOf].Float()
+	}
 	var tested []*naiveRegion
 	for _, r := range regions {
-		if (r.passed >= model || r.pinned) && !r.signals[signal.QValueOf].IsNull() {
+		if (r.passed >= model || r.pinned) && !math.IsNaN(p(r)) {
 			tested = append(tested, r)
 		}
 	}
-	p := func(r *naiveRegion) float64 { return r.signals[signal.QValueOf].Float() }
+	m := float64(len(tested))
+	if signal.WeightedBy != "" {
+		m = 1
+	}
 	slices.SortFunc(tested, func(a, b *naiveRegion) int { return cmp.Compare(p(a), p(b)) })
 	for _, r := range tested {
 		q := 1.0
 		for rank, other := range tested {
 			if p(other) >= p(r) {
-				q = min(q, p(other)*float64(len(tested))/float64(rank+1))
+				q = min(q, p(other)*m/float64(rank+1))
 			}
 		}
-		r.signals[signal.Name] = cube.Float(q)
+		r.signals[signal.Name] = cube.Float(max(q, r.signals[signal.QValueOf].Float()))
 	}
 }
 

@@ -53,6 +53,7 @@ func (p tableProbe) Plan(cube.Schema) (ram.Plan, error) {
 	signals := []ram.Signal{{Name: "table", Kind: cube.KindText}, {Name: "rows", Apriori: true}, {Name: "p"}, {Name: "other_p"}}
 	if p.QValues {
 		signals = append(signals, ram.Signal{Name: "q", QValueOf: "p"}, ram.Signal{Name: "other_q", QValueOf: "other_p"})
+		signals = append(signals, ram.Signal{Name: "weighted_q", QValueOf: "p", WeightedBy: "other_p"})
 	}
 	return ram.Plan{
 		Features: cube.Features{Attributes: p.Attributes, Measures: p.Measures},

@@ -74,6 +74,9 @@ type Signal struct {
 	// QValueOf names a p-value signal of the same model. The crawl, not the model, then fills
 	// this signal with the Benjamini-Hochberg q-value over all regions that have that p-value.
 	QValueOf string
+	// WeightedBy names, beside QValueOf, a signal that holds the region's share of the false discoveries
+	// that are allowed. The shares must add up to 1 at most, and not depend on the p-values.
+	WeightedBy string
 	// Hidden keeps the signal out of the result; it still serves as a bound or in a threshold.
 	Hidden bool
 }

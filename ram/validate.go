@@ -26,6 +26,9 @@ func (p Plan) Validate() error {
 		if s.QValueOf != "" && (p.SignalIndex(s.QValueOf) < 0 || s.QValueOf == s.Name) {
 			complain("signal %q corrects %q, which is no other signal of the model", s.Name, s.QValueOf)
 		}
+		if s.WeightedBy != "" && (s.QValueOf == "" || p.SignalIndex(s.WeightedBy) < 0) {
+			complain("signal %q is weighted by %q, which takes a q-value and a signal of the model", s.Name, s.WeightedBy)
+		}
 		if len(s.Pushdown) > 0 && !s.Apriori {
 			complain("signal %q has pushdown terms, but is not apriori", s.Name)
 		}

@@ -61,8 +61,8 @@ type Check struct {
 	Ceiling int
 }
 
-// Correction fills the signal Q from the signal P of one model.
-type Correction struct{ Model, P, Q int }
+// Correction fills the signal Q from the signal P of one model. Weight is that of the regions' weights, or -1.
+type Correction struct{ Model, P, Q, Weight int }
 
 // Resolve builds the models and checks the question.
 func (q Question) Resolve() (*Resolved, error) {
@@ -108,7 +108,11 @@ func (r *Resolved) addModel(config ram.Config) error {
 			signal.Kind = cube.KindFloat
 		}
 		if signal.QValueOf != "" {
-			r.Corrections = append(r.Corrections, Correction{len(r.Models), first + plan.SignalIndex(signal.QValueOf), first + i})
+			correction := Correction{Model: len(r.Models), P: first + plan.SignalIndex(signal.QValueOf), Q: first + i, Weight: -1}
+			if signal.WeightedBy != "" {
+				correction.Weight = first + plan.SignalIndex(signal.WeightedBy)
+			}
+			r.Corrections = append(r.Corrections, correction)
 		}
 		r.Signals = append(r.Signals, signal)
 	}

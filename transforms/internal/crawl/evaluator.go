@@ -81,8 +81,11 @@ func (e *evaluator) judge(c *candidate) error {
 	signal := func(number int) float64 { return outcome.Signals[number-e.model.First].Float() }
 	if c.listed() {
 		for i, correction := range e.Corrections {
-			if correction.Model == e.step.Index && !math.IsNaN(signal(correction.P)) {
-				e.pValues = append(e.pValues, pValue{i, signal(correction.P)})
+			if correction.Model != e.step.Index {
+				continue
+			}
+			if p := weighted(correction, signal); !math.IsNaN(p) {
+				e.pValues = append(e.pValues, pValue{i, p})
 			}
 		}
 	}

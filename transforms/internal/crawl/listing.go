@@ -73,7 +73,9 @@ func (t *task) deliver(ctx context.Context, listed []*candidate, corrected int) 
 	to := t.afterCorrections(corrected)
 	key := func(*candidate) int { return 0 }
 	if to.Kind == adjustStep {
-		key = func(c *candidate) int { return t.bucket(c.signals[t.Corrections[corrected].P].Float()) }
+		key = func(c *candidate) int {
+			return t.bucket(pValue{corrected, weighted(t.Corrections[corrected], c.signal)})
+		}
 	} else {
 		listed = slices.DeleteFunc(listed, func(c *candidate) bool {
 			fails := func(check crawlplan.Check) bool { return !check.Holds(c.signals[check.Signal].Float()) }
