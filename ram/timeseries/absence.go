@@ -173,17 +173,17 @@ func (f *frame) leaveOutAbsences() (closed bool) {
 	return f.absences.closed || !slices.Contains(f.closed[f.window:], false)
 }
 
-// leaveOutSpoilt makes unknown the past points at which the region may hold rows that are known to be off.
-func (f *frame) leaveOutSpoilt(region cube.Region) {
+// leaveOutMasked makes unknown the past points at which the region may hold rows that are known to be off.
+func (f *frame) leaveOutMasked(region cube.Region) {
 	if f.facts == nil {
 		return
 	}
-	for _, spoilt := range f.facts.Spoilt {
+	for _, masked := range f.facts.Spoilt {
 		apart := slices.ContainsFunc(region, func(b cube.Binding) bool {
-			other, fixed := spoilt.Bindings[b.Dimension]
+			other, fixed := masked.Bindings[b.Dimension]
 			return fixed && other != cube.Region{b}.String()
 		})
-		for t := max(0, spoilt.First-f.period(0)); !apart && t < int64(f.window) && f.period(int(t)) <= spoilt.Last; t++ {
+		for t := max(0, masked.First-f.period(0)); !apart && t < int64(f.window) && f.period(int(t)) <= masked.Last; t++ {
 			f.Y[t] = math.NaN()
 		}
 	}

@@ -7,6 +7,16 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
+// leastPValue bounds what so few events can show, where three moments describe them badly. The k tested
+// rows are all there by chance with probability π^k, and all n rows stay away with at least exp(-2πn).
+// The search's gate leaves regions out by the same bound.
+func (e *impact) leastPValue() float64 {
+	share := float64(e.tested) / float64(len(e.Y))
+	all := e.tally.pooled[e.rows]
+	tested := all - e.tally.past[e.rows]
+	return min(math.Pow(share, tested), math.Exp(-2*share*all))
+}
+
 // fewRowsFloor serves the metrics of events whose noise cannot be counted. It is the chance that
 // the rows which decide the tested value are the most extreme of the region's.
 func (e *impact) fewRowsFloor(actual, expected float64) float64 {

@@ -16,7 +16,6 @@ const (
 )
 
 const (
-	fewestPValues = 20
 	// A past point is an anomaly below the first raw p-value, and so are neighbours to one side
 	// below the second, which are as rare together.
 	anomalous, suspicious = 1e-4, 1e-2
@@ -140,67 +139,4 @@ func (e *impact) undoneAt(start, end int) (back int, undone bool) {
 		}
 	}
 	return 0, false
-}
-
-// tail describes how often a region's raw p-values are small. Below tailStart their surprise,
-// ln(tailStart/p), is exponential, with mean 1 if the model is right. Its rate gets a gamma prior,
-// so the calibrated tail is a Lomax distribution with this shape and scale.
-type tail struct{ share, shape, scale float64 }
-
-const (
-	tailStart = 0.1
-	// The prior is worth this many small p-values with this mean surprise: real tails are rarely light.
-	tailPrior, priorSurprise = 1, 4
-	// Any one event counts for mostSurprise at most, and the largest may always count for someSurprise.
-	mostSurprise, someSurprise = 40, 4
-)
-
-var uncalibrated tail
-
-// fitTail takes a run of anomalies for one event, and the most surprising event for a true anomaly,
-// which counts no more than the next one down.
-func (f *frame) fitTail() tail {
-	var seen, small, total, second, first float64
-	previous := 1.0
-	for t := f.window - f.lookback; t < f.window; t++ {
-		pValue, _ := f.pastResult(t)
-		continues := previous < anomalous && pValue < anomalous
-		if previous = pValue; continues || math.IsNaN(pValue) {
-			continue
-		}
-		if seen++; pValue < tailStart {
-			surprise := min(math.Log(tailStart/pValue), mostSurprise)
-			small, total = small+1, total+surprise
-			second, first = max(second, min(first, surprise)), max(first, surprise)
-		}
-	}
-	if seen < fewestPValues {
-		return uncalibrated
-	}
-	total -= max(0, first-max(second, someSurprise))
-	spared := max(0, tailStart*seen-small) // else the calmest regions would have the least certain, and so the heaviest, tails
-	return tail{
-		share: (small + tailPrior) / (seen + tailPrior/tailStart),
-		shape: small + spared + tailPrior,
-		scale: total + spared + tailPrior*priorSurprise,
-	}
-}
-
-// calibrated returns the probability of a raw p-value this small. It never makes one smaller.
-func (t tail) calibrated(raw float64) float64 {
-	switch {
-	case t == uncalibrated:
-		return raw
-	case raw >= tailStart:
-		return max(raw, t.share+(1-t.share)*(raw-tailStart)/(1-tailStart))
-	}
-	return max(raw, t.share*math.Pow(1+math.Log(tailStart/raw)/t.scale, -t.shape))
-}
-
-// raw is the inverse of calibrated, below tailStart.
-func (t tail) raw(calibrated float64) float64 {
-	if t == uncalibrated {
-		return calibrated
-	}
-	return min(calibrated, tailStart*math.Exp(t.scale*(1-math.Pow(calibrated/t.share, -1/t.shape))))
 }

@@ -32,6 +32,8 @@ type impact struct {
 	wholeVolume float64
 	wholePast   []float64
 	shape       shape
+	// regularTable says that the population has about the same number of rows in every period.
+	regularTable bool
 
 	rest, errors []float64
 }
@@ -76,7 +78,7 @@ func newImpact(m CausalImpact, f *frame) *impact {
 
 // judge tests the series that is loaded. It also returns the metric in the tested periods, and how many they count for.
 func (e *impact) judge(region cube.Region) (v verdict, actual, periods float64) {
-	e.leaveOutSpoilt(region)
+	e.leaveOutMasked(region)
 	copy(e.observed, e.Y)
 	if e.settings.History {
 		e.leaveOutAnomalies()
@@ -90,22 +92,19 @@ func (e *impact) judge(region cube.Region) (v verdict, actual, periods float64) 
 	if e.events != nil {
 		e.count(region)
 	}
+	if len(region) == 0 && e.events != nil {
+		_, e.regularTable = e.rowsPerPeriod()
+	}
 	switch reason := e.untestable(); {
 	case reason == reasonShort && e.hasClosed:
-		v = e.judgeSeldomOpen(actual)
+		return e.judgeSeldomOpen(actual), actual, periods
 	case reason != "":
 		return verdict{reason: reason}, actual, periods
-	case e.countable():
-		return e.judgeEvents(region, actual, ownCalendar || e.hasClosed), actual, periods
-	default:
-		v = e.judgeSeries(actual)
 	}
-	if e.events != nil && !e.adds() && v.reason == "" {
-		v.p = max(v.p, e.fewRowsFloor(actual, v.Mean))
-	}
-	return v, actual, periods
+	return e.weigh(region, actual, ownCalendar || e.hasClosed), actual, periods
 }
 
+// judgeSeries tests a region by its past alone.
 func (e *impact) judgeSeries(actual float64) verdict {
 	if reason := e.fit(); reason != "" {
 		return verdict{reason: reason}
@@ -132,10 +131,10 @@ func (e *impact) judgeSeldomOpen(actual float64) verdict {
 	variance := max(own, lent) * (1 + 1/n) * freedom / (freedom - 2)
 	prediction := bsts.Student(level, math.Sqrt(variance), freedom).Within(e.bounds())
 	v := verdict{Distribution: prediction, p: prediction.PValue(actual), brief: true}
-	if e.countable() { // one order is no incident here either
-		noise := e.noiseOf(e.tally.pooled)
-		noise.Share = 1 / (n + 1)
-		v.p = max(v.p, noise.PValue((1-noise.Share)*(actual-level)))
+	if e.countable() && e.hasUnits() { // one order is no incident here either
+		units := e.noiseOf(e.tally.pooled)
+		units.Share = 1 / (n + 1)
+		v.p = max(v.p, units.PValue((1-units.Share)*(actual-level)))
 	}
 	return v
 }
@@ -173,18 +172,6 @@ func (e *impact) evaluate(region cube.Region, table *cube.Table, out *ram.Result
 		e.setPoints(out, v, alpha)
 	}
 	return nil
-}
-
-// calibrate allows for how often the series has surprised before.
-func (e *impact) calibrate(region cube.Region, v verdict, actual float64, tail tail) float64 {
-	byHistory := tail.calibrated(v.p)
-	if len(region) == 0 { // the whole's earlier surprises are mostly true incidents, and must not mute the next
-		byHistory = min(byHistory, math.Sqrt(v.p))
-	}
-	if v.steady != nil || v.brief {
-		return byHistory
-	}
-	return max(byHistory, e.allowForBursts(v.p, actual, v.Distribution))
 }
 
 func (e *impact) setInterval(out *ram.Result, prediction bsts.Distribution, alpha float64) {

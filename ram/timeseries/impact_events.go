@@ -6,25 +6,16 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 	"github.com/hocabeam/hocabeam/ram/timeseries/internal/bsts"
 	"github.com/hocabeam/hocabeam/ram/timeseries/internal/counting"
 )
 
-// On single events a region is tested in one of three ways, by how its past behaves.
-//
-//   - Most regions keep a steady share of the whole, or a steady ratio, up to the noise that their
-//     units explain. That noise is known and need not be learnt from 30 points, which makes the test sharp.
-//   - A region that varies more has seasons or drift of its own. The time-series model predicts it, and
-//     the noise of its units is a floor: the larger of the two p-values counts.
-//   - A region that varies far less runs to a timetable, and is tested as totals are.
-const (
-	// These bound the dispersion: the variance seen over that which the units explain. With 30
-	// periods, chance passes the first in one region in 25, and the second in one in 50,000.
-	restless, timetabled = 1.5, 0.25
-	// steadyFreedom makes Student's t all but normal.
-	steadyFreedom = 1000
-)
+// Most regions keep a steady share of the whole, or a steady ratio, up to the noise that their units
+// explain. That noise is known and need not be learnt from 30 points, which makes their test sharp.
+
+// steadyFreedom makes Student's t all but normal.
+const steadyFreedom = 1000
 
 // shape is how the whole runs through the periods, which a region with a steady share follows.
 type shape struct {
@@ -68,12 +59,16 @@ type steady struct {
 	// rate is the past's numerator over its exposure.
 	rate, pastExposure, testedExposure float64
 	// volume turns the metric of the tested periods into their numerator.
-	volume     float64
-	dispersion float64
+	volume float64
+	// dispersion is that of the past about the rate, and units the noise of all the periods.
+	dispersion noise.Dispersion
+	units      counting.Noise
 }
 
+func (s steady) expected() float64 { return s.rate * s.testedExposure / s.volume }
+
 func (e *impact) fitSteady() steady {
-	s, points := steady{testedExposure: e.shape.tested, volume: 1, dispersion: 1}, 0.0
+	s, points := steady{testedExposure: e.shape.tested, volume: 1}, 0.0
 	if e.denominator != nil {
 		s.volume = floats.Sum(e.sizes[e.window:])
 		s.testedExposure = s.volume
@@ -98,70 +93,47 @@ func (e *impact) fitSteady() steady {
 			pearson += residual * residual * s.pastExposure / e.exposure(t)
 		}
 	}
+	ratio := 1.0 // Pearson's χ² for each degree of freedom
 	if squares := e.noiseOf(e.tally.past).Squares; squares > 0 {
-		s.dispersion = pearson / squares / (points - 1)
+		ratio = pearson / squares / (points - 1)
 	}
+	s.units = e.noiseOf(e.tally.pooled)
+	s.units.Share = s.testedExposure / (s.testedExposure + s.pastExposure)
+	if !e.tally.exact { // the past shows by how much the level overstates the noise
+		const least, margin = 0.25, 1.5 // with 30 periods, chance passes the margin in one region in 25
+		shrink := min(1, max(least, margin*ratio))
+		s.units, ratio = s.units.Inflated(shrink), ratio/shrink
+	}
+	s.dispersion = noise.Dispersion{ChiSquare: ratio * (points - 1), Freedom: points - 1}
 	return s
 }
 
-// judgeEvents tests a region whose metric is countable. The series has passed [frame.untestable].
-func (e *impact) judgeEvents(region cube.Region, actual float64, ownCalendar bool) verdict {
-	s, noise := e.fitSteady(), e.noiseOf(e.tally.pooled)
-	noise.Share = s.testedExposure / (s.testedExposure + s.pastExposure)
-	if !e.tally.exact { // the past shows by how much the level overstates the noise
-		shrink := min(1, max(timetabled, restless*s.dispersion))
-		noise, s.dispersion = noise.Inflated(shrink), s.dispersion/shrink
+// judgeSteady tests a region by its units alone. Their variance grows by any dispersion that was seen,
+// and by the doubt about the whole.
+func (e *impact) judgeSteady(actual float64, s steady) verdict {
+	expected, rest := s.expected(), 1-s.units.Share
+	excess := rest * s.volume * (actual - expected)
+	shared := e.shape.doubt * expected * expected * rest * rest / s.units.Variance()
+	inflated := s.units.Inflated(max(1, s.dispersion.ChiSquare/s.dispersion.Freedom) + shared)
+	deviation := math.Sqrt(inflated.Variance()) / rest / s.volume
+	return verdict{
+		Distribution: bsts.Student(expected, deviation, steadyFreedom).Within(e.bounds()),
+		p:            max(inflated.PValue(excess), e.leastPValue()),
+		evidence:     e.evidence(s.units, excess, expected),
+		steady:       &s,
 	}
-	expected := s.rate * s.testedExposure / s.volume
-	if len(region) == 0 || ownCalendar || len(e.predictors) > 0 || slices.Contains(e.Restart, true) ||
-		!(s.dispersion <= restless && s.dispersion >= timetabled && noise.Variance() > 0) {
-		return e.judgeRestless(actual, expected, s, noise)
-	}
-	excess := (1 - noise.Share) * s.volume * (actual - expected)
-	shared := e.shape.doubt * expected * expected * (1 - noise.Share) * (1 - noise.Share) / noise.Variance()
-	inflated := noise.Inflated(max(1, s.dispersion) + shared)
-	v := verdict{p: inflated.PValue(excess), evidence: e.evidence(noise, excess, expected), steady: &s}
-	v.Distribution = bsts.Student(expected, math.Sqrt(inflated.Variance())/(1-noise.Share)/s.volume, steadyFreedom).Within(e.bounds())
-	return v
-}
-
-// judgeRestless puts the noise of the units under the time-series model.
-func (e *impact) judgeRestless(actual, ifSteady float64, s steady, noise counting.Noise) verdict {
-	v := e.judgeSeries(actual)
-	if v.reason != "" || !(noise.Variance() > 0) {
-		return v
-	}
-	expected := v.Mean
-	if noise.Emptying { // a sparse series can be predicted at 0, beside which any unit is a miracle
-		expected = max(expected, min(ifSteady/4, actual))
-		noise.Share = expected / (expected + e.weighted(e.numerator, e.tally.past))
-	}
-	// The prediction's variance, and that of the past's units, in the scale of the excess.
-	scale := (1 - noise.Share) * s.volume
-	seen, ofPast := v.Deviation*v.Deviation*scale*scale, noise.Share*e.noiseOf(e.tally.past).Squares
-	excess := scale * (actual - expected)
-	v.evidence = e.evidence(noise, excess, expected)
-	const fewestRows = 3
-	isQuiet := seen < timetabled*ofPast && !slices.Contains(e.Restart, true) // a new level still has the old one's noise
-	if isQuiet && e.tally.exact && noise.Share*e.tally.past[e.rows] >= fewestRows {
-		return v
-	}
-	if v.p = max(v.p, noise.PValue(excess)); seen < noise.Variance() {
-		v.Distribution = v.Widened(math.Sqrt(noise.Variance()) / scale).Within(e.bounds())
-	}
-	return v
 }
 
 // evidence takes a ratio's rows for no less varied than the whole's are, for their level. By their
 // own noise, a part whose rows are all alike would outrank the region that moved.
-func (e *impact) evidence(noise counting.Noise, excess, expected float64) float64 {
+func (e *impact) evidence(units counting.Noise, excess, expected float64) float64 {
 	if e.denominator != nil {
 		spread := e.shape.spread
 		if e.shape.ratio > 0 && !e.signed(e.tally.pooled) {
 			level := expected / e.shape.ratio
 			spread *= level * level
 		}
-		noise.Squares = max(noise.Squares, spread*e.weighted(e.denominator, e.tally.pooled))
+		units.Squares = max(units.Squares, spread*e.weighted(e.denominator, e.tally.pooled))
 	}
-	return noise.Evidence(excess)
+	return units.Evidence(excess)
 }

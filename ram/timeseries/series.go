@@ -185,9 +185,9 @@ func (l *layout) scope(before int) string {
 }
 
 func (l *layout) plan(signals []ram.Signal, evaluator func(*frame) ram.Evaluate) ram.Plan {
-	if l.facts != nil { // the search for outliers then finishes the q-values, with each region's budget
+	if l.facts != nil {
 		signals = slices.Concat(signals, standingSignals)
-		signals[slices.IndexFunc(signals, func(s ram.Signal) bool { return s.QValueOf != "" })].QValueOf = ""
+		signals[slices.IndexFunc(signals, func(s ram.Signal) bool { return s.QValueOf != "" })].WeightedBy = facts.Budget
 	}
 	return ram.Plan{
 		Features: l.Features(l.measures...),

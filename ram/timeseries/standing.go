@@ -52,7 +52,6 @@ func (f *frame) setStanding(out *ram.Result, region cube.Region, pValue, importa
 	if pValue/budget <= facts.Farthest { // it ranks above any importance, so that no top leaves it out
 		importance = 1e300 / (1 + pValue/budget)
 	}
-	out.Set("q_value", min(1, pValue/budget))
 	out.Set(facts.Budget, budget)
 	out.Set(facts.Priority, importance)
 	out.Set(facts.Size, size)

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -115,7 +116,8 @@ func TestEveryVersionOfTheStateGoesOn(t *testing.T) {
 		first, plain int
 		change       map[int]int
 	}{
-		{"monitor-v1", 17, 15, nil}, {"monitor-v1", 1, 0, nil}, {"monitor-v1", 1, 1, map[int]int{5: 1, 16: 500, 17: 500}}, {"monitor-v2", 17, 0, nil},
+		{"monitor-v1", 17, 16, nil}, {"monitor-v1", 1, 0, nil}, {"monitor-v1", 1, 1, map[int]int{5: 1, 16: 500, 17: 500}},
+		{"monitor-v2", 17, 0, nil}, {"monitor-v4", 17, 0, nil},
 	} {
 		old := copyOfFixture(t, c.fixture)
 		if old.sell(c.first, 17, spikes); c.change != nil {
@@ -127,10 +129,49 @@ func TestEveryVersionOfTheStateGoesOn(t *testing.T) {
 		if found := incidentsOf(t, "view", filepath.Join(old.folder, "state", "alerts")); len(found) != 2 || found[1].Region["store"] != "a" {
 			t.Errorf("%+v: the incidents are %v", c, found)
 		}
-		if state := old.files()["monitor.json"]; strings.Count(state, `"plain": "kept"`) != c.plain || !strings.Contains(state, `"version": 3`) {
+		if state := old.files()["monitor.json"]; strings.Count(state, `"plain": "kept"`) != c.plain || !strings.Contains(state, `"version": 4`) {
 			t.Errorf("%+v: the state is %s", c, state)
 		}
 	}
+}
+
+// The source has only new rows, so the older results can come from nothing but the chunks.
+func TestResultsOfAnotherMethodAreComputedAgainOnce(t *testing.T) {
+	spikes := map[int]int{16: 500, 17: 500}
+	fresh := newShop(t, "")
+	fresh.sell(1, 17, spikes)
+	run(t, fresh.args(15, 17)...)
+	const note = "The method of testing has changed"
+	for fixture, outdated := range map[string]bool{"monitor-v1": true, "monitor-v2": true, "monitor-v4": false} {
+		old := copyOfFixture(t, fixture)
+		old.sell(17, 17, spikes)
+		before := regexp.MustCompile(`results/2024-01-15-\w+`).FindString(old.files()["monitor.json"])
+		status, output := old.exit(old.args(17, 17))
+		kept := strings.Contains(old.files()["monitor.json"], before)
+		if status != 0 || strings.Contains(output, note) != outdated || kept == outdated {
+			t.Errorf("%s: the status is %d, and that %s was kept is %v: %s", fixture, status, before, kept, output)
+		}
+		if old.history() != fresh.history() {
+			t.Errorf("%s: got\n%s\nwant\n%s", fixture, old.history(), fresh.history())
+		}
+		upgraded := old.files()
+		_, output = old.exit(old.args(17, 17))
+		if strings.Contains(output, note) || !reflect.DeepEqual(old.files(), upgraded) {
+			t.Errorf("%s: a second run changed the state: %s", fixture, output)
+		}
+	}
+}
+
+func TestNewMethodSendsNoMessageAgain(t *testing.T) {
+	in, s := newInbox(t, "HOOK"), newShop(t, toHook)
+	s.sell(1, 20, map[int]int{16: 500, 20: 500})
+	run(t, s.args(15, 20, "--notify")...)
+	in.expect(t, "opened 16 a; ended 17 a recovered; opened 20 a")
+	s.write("state/monitor.json", strings.Replace(s.files()["monitor.json"], `"method": "`, `"method": "earlier-`, 1))
+	if _, output := s.exit(s.on(20)); !strings.Contains(output, "results of 6 days were computed again") {
+		t.Errorf("got %s", output)
+	}
+	in.expect(t, "")
 }
 
 // The fixture's last hour opened an incident, whose message could not be delivered.
@@ -143,5 +184,8 @@ func TestStateOfVersion3DeliversAndGoesOn(t *testing.T) {
 	}
 	if found := incidentsOf(t, "view", filepath.Join(s.folder, "state", "alerts")); regionsOf(found) != "[at:2024-10-27 00:00:00 metric:sales store:a]" {
 		t.Errorf("the incidents are %v", found)
+	}
+	if state := s.files()["monitor.json"]; strings.Contains(state, "results/2024-10-27T0000Z-ibhge2oxbqf4") {
+		t.Errorf("the results of version 3 were kept: %s", state)
 	}
 }

@@ -1,7 +1,6 @@
 package leaves
 
 import (
-	"fmt"
 	"math"
 	"math/bits"
 	"slices"
@@ -215,7 +214,7 @@ func (s *Set) PrecisionWarning(measure int, total float64) string {
 	case m.Decimals <= MostDecimals && max(math.Abs(total), m.Largest)*math.Pow10(m.Decimals) >= 1<<53:
 		return formula.RoundedWarning(m.Name)
 	case len(units) == 2 && m.Smallest*units[1] < 1e6:
-		return fmt.Sprintf("%s adds values from %.3g to %.3g, and the smallest lose digits; leave out the extreme rows", m.Name, m.Smallest, m.Largest)
+		return formula.RangeWarning(m.Name, m.Smallest, m.Largest)
 	}
 	return ""
 }

@@ -66,8 +66,7 @@ const (
 	Evidence = "hocabeam_evidence"
 )
 
-// Farthest is the p-value over the budget beyond which a region's q-value is 1. It could only be
-// an alert beside 200,000 others.
+// Farthest is the p-value over the budget beyond which a region could only be an alert beside 200,000 others.
 const Farthest = 1e4
 
 // ReasonEmpty is the population's reason when the tested periods should have rows, and have none.

@@ -129,15 +129,7 @@ func (m *Monitor) read(ctx context.Context, period int64) ([]cube.Cell, cubeio.A
 		return nil, cubeio.About{}, err
 	}
 	cells, err := m.cellsOf(ctx, stored)
-	about := stored.About()
-	if about.Incidents == nil { // format version 1 stored none
-		alerts := slices.DeleteFunc(slices.Clone(cells), func(c cube.Cell) bool { return !m.isAlert(c) })
-		about.Incidents = coarsest(m.schema, alerts, func(alert cube.Cell) string {
-			alert.Region = alert.Region.Without(m.layout.Time.Name)
-			return m.label(period) + ": " + outliers.Happened(m.schema, alert, m.Metric)
-		})
-	}
-	return cells, about, err
+	return cells, stored.About(), err
 }
 
 // cellsOf returns a stored cube's cells with today's signals, which may be more than it was stored with.

@@ -54,7 +54,7 @@ func (m *Monitor) findShape(ctx context.Context, period int64) (*history.Shape, 
 	if note != "" {
 		m.notes = append(m.notes, fmt.Sprintf("Rows with the same %s come together, so they count as one piece of evidence (the key unit names another column, or none).", found.Unit))
 	}
-	shape := &history.Shape{Shape: found, Provisional: len(periods) < fewestPeriods && found.Unit == "" && !found.Totals}
+	shape := &history.Shape{Shape: found}
 	if len(periods) > fewestPeriods && (m.layout.Calendar.Grain != calendar.Day || m.layout.Time.Kind != cube.KindDate) {
 		shape.Incomplete, err = m.findIncomplete(ctx, rows, int(min(last-first, mostPeriods)))
 	}

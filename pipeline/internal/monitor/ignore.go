@@ -101,7 +101,7 @@ func (all ignored) learnt(first, last int64) []int64 {
 // compared without it, and can still be an alert for a reason of its own. One that is ignored only
 // in earlier periods spoils those for every region that may share rows with it, unless that would
 // leave them less than half of the window, in which case it is removed too.
-func (all ignored) regions(first, tested int64) (removed []cube.Region, spoilt []facts.Spoilt) {
+func (all ignored) regions(first, tested int64) (removed []cube.Region, masked []facts.Spoilt) {
 	for _, s := range all {
 		switch lost := min(s.Last, tested) - max(s.First, first) + 1; {
 		case len(s.region) == 0 || lost <= 0:
@@ -112,10 +112,10 @@ func (all ignored) regions(first, tested int64) (removed []cube.Region, spoilt [
 			for _, b := range s.region {
 				bindings[b.Dimension] = cube.Region{b}.String()
 			}
-			spoilt = append(spoilt, facts.Spoilt{Bindings: bindings, First: s.First, Last: s.Last})
+			masked = append(masked, facts.Spoilt{Bindings: bindings, First: s.First, Last: s.Last})
 		}
 	}
-	return removed, spoilt
+	return removed, masked
 }
 
 // cuts reports whether a region's figures in a period are without some of its rows.
@@ -145,8 +145,8 @@ const (
 	matchesNone = ", of which the window has no rows; check the value's spelling and case"
 )
 
-// hush takes the alerts from a period that is ignored, and says which of a window's rows a result is without.
-func (m *Monitor) hush(ctx context.Context, result *outliers.Result, period int64, window *sqlstage.Table, removed []cube.Region, nothingLeft bool) error {
+// suppress takes the alerts from a period that is ignored, and says which of a window's rows a result is without.
+func (m *Monitor) suppress(ctx context.Context, result *outliers.Result, period int64, window *sqlstage.Table, removed []cube.Region, nothingLeft bool) error {
 	if m.ignored.whole(period) || nothingLeft {
 		clear(result.Alerts)
 		result.About.Incidents = []cubeio.Incident{}

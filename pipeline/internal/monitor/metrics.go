@@ -8,9 +8,8 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
-	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 	"github.com/hocabeam/hocabeam/ram"
@@ -93,7 +92,7 @@ func (m *Monitor) searchMetrics(ctx context.Context, db *duckdb.Database, period
 	if err != nil {
 		return nil, err
 	}
-	removed, spoilt := m.ignored.regions(first, period)
+	removed, masked := m.ignored.regions(first, period)
 	rest, err := without(ctx, window.Table, removed)
 	if err != nil {
 		return nil, err
@@ -101,10 +100,10 @@ func (m *Monitor) searchMetrics(ctx context.Context, db *duckdb.Database, period
 	recall := history.Recall{Signals: calibration, Periods: m.ignored.learnt(max(min(oldest, period-facts.CalibrationPeriods), period-int64(m.Keep)), period-1)}
 	for i := range m.Metrics {
 		q, in := m.question(i, period, int(period-first)), outliers.Input{Rows: cmp.Or(rest, window.Table), Crawl: m.host.Crawl}
-		if err := m.fitFacts(ctx, &q, window); err != nil {
+		if err := m.fitFacts(&q, window); err != nil {
 			return nil, err
 		}
-		q.Facts.Spoilt, q.Model.Ignore = spoilt, m.notLearnt(first, period-1)
+		q.Facts.Spoilt, q.Model.Ignore = masked, m.notLearnt(first, period-1)
 		if recall.Metric = i; !m.Uncalibrated {
 			past, err := m.state.Past(ctx, db, m.layout, recall)
 			if err != nil {
@@ -116,7 +115,7 @@ func (m *Monitor) searchMetrics(ctx context.Context, db *duckdb.Database, period
 		if err != nil {
 			return nil, m.ofMetric(i, err)
 		}
-		if err := m.hush(ctx, result, period, window.Table, removed, rest == nil); err != nil {
+		if err := m.suppress(ctx, result, period, window.Table, removed, rest == nil); err != nil {
 			return nil, err
 		}
 		found = append(found, result)
@@ -135,32 +134,28 @@ func (m *Monitor) notLearnt(first, last int64) []string {
 	return times
 }
 
-// fitFacts allows for a window that tells less, or more, of the rows than the layout assumes.
-func (m *Monitor) fitFacts(ctx context.Context, q *outliers.Question, window history.Window) error {
-	if window.Plain { // the chunks' rows are all that is known, as totals
-		moments, err := outliers.NewMoments(window.Table, m.layout.Calendar, q.Model.Metric, outliers.Shape{Totals: true})
-		if err == nil {
-			q.Weighed, q.Facts = q.Model.Metric, moments.Table
-		}
-		return err
-	}
-	if !m.state.Shape.Provisional {
+// fitFacts allows for a window of plain chunks, whose rows are all that is known, as totals.
+func (m *Monitor) fitFacts(q *outliers.Question, window history.Window) error {
+	if !window.Plain {
 		return nil
 	}
-	totals, err := m.areTotals(ctx, window.Table, q.Facts.Rows)
-	if totals {
-		q.Facts = facts.Table{Rows: q.Facts.Rows, Weight: q.Facts.Weight}
+	moments, err := outliers.NewMoments(window.Table, m.layout.Calendar, q.Model.Metric, outliers.Shape{Totals: true})
+	if err == nil {
+		q.Weighed, q.Facts = q.Model.Metric, moments.Table
 	}
 	return err
 }
 
-// areTotals tells totals from events by the chunks, where the source showed too few periods for that.
-func (m *Monitor) areTotals(ctx context.Context, window *sqlstage.Table, rows string) (bool, error) {
-	const mostMerged = 1.01 // corrections repeat a few rows
-	counts, err := window.View(ctx, nil, cube.Features{Measures: []string{rows + " / count(*)"}})
-	if err != nil || len(counts.Rows) == 0 || counts.Rows[0][0].Float() > mostMerged {
-		return false, err
+// noticeMethod has the results of another method computed again from their chunks, as p-values
+// can only be calibrated by their like.
+func (m *Monitor) noticeMethod() {
+	if len(m.Metrics) == 0 || m.state.Method == outliers.Method {
+		return
 	}
-	shape, err := profile.ShapeOf(ctx, window, profile.Request{Part: m.layout.Calendar.Column, Dimensions: m.layout.DimensionNames(), Unit: profile.NoUnit})
-	return shape.Totals, err
+	if kept := len(m.monitored()); kept > 0 {
+		m.notes = append(m.notes, "The method of testing has changed, so the results of "+
+			figure.Count(kept, m.Grain)+" were computed again from the stored history.")
+	}
+	m.state.Outdate("")
+	m.state.Method = outliers.Method
 }

@@ -166,7 +166,7 @@ func (m *Monitor) searchWithModels(ctx context.Context, db *duckdb.Database, per
 	}
 	result.About.Details = nil
 	result.About.Incidents = coarsest(result.Schema, alerts, func(alert cube.Cell) string { return m.met(result.Schema, alert) })
-	return []*outliers.Result{result}, m.hush(ctx, result, period, window, removed, rest == nil)
+	return []*outliers.Result{result}, m.suppress(ctx, result, period, window, removed, rest == nil)
 }
 
 // modelsWindow returns the rows of the periods from first to last, with the cube's measures and the column periods_ago.

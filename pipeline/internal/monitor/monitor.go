@@ -146,6 +146,7 @@ func (m *Monitor) prepare(ctx context.Context) ([]int64, error) {
 		return nil, err
 	}
 	m.noticeIgnored()
+	m.noticeMethod()
 	wanted, err := m.wantedPeriods(ctx)
 	if err != nil {
 		return nil, err

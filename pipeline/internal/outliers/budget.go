@@ -1,7 +1,6 @@
 package outliers
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -55,17 +54,33 @@ func budgetOf(space regiontree.Space, schema cube.Schema) ([]float64, error) {
 
 const reachSignal = "hocabeam_reach"
 
-// reach is the gate that keeps out the regions of events that could not be an alert whatever their
-// rows hold. With k rows tested, each there with probability π, p is at least π^k; and n rows in
-// all give at most 2πn expected ones, whose absence has p ≥ exp(-2πn). The signal is the logarithm of
-// the largest budget that the region could have over the smaller of the two. It never grows in a finer region.
-func reach(known *facts.Table, window, tested string, share float64) (ram.Model, ram.Threshold) {
-	within := func(measure, rows string) string { return measure + " FILTER (WHERE " + rows + ")" }
-	rows, weight := within(known.Rows, window), within(known.Weight, window)
-	rise := fmt.Sprintf("%g * %s", -math.Log(share), within(known.Rows, tested))
-	drop := fmt.Sprintf("%g * %s", 2*share, rows)
+const (
+	// A region of this size is tested whatever its rows are.
+	largeRegion = 0.01
+	// One with rows for this share of the periods, as on working days, may prove steadier than its events would be.
+	regularShare = 2.0 / 3
+)
+
+// reach is the gate that keeps out the regions that are small, seldom have a row, and could not be an
+// alert whatever their rows hold. With k rows tested, each there with probability π, p is at least π^k;
+// and n rows in all give at most 2πn expected ones, whose absence has p ≥ exp(-2πn). The largest budget
+// that the region could have must exceed the smaller of the two. The signal never grows in a finer region.
+func reach(known *facts.Table, p Periods) (ram.Model, ram.Threshold) {
+	within := func(measure string, first int64) string {
+		return measure + " FILTER (WHERE " + p.Between(first, p.Last) + ")"
+	}
+	larger := func(a, b string) string { return fmt.Sprintf("((%[1]s) + (%[2]s) + abs((%[1]s) - (%[2]s))) / 2", a, b) }
+	share := float64(p.Last-p.Tested+1) / p.count()
+	rows, weight := within(known.Rows, p.First), within(known.Weight, p.First)
 	size := fmt.Sprintf("(%[1]s / population(%[1]s) + %[2]s / (population(%[2]s) + 1e-300)) / 2", rows, weight)
-	signal := fmt.Sprintf("ln(%g * %s + 1e-300) + (%[3]s + %[4]s + abs(%[3]s - %[4]s)) / 2", results.AlertRate*slices.Max(known.Budget[1:]), size, rise, drop)
+
+	rise := fmt.Sprintf("%g * %s", -math.Log(share), within(known.Rows, p.Tested))
+	drop := fmt.Sprintf("%g * %s", 2*share, rows)
+	budget := results.AlertRate * slices.Max(known.Budget[1:])
+	byEvents := fmt.Sprintf("ln(%g * %s + 1e-300) + %s", budget, size, larger(rise, drop))
+	byPast := fmt.Sprintf("%s - %g", rows, regularShare*p.count())
+	bySize := fmt.Sprintf("%s - %g", size, largeRegion)
+	signal := larger(byEvents, larger(byPast, bySize))
 	return expression.Model{Signals: map[string]string{reachSignal: signal}, Apriori: []string{reachSignal}},
 		ram.Threshold{Signal: reachSignal, Comparison: ram.AtLeast}
 }
@@ -89,23 +104,4 @@ func (q Question) leastSupport() (least float64) {
 		}
 	}
 	return least
-}
-
-// supportReaches reports whether a region with the least support would pass [reach] on half its
-// usual rows. That gate would then take a pass over the rows at each degree, and drop next to nothing.
-func (q Question) supportReaches(known *facts.Table, share float64) bool {
-	return math.Log(results.AlertRate*slices.Max(known.Budget[1:])*q.leastSupport()/2)+share*q.supportedRows > 0
-}
-
-// stepUp turns each p-value over its budget into a q-value, by Benjamini and Hochberg's method with
-// the budgets for weights (Genovese, Roeder and Wasserman, 2006). No q-value is below its p-value,
-// or a large region would become an alert merely because many others are.
-func stepUp(regions []*region, qValue int) {
-	ranked := slices.DeleteFunc(slices.Clone(regions), func(r *region) bool { return !(r.p/r.budget <= facts.Farthest) })
-	slices.SortFunc(ranked, func(a, b *region) int { return cmp.Compare(a.p/a.budget, b.p/b.budget) })
-	least := 1.0
-	for i, r := range slices.Backward(ranked) {
-		least = min(least, r.p/r.budget/float64(i+1))
-		r.Measures[qValue] = cube.Float(max(least, r.p))
-	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 	"github.com/hocabeam/hocabeam/ram"
 )
@@ -46,7 +47,7 @@ type Result struct {
 // region is a tested region, with the signals that package facts describes.
 type region struct {
 	cube.Cell
-	p, budget, size, moved, base, noise, evidence float64
+	budget, size, moved, base, noise, evidence float64
 	// alone says that it would be an alert even if no other region were.
 	alone bool
 }
@@ -81,7 +82,6 @@ func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 		return nil, err
 	}
 	s.about = about
-	stepUp(regions, slices.Index(s.schema.MeasureNames(), "q_value"))
 	holiday, err := s.holiday()
 	if err != nil {
 		return nil, err
@@ -94,7 +94,7 @@ func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 			alerts = append(alerts, r)
 		}
 	}
-	incidents, err := s.pickIncidents(ctx, alerts)
+	incidents, err := s.incidentsAmong(ctx, alerts)
 	if err != nil {
 		return nil, err
 	}
@@ -116,7 +116,7 @@ func NewIncident(schema cube.Schema, cell cube.Cell, members int, summary string
 	return cubeio.Incident{Region: cell.Region, Signals: signals, Members: members, Summary: summary}
 }
 
-// test runs a crawl on some rows. Each region's q-value is still the one that it would have alone.
+// test runs a crawl on some rows.
 func (s *search) test(ctx context.Context, rows cube.Cube, c Crawl) (regions []*region, about cubeio.About, err error) {
 	if rows, err = s.joined(rows); err != nil {
 		return nil, about, err
@@ -127,15 +127,32 @@ func (s *search) test(ctx context.Context, rows cube.Cube, c Crawl) (regions []*
 	}
 	cells, err := crawled.Regions(ctx)
 	s.schema = crawled.Schema()
-	var at [7]int
-	for i, name := range [...]string{"p_value", facts.Budget, facts.Size, facts.Moved, facts.Base, facts.Noise, facts.Evidence} {
-		at[i] = slices.Index(s.schema.MeasureNames(), name)
-	}
+	names := s.schema.MeasureNames()
 	for _, cell := range cells {
-		signal := func(i int) float64 { return cell.Measures[at[i]].Float() }
-		regions = append(regions, &region{cell, signal(0), signal(1), signal(2), signal(3), signal(4), signal(5), signal(6), s.isAlert(cell)})
+		signal := func(name string) float64 { return cell.Measures[slices.Index(names, name)].Float() }
+		alone := cube.Cell{Region: cell.Region, Measures: slices.Clone(cell.Measures)}
+		alone.Measures[slices.Index(names, "q_value")] = cube.Float(min(1, signal("p_value")/signal(facts.Budget)))
+		regions = append(regions, &region{
+			Cell: cell, alone: s.isAlert(alone),
+			budget: signal(facts.Budget), size: signal(facts.Size),
+			moved: signal(facts.Moved), base: signal(facts.Base),
+			noise: signal(facts.Noise), evidence: signal(facts.Evidence),
+		})
 	}
 	return regions, crawled.About(), err
+}
+
+func (s *search) incidentsAmong(ctx context.Context, alerts []*region) ([]*incident, error) {
+	if len(alerts) > 0 && s.isEmpty(alerts[0]) {
+		return []*incident{{alerts[0], alerts[1:]}}, nil
+	}
+	table, isTable := cubekind.BaseTable(s.Rows)
+	if !isTable {
+		return pickIncidents(alerts, nil)
+	}
+	return pickIncidents(alerts, func(removed, wanted []cube.Region) (map[string]*region, error) {
+		return s.testWithout(ctx, table, removed, wanted)
+	})
 }
 
 // testWithout tests some regions again, on the rows outside some others. It returns them by name.

@@ -2,13 +2,11 @@ package outliers
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
-	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
+	"github.com/hocabeam/hocabeam/internal/stats/pick"
 )
 
 // Incidents are peeled off. The alert with the most evidence is taken, and the regions within it
@@ -32,92 +30,110 @@ type candidate struct {
 	first *region
 	// overlapped says that an incident has taken some of its rows since, and done that it is accounted for.
 	overlapped, done bool
+	// yielded says that it has given way to a parent or a child in this round.
+	yielded bool
 }
 
-// score adds to the evidence the prior odds, which favour large and simple regions.
-func (c *candidate) score() float64 { return c.evidence + 2*math.Log(c.budget) }
+// retest tests some regions on the rows outside some others, and returns them by name.
+type retest func(removed, wanted []cube.Region) (map[string]*region, error)
 
-func (s *search) pickIncidents(ctx context.Context, alerts []*region) ([]*incident, error) {
-	if len(alerts) > 0 && s.isEmpty(alerts[0]) {
-		return []*incident{{alerts[0], alerts[1:]}}, nil
-	}
-	var open []*candidate
+// pickIncidents returns the whole first, and then those that moved most. Without a retest it takes one round.
+func pickIncidents(alerts []*region, again retest) ([]*incident, error) {
+	r := &round{}
 	for _, alert := range alerts {
-		open = append(open, &candidate{region: alert, first: alert})
+		r.open = append(r.open, &candidate{region: alert, first: alert})
 	}
-	table, isTable := cubekind.BaseTable(s.Rows)
-	var picked []*incident
-	for round := 1; len(open) > 0; round++ {
-		last := round == mostRounds || !isTable
-		picked = pickRound(picked, open, last)
-		if open = slices.DeleteFunc(open, func(c *candidate) bool { return c.done || !c.alone }); last || len(open) == 0 {
+	slices.SortFunc(r.open, func(a, b *candidate) int { return a.Region.Compare(b.Region) }) // which decides ties
+	for number := 1; len(r.open) > 0; number++ {
+		r.last = number == mostRounds || again == nil
+		r.anyAlone = slices.ContainsFunc(r.open, func(c *candidate) bool { return c.alone })
+		pick.Greedy(r.open, r)
+		r.open = slices.DeleteFunc(r.open, func(c *candidate) bool { return c.done || !c.alone })
+		if r.last || len(r.open) == 0 {
 			break
 		}
-		var err error
-		if open, err = s.testAgain(ctx, table, picked, open); err != nil {
+		if err := r.testAgain(again); err != nil {
 			return nil, err
 		}
 	}
-	assignMembers(picked, alerts)
-	slices.SortStableFunc(picked, func(a, b *incident) int {
-		return cmp.Or(cmp.Compare(min(1, len(a.Region)), min(1, len(b.Region))), cmp.Compare(math.Abs(b.moved), math.Abs(a.moved)))
+	assignMembers(r.picked, alerts)
+	slices.SortStableFunc(r.picked, func(a, b *incident) int {
+		wholeFirst := cmp.Compare(min(1, len(a.Region)), min(1, len(b.Region)))
+		return cmp.Or(wholeFirst, cmp.Compare(math.Abs(b.moved), math.Abs(a.moved)))
 	})
-	return picked, nil
+	return r.picked, nil
 }
 
-// pickRound takes incidents until the best of what is left has to be tested again.
-func pickRound(picked []*incident, open []*candidate, last bool) []*incident {
-	slices.SortFunc(open, func(a, b *candidate) int {
-		return cmp.Or(cmp.Compare(b.score(), a.score()), a.Region.Compare(b.Region))
-	})
-	anyAlone := slices.ContainsFunc(open, func(c *candidate) bool { return c.alone })
-	for _, c := range open {
-		if c.done || !c.alone && (anyAlone || len(picked) > 0) {
-			continue
-		}
-		best := c
-		if !c.overlapped {
-			best = narrow(widen(c, open), open)
-		}
-		if best.overlapped && !last {
-			break
-		} else if best.overlapped {
-			continue
-		}
-		picked = append(picked, &incident{region: best.first})
-		for _, other := range open {
-			if len(best.Region) == 0 { // the whole accounts for all that moved its way, and keeps its rows
-				other.done = other.done || sameWay(other.region, best.region)
-			} else {
-				other.done = other.done || other.Region.Within(best.Region)
-				other.overlapped = other.overlapped || !Disjoint(other.Region, best.Region)
-			}
+// round is a [pick.Scorer] that takes incidents until the best of what is left has to be tested again.
+type round struct {
+	open           []*candidate
+	picked         []*incident
+	last, anyAlone bool
+}
+
+// Score is twice the log posterior odds. The budget stands for the prior, which favours large and simple regions.
+// Alerts that are such only together still get one incident.
+func (r *round) Score(c *candidate) float64 {
+	if c.done || c.yielded || c.overlapped && r.last || !c.alone && (r.anyAlone || len(r.picked) > 0) {
+		return pick.Out
+	}
+	if score := c.evidence + 2*math.Log(c.budget); score > pick.Out {
+		return score
+	}
+	return -math.MaxFloat64 // a user's own rule can make an alert of a region that has no test
+}
+
+// Rival returns the true extent of a candidate's movement.
+func (r *round) Rival(c *candidate) *candidate {
+	if c.overlapped {
+		return c
+	}
+	rival := narrow(widen(c, r.open), r.open)
+	c.yielded = rival != c
+	return rival
+}
+
+// Take makes an incident of a candidate whose test still holds.
+func (r *round) Take(c *candidate) (more bool) {
+	if c.overlapped {
+		return r.last
+	}
+	r.picked = append(r.picked, &incident{region: c.first})
+	for _, other := range r.open {
+		if len(c.Region) == 0 { // the whole accounts for all that moved its way, and keeps its rows
+			other.done = other.done || sameWay(other.region, c.region)
+		} else {
+			other.done = other.done || other.Region.Within(c.Region)
+			other.overlapped = other.overlapped || !Disjoint(other.Region, c.Region)
 		}
 	}
-	return picked
+	return true
 }
 
-// testAgain returns the candidates that are still alerts, in the same direction, without the incidents' rows.
-func (s *search) testAgain(ctx context.Context, table *sqlstage.Table, picked []*incident, open []*candidate) ([]*candidate, error) {
+// testAgain keeps the candidates that are still alerts, in the same direction, without the incidents' rows.
+func (r *round) testAgain(again retest) error {
 	var removed, wanted []cube.Region
-	for _, i := range picked {
+	for _, i := range r.picked {
 		if len(i.Region) > 0 {
 			removed = append(removed, i.Region)
 		}
 	}
-	for _, c := range open {
+	for _, c := range r.open {
 		wanted = append(wanted, c.Region)
 	}
 	if len(removed) == 0 {
-		return nil, nil
+		r.open = nil
+		return nil
 	}
-	now, err := s.testWithout(ctx, table, removed, wanted)
-	return slices.DeleteFunc(open, func(c *candidate) bool {
+	now, err := again(removed, wanted)
+	r.open = slices.DeleteFunc(r.open, func(c *candidate) bool {
 		if c.overlapped {
-			c.region, c.overlapped = now[c.Region.String()], false
+			c.region = now[c.Region.String()]
 		}
+		c.overlapped, c.yielded = false, false
 		return c.region == nil || !c.alone || !sameWay(c.region, c.first)
-	}), err
+	})
+	return err
 }
 
 // assignMembers gives each other alert to the first incident that lies within it or round it, or else that it may overlap.

@@ -35,14 +35,28 @@ func (s *search) publicCell(cell cube.Cell, holiday cube.Value) cube.Cell {
 	return public
 }
 
+// publicWarnings leaves out those about sums that the user did not write: the last digits of a moment do not matter.
+func (s *search) publicWarnings(warnings []string) (public []string) {
+	for _, warning := range warnings {
+		sum, isImprecise := formula.ImpreciseSum(warning)
+		switch {
+		case !isImprecise:
+			public = append(public, warning)
+		case !slices.ContainsFunc(s.metric.Aggregates, func(a formula.Aggregate) bool { return a.String() == sum }):
+		case s.Metric != s.Model.Metric: // a monitor's chunks have their own names for the sums
+			public = append(public, s.Metric+warning[len(sum):])
+		default:
+			public = append(public, warning)
+		}
+	}
+	return public
+}
+
 // describe makes the crawl's description that of the search, without what only the search needs.
 func (s *search) describe(schema cube.Schema) (_ cubeio.About, err error) {
 	about := s.about
 	about.RankBy, about.Incidents = "importance_score", []cubeio.Incident{}
-	about.Warnings = slices.DeleteFunc(about.Warnings, func(warning string) bool { // the last digits of a moment do not matter
-		sum, isRounded := strings.CutSuffix(warning, formula.RoundedWarning(""))
-		return isRounded && !slices.ContainsFunc(s.metric.Aggregates, func(a formula.Aggregate) bool { return a.String() == sum })
-	})
+	about.Warnings = s.publicWarnings(about.Warnings)
 	maps.DeleteFunc(about.Docs, func(name, _ string) bool { return isPrivate(name) })
 	about.Docs["q_value"] = "false discovery rate among all regions tested, of which the large ones get more"
 	if _, err := schema.MeasureIndex(holidaySignal); err == nil {

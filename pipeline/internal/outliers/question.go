@@ -23,6 +23,10 @@ import (
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
+// Method names the way in which regions are tested. It changes whenever p-values do, since a monitor
+// calibrates by its earlier ones, and so must compute them again.
+const Method = "noise-by-region"
+
 // UsualWindow is how many periods are learnt from by default.
 const UsualWindow = 30
 
@@ -89,6 +93,9 @@ func (q Question) Periods(schema cube.Schema) (p Periods, err error) {
 	return p, err
 }
 
+// count is the number of the window's and the tested ones.
+func (p Periods) count() float64 { return float64(p.Last - p.First + 1) }
+
 // holidays returns those from one period to another.
 func (p Periods) holidays(known holidays.Calendar, first, last int64) map[string]string {
 	if !known.Known() || p.Grain == calendar.Step {
@@ -128,9 +135,9 @@ func (q Question) Crawl(schema cube.Schema) (c Crawl, err error) {
 	if q.Top > 0 {
 		c.Top.N = min(q.Top, 1<<30) + mostCandidates
 	}
-	share := float64(p.Last-p.Tested+1) / float64(p.Last-p.First+1)
-	if known.Events && len(known.Budget) > 1 && q.Recent == 0 && !q.supportReaches(&known, share) {
-		small, enough := reach(&known, p.Between(p.First, p.Last), p.Between(p.Tested, p.Last), share)
+	// Where the least support asks for more, the gate would take a pass at each degree and drop next to nothing.
+	if known.Events && len(known.Budget) > 1 && q.Recent == 0 && q.supportedRows < p.count() {
+		small, enough := reach(&known, p)
 		c.Models, c.Thresholds = slices.Insert(c.Models, 1, small), append(slices.Clip(c.Thresholds), enough)
 	}
 	return c, nil

@@ -19,8 +19,8 @@ const (
 	Kept = "kept"
 )
 
-// migrate changes a state that was just read to today's format. Nothing is written. Version 3 only
-// adds to version 2, but an older program would drop what is still to be delivered.
+// migrate changes a state that was just read to today's format. Nothing is written. Versions 3 and 4
+// only add keys, but an older program would drop what is still to be delivered, or mix results of two methods.
 func (s *State) migrate() {
 	for _, day := range s.Periods {
 		if s.Version == 1 && len(day.Chunk) > 0 {

@@ -29,13 +29,15 @@ const (
 	Results  = "results"
 	Alerts   = "alerts"
 	format   = "hocabeam-monitor"
-	version  = 3
+	version  = 4
 )
 
 // State is the contents of the state file.
 type State struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
+	// Method is the [outliers.Method] of the results that are not stale. States before version 4 name none.
+	Method string `json:"method,omitempty"`
 	// Data and Analysis are the settings that the chunks and the results depend on.
 	Data     map[string]string `json:"data"`
 	Analysis map[string]string `json:"analysis"`
@@ -59,8 +61,6 @@ type State struct {
 // Shape is what the source's rows are, which decides the moments in the chunks.
 type Shape struct {
 	outliers.Shape
-	// Provisional says that the source showed too few periods to tell totals from events.
-	Provisional bool `json:"provisional,omitempty"`
 	// Incomplete has the source's first period, if the rows begin well into it.
 	Incomplete []string `json:"incomplete,omitempty"`
 }

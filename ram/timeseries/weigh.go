@@ -1,0 +1,106 @@
+package timeseries
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
+)
+
+// A region has two kinds of evidence about its noise: its units, and its past. The past is measured in
+// multiples of the units' variance, and overrules them as far as it proves:
+//
+//   - If it proves nothing, the region is steady, and the units test it.
+//   - If it is overdispersed, the region has seasons or drift of its own. The series model predicts it,
+//     and the units are a floor under its noise: the larger of the two p-values counts.
+//   - If it is far underdispersed, the rows run to a timetable, and the past decides alone.
+//   - So it does if the rows are totals, and there are no units.
+
+// proven returns the multiple of the units' variance that a past proves. Less noise makes alerts, and so
+// takes far more proof: with 30 periods a quarter of the variance, against one and a half times it.
+func proven(d noise.Dispersion) float64 {
+	const ofMore, ofLess = 0.04, 2e-5
+	if d.ChiSquare < d.Freedom {
+		return d.Proven(ofLess)
+	}
+	return d.Proven(ofMore)
+}
+
+// weigh tests a series that has passed [frame.untestable]. A calendar of its own keeps it from being steady.
+func (e *impact) weigh(region cube.Region, actual float64, ownCalendar bool) verdict {
+	if !e.hasUnits() {
+		return e.judgeSeries(actual)
+	}
+	if !e.countable() {
+		v := e.judgeSeries(actual)
+		v.p = max(v.p, e.fewRowsFloor(actual, v.Mean))
+		return v
+	}
+	s := e.fitSteady()
+	followsWhole := len(region) > 0 && !ownCalendar && len(e.predictors) == 0 && !slices.Contains(e.Restart, true)
+	if followsWhole && s.units.Variance() > 0 && proven(s.dispersion) == 1 {
+		return e.judgeSteady(actual, s)
+	}
+	return e.withUnitsFloor(e.judgeSeries(actual), actual, s)
+}
+
+// withUnitsFloor puts the noise of the units under the verdict of the series model.
+func (e *impact) withUnitsFloor(v verdict, actual float64, s steady) verdict {
+	units, expected := s.units, v.Mean
+	if v.reason != "" || !(units.Variance() > 0) {
+		return v
+	}
+	if units.Emptying { // a sparse series can be predicted at 0, beside which any unit is a miracle
+		expected = max(expected, min(s.expected()/4, actual))
+		units.Share = expected / (expected + e.weighted(e.numerator, e.tally.past))
+	}
+	// The prediction's variance, and that of the past's units, in the scale of the excess.
+	scale := (1 - units.Share) * s.volume
+	seen := v.Deviation * v.Deviation * scale * scale
+	ofPast := units.Share * e.noiseOf(e.tally.past).Squares
+	excess := scale * (actual - expected)
+	v.evidence = e.evidence(units, excess, expected)
+
+	const farBelow = 0.25 // a long window proves slighter differences, beside which one large unit is still no news
+	past := noise.Dispersion{ChiSquare: s.dispersion.Freedom * seen / ofPast, Freedom: s.dispersion.Freedom}
+	underdispersed := seen < farBelow*ofPast && proven(past) < 1
+	// Units that are cut otherwise than the region prove nothing, and a new level still has the old one's noise.
+	if underdispersed && e.tally.exact && !slices.Contains(e.Restart, true) {
+		return v
+	}
+	if seen < units.Variance() {
+		v.Distribution = v.Widened(math.Sqrt(units.Variance()) / scale).Within(e.bounds())
+	}
+	v.p = max(v.p, units.PValue(excess), e.leastPValue())
+	return v
+}
+
+// hasUnits reports whether the region's rows may have come by chance. A row or two in every period are
+// its totals, if the whole table is as regular. If it is not, they are more like a daily flight, which is an event.
+func (e *impact) hasUnits() bool {
+	const mostLines = 2.5
+	if e.events == nil || !e.regularTable {
+		return e.events != nil
+	}
+	mean, regular := e.rowsPerPeriod()
+	return !regular || mean > mostLines
+}
+
+// rowsPerPeriod returns their mean in the known past, and whether they are proven steadier than a Poisson count.
+func (e *impact) rowsPerPeriod() (mean float64, regular bool) {
+	var counts []float64
+	for t, y := range e.Y[:e.window] {
+		switch rows := e.row(e.cells, t)[e.rows]; {
+		case rows > 0:
+			counts = append(counts, rows)
+		case !math.IsNaN(y) || !e.metric.zeroed && e.row(e.population, t)[e.rows] > 0: // it was not closed
+			counts = append(counts, 0)
+		}
+	}
+	mean, variance := stat.MeanVariance(counts, nil)
+	freedom := float64(len(counts) - 1)
+	return mean, proven(noise.Dispersion{ChiSquare: freedom * variance / mean, Freedom: freedom}) < 1
+}
