@@ -60,13 +60,17 @@ func (e *impact) withUnitsFloor(v verdict, actual float64, s steady) verdict {
 	// The prediction's variance, and that of the past's units, in the scale of the excess.
 	scale := (1 - units.Share) * s.volume
 	seen := v.Deviation * v.Deviation * scale * scale
-	ofPast := units.Share * e.noiseOf(e.tally.past).Squares
+	earlier := e.noiseOf(e.tally.past)
+	ofPast := units.Share * earlier.Squares
 	excess := scale * (actual - expected)
 	v.evidence = e.evidence(units, excess, expected)
 
 	const farBelow = 0.25 // a long window proves slighter differences, beside which one large unit is still no news
 	past := noise.Dispersion{ChiSquare: s.dispersion.Freedom * seen / ofPast, Freedom: s.dispersion.Freedom}
-	underdispersed := seen < farBelow*ofPast && proven(past) < 1
+	// The model can take a few large units for a new level or a season, and so seem sure. A timetable
+	// has a unit that matters in most periods.
+	credible := earlier.Effective() >= s.dispersion.Freedom/2
+	underdispersed := credible && seen < farBelow*ofPast && proven(past) < 1
 	// Units that are cut otherwise than the region prove nothing, and a new level still has the old one's noise.
 	if underdispersed && e.tally.exact && !slices.Contains(e.Restart, true) {
 		return v

@@ -103,6 +103,18 @@ func TestOneOrderIsNoMiracle(t *testing.T) {
 	}
 }
 
+func TestDayAfterOneHugeOrderIsOrdinary(t *testing.T) {
+	for _, days := range [][]int{{29}, {28, 29}, {2, 9, 16, 23}} {
+		region := eachDay(func(day int) []float64 { return slices.Repeat([]float64{1}, day%3) })
+		for _, day := range days {
+			region[day] = append(region[day], 1e6)
+		}
+		if p := pValueBeside(t, region, orders(1, 50), true); p < 0.01 {
+			t.Errorf("with huge orders on the days %v, p is %g", days, p)
+		}
+	}
+}
+
 func TestQuietOrdersRaiseNoMoreAlarmsThanChance(t *testing.T) {
 	const draws = 500
 	others := orders(9999, 50)

@@ -27,6 +27,12 @@ type Noise struct {
 // Variance returns that of the tested total.
 func (n Noise) Variance() float64 { return n.Share * (1 - n.Share) * n.Squares }
 
+// Effective returns n, the number of equal units that would vary as these do.
+func (n Noise) Effective() float64 {
+	step := max(n.Up, n.Down)
+	return n.Squares / step / step
+}
+
 // Inflated returns the noise if units came in clumps of the given size.
 func (n Noise) Inflated(factor float64) Noise {
 	n.Squares, n.Up, n.Down = factor*n.Squares, factor*n.Up, factor*n.Down
