@@ -9,7 +9,7 @@ import (
 
 // rankedQValues runs the step rank on each shard, and completes its q-values with the higher shards' least.
 func rankedQValues(t *testing.T, pValues []float64, shards int) map[float64]float64 {
-	c := &Crawl{Resolved: &crawlplan.Resolved{Corrections: []crawlplan.Correction{{}}}, shards: shards}
+	c := &Crawl{Resolved: &crawlplan.Resolved{Corrections: []crawlplan.Correction{{Weight: -1}}}, shards: shards}
 	sent := map[Kind][][][]byte{rankStep: make([][][]byte, shards), adjustStep: make([][][]byte, shards)}
 	send := func(to Step, key int, message []byte) { sent[to.Kind][key] = append(sent[to.Kind][key], message) }
 	for _, p := range pValues { // each comes from a task of its own
