@@ -24,6 +24,8 @@ type About struct {
 	Parameters json.RawMessage `json:"parameters,omitempty"`
 	// Comparison is set by the analyses that have two sides.
 	Comparison Comparison `json:"comparison,omitzero"`
+	// Wording says how sentences call the metric and write its values.
+	Wording Wording `json:"wording,omitzero"`
 	// RankBy is the measure by which [Cube.Regions] sorts, largest first unless Ascending.
 	RankBy    string `json:"rank_by,omitempty"`
 	Ascending bool   `json:"ascending,omitempty"`
@@ -38,8 +40,18 @@ type About struct {
 	OtherNames map[string][]string `json:"other_names,omitempty"`
 	// Verdict is what a search for causes concluded: causes, even, noise or unsure.
 	Verdict string `json:"verdict,omitempty"`
-	// LargestParts are, where no cause was found, the regions that hold most of the change all the same.
+	// LargestParts are the regions that hold most of the change, whether or not they are causes.
 	LargestParts []Part `json:"largest_parts,omitempty"`
+	// MixByDimension has, for the causes of a ratio, the columns whose mix accounts for its change, the largest
+	// share first. FactorCauses are the causes of each factor, if there are factors. Otherwise they are nil.
+	MixByDimension []Mix         `json:"mix_by_dimension,omitzero"`
+	FactorCauses   []FactorCause `json:"factor_causes,omitzero"`
+	// Ranges are the dimensions whose values name ranges of a number. It is nil unless the regions are those of a table's rows.
+	Ranges []string `json:"ranges,omitzero"`
+	// Course is, for causes that were asked for with their points, the metric over time.
+	Course *Course `json:"course,omitempty"`
+	// Breakdowns split each such cause, in their order, by the dimensions that it leaves open.
+	Breakdowns [][]Breakdown `json:"breakdowns,omitempty"`
 	// Incidents account for the alerts of outliers or a monitor. In other results they are nil.
 	Incidents []Incident `json:"incidents,omitzero"`
 	// Episodes are the latest incidents in the cube of a monitor's state, each followed through its periods.
@@ -57,6 +69,21 @@ type Part struct {
 	// Region is its [cube.Region.String]. A signal that is undefined is left out.
 	Region  string             `json:"region"`
 	Signals map[string]float64 `json:"signals"`
+}
+
+// Mix is what a column accounts for in the change of a ratio.
+type Mix struct {
+	Dimension string `json:"dimension"`
+	// ShareOfChange is the part that is a change of mix between the column's values. Above 1, the change reverses.
+	ShareOfChange float64 `json:"share_of_change"`
+	// LikeForLike is the change that is left at equal values.
+	LikeForLike float64 `json:"like_for_like"`
+}
+
+// FactorCause is a region in which a factor changed. Its attribution is in the units of the metric.
+type FactorCause struct {
+	Factor string `json:"factor"`
+	Part
 }
 
 // Level counts the regions of one degree that a crawl evaluated, and those among them below

@@ -20,7 +20,7 @@ import (
 
 // orderLines has 2,400 baskets of 5 lines. The side, the shop, the customer and the age, from 18
 // to 77, are the basket's; the aisle and the price are the line's. Each is drawn at random.
-const orderLines = `(SELECT i, i // 5 AS basket, hash(basket * 8 + 1) % 2 = 0 AS after, 's' || hash(basket * 8 + 2) % 6 AS shop, 'c' || hash(basket * 8 + 3) % 300 AS customer,
+const orderLines = `(SELECT i, i // 5 AS basket, hash(basket * 8 + 7) % 2 = 0 AS after, 's' || hash(basket * 8 + 2) % 6 AS shop, 'c' || hash(basket * 8 + 3) % 300 AS customer,
 	CAST(18 + hash(basket * 8 + 4) % 60 AS INT) AS age, 'a' || hash(i * 8 + 5) % 12 AS aisle, 'aisle ' || aisle AS aisle_name,
 	round(exp(hash(i * 8 + 6) % 1000 / 400), 2) AS price FROM range(12000) t(i))`
 
@@ -53,7 +53,7 @@ func askCauses(t *testing.T, sql, metric, unit string, dimensions ...string) (f 
 func TestVerdictsOnOrderLines(t *testing.T) {
 	for _, c := range []struct{ price, where, metric, verdict, causes, says string }{
 		{verdict: "noise", says: "the same basket"},
-		{price: "price * if(after, 1.5, 1)", verdict: "even", says: "largest parts of the change, which are not causes"},
+		{price: "price * if(after, 1.5, 1)", verdict: "even", says: "Largest parts: "},
 		{where: "i < 200", verdict: "unsure"},
 		{price: "if(i = 7, 1e5, price)", verdict: "unsure", says: "price=100000"},
 		{price: "if(i = 7, 1e6, price * if(after AND aisle = 'a3', 2, 1))", verdict: "causes", causes: "aisle=a3", says: "One row alone"},
@@ -61,7 +61,7 @@ func TestVerdictsOnOrderLines(t *testing.T) {
 		{price: "price * if(after AND shop = 's1' AND aisle = 'a3', 4, 1)", metric: "avg(price)", verdict: "causes", causes: "aisle=a3,shop=s1"},
 		// Twice the sales in one shop leave the mean as it was. Losing the dear aisle's does not.
 		{price: "price * if(aisle = 'a3', 10, 1)", where: "after OR shop = 's1' AND basket % 2 = 0 OR shop <> 's1'", metric: "avg(price)", verdict: "noise"},
-		{price: "price * if(aisle = 'a3', 10, 1)", where: "NOT (after AND aisle = 'a3' AND i % 4 > 0)", metric: "avg(price)", verdict: "causes", causes: "aisle=a3", says: "mostly by mix"},
+		{price: "price * if(aisle = 'a3', 10, 1)", where: "NOT (after AND aisle = 'a3' AND i % 4 > 0)", metric: "avg(price)", verdict: "causes", causes: "aisle=a3", says: "change of mix in aisle: aisle=a3 went from 8.3% to 2.4%"},
 		{price: "price * if(after AND aisle = 'a3', 2, 1)", metric: "quantile_cont(price, 0.95)", verdict: "causes", causes: "aisle=a3", says: "share of rows with price above"},
 		{where: "NOT (after AND shop = 's1' AND basket % 4 > 0)", metric: "count(DISTINCT basket)", verdict: "causes", causes: "shop=s1", says: "shared evenly"},
 		{price: "price * if(after AND shop = 's1', 2, 1)", metric: "sum(price)/count(DISTINCT basket)", verdict: "causes", causes: "shop=s1"},
@@ -69,7 +69,7 @@ func TestVerdictsOnOrderLines(t *testing.T) {
 		sql := fmt.Sprintf("SELECT * REPLACE (%s AS price) FROM %s WHERE %s", cmp.Or(c.price, "price"), orderLines, cmp.Or(c.where, "TRUE"))
 		f, names := askCauses(t, sql, cmp.Or(c.metric, "sum(price)"), "", "shop", "customer", "aisle_name", "aisle")
 		said := f.Summary + strings.Join(f.Notes, " ")
-		if f.Verdict != c.verdict || strings.Join(names, " ") != c.causes || !strings.Contains(said, c.says) || (len(f.LargestParts) > 0) != (c.causes == "") {
+		if f.Verdict != c.verdict || strings.Join(names, " ") != c.causes || !strings.Contains(said, c.says) || len(f.LargestParts) == 0 {
 			t.Errorf("%+v: got %s, %v and %q", c, f.Verdict, names, said)
 		}
 		if others := f.Cube.About().OtherNames["aisle=a3"]; c.causes == "aisle=a3" && !slices.Equal(others, []string{"aisle_name=aisle a3"}) {

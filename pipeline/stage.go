@@ -115,6 +115,12 @@ func slice(ctx context.Context, in cube.Cube, scope string, request slicing.Requ
 // aboutSource starts the description of a result with what its input knows of itself.
 func aboutSource(in cube.Cube) cubeio.About {
 	switch c := in.(type) {
+	case *sqlstage.Table:
+		about := cubeio.About{Source: c.Source().Name, Warnings: slices.Clone(c.Source().Warnings)}
+		if !c.IsCellset() {
+			about.Ranges = slices.DeleteFunc(c.Schema().DimensionNames(), func(name string) bool { return c.Label(name) == "" })
+		}
+		return about
 	case interface{ Source() sqlstage.Source }:
 		return cubeio.About{Source: c.Source().Name, Warnings: slices.Clone(c.Source().Warnings)}
 	case *cubeio.Cube:

@@ -106,3 +106,18 @@ func TestBrowserCutsNoColumn(t *testing.T) {
 		resize("3000px"); see(hidden()); see($("#columns").hidden);`,
 		"true", "true", "0", "true", "true", "0", "true")
 }
+
+func TestBrowserOpensACausesBreakdownOnAPhone(t *testing.T) {
+	long := markup + strings.Repeat("W", 200)
+	browse(t, courseCube(long), `
+		see($("#finding").textContent); see($("#findings li").textContent);
+		see(document.querySelectorAll("#causes svg").length);
+		const [control, test] = [...document.querySelectorAll("details.card rect")].map((r) => r.getBBox());
+		see([control.x, control.width, test.x]); see($("details.card .actual").getAttribute("d"));
+		const table = $(".breakdowns table");
+		see(table.checkVisibility()); $("details.card summary").click(); see(table.checkVisibility());
+		see([...table.rows[1].cells].map((c) => c.textContent).join("|")); see(document.images.length);
+		document.body.style.width = "360px"; see(document.body.scrollWidth);`,
+		"2025-03 against 2025-02: Sales fell.", long, "2", "116,108,224", "M170 18h0L278 118",
+		"false", "true", long+"|$4M|$1M|-$3M", "0", "360")
+}

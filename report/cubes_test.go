@@ -111,3 +111,24 @@ func gridCube(children int) *cubeio.Cube {
 	}
 	return cubeio.New(schemaOf([]string{"a", "b"}, "size"), cells, cubeio.About{RankBy: "size"})
 }
+
+// courseCube has one cause, which falls in the last of three months, and mostly in one device.
+func courseCube(name string) *cubeio.Cube {
+	part := cubeio.Part{
+		Region:  region("device", name).String(),
+		Signals: map[string]float64{"metric_control": 4e6, "metric_test": 1e6, "attribution": -3e6},
+	}
+	return cubeio.New(schemaOf([]string{"country", "device"}, "metric_test", "metric_control", "attribution"),
+		[]cube.Cell{cell(region("country", name), 1e6, 5e6, -4e6)},
+		cubeio.About{
+			Operator: "causes", Notes: []string{"Sales fell.\n- " + name},
+			Wording:    cubeio.Wording{ShowAs: "$"},
+			Comparison: cubeio.Comparison{Test: "2025-03", Control: "2025-02"},
+			Totals:     map[string]float64{"metric_control": 9e6, "metric_test": 5e6, "change": -4e6, "remainder": 0},
+			Breakdowns: [][]cubeio.Breakdown{{{Dimension: "device", Parts: []cubeio.Part{part}, Omitted: 2}}},
+			Course: &cubeio.Course{
+				Periods: []string{"2025-01", "2025-02", "2025-03"}, Test: [2]int{2, 2}, Control: [2]int{1, 1},
+				Series: [][]*float64{{new(9e6), new(9e6), new(5e6)}, {nil, new(5e6), new(1e6)}},
+			},
+		})
+}

@@ -19,11 +19,10 @@ func (r *result) factorWaterfalls() (all []*waterfall) {
 	from, to := r.sides()
 	from.condition, to.condition = "", "" // too long to repeat in every chart
 	add := func(label string, signal func(string) float64) {
-		w := &waterfall{ID: "factors-" + figure.Number(float64(len(all))), Title: label + ", by factor"}
+		w := &waterfall{ID: "factors-" + figure.Number(float64(len(all))), Title: label + ", by factor", Style: r.style()}
 		w.mark(from, signal("metric_control"))
-		for _, name := range names {
-			part := factors.Signal(name)
-			w.move(name, "from "+figure.Number(signal(part+"_control"))+" to "+figure.Number(signal(part+"_test")), signal(part))
+		for _, step := range factors.Bridge(names, signal) {
+			w.move(step.Name, step.Detail, step.Part)
 		}
 		if finite(w.level) && finite(signal("metric_test")) {
 			w.mark(to, signal("metric_test"))

@@ -14,7 +14,7 @@ func (r *result) layout() results.Layout { return results.LayoutOf(r.Operator) }
 
 // finding returns the page's title, its first sentence, and the notes that follow.
 func (r *result) finding(a *alerts) (title, sentence string, notes []string) {
-	metric := cmp.Or(r.setting("metric"), "The metric")
+	metric := cmp.Or(r.Wording.MetricName, r.setting("metric"), "The metric")
 	switch {
 	case r.layout().FindingFirst && len(r.Notes) > 0:
 		return "Causes of a change", r.Notes[0], r.Notes[1:]
@@ -59,7 +59,7 @@ func (r *result) first(meets func(cube.Cell) bool) (cube.Cell, bool) {
 
 func (r *result) changeSentence(metric string) string {
 	movement := func(c cube.Cell) string {
-		return figure.Movement(r.number(c, "metric_control"), r.number(c, "metric_test"))
+		return r.style().Movement(r.number(c, "metric_control"), r.number(c, "metric_test"))
 	}
 	sentence := metric + " " + movement(r.regions[0]) + "."
 	if first, ok := r.first(func(cube.Cell) bool { return true }); ok {
@@ -107,7 +107,7 @@ func (r *result) outlierSentence(metric string) string {
 }
 
 func (r *result) expectation(c cube.Cell) string {
-	of := func(signal string) string { return figure.Number(r.number(c, signal)) }
+	of := func(signal string) string { return r.style().Level(r.number(c, signal)) }
 	if !finite(r.number(c, "expected")) {
 		if reason := r.value(c, "reason"); !reason.IsNull() {
 			return "not tested: " + reason.String()

@@ -23,6 +23,8 @@ var (
 	layout string
 	//go:embed episodes.html
 	episodesLayout string
+	//go:embed causes.html
+	causesLayout string
 	//go:embed page.css
 	style string
 	//go:embed table.js
@@ -40,6 +42,8 @@ type result struct {
 // page is what the template shows. A part that is nil is left out.
 type page struct {
 	Title, Finding string
+	Findings       []string
+	Causes         []cause
 	Comparison     cubeio.Comparison
 	Notes          []string
 	Warnings       []string
@@ -76,7 +80,9 @@ func Write(ctx context.Context, w io.Writer, c *cubeio.Cube) error {
 	if p.Title, p.Finding, p.Notes = r.finding(p.Alerts); p.Episodes != nil {
 		p.Title, p.Finding = "Incidents", p.Episodes.sentence(p.Incidents)
 	}
-	t, err := template.New("page").Funcs(template.FuncMap{"number": figure.Number, "signed": figure.Signed, "count": figure.Count}).Parse(layout + episodesLayout)
+	p.Finding, p.Findings = results.SplitSummary(p.Finding)
+	p.Causes = r.causes()
+	t, err := template.New("page").Funcs(template.FuncMap{"number": figure.Number, "signed": figure.Signed, "count": figure.Count}).Parse(layout + episodesLayout + causesLayout)
 	if err != nil {
 		return err
 	}

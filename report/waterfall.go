@@ -12,6 +12,7 @@ type waterfall struct {
 	ID, Title string
 	Steps     []step
 	Axis      axis
+	Style     figure.Style
 	// level is where the last step ended.
 	level float64
 }
@@ -38,13 +39,13 @@ func (r *result) causesWaterfall() *waterfall {
 		return nil
 	}
 	from, to := r.sides()
-	w := &waterfall{ID: "waterfall", Title: fmt.Sprintf("From %s to %s", from, to)}
+	w := &waterfall{ID: "waterfall", Title: fmt.Sprintf("From %s to %s", from, to), Style: r.partStyle()}
 	w.mark(from, control)
 	rate, mix := r.Totals["rate_effect"], r.Totals["mix_effect"]
 	for _, cause := range r.regions {
-		detail := "from " + figure.Number(r.number(cause, "metric_control")) + " to " + figure.Number(r.number(cause, "metric_test"))
+		detail := w.Style.FromTo(r.number(cause, "metric_control"), r.number(cause, "metric_test"))
 		if r.has("rate_effect", "mix_effect") {
-			detail += "; " + split(r.number(cause, "rate_effect"), r.number(cause, "mix_effect"))
+			detail += "; " + w.split(r.number(cause, "rate_effect"), r.number(cause, "mix_effect"))
 			rate, mix = rate-r.number(cause, "rate_effect"), mix-r.number(cause, "mix_effect")
 		}
 		w.move(r.label(cause.Region), detail, r.number(cause, "attribution"))
@@ -54,7 +55,7 @@ func (r *result) causesWaterfall() *waterfall {
 		w.move("Change of rates", "within each combination of dimension values", rate)
 		w.move("Change of mix", "between the combinations", mix)
 	case ratio:
-		w.move("All other rows", split(rate, mix), r.Totals["remainder"])
+		w.move("All other rows", w.split(rate, mix), r.Totals["remainder"])
 	case len(r.regions) == 0:
 		w.move(population, "", r.Totals["remainder"])
 	default:
@@ -67,7 +68,7 @@ func (r *result) causesWaterfall() *waterfall {
 
 func (w *waterfall) mark(s side, value float64) {
 	label, detail := s.label()
-	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: figure.Number(value), Kind: "level", from: value, to: value})
+	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: w.Style.Level(value), Kind: "level", from: value, to: value})
 	w.level = value
 }
 
@@ -80,18 +81,18 @@ func (w *waterfall) move(label, detail string, by float64) {
 	if by < 0 {
 		kind = "down"
 	}
-	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: figure.Signed(by), Kind: kind, from: w.level, to: w.level + by})
+	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: w.Style.Change(by), Kind: kind, from: w.level, to: w.level + by})
 	w.level += by
 }
 
-func split(rate, mix float64) string {
+func (w *waterfall) split(rate, mix float64) string {
 	const roundingError = 1e-9
 	if math.Abs(mix) < roundingError*math.Abs(rate) {
 		mix = 0
 	} else if math.Abs(rate) < roundingError*math.Abs(mix) {
 		rate = 0
 	}
-	return fmt.Sprintf("rate\u00a0%s, mix\u00a0%s", figure.Signed(rate), figure.Signed(mix))
+	return fmt.Sprintf("rate\u00a0%s, mix\u00a0%s", w.Style.Change(rate), w.Style.Change(mix))
 }
 
 func (w *waterfall) place() {

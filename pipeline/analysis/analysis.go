@@ -14,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
+	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
@@ -67,6 +68,8 @@ type work struct {
 	search.Tables
 	choices, doubts []string
 	comparison      cubeio.Comparison
+	// timeline is set if periods are compared.
+	timeline *calendar.Timeline
 	// measured are columns that hold figures, and so are no default dimensions.
 	measured []string
 }

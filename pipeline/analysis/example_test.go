@@ -37,7 +37,7 @@ func ExampleExplain() {
 		fmt.Printf("%s: %.1f%% of the change\n", c.Region, 100*c.Share)
 	}
 	// Output:
-	// sum(cancelled)/sum(flights) rose from 0.0162 to 0.5075 (+0.4913, or 3,033%).
+	// sum(cancelled)/sum(flights) rose from 0.0162 to 0.508 (+0.491, or 3,033%).
 	// departure=evening: 58.6% of the change
 	// origin=EWR: 36.0% of the change
 }
@@ -81,5 +81,5 @@ func ExampleOutliers() {
 	for _, incident := range finding.Incidents {
 		fmt.Println(incident.Summary)
 	}
-	// Output: In the whole, sum(cancelled) was 472 where 14.29 was expected (+457.7). It moved most in departure=evening (272 against 5.615).
+	// Output: In the whole, sum(cancelled) was 472 where 14.3 was expected (+458). It moved most in departure=evening (272 against 5.62).
 }

@@ -1,12 +1,14 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/factors"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
@@ -19,6 +21,7 @@ import (
 // ExplainRequest asks which regions contribute most to a change in a metric.
 type ExplainRequest struct {
 	Metric string `json:"metric,omitempty" doc:"formula over aggregates, such as sum(cost)/sum(clicks)"`
+	cubeio.Wording
 	Sides
 	Entity  string   `json:"entity,omitempty" doc:"split each contribution among the lost, new and retained values of this column"`
 	Factors []string `json:"factors,omitempty" doc:"split the change among these formulas, whose product is the metric, each as name=formula"`
@@ -67,6 +70,9 @@ func Explain(ctx context.Context, in cube.Cube, request ExplainRequest, options 
 func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
 	in, err := r.compare(ctx, w, in, &r.Search, &r.Metric)
 	if err != nil {
+		return nil, err
+	}
+	if err := checkWording(r.Wording); err != nil {
 		return nil, err
 	}
 	params, err := r.params("apriori_support", "contribution", pipeline.PopulationAlways)
@@ -128,11 +134,14 @@ func (r ExplainRequest) summarize(f *Finding, standIn string) string {
 	if len(others) == len(f.Regions) { // a sparse cube need not have the population
 		return ""
 	}
+	style, _ := figure.ParseStyle(r.ShowAs)
 	if names := factors.In(f.Cube.Schema()); names != nil {
-		f.Notes = append(f.Notes, factors.Sentence(names, func(signal string) float64 { return f.number(whole, signal) }))
+		ofWhole := func(signal string) float64 { return f.number(whole, signal) }
+		f.Notes = append(f.Notes, factors.Sentence(names, ofWhole, style))
 	}
 	if standIn != "" {
 		f.Notes = append(f.Notes, standIn)
 	}
-	return r.Metric + " " + figure.Movement(f.number(whole, "metric_control"), f.number(whole, "metric_test")) + "."
+	return cmp.Or(r.MetricName, r.Metric) + " " +
+		style.Movement(f.number(whole, "metric_control"), f.number(whole, "metric_test")) + "."
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
+	"github.com/hocabeam/hocabeam/ram"
 )
 
 // Finding is what every analysis returns. In the typed findings that embed it, a number that is
@@ -107,17 +108,18 @@ func whyEmpty(about cubeio.About) string {
 	if !results.LayoutOf(about.Operator).CrawlRecord || json.Unmarshal(about.Parameters, &crawl) != nil {
 		return "No region is listed."
 	}
-	var thresholds []string
-	for _, threshold := range crawl.Thresholds {
-		thresholds = append(thresholds, threshold.String())
-	}
 	switch {
-	case thresholds != nil:
-		return "No region is listed: none meets " + strings.Join(thresholds, " and ") + ". Loosen that to see more."
+	case len(crawl.Thresholds) > 0:
+		return noneMeets(crawl.Thresholds)
 	case len(crawl.Space.Dimensions) > 0:
 		return "No region is listed: each has the same rows as the whole. --keep-redundant lists them."
 	}
 	return "No region is listed: there is nothing to slice by. Name dimensions with --dims."
+}
+
+func noneMeets(thresholds []ram.Threshold) string {
+	return "No region is listed: none meets " + strings.Join(each(thresholds, ram.Threshold.String), " and ") +
+		". Loosen that to see more."
 }
 
 // number returns a signal of a cell: NaN if it is NULL or the result lacks it.
@@ -134,7 +136,7 @@ func (f *Finding) split() (population cube.Cell, others []cube.Cell) {
 }
 
 // each gives every cell the type of its analysis.
-func each[T any](cells []cube.Cell, typed func(cube.Cell) T) []T {
+func each[C, T any](cells []C, typed func(C) T) []T {
 	all := make([]T, len(cells))
 	for i, cell := range cells {
 		all[i] = typed(cell)

@@ -25,6 +25,7 @@ import (
 // OutliersRequest asks which regions are out of line with their own past.
 type OutliersRequest struct {
 	timeseries.Series
+	cubeio.Wording
 	From        string   `json:"from,omitempty" doc:"a time in the first period to test (default: only the last is tested)"`
 	Trend       bool     `json:"trend,omitempty" doc:"allow for steady growth or decline"`
 	Predictors  []string `json:"predictors,omitempty" doc:"formulas for other series of the region that predict the metric"`
@@ -78,14 +79,15 @@ func (r OutliersRequest) check() error {
 
 func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
 	params, err := r.params("support", "importance_score", pipeline.PopulationAlways)
-	if err = cmp.Or(err, r.check()); err != nil {
+	if err = cmp.Or(err, r.check(), checkWording(r.Wording)); err != nil {
 		return nil, err
 	}
 	if r.MinWeight > 0 {
 		params.Thresholds = append(params.Thresholds, ram.Threshold{Signal: "weight", Comparison: ram.AtLeast, Value: r.MinWeight})
 	}
 	s := &outlierSearch{top: params.Top.N, Question: outliers.Question{
-		Metric: r.Metric, Weighed: r.Metric, WeighedWindow: cmp.Or(r.Window, outliers.UsualWindow), KeepRedundant: params.KeepRedundant, Alert: outliers.UsualAlert(),
+		Wording: r.Wording,
+		Metric:  r.Metric, Weighed: r.Metric, WeighedWindow: cmp.Or(r.Window, outliers.UsualWindow), KeepRedundant: params.KeepRedundant, Alert: outliers.UsualAlert(),
 	}}
 	for _, t := range params.Thresholds {
 		if strings.EqualFold(t.Signal, "weight") || strings.EqualFold(t.Signal, "support") {
@@ -101,6 +103,9 @@ func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 		return nil, err
 	}
 	if in, s.Space, err = r.settleOrWhole(ctx, w, in); err != nil {
+		return nil, err
+	}
+	if err := r.readAt(ctx, w, in); err != nil {
 		return nil, err
 	}
 	if err := r.settlePeriods(ctx, w, in, s); err != nil {

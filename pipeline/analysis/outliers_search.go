@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -146,6 +147,7 @@ func (s *outlierSearch) find(ctx context.Context, in outliers.Input) (*cubeio.Cu
 		return nil, err
 	}
 	about := all.About
+	about.Wording = s.Wording
 	about.Warnings = slices.Concat(s.warnings, about.Warnings)
 	var incidents []cube.Cell
 	about.Incidents = slices.DeleteFunc(about.Incidents, func(i cubeio.Incident) bool {
@@ -157,6 +159,9 @@ func (s *outlierSearch) find(ctx context.Context, in outliers.Input) (*cubeio.Cu
 		return !outliers.IsMissing(i) && !outliers.Meets(s.schema, cell, s.filters)
 	})
 	cells, err := s.list(ctx, all.Cells, &about)
+	if len(cells) == 1 && s.filters != nil && len(s.Space.Dimensions) > 0 { // the crawl knows nothing of these thresholds
+		about.Notes = append(about.Notes, noneMeets(s.filters))
+	}
 	if err != nil || !s.Model.Points {
 		return cubeio.New(s.schema, cells, about), err
 	}
@@ -198,7 +203,7 @@ func (s *outlierSearch) list(ctx context.Context, cells []cube.Cell, about *cube
 }
 
 func (s *outlierSearch) summarize(f *Finding) string {
-	start := s.Metric + " " + s.tested + ": "
+	start := cmp.Or(s.Wording.MetricName, s.Metric) + " " + s.tested + ": "
 	incidents := len(slices.DeleteFunc(slices.Clone(f.Cube.About().Incidents), outliers.IsMissing))
 	if gaps := len(f.Cube.About().Incidents) - incidents; gaps > 0 {
 		if len(f.Cube.About().Incidents[0].Region) == 0 {

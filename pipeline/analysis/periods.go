@@ -14,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
+	"github.com/hocabeam/hocabeam/internal/expr/formula"
 )
 
 // periods reads --period and --against on a time column, by its days or by its steps. The table is
@@ -23,7 +24,7 @@ type periods struct {
 	w *work
 }
 
-func (s *Sides) comparePeriods(ctx context.Context, w *work, table *sqlstage.Table) (cube.Cube, error) {
+func (s *Sides) comparePeriods(ctx context.Context, w *work, table *sqlstage.Table, metric *string) (cube.Cube, error) {
 	in, refined, err := w.withFinerTime(ctx, table, &s.Time)
 	if err == nil {
 		in, err = w.withTime(ctx, in, &s.Time)
@@ -47,13 +48,14 @@ func (s *Sides) comparePeriods(ctx context.Context, w *work, table *sqlstage.Tab
 		return nil, err
 	}
 	w.comparison = cubeio.Comparison{
-		Test: test.String(), Control: control.String(), Description: comparing(describe(test), describe(control)), Warnings: p.doubts(test, control),
+		Test: test.String(), Control: control.String(), Description: comparing(describe(test), describe(control)), Warnings: p.doubts(test, control, lengthMatters(in, metric)),
 	}
 	if p.Kind == cube.KindTimestamp {
 		w.comparison.Zone = s.Zone
 	}
 	w.note(w.comparison.Description)
 	w.warn(w.comparison.Warnings...)
+	w.timeline = new(p.Timeline(test, control))
 	s.Test, s.Control = p.condition(test), p.condition(control)
 	return in, nil
 }
@@ -243,7 +245,16 @@ func (p periods) inProgress(span calendar.Span) string {
 	return fmt.Sprintf("; the period %s-to-date compares it with the same part of the %[1]s before", span.Unit)
 }
 
-func (p periods) doubts(test, control calendar.Span) (doubts []string) {
+// lengthMatters reports whether a longer period alone changes the metric. Without one, shares are compared.
+func lengthMatters(in cube.Cube, metric *string) bool {
+	if metric == nil {
+		return false
+	}
+	f, err := formula.Parse(*metric, in.Schema())
+	return err != nil || f.GrowsWithRows()
+}
+
+func (p periods) doubts(test, control calendar.Span, lengthMatters bool) (doubts []string) {
 	if p.Grain != calendar.Step {
 		for _, span := range []calendar.Span{test, control} {
 			if why := p.Lacks(span); why != "" {
@@ -253,7 +264,7 @@ func (p periods) doubts(test, control calendar.Span) (doubts []string) {
 	}
 	testSize, thing := p.Size(test)
 	controlSize, _ := p.Size(control)
-	if testSize != controlSize && controlSize > 0 {
+	if lengthMatters && testSize != controlSize && controlSize > 0 {
 		doubts = append(doubts, fmt.Sprintf("the periods differ in length: %s has %s and %s has %s, "+
 			"which alone changes a sum by %s",
 			test, figure.Count(testSize, thing), control, figure.Count(controlSize, thing),

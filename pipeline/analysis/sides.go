@@ -66,7 +66,7 @@ func (s *Sides) compare(ctx context.Context, w *work, in cube.Cube, search *Sear
 	case !isTable:
 		return nil, fault.Inputf("periods and columns are compared in a table; for this input, use --test and --control")
 	case s.Period != "":
-		in, err = s.comparePeriods(ctx, w, table)
+		in, err = s.comparePeriods(ctx, w, table, metric)
 	default:
 		in, err = s.compareColumns(ctx, w, table, metric)
 	}

@@ -1,9 +1,14 @@
 package cli
 
 import (
+	"math"
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli/internal/render"
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
 
@@ -25,6 +30,7 @@ up to the change.`,
   hocabeam causes budget.xlsx --metric "sum(amount)" --test "version = 'actual'" --method cascade --top 3`,
 		Args: oneArgument("INPUT"),
 		RunE: func(command *cobra.Command, args []string) error {
+			request.Points = f.report.path != "" || f.output != ""
 			return f.analyze(command.Context(), a, args[0], request)
 		},
 	}
@@ -35,6 +41,8 @@ up to the change.`,
 	flags.StringVar(&request.Method, "method", "scan", "scan, which weighs the evidence, or cascade (Cascading Analysts), which takes the largest changes")
 	flags.StringVar(&request.Unit, "unit", "", "`column` whose values tie rows together, such as a basket, or none (default: found in the rows)")
 	addFactorFlag(flags, &request.Factors)
+	flags.StringSliceVar(&request.Funnel, "funnel", nil,
+		"`columns` that count a funnel's steps, such as visits,carts,orders, with * for the rows; short for their factors")
 	endMethod()
 	addSearchFlags(flags, &request.Search)
 	endListing := group(flags, listingFlags)
@@ -42,10 +50,22 @@ up to the change.`,
 	flags.IntVar(&request.MaxCauses, "top", 0, "most causes to name (default: 10 for scan, which never names more, and 5 for cascade)")
 	endListing()
 	f.add(flags)
+	addWordingFlags(flags, &request.Wording)
 	return command
 }
 
-var causesColumns = []render.Column{
+// causesColumns leaves out the shares of a change that is small beside its parts, as these run to thousands of percent.
+func causesColumns(finding *analysis.Finding) []render.Column {
+	const mostShare = 3
+	cancel := slices.ContainsFunc(finding.Regions, func(cell cube.Cell) bool {
+		return math.Abs(results.Signal(finding.Cube.Schema(), cell, "share_of_change").Float()) > mostShare
+	})
+	return slices.DeleteFunc(slices.Clone(allCausesColumns), func(column render.Column) bool {
+		return cancel && column.Signal == "share_of_change"
+	})
+}
+
+var allCausesColumns = []render.Column{
 	{Signal: "metric_control", Heading: "control"},
 	{Signal: "metric_test", Heading: "test"},
 	{Signal: "attribution", Style: render.Signed},

@@ -103,16 +103,17 @@ input, a stored cube, bq://project.dataset.table, or a postgres:// or mysql:// U
 	root.SetFlagErrorFunc(explainFlagError)
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress and no notes; warnings and errors remain")
 	root.PersistentFlags().BoolVar(&a.verbose, "verbose", false,
-		"also print how many regions were evaluated and pruned, and a failed job's stack")
+		"print notes as they arise, how many regions were evaluated and pruned, and a failed job's stack")
 	root.SetHelpFunc(a.showHelp)
 	for _, build := range commands {
 		command := build(a)
-		run := command.RunE
+		command.Flags().SortFlags = false
+		run, repeats := command.RunE, watchRepeats(command.Flags())
 		command.RunE = func(c *cobra.Command, args []string) error {
 			a.started = true
+			a.warn(repeats()...)
 			return run(c, args)
 		}
-		command.Flags().SortFlags = false
 		root.AddCommand(command)
 	}
 	return root

@@ -39,6 +39,7 @@ func explainCommand(a *app) *cobra.Command {
 	addSearchFlags(flags, &request.Search)
 	addListingFlags(flags, &request.Listing)
 	f.add(flags)
+	addWordingFlags(flags, &request.Wording)
 	return command
 }
 

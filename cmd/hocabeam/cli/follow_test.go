@@ -43,8 +43,12 @@ func follow(ts *testscript.TestScript, _ bool, args []string) {
 	if len(args) > 1 {
 		cure = slices.Concat(args[1:], found[1:2])
 	}
+	given := slices.Clone(last.args)
+	if i := slices.Index(given, cure[0]); i >= 0 && len(cure) == 2 && slices.Contains([]string{"--test", "--features"}, cure[0]) {
+		given = slices.Delete(given, i, i+2) // the cure takes its place
+	}
 	ts.Logf("following %q", cure)
-	ts.Check(ts.Exec("hocabeam", slices.Concat(last.args, cure)...))
+	ts.Check(ts.Exec("hocabeam", slices.Concat(given, cure)...))
 }
 
 var shellPart = regexp.MustCompile(`'[^']*'|"(?:[^"\\]|\\.)*"|\\.|\s+|[^'"\\\s]+`)

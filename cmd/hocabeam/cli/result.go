@@ -97,7 +97,7 @@ func columnsOf(finding *analysis.Finding) []render.Column {
 	case "explain":
 		return withFactors(explainColumns, finding.Cube.Schema())
 	case "causes":
-		return withFactors(causesColumns, finding.Cube.Schema())
+		return withFactors(causesColumns(finding), finding.Cube.Schema())
 	case "outliers":
 		return outliersColumns(finding.Cube.Schema())
 	case "diff":

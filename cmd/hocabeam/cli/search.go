@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
@@ -25,6 +26,12 @@ func addSideFlags(flags *pflag.FlagSet, sides *analysis.Sides) {
 	flags.StringSliceVar(&sides.TestColumns, "test-column", nil, "`column` to explain, where each row holds both sides, such as actual")
 	flags.StringSliceVar(&sides.ControlColumns, "control-column", nil, "`column` to compare it with, such as plan")
 	addZoneFlag(flags, &sides.Zone)
+}
+
+func addWordingFlags(flags *pflag.FlagSet, w *cubeio.Wording) {
+	defer group(flags, outputFlags)()
+	flags.StringVar(&w.MetricName, "metric-name", "", "what sentences call the metric, as a `name` such as Revenue")
+	flags.StringVar(&w.ShowAs, "show-as", "", "`style` of its values in sentences: number, percent, or a currency such as $ or EUR")
 }
 
 func addZoneFlag(flags *pflag.FlagSet, zone *string) {
@@ -143,10 +150,19 @@ func (a *app) closeInput(table *sqlstage.Table, err *error) {
 
 // answer runs an analysis and shows its finding, or with --plan shows what it would do.
 func (f *resultFlags) answer(ctx context.Context, a *app, in cube.Cube, request analysis.Request) error {
-	options := analysis.Options{
-		Pipeline: f.runner.options(a), MostRegions: f.mostRegions(),
-		Note: func(note string) { a.note(note) }, Warn: func(warning string) { a.warn(warning) },
+	options := analysis.Options{Pipeline: f.runner.options(a), MostRegions: f.mostRegions()}
+	// The answer comes first. Where there is none, what was settled on the way often says why.
+	var notes, warnings []string
+	options.Note = func(note string) { notes = append(notes, note) }
+	options.Warn = func(warning string) { warnings = append(warnings, warning) }
+	if a.verbose {
+		options.Note = func(note string) { a.note(note) }
+		options.Warn = func(warning string) { a.warn(warning) }
 	}
+	defer func() {
+		a.warn(warnings...)
+		a.note(notes...)
+	}()
 	if !f.plan {
 		return f.deliver(ctx, a, func(o pipeline.Options) (*analysis.Finding, error) {
 			options.Pipeline = o

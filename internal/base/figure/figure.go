@@ -47,7 +47,7 @@ func Signed(x float64) string {
 func Percent(fraction float64) string {
 	percent := 100 * fraction
 	if math.Abs(percent) < 10 {
-		return strconv.FormatFloat(percent, 'g', 2, 64) + "%"
+		return brief(percent, 2) + "%"
 	}
 	return Number(math.Round(percent)) + "%"
 }

@@ -50,6 +50,12 @@ func Parse(metric string, texts []string, schema cube.Schema) (Product, error) {
 // Signal names a factor's part in a change. With _test or _control after it, it is the factor's value.
 func Signal(name string) string { return "factor_" + name }
 
+// Rate and Mix name the totals into which the part of a factor that is a ratio splits.
+func Rate(name string) string { return Signal(name) + "_rate" }
+
+// Mix is the other half of [Rate].
+func Mix(name string) string { return Signal(name) + "_mix" }
+
 // Signals lists those of all factors, in the order of [Product.Split].
 func (p Product) Signals() (signals []string) {
 	for _, name := range p.Names {
@@ -125,6 +131,16 @@ func isProduct(metric float64, factors []float64) bool {
 // They are NaN where the metric is undefined on a side.
 func (p Product) Split(v Values) (signals []float64) {
 	filled := v.filled()
+	for i, weight := range p.Weights(v) {
+		change := filled[sides.Test][i] - filled[sides.Control][i]
+		signals = append(signals, change*weight+0, v[sides.Test][1+i], v[sides.Control][1+i])
+	}
+	return signals
+}
+
+// Weights are what a change of 1 in each factor does to the metric: the mean product of the others.
+func (p Product) Weights(v Values) (weights []float64) {
+	filled := v.filled()
 	test, control := filled[sides.Test], filled[sides.Control]
 	for i := range p.Names {
 		others := []float64{1} // their product, as a polynomial in the way travelled
@@ -145,17 +161,41 @@ func (p Product) Split(v Values) (signals []float64) {
 		if !isProduct(v[sides.Test][0], test) || !isProduct(v[sides.Control][0], control) {
 			mean = math.NaN()
 		}
-		signals = append(signals, (test[i]-control[i])*mean+0, v[sides.Test][1+i], v[sides.Control][1+i])
+		weights = append(weights, mean)
 	}
-	return signals
+	return weights
 }
 
-// Sentence says how the factors share a change, given the way to read its signals.
-func Sentence(names []string, signal func(string) float64) string {
-	parts := make([]string, len(names))
-	for i, name := range names {
-		parts[i] = fmt.Sprintf("%s %s (from %s to %s)", name, figure.Signed(signal(Signal(name))),
-			figure.Number(signal(Signal(name)+"_control")), figure.Number(signal(Signal(name)+"_test")))
+// Step is a factor's part in a change, or one half of that.
+type Step struct {
+	Name, Detail string
+	Part         float64
+}
+
+// Bridge leads from the control side to the test side, given the way to read a result's signals,
+// which is NaN for one that it lacks. A factor such as a mean price takes two steps if its mix matters.
+func Bridge(names []string, signal func(string) float64) (steps []Step) {
+	for _, name := range names {
+		part, rate, mix := signal(Signal(name)), signal(Rate(name)), signal(Mix(name))
+		detail := figure.Style{}.FromTo(signal(Signal(name)+"_control"), signal(Signal(name)+"_test"))
+		if math.Abs(mix) > 0.05*math.Abs(rate) {
+			steps = append(steps, Step{name, "like for like; in all " + detail, rate}, Step{name + " mix", "", mix})
+		} else {
+			steps = append(steps, Step{name, detail, part})
+		}
+	}
+	return steps
+}
+
+// Sentence says a [Bridge] in the metric's style.
+func Sentence(names []string, signal func(string) float64, style figure.Style) string {
+	var parts []string
+	for _, step := range Bridge(names, signal) {
+		part := step.Name + " " + style.Change(step.Part)
+		if step.Detail != "" {
+			part += " (" + step.Detail + ")"
+		}
+		parts = append(parts, part)
 	}
 	return "By factor, the change is " + strings.Join(parts, "; ") + "."
 }

@@ -22,12 +22,12 @@ func owner(causes []cause) string {
 	return fmt.Sprint(sql, " ELSE ", len(causes), " END")
 }
 
-// account splits the change among the causes, by a query of its own.
-func (q *query) account(ctx context.Context, table *sqlstage.Table, a *answer) (_ *leafmodel.Accounts, err error) {
-	data := &leafmodel.Data{Ratio: q.ratio(), Codes: make([][]int32, 1)}
+// readAtoms adds up the rows by the causes that hold them, and for a ratio by its strata too.
+func (q *query) readAtoms(ctx context.Context, table *sqlstage.Table, a *answer) (_ *leafmodel.Atoms, err error) {
+	data := &leafmodel.Data{Ratio: q.ratio(), Codes: make([][]int32, len(a.causes))}
 	if len(a.causes) == 0 && !q.ratio() {
-		data.Leaves, data.Codes[0] = []leafmodel.Leaf{a.whole}, []int32{0}
-		return new(data.Account(nil)), nil
+		data.Leaves = []leafmodel.Leaf{a.whole}
+		return new(data.Atoms(nil)), nil
 	}
 	if !q.ratio() {
 		a.strata = nil
@@ -36,22 +36,28 @@ func (q *query) account(ctx context.Context, table *sqlstage.Table, a *answer) (
 			return nil, err
 		}
 	}
-	view, err := table.View(ctx, nil, cube.Features{Attributes: append([]string{owner(a.causes)}, a.strata...), Measures: q.sums})
+	var attributes []string
+	var holders []leafmodel.Cause
+	for i, c := range a.causes {
+		attributes = append(attributes, "CASE WHEN "+c.condition+" THEN 1 ELSE 0 END")
+		holders = append(holders, leafmodel.Cause{Region: leafmodel.Region{{Dimension: i, Code: 1}}})
+	}
+	attributes = append(attributes, a.strata...)
+	view, err := table.View(ctx, nil, cube.Features{Attributes: attributes, Measures: q.sums})
 	if err != nil {
 		return nil, err
 	}
 	for _, row := range view.Rows {
-		leaf, err := q.leaf(row[1+len(a.strata):])
+		leaf, err := q.leaf(row[len(attributes):])
 		if err != nil {
 			return nil, err
 		}
-		data.Leaves, data.Codes[0] = append(data.Leaves, leaf), append(data.Codes[0], int32(row[0].Int()))
+		data.Leaves = append(data.Leaves, leaf)
+		for i := range a.causes {
+			data.Codes[i] = append(data.Codes[i], int32(row[i].Int()))
+		}
 	}
-	owners := make([]leafmodel.Cause, len(a.causes))
-	for i := range owners {
-		owners[i].Region = leafmodel.Region{{Code: int32(i)}}
-	}
-	return new(data.Account(owners)), nil
+	return new(data.Atoms(holders)), nil
 }
 
 // denseDimensions returns as many dimensions as leave each combination some rows on both sides,

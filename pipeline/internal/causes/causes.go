@@ -20,6 +20,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/standin"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -71,6 +72,15 @@ type Annotated struct {
 	// Unit is as in [profile.Request], and Factors are as [factors.Parse] reads them.
 	Unit    string
 	Factors []string
+	// ChosenDimensions says that the user named none. Covariates are then the numbers that the question
+	// does not use, at equal values of which a ratio's sides are compared too.
+	ChosenDimensions bool
+	Covariates       []string
+	Wording          cubeio.Wording
+	// UnnamedSides says that no heading names the sides, as one does periods and columns.
+	UnnamedSides bool
+	// Points, if set, asks for what a report draws.
+	Points *Points
 }
 
 // Question is a search for causes that is ready to run.
@@ -102,6 +112,7 @@ func Ask(ctx context.Context, in cube.Cube, params Params) (*Question, error) {
 			return nil, fmt.Errorf("the unit: %w", err)
 		}
 	}
+	q.said = source
 	if source.Factors != nil {
 		err = q.askFactors(in, source.Factors)
 	}
@@ -110,16 +121,29 @@ func Ask(ctx context.Context, in cube.Cube, params Params) (*Question, error) {
 
 // Find picks the causes, and returns them in memory. It adds to what about says of the source.
 func (q *Question) Find(ctx context.Context, about cubeio.About, crawler Crawler) (result *cubeio.Cube, err error) {
-	about.Operator, about.RankBy, about.Docs = results.Causes, q.rankBy(), q.docs()
+	about.Operator, about.Docs = results.Causes, q.docs()
+	about.RankBy, about.Ascending = rankSignal, true
 	if about.Parameters, err = json.Marshal(struct {
 		Params
 		Unit string `json:"unit,omitempty"`
 	}{q.Params, q.unit}); err != nil {
 		return nil, err
 	}
-	err = q.withRows(ctx, q.in, func(rows cube.Cube) error {
-		a, err := q.find(ctx, rows, crawler)
-		if err != nil {
+	a, otherNames, err := q.answer(ctx, crawler)
+	if err != nil {
+		return nil, err
+	}
+	if err := q.readPoints(ctx, a); err != nil {
+		return nil, err
+	}
+	about.OtherNames = otherNames
+	return q.result(a, about), nil
+}
+
+// answer returns the causes in their order, and the other names of their rows.
+func (q *Question) answer(ctx context.Context, crawler Crawler) (a *answer, otherNames map[string][]string, err error) {
+	err = q.withRows(ctx, q.in, func(rows cube.Cube) (err error) {
+		if a, err = q.find(ctx, rows, crawler); err != nil {
 			return err
 		}
 		if q.lowered {
@@ -127,34 +151,34 @@ func (q *Question) Find(ctx context.Context, about cubeio.About, crawler Crawler
 			a.notes = append(a.notes, fmt.Sprintf("The %d dimensions combine in too many ways, so a region fixes at most %d.",
 				len(q.tree.Dimensions()), q.tree.MaxDegree()))
 		}
-		if table, ok := rows.(*sqlstage.Table); ok && !table.IsCellset() {
-			if about.OtherNames, err = q.settle(ctx, table, a); err != nil {
-				return err
-			}
+		if otherNames, err = q.settle(ctx, rows, a); err != nil || q.product.Names == nil {
+			return err
 		}
-		result = q.result(a, about)
-		return nil
+		table := rows.(*sqlstage.Table) // askFactors has seen to that
+		if err := q.splitByFactor(ctx, table, a); err != nil {
+			return err
+		}
+		return q.searchFactors(ctx, table, a, crawler)
 	})
-	return result, err
+	return a, otherNames, err
 }
 
 // settle names the causes, puts them in the order of the result, and splits the change among them.
-func (q *query) settle(ctx context.Context, table *sqlstage.Table, a *answer) (otherNames map[string][]string, err error) {
+func (q *query) settle(ctx context.Context, rows cube.Cube, a *answer) (otherNames map[string][]string, err error) {
+	table, ok := cubekind.BaseTable(rows)
+	if !ok {
+		q.rank(a)
+		return nil, nil
+	}
 	if otherNames, err = q.nameSimply(ctx, table, a.causes); err != nil {
 		return nil, err
 	}
-	for i := range a.causes {
-		a.causes[i].evidence = rounded(a.causes[i].evidence)
+	if a.atoms == nil {
+		if a.atoms, err = q.readAtoms(ctx, table, a); err != nil {
+			return nil, err
+		}
 	}
-	order := func(a, b cause) int { return cmp.Or(cmp.Compare(b.evidence, a.evidence), a.region.Compare(b.region)) }
-	if a.accounts == nil || q.Method == methodScan && !slices.IsSortedFunc(a.causes, order) {
-		slices.SortFunc(a.causes, order)
-		a.causes = a.causes[:min(len(a.causes), q.MaxCauses)]
-		a.accounts, err = q.account(ctx, table, a)
-	}
-	if err == nil && q.product.Names != nil {
-		err = q.splitByFactor(ctx, table, a)
-	}
+	q.rank(a)
 	maps.DeleteFunc(otherNames, func(name string, _ []string) bool {
 		return !slices.ContainsFunc(a.causes, func(c cause) bool { return c.region.String() == name })
 	})

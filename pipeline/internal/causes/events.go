@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes/mix"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/rowmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 )
@@ -20,12 +21,15 @@ import (
 // The columns that are added to a table of events.
 const sideColumn, amountColumn, volumeColumn = "hocabeam_side", "hocabeam_amount", "hocabeam_volume"
 
+// onSide are the conditions for the rows of each side.
+var onSide = [2]string{sides.Test: sideColumn + " IN (1, 3)", sides.Control: sideColumn + " IN (2, 3)"}
+
 // events is a table as the row model reads it.
 type events struct {
 	*query
 	rules rowmodel.Rules
-	// table has the added columns, and lacks the heavy rows.
-	table *sqlstage.Table
+	// all has the added columns, and table is the same without the heavy rows.
+	all, table *sqlstage.Table
 	// unit ties rows together, and unitNote says so if it was not asked for.
 	unit, unitNote string
 	// aggregated says that there is one row for each time and combination of values.
@@ -36,18 +40,18 @@ type events struct {
 	// The amounts and volumes leave out the metric's constant factors, which are these.
 	amountScale, volumeScale float64
 	overlap                  bool
-	heavy                    []heavyRow
+	// strata are a ratio's, but for those of the gates and of other outcomes, which outcomeNote names.
+	strata, gates []mix.Column
+	outcomeNote   string
+	heavy         []heavyRow
 }
 
 // openEvents returns nil if the rows do not suit the row model, as when one has a negative
 // denominator. A mistake in the metric is left for the leaves to report in the user's words.
 func (q *query) openEvents(ctx context.Context, table *sqlstage.Table) (*events, error) {
 	e := &events{query: q, rules: rowmodel.Rules{
-		Metric: rowmodel.Metric{Amount: amountColumn, Spread: q.countsEntities()}, MinSupport: q.MinSupport, Sets: make([]int, q.tree.MaxDegree()+1),
+		Metric: rowmodel.Metric{Amount: amountColumn, Spread: q.countsEntities()}, MinSupport: q.MinSupport,
 	}}
-	for _, set := range q.sets {
-		e.rules.Sets[len(set)]++
-	}
 	amount, volume := "", "1e0"
 	if amount, e.amountScale = q.perRow(q.numerator); q.ratio() {
 		volume, e.volumeScale = q.perRow(q.denominator)
@@ -58,6 +62,7 @@ func (q *query) openEvents(ctx context.Context, table *sqlstage.Table) (*events,
 	if e.table, err = table.Define(ctx, sqlstage.Definition{Columns: []sqlstage.Derived{
 		{Name: sideColumn, SQL: q.split().Attribute()}, {Name: amountColumn, SQL: amount}, {Name: volumeColumn, SQL: volume},
 	}}); err == nil {
+		e.all = e.table
 		suits, err = e.look(ctx)
 	}
 	if errors.Is(err, cube.ErrInput) || err == nil && !suits {

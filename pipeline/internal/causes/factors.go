@@ -11,11 +11,12 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/factors"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 )
 
 // askFactors reads the factors, which need a table of rows and a metric that the causes add up.
 func (q *query) askFactors(in cube.Cube, texts []string) (err error) {
-	if table, ok := in.(*sqlstage.Table); !ok || table.IsCellset() || q.standIn.Metric != "" {
+	if _, ok := cubekind.BaseTable(in); !ok || q.standIn.Metric != "" {
 		return fault.Inputf("causes takes factors for a sum or a ratio of sums on a base table; explain takes them for any metric")
 	}
 	q.product, err = factors.Parse(q.Metric, texts, in.Schema())
@@ -68,6 +69,9 @@ func (q *query) splitByFactor(ctx context.Context, table *sqlstage.Table, a *ans
 	}
 	if err != nil {
 		return err
+	}
+	for i, weight := range q.product.Weights(whole[0]) {
+		a.factors = append(a.factors, factorAnswer{name: q.product.Names[i], weight: weight})
 	}
 	parts, err := q.factorValues(ctx, table, a.causes)
 	if err != nil {

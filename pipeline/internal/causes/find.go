@@ -4,20 +4,45 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 )
 
-// find weighs each region by the evidence that there is of its noise. Regions are first held against
-// their own rows. Those whose siblings are steadier than rows explain are then held against these,
-// without the rows of the causes so far.
+// find returns the causes, and how sure the change of the whole is.
 func (q *query) find(ctx context.Context, in cube.Cube, crawler Crawler) (*answer, error) {
 	e, err := q.inspect(ctx, in)
 	if err != nil {
 		return nil, err
 	}
+	a, err := q.searchBoth(ctx, in, e, crawler)
+	if err != nil || e == nil {
+		return a, err
+	}
+	sizes := a.whole.Rows
+	if e.aggregated && e.ratio() { // a total of 500 flights stands for as many
+		for side, volume := range a.whole.Denominator {
+			if volume.Net() == math.Round(volume.Net()) {
+				sizes[side] = max(sizes[side], volume.Net())
+			}
+		}
+	}
+	if !e.aggregated && e.standIn.Name == "" { // totals say nothing of chance, nor a stand-in of its percentile
+		if a.interval, sizes, err = e.readInterval(ctx, a.whole); a.interval != nil {
+			a.moved = a.interval.excludesZero()
+		}
+	}
+	e.compareLikeForLike(a, sizes)
+	return a, err
+}
+
+// searchBoth weighs each region by the evidence that there is of its noise. Regions are first held against
+// their own rows. Those whose siblings are steadier than rows explain are then held against these,
+// without the rows of the causes so far.
+func (q *query) searchBoth(ctx context.Context, in cube.Cube, e *events, crawler Crawler) (*answer, error) {
 	leaves := &leafReader{query: q, crawler: crawler, events: e}
 	// Where each cell has one row, rows tell nothing that the leaves do not, but for where a range ends.
 	if e == nil || e.aggregated && e.steps == nil {
@@ -38,12 +63,15 @@ func (q *query) find(ctx context.Context, in cube.Cube, crawler Crawler) (*answe
 
 // inspect returns the rows as events, unless only their leaves can be used.
 func (q *query) inspect(ctx context.Context, in cube.Cube) (*events, error) {
-	table, ok := in.(*sqlstage.Table)
-	if !ok || table.IsCellset() || q.Method != methodScan {
+	table, ok := cubekind.BaseTable(in)
+	if !ok || q.Method != methodScan {
 		return nil, nil
 	}
 	e, err := q.openEvents(ctx, table)
 	if e == nil || err != nil {
+		return nil, err
+	}
+	if err := e.setOutcomesAside(ctx); err != nil {
 		return nil, err
 	}
 	shape, err := profile.ShapeOf(ctx, table, profile.Request{

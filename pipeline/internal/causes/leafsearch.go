@@ -32,23 +32,23 @@ func (r *leafReader) search(ctx context.Context, data *leafmodel.Data) (a *answe
 		a.notes = append(a.notes, "The control side is too small to give the regions a baseline, so each was held against its number of rows.")
 	}
 	for _, p := range picked {
-		c := cause{region: r.region(p.Region), evidence: p.Evidence}
+		c := cause{region: r.region(p.Region), evidence: p.Evidence, traded: p.Traded}
 		if table, ok := r.in.(*sqlstage.Table); ok {
 			c.condition = regionsql.Condition(table, c.region)
 		}
 		a.causes = append(a.causes, c)
 	}
-	if a.accounts = new(data.Account(picked)); r.events == nil || len(picked) == 0 {
+	if a.atoms = new(data.Atoms(picked)); r.events == nil || len(picked) == 0 {
 		return a, nil
 	}
 	joined, err := r.events.joinBins(ctx, a.causes)
 	if !slices.EqualFunc(joined, a.causes, func(a, b cause) bool { return a.condition == b.condition }) {
-		a.causes, a.accounts = joined, nil
+		a.causes, a.atoms = joined, nil
 	}
 	return a, err
 }
 
-// pick returns the causes in the order in which the result ranks them.
+// pick returns the causes in an order that the leaves' does not change.
 func (r *leafReader) pick(ctx context.Context, data *leafmodel.Data) ([]leafmodel.Cause, leafmodel.Finding, error) {
 	if r.MinSupport > 0 {
 		data.RequireSupport(r.MinSupport)
@@ -58,13 +58,10 @@ func (r *leafReader) pick(ctx context.Context, data *leafmodel.Data) ([]leafmode
 		return picked, leafmodel.Concentrated, err
 	}
 	picked, finding, err := leafmodel.Scan(ctx, data)
-	for i := range picked {
-		picked[i].Evidence = rounded(picked[i].Evidence)
-	}
 	slices.SortFunc(picked, func(a, b leafmodel.Cause) int {
-		return cmp.Or(cmp.Compare(b.Evidence, a.Evidence), r.region(a.Region).Compare(r.region(b.Region)))
+		return r.region(a.Region).Compare(r.region(b.Region))
 	})
-	return picked[:min(len(picked), r.MaxCauses)], finding, err
+	return picked, finding, err
 }
 
 // rounded keeps the order of additions from deciding between equals.
@@ -77,7 +74,7 @@ const thinBaseline = 0.1
 func (r *leafReader) conclude(data *leafmodel.Data, finding leafmodel.Finding) (a *answer, err error) {
 	a = &answer{
 		moved: finding == leafmodel.Spread, scant: len(data.Leaves) < leafmodel.FewLeaves, partial: len(r.kept) < len(r.widths),
-		strata: r.names(r.kept), notes: r.notes, warnings: r.warnings,
+		proportion: data.IsProportion(), strata: r.names(r.kept), notes: r.notes, warnings: r.warnings,
 	}
 	if a.scant && r.Method == methodScan {
 		a.warnings = append(a.warnings, fmt.Sprintf("the dimensions have fewer than %d combinations of values, which is too few to measure "+

@@ -30,6 +30,10 @@ type query struct {
 	// unit is as the user gave it; events have the one that counts.
 	unit    string
 	product factors.Product
+	// said is what the user has said beyond the parameters.
+	said Annotated
+	// columns are the dimensions of the result. The tree may come to search fewer.
+	columns []cube.Column
 	tree    *regiontree.Tree
 	// sets are the space's grouping sets, without the empty one.
 	sets [][]int
@@ -64,7 +68,7 @@ func newQuery(params Params, standIn standin.StandIn, schema cube.Schema) (q *qu
 	if err := q.listSets(schema); err != nil {
 		return nil, err
 	}
-	if q.sets = slices.DeleteFunc(q.sets, func(set []int) bool { return !q.tree.Contains(set) }); len(q.sets) == 0 {
+	if q.columns = q.tree.Dimensions(); len(q.sets) == 0 {
 		return nil, fault.Inputf("a cause is a region, so at least one dimension is needed")
 	}
 	return q, nil
@@ -87,6 +91,7 @@ func (q *query) listSets(schema cube.Schema) (err error) {
 		}
 		q.sets = append(q.sets, level...)
 	}
+	q.sets = slices.DeleteFunc(q.sets, func(set []int) bool { return !q.tree.Contains(set) })
 	return nil
 }
 

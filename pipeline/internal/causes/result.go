@@ -7,11 +7,13 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/internal/expr/factors"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 )
 
-func (q *query) rankBy() string {
+const rankSignal = "rank"
+
+// strength names the signal by which the method picks.
+func (q *query) strength() string {
 	if q.Method == methodCascade {
 		return "contribution"
 	}
@@ -21,9 +23,9 @@ func (q *query) rankBy() string {
 func (q *query) signals() []string {
 	signals := []string{"metric_test", "metric_control", "attribution", "share_of_change"}
 	if q.ratio() {
-		return append(signals, "rate_effect", "mix_effect", q.rankBy())
+		return append(signals, "rate_effect", "mix_effect", q.strength())
 	}
-	return append(signals, "unexpected_difference", q.rankBy())
+	return append(signals, "unexpected_difference", q.strength())
 }
 
 var signalDocs = map[string]string{
@@ -39,7 +41,7 @@ var signalDocs = map[string]string{
 }
 
 func (q *query) docs() map[string]string {
-	docs := map[string]string{}
+	docs := map[string]string{rankSignal: "the cause's place: by size, after a change of rate that of a share, and trifles last"}
 	for _, name := range q.signals() {
 		docs[name] = signalDocs[name]
 	}
@@ -51,8 +53,8 @@ func (q *query) docs() map[string]string {
 
 // Schema is that of the result.
 func (q *query) Schema() cube.Schema {
-	schema := cube.Schema{Dimensions: q.tree.Dimensions()}
-	for _, name := range append(q.signals(), q.product.Signals()...) {
+	schema := cube.Schema{Dimensions: q.columns}
+	for _, name := range slices.Concat(q.signals(), q.product.Signals(), []string{rankSignal}) {
 		schema.Measures = append(schema.Measures, cube.Measure{Name: name, Kind: cube.KindFloat})
 	}
 	return schema
@@ -62,7 +64,7 @@ func (q *query) measures(cause cause, part, whole leafmodel.Part) (measures []cu
 	values := map[string]float64{
 		"metric_test": part.Test, "metric_control": part.Control, "attribution": part.Attribution,
 		"share_of_change": shareOfChange(part.Attribution, whole), "rate_effect": part.Rate, "mix_effect": part.Mix,
-		"unexpected_difference": part.Unexpected, "evidence": cause.evidence, "contribution": math.Abs(part.Attribution),
+		"unexpected_difference": part.Unexpected, "evidence": rounded(cause.evidence), "contribution": math.Abs(part.Attribution),
 	}
 	for _, name := range q.signals() {
 		measures = append(measures, cube.Float(values[name]))
@@ -100,41 +102,45 @@ func (q *query) totals(a leafmodel.Accounts) map[string]float64 {
 	return totals
 }
 
-// shownParts is how many of the largest parts an answer without causes shows.
+// shownParts is how many of the largest parts an answer shows.
 const shownParts = 3
 
 // result turns an answer that has its accounts into a cube.
 func (q *query) result(a *answer, about cubeio.About) *cubeio.Cube {
-	accounts := *a.accounts
+	accounts := a.accounts
 	cells := make([]cube.Cell, len(a.causes))
 	for i, c := range a.causes {
 		cells[i] = cube.Cell{Region: c.region, Measures: q.measures(c, accounts.Causes[i], accounts.Whole)}
 		for j := range q.product.Signals() {
 			cells[i].Measures = append(cells[i].Measures, cube.Float(a.byFactor[i][j]))
 		}
+		cells[i].Measures = append(cells[i].Measures, cube.Float(float64(i+1)))
 	}
-	var parts []part
-	if len(a.causes) == 0 {
-		parts = q.largestParts(a)
-	}
+	parts := q.largestParts(a)
 	about.Totals = q.totals(accounts)
+	about.Totals["rows_test"], about.Totals["rows_control"] = a.whole.Rows[leafmodel.Test], a.whole.Rows[leafmodel.Control]
+	if a.interval != nil {
+		about.Totals["change_lower"], about.Totals["change_upper"] = a.interval.lower, a.interval.upper
+	}
 	about.Verdict, about.Notes = q.describe(a, parts)
-	if a.byFactor != nil {
-		whole := map[string]float64{}
-		for i, name := range q.product.Signals() {
-			whole[name] = a.byFactor[len(a.causes)][i]
-		}
-		about.Notes = append(about.Notes, factors.Sentence(q.product.Names, func(name string) float64 { return whole[name] }))
-		maps.Copy(about.Totals, defined(whole))
-	}
+	maps.Copy(about.Totals, q.factorTotals(a))
+	about.Wording, about.Course, about.Breakdowns = q.wording(a), a.course, a.breakdowns
+	about.MixByDimension, about.FactorCauses = a.mixByDimension(), a.publicFactorCauses()
 	about.Warnings = append(about.Warnings, a.warnings...)
-	for _, p := range worthShowing(parts, accounts.Whole) {
-		signals := map[string]float64{
-			"metric_test": p.Test, "metric_control": p.Control, "attribution": p.Attribution, "share_of_change": shareOfChange(p.Attribution, accounts.Whole),
-		}
-		about.LargestParts = append(about.LargestParts, cubeio.Part{Region: p.region.String(), Signals: defined(signals)})
-	}
+	about.LargestParts = publicParts(worthShowing(parts, accounts.Whole), accounts.Whole)
 	return cubeio.New(q.Schema(), cells, about)
+}
+
+func publicParts(parts []part, whole leafmodel.Part) (public []cubeio.Part) {
+	for _, p := range parts {
+		public = append(public, cubeio.Part{Region: p.region.String(), Signals: defined(map[string]float64{
+			"metric_test":     p.Test,
+			"metric_control":  p.Control,
+			"attribution":     p.Attribution,
+			"share_of_change": shareOfChange(p.Attribution, whole),
+		})})
+	}
+	return public
 }
 
 // defined removes the figures that JSON cannot hold.

@@ -45,9 +45,15 @@ type rowSearch struct {
 	// maxDegree and floor are those of the deep crawl.
 	maxDegree int
 	floor     float64
+	// exhausted says that the picks hold all the rows.
+	exhausted bool
 }
 
 func (e *events) search(ctx context.Context, crawler Crawler) (*answer, error) {
+	e.rules.Sets = make([]int, e.tree.MaxDegree()+1)
+	for _, set := range e.sets {
+		e.rules.Sets[len(set)]++
+	}
 	s := &rowSearch{events: e, crawler: crawler, maxDegree: e.tree.MaxDegree()}
 	s.floor = max(fewestRows, math.Ceil(e.count*float64(len(e.sets))/mostRegions))
 	if err := e.setHeavyAside(ctx); err != nil {
@@ -71,7 +77,7 @@ func (e *events) search(ctx context.Context, crawler Crawler) (*answer, error) {
 		}
 		// The cause of a bystander may be a part of it that stronger regions kept off the shortlist.
 		settled = slices.DeleteFunc(slices.Clone(picked), func(p suspect) bool { return p.bystander && isNew(p) && !p.same(picked[first]) })
-		if len(settled) >= leafmodel.MostCauses {
+		if len(settled) >= leafmodel.MostCauses || s.exhausted {
 			break
 		}
 	}
@@ -185,6 +191,9 @@ func (s *rowSearch) pick(ctx context.Context, a *answer, suspects []suspect) (pi
 		suspects[p.Candidate].evidence = p.Evidence
 		picked = append(picked, suspects[p.Candidate])
 	}
+	s.exhausted = !slices.ContainsFunc(atoms, func(free atom) bool {
+		return !slices.ContainsFunc(picks, func(p rowmodel.Pick) bool { return free.in(p.Candidate) })
+	})
 	if next.Margin() > closeCall {
 		a.closest = suspects[next.Candidate].region
 	}
@@ -195,6 +204,7 @@ func (s *rowSearch) pick(ctx context.Context, a *answer, suspects []suspect) (pi
 func (s *rowSearch) conclude(a *answer) {
 	change, standardError, level := s.judge.Movement()
 	a.moved, a.reach = math.Abs(change) > 3*standardError, (math.Abs(change)+2*standardError)/level
+	a.proportion = s.ratio() && s.rules.Hits && s.amountScale == s.volumeScale
 	a.thin = s.judge.LacksBaseline()
 	a.notes = append(a.notes, s.unitNote)
 	if s.overlap {

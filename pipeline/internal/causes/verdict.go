@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes/mix"
 )
 
 // The verdicts.
@@ -25,6 +27,12 @@ type cause struct {
 	region    cube.Region
 	condition string
 	evidence  float64
+	// partner, counted from 1, is the cause that this one only traded volume with. Once ranked, the two are neighbours.
+	partner int
+	// traded says that the leaves showed such a trade, so that the partner may have a shorter name.
+	traded bool
+	// apartFrom are the earlier causes that have taken some of its rows, and nearTwins those that it stands for.
+	apartFrom, nearTwins []cube.Region
 }
 
 // margin is a region of degree 1 with its sums.
@@ -36,8 +44,21 @@ type margin struct {
 // answer is what either model found.
 type answer struct {
 	causes []cause
-	// accounts are set if the model has them at hand.
-	accounts *leafmodel.Accounts
+	// atoms are set if the model has them at hand, and accounts once the causes are ranked.
+	atoms    *leafmodel.Atoms
+	accounts leafmodel.Accounts
+	// trifles are the causes, if all of them are too small to list.
+	trifles []part
+	// mix is nil unless a ratio's sides were compared like for like. Gates are the outcomes among those columns.
+	mix, gates []mix.Effect
+	// course and breakdowns are for a report.
+	course     *cubeio.Course
+	breakdowns [][]cubeio.Breakdown
+	factors    []factorAnswer
+	// interval is nil where the data gives none.
+	interval *interval
+	// proportion says that the metric is the share of some things among others.
+	proportion bool
 	// strata are the dimensions within whose combinations a ratio's change is one of rate.
 	strata []string
 	// byFactor holds the signals of the factors for each cause, and last for the whole.
@@ -48,7 +69,7 @@ type answer struct {
 	// steady are the dimensions whose regions vary less than their rows explain.
 	steady []int
 
-	// moved says that the whole changed by three standard errors. The change is at most reach
+	// moved says that the whole changed beyond chance. The change is at most reach
 	// times the metric's level, with two standard errors to spare.
 	moved bool
 	reach float64
@@ -74,12 +95,7 @@ type part struct {
 func (q *query) largestParts(a *answer) (largest []part) {
 	byDimension, most := map[string][]part{}, -1.0
 	for _, m := range a.margins {
-		own, all := leafmodel.PartOf(m.sums, a.whole, q.ratio())
-		p := part{m.region, own, own.Unexpected}
-		if q.ratio() {
-			weight := func(side int) float64 { return m.sums.Denominator[side].Net() / a.whole.Denominator[side].Net() }
-			p.surprise = own.Attribution - all.Attribution*(weight(leafmodel.Test)+weight(leafmodel.Control))/2
-		}
+		p := q.partOf(m, a.whole)
 		if m.sums.Rows != a.whole.Rows {
 			byDimension[m.region[0].Dimension] = append(byDimension[m.region[0].Dimension], p)
 		}
@@ -89,10 +105,21 @@ func (q *query) largestParts(a *answer) (largest []part) {
 			largest, most = parts, lopsidedness(parts)
 		}
 	}
-	slices.SortFunc(largest, func(a, b part) int {
-		return cmp.Or(cmp.Compare(math.Abs(b.Attribution), math.Abs(a.Attribution)), a.region.Compare(b.region))
-	})
+	slices.SortFunc(largest, bySize)
 	return largest
+}
+
+func (q *query) partOf(m margin, whole leafmodel.Leaf) part {
+	own, all := leafmodel.PartOf(m.sums, whole, q.ratio())
+	if !q.ratio() {
+		return part{m.region, own, own.Unexpected}
+	}
+	weight := func(side int) float64 { return m.sums.Denominator[side].Net() / whole.Denominator[side].Net() }
+	return part{m.region, own, own.Attribution - all.Attribution*(weight(leafmodel.Test)+weight(leafmodel.Control))/2}
+}
+
+func bySize(a, b part) int {
+	return cmp.Or(cmp.Compare(math.Abs(b.Attribution), math.Abs(a.Attribution)), a.region.Compare(b.region))
 }
 
 func lopsidedness(parts []part) (most float64) {
@@ -104,21 +131,29 @@ func lopsidedness(parts []part) (most float64) {
 
 // verdict says what it means that no cause was found. "Even" and "noise" are claims, and need evidence.
 func (a *answer) verdict(parts []part, change, heavyShare float64) (verdict, sentence string) {
-	const unsure = "No cause found, but "
+	unsure := "No region is shown to be a cause, but "
+	if a.interval.excludesZero() {
+		unsure = "The change is real. " + unsure
+	}
 	switch {
 	case math.Abs(heavyShare) >= 0.5:
-		return verdictUnsure, "No cause found: most of the change is in single rows."
+		return verdictUnsure, "Most of the change is in single rows."
+	case a.mostlyMix():
+		return verdictUnsure, "No region changed in a way of its own, but the sides differ in their mix."
+	case len(a.factorCauses()) > 0:
+		return verdictUnsure, "No region stands out in the metric itself, but some do in its factors."
 	case a.thin && a.moved:
-		return verdictUnsure, unsure + "the control side may be too small to give the regions a baseline: divide the metric by its exposure, or use explain."
+		return verdictUnsure, unsure + "the control side may be too small to give the regions a baseline: " +
+			"divide the metric by its exposure, or use explain."
 	case a.closest != nil:
 		return verdictUnsure, unsure + name(a.closest) + " comes close; more rows, or fewer dimensions, would settle it."
 	case a.partial:
 		return verdictUnsure, unsure + "not every region could be searched."
 	case a.scant:
 	case a.moved && lopsidedness(parts) < math.Abs(change)/2:
-		return verdictEven, "No cause found: the change is spread evenly, as far as the noise in the data lets one tell."
+		return verdictEven, "The change is real, and is spread evenly over the regions."
 	case !a.moved && a.reach <= calm:
-		return verdictNoise, "No cause found: neither the whole nor any region changed by more than noise."
+		return verdictNoise, "Neither the whole nor any region changed by more than chance."
 	}
 	return verdictUnsure, unsure + "the data is too little or too restless to rule one out."
 }

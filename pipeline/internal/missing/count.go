@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
@@ -126,37 +125,21 @@ func (r Request) gapsOf(
 // blankRegions looks at each dimension, and at all together if a region may fix them all. It
 // returns the regions by grouping set.
 func (r Request) blankRegions(ctx context.Context, operand formula.Aggregate) (map[string][]blankRegion, error) {
-	var columns []sqlstage.Derived
-	var keys, sets, selected []string
-	for i, name := range r.Dimensions {
-		key := fmt.Sprint("hocabeam_key_", i)
-		columns = append(columns, sqlstage.Derived{Name: key, SQL: regionsql.Value(r.table(), name)})
-		keys = append(keys, key)
-		sets = append(sets, "("+key+")")
-		selected = append(selected, "GROUPING("+key+")", key)
-	}
-	if len(keys) > 1 && len(keys) <= cmp.Or(r.MaxDegree, len(keys)) {
-		sets = append(sets, "("+strings.Join(keys, ", ")+")")
-	}
-	keyed, err := r.table().Define(ctx, sqlstage.Definition{Columns: columns})
-	if err != nil {
-		return nil, err
-	}
 	c := r.counters(operand)
-	rows, err := regionsql.Select(ctx, keyed, append(selected, c...), fmt.Sprintf(
-		"%s GROUP BY GROUPING SETS (%s) HAVING %[3]s > 0 AND %[4]s > 0 AND (%[3]s = %[5]s OR %[4]s = %[6]s)",
-		r.scope(), strings.Join(sets, ", "), c[0], c[1], c[2], c[3]))
+	cells, err := regionsql.Group(ctx, r.table(), regionsql.Grouping{
+		Dimensions: r.Dimensions,
+		Together:   len(r.Dimensions) <= cmp.Or(r.MaxDegree, len(r.Dimensions)),
+		Measures:   c,
+		Where:      r.Sides.Scope(),
+		Then:       fmt.Sprintf("HAVING %[1]s > 0 AND %[2]s > 0 AND (%[1]s = %[3]s OR %[2]s = %[4]s)", c[0], c[1], c[2], c[3]),
+	})
 	bySet := map[string][]blankRegion{}
-	for _, row := range rows {
-		var region cube.Region
-		var set string
-		for i, name := range r.Dimensions {
-			if generic := row[2*i].Bool(); !generic {
-				region = append(region, cube.Binding{Dimension: name, Value: row[2*i+1]})
-				set += keys[i] + " "
-			}
+	for _, cell := range cells {
+		set := "" // of all the dimensions
+		if len(cell.Region) == 1 {
+			set = cell.Region[0].Dimension
 		}
-		bySet[set] = append(bySet[set], blankRegion{region, readCounts(row[len(selected):])})
+		bySet[set] = append(bySet[set], blankRegion{cell.Region, readCounts(cell.Measures)})
 	}
 	return bySet, err
 }

@@ -105,6 +105,7 @@ func (m *Monitor) isAlert(cell cube.Cell) bool {
 // describe makes the description of a period's search that of the monitor's alerts.
 func (m *Monitor) describe(about cubeio.About, digest string) cubeio.About {
 	about.Operator, about.Source, about.PopulationFirst = results.Monitor, m.source.Source().Name, false
+	about.Ranges = nil // an alert also fixes its period, which is no value of the source
 	metrics := map[string]string{}
 	for _, metric := range m.Metrics {
 		if m.named() {

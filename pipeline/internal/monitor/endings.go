@@ -92,7 +92,7 @@ func (m *Monitor) ending(ctx context.Context, period int64, open history.OpenInc
 	case remains(open, signals["actual"].Float(), signals["expected"].Float()): // or one near the threshold would end and begin again
 		return item, false, nil
 	default:
-		item.Summary = outliers.Happened(schema, *cell, item.Metric)
+		item.Summary = outliers.Happened(schema, *cell, item.Metric, figure.Style{})
 		err = m.judgeRecovery(ctx, &item, period, open, signals["actual"].Float())
 	}
 	return item, true, err
@@ -126,7 +126,7 @@ func (m *Monitor) judgeRecovery(ctx context.Context, item *notify.Incident, peri
 	usual, err := m.usualBefore(ctx, period, open)
 	if remains(open, actual, usual) && !m.cuts(m.subjectOfOpen(open).region, period) {
 		item.Outcome = newLevel
-		item.Detail += " The metric no longer stands out, but it is not back to the " + figure.Number(usual) + " of before."
+		item.Detail += " The metric no longer stands out, but it is not back to the " + figure.Style{}.Level(usual) + " of before."
 	} else {
 		item.Detail += " The metric no longer stands out."
 	}

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/notify"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
@@ -85,7 +86,7 @@ func (m *Monitor) sampleMessage() notify.Message {
 	}
 	summary := m.met(m.schema, cell)
 	if len(m.Metrics) > 0 {
-		summary = outliers.Happened(m.schema, cell, m.Metrics[0].title())
+		summary = outliers.Happened(m.schema, cell, m.Metrics[0].title(), figure.Style{})
 	}
 	cell.Region = m.withMetric(cell.Region, 0)
 	incident, period := outliers.NewIncident(m.schema, cell, 0, summary), m.layout.Calendar.At(time.Date(2025, 1, 31, 12, 0, 0, 0, time.UTC))

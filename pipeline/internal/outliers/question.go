@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
@@ -45,6 +46,7 @@ type Question struct {
 	// over WeighedWindow periods and the tested ones.
 	Metric, Weighed string
 	WeighedWindow   int
+	Wording         cubeio.Wording
 	// Facts lack only the budget.
 	Facts facts.Table
 	Space regiontree.Space

@@ -13,27 +13,28 @@ import (
 )
 
 // Happened says what a region's signals show.
-func Happened(schema cube.Schema, cell cube.Cell, metric string) string {
+func Happened(schema cube.Schema, cell cube.Cell, metric string, style figure.Style) string {
 	number := func(signal string) float64 { return results.Signal(schema, cell, signal).Float() }
 	where := "In " + results.Labeller(schema, "the whole")(cell.Region) + ", "
 	if !math.IsNaN(number("slope_after")) {
-		return where + "the slope of " + metric + " turned from " + figure.Signed(number("slope_before")) + " to " + figure.Signed(number("slope_after")) + " a period."
+		return where + "the slope of " + metric + " turned from " + style.Change(number("slope_before")) + " to " + style.Change(number("slope_after")) + " a period."
 	}
-	change := figure.Signed(number("effect"))
+	change := style.Change(number("effect"))
 	if relative := math.Abs(number("relative_effect")); relative < 10 { // beyond that the base is next to nothing
 		change += ", or " + figure.Percent(relative)
 	}
-	return fmt.Sprintf("%s%s was %s where %s was expected (%s).", where, metric, figure.Number(number("actual")), figure.Number(number("expected")), change)
+	return fmt.Sprintf("%s%s was %s where %s was expected (%s).", where, metric, style.Level(number("actual")), style.Level(number("expected")), change)
 }
 
 // sentence says what happened in an incident, and how large it is. The regions begin with the whole.
 func (s *search) sentence(i *incident, regions []*region, holiday cube.Value) string {
-	sentence, whole := Happened(s.schema, i.Cell, s.Metric), regions[0]
+	metric, style := cmp.Or(s.Wording.MetricName, s.Metric), s.style()
+	sentence, whole := Happened(s.schema, i.Cell, metric, style), regions[0]
 	switch share := math.Abs(i.moved) / whole.base; {
 	case s.isEmpty(i.region):
 		sentence = "There are no rows at all"
 		if expected := s.number(i.Cell, "expected"); expected != 0 && !math.IsNaN(expected) {
-			sentence += ", where " + s.Metric + " was expected to be " + figure.Number(expected)
+			sentence += ", where " + metric + " was expected to be " + style.Level(expected)
 		}
 		sentence += "."
 	case len(i.Region) == 0:
@@ -45,6 +46,11 @@ func (s *search) sentence(i *incident, regions []*region, holiday cube.Value) st
 		sentence += " It is a holiday: " + holiday.String() + "."
 	}
 	return sentence
+}
+
+func (s *search) style() figure.Style {
+	style, _ := figure.ParseStyle(s.Wording.ShowAs)
+	return style
 }
 
 // addsUp reports whether the regions' effects add up to the whole's.
@@ -83,7 +89,7 @@ func (s *search) whereMost(whole *incident) string {
 		if r == members[0] || len(named) < mostNamed && Disjoint(r.Region, members[0].Region) && beyondShare(r) >= beyondShare(members[0])/4 {
 			name := results.Labeller(s.schema, "")(r.Region)
 			if actual := s.number(r.Cell, "actual"); !math.IsNaN(actual) {
-				name += " (" + figure.Number(actual) + " against " + figure.Number(s.number(r.Cell, "expected")) + ")"
+				name += " (" + s.style().Level(actual) + " against " + s.style().Level(s.number(r.Cell, "expected")) + ")"
 			}
 			named = append(named, name)
 		}

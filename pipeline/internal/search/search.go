@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
@@ -16,6 +17,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -105,4 +107,22 @@ func OwnDimensions(c cube.Cube) []string {
 		return results.Dimensions(c.Schema(), result.About().Details).DimensionNames()
 	}
 	return c.Schema().DimensionNames()
+}
+
+// UnusedNumbers returns the numeric columns of a base table that no used formula or condition names.
+func UnusedNumbers(in cube.Cube, used []string) (names []string) {
+	table, ok := cubekind.BaseTable(in)
+	if !ok {
+		return nil
+	}
+	taken := slices.Clone(table.Source().Aside)
+	for _, text := range used {
+		taken = append(append(taken, text), intent.Columns(text, in.Schema().Dimensions)...)
+	}
+	for _, column := range in.Schema().Dimensions {
+		if column.Kind.Numeric() && !slices.Contains(taken, column.Name) && !strings.HasPrefix(column.Name, "hocabeam_") {
+			names = append(names, column.Name)
+		}
+	}
+	return names
 }

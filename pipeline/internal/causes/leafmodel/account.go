@@ -1,6 +1,9 @@
 package leafmodel
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Part is what some rows did to the metric.
 type Part struct {
@@ -22,18 +25,62 @@ type Accounts struct {
 	Remainder, Whole Part
 }
 
+// Atoms are the sums of the leaves that lie in the same causes. The change can be split from them in
+// any order of the causes.
+type Atoms struct {
+	data  *Data
+	atoms []atom
+}
+
+type atom struct {
+	holders []int
+	sums    Leaf
+	rate    float64
+}
+
+// Atoms adds up the leaves by the causes that hold them.
+func (d *Data) Atoms(causes []Cause) Atoms {
+	s, a := d.scale(), Atoms{data: &Data{Ratio: d.Ratio, Leaves: []Leaf{d.total()}}}
+	numbers, key := map[string]int{}, make([]byte, len(causes))
+	for leaf, sums := range d.Leaves {
+		var holders []int
+		for i, c := range causes {
+			if key[i] = 0; d.holds(c.Region, leaf) {
+				key[i], holders = 1, append(holders, i)
+			}
+		}
+		number, known := numbers[string(key)]
+		if !known {
+			number, numbers[string(key)] = len(a.atoms), len(a.atoms)
+			a.atoms = append(a.atoms, atom{holders: holders})
+		}
+		a.atoms[number].sums.add(sums)
+		a.atoms[number].rate += s.rateEffect(sums)
+	}
+	return a
+}
+
 // Account gives each leaf to the first cause that holds it, and adds up.
 func (d *Data) Account(causes []Cause) Accounts {
-	regions := make([]Region, len(causes))
-	for i, c := range causes {
-		regions[i] = c.Region
+	order := make([]int, len(causes))
+	for i := range order {
+		order[i] = i
 	}
-	s, rest := d.scale(), len(causes)
+	return d.Atoms(causes).Account(order)
+}
+
+// Account splits the change among some of the causes, given by their positions. Rows count towards the first.
+func (a Atoms) Account(order []int) Accounts {
+	d, rest := a.data, len(order)
 	sums, rates, allRates := make([]Leaf, rest+1), make([]float64, rest+1), 0.0
-	for i, owner := range d.owners(regions) {
-		sums[owner].add(d.Leaves[i])
-		rates[owner] += s.rateEffect(d.Leaves[i])
-		allRates += s.rateEffect(d.Leaves[i])
+	for _, atom := range a.atoms {
+		owner := slices.IndexFunc(order, func(cause int) bool { return slices.Contains(atom.holders, cause) })
+		if owner < 0 {
+			owner = rest
+		}
+		sums[owner].add(atom.sums)
+		rates[owner] += atom.rate
+		allRates += atom.rate
 	}
 	trend := 1.0
 	if n := sums[rest].Numerator; n[Control].Gross() > 0 {
@@ -46,10 +93,10 @@ func (d *Data) Account(causes []Cause) Accounts {
 		}
 		return p
 	}
-	total := d.total()
+	s, total := d.scale(), d.total()
 	accounts := Accounts{Whole: part(total, d.metric(total, Test)-d.metric(total, Control), allRates)}
 	explained := 0.0
-	for i := range causes {
+	for i := range order {
 		accounts.Causes = append(accounts.Causes, part(sums[i], s.attribution(sums[i]), rates[i]))
 		explained += accounts.Causes[i].Attribution
 	}

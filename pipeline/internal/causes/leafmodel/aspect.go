@@ -108,6 +108,11 @@ func (d *Data) proportion() bool {
 	})
 }
 
+// IsProportion reports whether the metric counts some of the things that its denominator counts.
+func (d *Data) IsProportion() bool {
+	return d.Ratio && d.proportion() && d.whole(gains) && d.whole(volumes)
+}
+
 func (d *Data) whole(amounts pair) bool {
 	return !slices.ContainsFunc(d.Leaves, func(l Leaf) bool {
 		p := amounts(l)

@@ -31,7 +31,7 @@ func Cascade(ctx context.Context, d *Data, k int) ([]Cause, error) {
 	})
 	causes := make([]Cause, len(parts))
 	for i, p := range parts {
-		causes[i] = Cause{p.region, math.NaN()}
+		causes[i] = Cause{Region: p.region, Evidence: math.NaN()}
 	}
 	return causes, ctx.Err()
 }

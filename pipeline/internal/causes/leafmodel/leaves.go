@@ -37,6 +37,11 @@ func (l Leaf) Plus(other Leaf) Leaf {
 	return l
 }
 
+// Size is the mass of both sides: of the denominator if there is one, and else of the numerator.
+func (l Leaf) Size() float64 {
+	return cmp.Or(volumes(l).Size(), l.Numerator[Test].Gross()+l.Numerator[Control].Gross())
+}
+
 func (l *Leaf) add(other Leaf) {
 	for side := range l.Numerator {
 		l.Numerator[side].Gains += other.Numerator[side].Gains

@@ -28,6 +28,8 @@ type Cause struct {
 	// Evidence is the log of how much likelier the data is with this cause than without it.
 	// It is NaN for a method that does not weigh evidence.
 	Evidence float64
+	// Traded says that a sibling gained what the region lost, or the reverse. That is a cause too.
+	Traded bool
 }
 
 // suspect is a cause of one aspect.
@@ -54,6 +56,9 @@ func Scan(ctx context.Context, d *Data) ([]Cause, Finding, error) {
 		if causes = d.dominant(); causes != nil {
 			finding = Concentrated
 		}
+	}
+	if !d.Ratio {
+		causes = d.beyondMoves(ctx, causes)
 	}
 	return causes, finding, ctx.Err()
 }
@@ -109,7 +114,8 @@ func (s *search) suspects(d *Data, best *state) []suspect {
 		case s.kind == outbreak:
 			effect = s.worth * g.total().excess(baseline)
 		}
-		suspects = append(suspects, suspect{Cause{c.region, evidence}, c.logOdds, effect, s.kind == volume})
+		cause := Cause{Region: c.region, Evidence: evidence}
+		suspects = append(suspects, suspect{cause, c.logOdds, effect, s.kind == volume})
 	}
 	for i, c := range best.causes {
 		if best.confined {

@@ -27,7 +27,7 @@ func (d *Data) dominant() []Cause {
 			p, evidence := noise.AmongSiblings(own, siblings, d.leastDeviation(values[code]))
 			tried := (n + 1) * float64(len(dimensions)+d.Passed[1])
 			if p*tried < level && (best == nil || evidence > best[0].Evidence) {
-				best = []Cause{{region, evidence}}
+				best = []Cause{{Region: region, Evidence: evidence}}
 			}
 		}
 	}

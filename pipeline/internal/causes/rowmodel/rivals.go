@@ -1,6 +1,7 @@
 package rowmodel
 
 import (
+	"math"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/internal/stats/noise"
@@ -42,10 +43,14 @@ func (s *selection) duel(holder int, held []bool, rival int) (challenge Weight, 
 			rivals.add(&s.atoms[atom])
 		}
 	}
+	standing := s.cases[holder]
+	if shared.Rows() == 0 && s.isTheOneThatMoved(holder, rivals) {
+		standing.shift = -standing.shift
+		return standing, math.Inf(1)
+	}
 	if shared.Rows() == 0 || rival == holder {
 		return challenge, 0
 	}
-	standing := s.cases[holder]
 	inside := shared.Plus(rivals)
 	outside := s.free.Minus(inside)
 	challenge = s.reweigh(standing.Aspect, rival, &inside, &outside)
@@ -65,6 +70,17 @@ func (s *selection) duel(holder int, held []bool, rival int) (challenge Weight, 
 	}
 	return challenge, posterior(&rivals, &holders, challenge.LogOdds, &outside) -
 		posterior(&holders, &rivals, standing.LogOdds, &others)
+}
+
+// isTheOneThatMoved reports whether some rows are all that a holder leaves, and moved while the holder
+// stood still. The two then tell one contrast, which the holder may have won only by its smaller noise.
+func (s *selection) isTheOneThatMoved(holder int, others Sums) bool {
+	a, effect := s.cases[holder].Aspect, s.candidates[holder].DesignEffect
+	inside, outside := s.split(holder)
+	const oneStandardError = 0.5
+	return a.kind == amount && others.Rows() == outside.Rows() &&
+		s.pair(a, &inside, effect).Against(0.5) < oneStandardError &&
+		s.pair(a, &others, s.Others).Against(0.5) > noise.Clearly*noise.Clearly/2.0
 }
 
 // widen puts a region in the place of the picks within it, where [pick.Widens] says so.

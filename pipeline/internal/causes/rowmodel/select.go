@@ -68,7 +68,25 @@ func (j *Judge) Select(atoms []Sums, candidates []Candidate) (picks []Pick, clos
 			closest = Pick{Candidate: i, Weight: w}
 		}
 	}
-	return s.confirm(), closest
+	s.setPicks(s.confirm())
+	return append(s.picks, s.remainder()...), closest
+}
+
+// remainder returns the candidate that is all the free rows, if the picks changed only in their share
+// and its own rate moved unlike theirs. With nothing left outside it, it could not be picked.
+func (s *selection) remainder() []Pick {
+	if len(s.picks) == 0 || slices.ContainsFunc(s.picks, func(p Pick) bool { return !p.Mix() }) {
+		return nil
+	}
+	taken := s.whole.Minus(s.free)
+	for i, c := range s.candidates {
+		inside, outside := s.split(i)
+		overlaps := slices.ContainsFunc(c.Atoms, func(atom int) bool { return s.taken[atom] })
+		if w, _ := s.Weigh(c.Suspect, inside, taken); !overlaps && outside.Rows() == 0 && w.Margin() > 0 {
+			return []Pick{{Candidate: i, Weight: w}}
+		}
+	}
+	return nil
 }
 
 // Score is the log of the posterior odds of a cause, up to a constant.

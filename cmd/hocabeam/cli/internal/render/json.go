@@ -76,6 +76,9 @@ func (l Listing) regionElement() element {
 			b = append(comma(b, j), encoded[number]...)
 		}
 		b = appendObject(append(b, `}, "signals": `...), signals, l.Regions[i].Measures)
+		if l.About.Ranges != nil {
+			b = append(append(b, `, "condition": `...), encode(results.Condition(l.Regions[i].Region, l.About.Ranges))...)
+		}
 		if others := results.OtherNames(l.Schema, l.About.OtherNames, l.Regions[i].Region); others != nil {
 			b = append(b, `, "other_names": [`...)
 			for j, other := range others {
@@ -97,6 +100,9 @@ func (l Listing) JSON(w *bufio.Writer) {
 		signals = append(signals, cube.Column{Name: measure.Name, Kind: measure.Kind})
 	}
 	rest["dimensions"], rest["signals"] = append([]cube.Column{}, l.dimensionColumns()...), signals
+	if l.About.Verdict != "" { // where the data gives no interval
+		rest["change_lower"], rest["change_upper"] = nil, nil
+	}
 	for name, total := range l.About.Totals {
 		rest[name] = total
 	}
@@ -108,6 +114,12 @@ func (l Listing) JSON(w *bufio.Writer) {
 		}
 		rest["verdict"], rest["largest_parts"] = l.About.Verdict, parts
 	}
+	if l.About.MixByDimension != nil {
+		rest["mix_by_dimension"] = l.About.MixByDimension
+	}
+	if l.About.FactorCauses != nil {
+		rest["factor_causes"] = l.factorCauses()
+	}
 	if l.About.Incidents != nil {
 		rest["incidents"] = l.About.Incidents
 	}
@@ -118,6 +130,19 @@ func (l Listing) JSON(w *bufio.Writer) {
 		rest["notes"] = l.About.Notes
 	}
 	writeRest(w, rest)
+}
+
+func (l Listing) factorCauses() []json.RawMessage {
+	causes := []json.RawMessage{}
+	for _, c := range l.About.FactorCauses {
+		region, _ := cube.ParseRegion(c.Region, l.Schema)
+		causes = append(causes, slices.Concat(
+			[]byte(`{"factor": `), encode(c.Factor),
+			appendRegion([]byte(`, "region": `), region),
+			[]byte(`, "condition": `), encode(results.Condition(region, l.About.Ranges)),
+			[]byte(`, "signals": `), encode(c.Signals), []byte("}")))
+	}
+	return causes
 }
 
 // JSON writes one object, with the columns and an object for each row.

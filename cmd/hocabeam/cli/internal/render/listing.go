@@ -38,7 +38,11 @@ func (c Column) heading() string { return cmp.Or(c.Heading, c.Signal) }
 // columns, or of any width if that is 0. Columns without any value are left out.
 func (l Listing) Text(w *bufio.Writer, screen int) {
 	if l.Headline != "" {
-		_, _ = w.WriteString(Wrap("", Line(l.Headline), "", screen) + "\n")
+		headline, findings := results.SplitSummary(l.Headline)
+		_, _ = w.WriteString(Wrap("", Line(headline), "", screen) + "\n")
+		for _, finding := range findings {
+			_, _ = w.WriteString(Wrap("- ", Line(finding), "  ", screen) + "\n")
+		}
 	}
 	l.writeIncidents(w, screen)
 	notes := l.About.Notes

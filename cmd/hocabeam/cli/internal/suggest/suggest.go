@@ -31,10 +31,11 @@ func draftOf(request analysis.Request) draft {
 			search:  &r.Search, metric: &r.Metric, sides: &r.Sides,
 		}
 	case analysis.CausesRequest:
-		return draft{
-			request: func() analysis.Request { return r },
-			search:  &r.Search, metric: &r.Metric, sides: &r.Sides,
+		d := draft{request: func() analysis.Request { return r }, search: &r.Search, sides: &r.Sides}
+		if r.Funnel == nil { // which would give the metric
+			d.metric = &r.Metric
 		}
+		return d
 	case analysis.DiffRequest:
 		return draft{
 			request: func() analysis.Request { return r },

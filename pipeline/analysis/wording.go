@@ -1,0 +1,14 @@
+package analysis
+
+import (
+	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
+)
+
+func checkWording(w cubeio.Wording) error {
+	if _, ok := figure.ParseStyle(w.ShowAs); !ok {
+		return fault.Inputf("a metric cannot be shown as %q; choose number, percent, or a currency such as $ or EUR", w.ShowAs)
+	}
+	return nil
+}
