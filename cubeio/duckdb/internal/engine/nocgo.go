@@ -4,6 +4,7 @@ package engine
 
 import (
 	"context"
+	"sync"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/sparse"
@@ -15,7 +16,10 @@ var errNoCgo = fault.Inputf("this binary was built with CGO_ENABLED=0 and has no
 	"reads BigQuery and views stored cubes. For anything else, build with CGO_ENABLED=1")
 
 // DB stands in for the database in a build without cgo, where none can be opened.
-type DB struct{ Input *sparse.Table }
+type DB struct {
+	Input   *sparse.Table
+	leftOut sync.Map
+}
 
 // Open says that this build has no DuckDB.
 func Open(context.Context) (*DB, error) { return nil, errNoCgo }
