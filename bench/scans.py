@@ -10,6 +10,7 @@ from pathlib import Path
 from commands import HOCABEAM, PEER, SIDES, explained, regions, timed_peer
 from inputs import LARGE, SMALL, as_text, table, with_users
 from measure import Measurement, agree, measure, report, run_once
+from peers import DIMENSIONS
 
 
 def in_scans(work: str, ours: Measurement, path: Path, most: float, mebibytes: float = math.inf) -> None:
@@ -27,9 +28,11 @@ class Work:
     source: Callable[[int], Path]
     ask: Callable[[Path], Measurement]
     scans: float
+    mebibytes: float = math.inf
 
     def small(self) -> None:
-        in_scans(f"{self.title}, 2.12M rows", self.ask(self.source(SMALL)), self.source(SMALL), self.scans)
+        path = self.source(SMALL)
+        in_scans(f"{self.title}, 2.12M rows", self.ask(path), path, self.scans, self.mebibytes)
 
     def tenfold(self) -> None:
         small, large = (self.ask(self.source(rows)) for rows in (SMALL, LARGE))
@@ -58,6 +61,16 @@ def causes(path: Path) -> Measurement:
     return measure(HOCABEAM, "causes", path, "--metric", "sum(m)", *SIDES)
 
 
+@cache
+def experiment(path: Path) -> Measurement:
+    return measure(HOCABEAM, "experiment", path, "--metric", "avg(m)", *SIDES)
+
+
+@cache
+def drivers(path: Path) -> Measurement:
+    return measure(HOCABEAM, "drivers", path, "--metric", "avg(m)", "--dims", ",".join(DIMENSIONS), "--format", "json")
+
+
 USERS, BY_SIDE = "count(distinct uid)", ["metric_test", "metric_control"]
 FATES = [f"{signal}_{fate}" for fate in ("lost", "new", "retained") for signal in ("entities", "attribution")]
 WORKS = [
@@ -66,6 +79,8 @@ WORKS = [
     Work("median", "`explain`, `median(m)`", table, lambda p: held_to_sql(p, "median(m)", BY_SIDE), 40),
     Work("entity", "`explain --entity uid`", with_users, lambda p: held_to_sql(p, "sum(m)", FATES, "--entity", "uid"), 80),
     Work("causes", "`causes`, `sum(m)`, no threshold", table, causes, 50),
+    Work("experiment", "`experiment`, `avg(m)`", table, experiment, 25, 1024),
+    Work("drivers", "`drivers`, `avg(m)`", table, drivers, 25, 1024),
 ]
 
 

@@ -46,8 +46,11 @@ type About struct {
 	// share first. FactorCauses are the causes of each factor, if there are factors. Otherwise they are nil.
 	MixByDimension []Mix         `json:"mix_by_dimension,omitzero"`
 	FactorCauses   []FactorCause `json:"factor_causes,omitzero"`
-	// Ranges are the dimensions whose values name ranges of a number. It is nil unless the regions are those of a table's rows.
+	// Ranges are the dimensions whose values name ranges of a number. It is nil unless the regions are those of a
+	// table's rows.
 	Ranges []string `json:"ranges,omitzero"`
+	// Conditions has, by [cube.Region.String], the SQL for regions whose names do not give it, such as sets.
+	Conditions map[string]string `json:"conditions,omitempty"`
 	// Course is, for causes that were asked for with their points, the metric over time.
 	Course *Course `json:"course,omitempty"`
 	// Breakdowns split each such cause, in their order, by the dimensions that it leaves open.

@@ -24,9 +24,12 @@ func crawls(t *testing.T) map[string][]string {
 		"region slices":  {"explain", sales, dims, "--metric=count(distinct customer)", february, "--top=0", "--region-slices"},
 		"sorted leaves":  {"explain", sales, dims, "--metric=count(distinct customer)", february, "--top=0"},
 		"percentile":     {"explain", sales, dims, "--metric=quantile_cont(revenue, 0.9)", february, "--top=0"},
-		"own model":      job(t, sales, "own"),
-		"global join":    job(t, sales, "both"),
-		"outliers":       {"outliers", sales, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
+		"experiment": {"experiment", sales, dims,
+			"--metric=avg(revenue + 40 * CAST(paid AND city = 'Oslo' AS INT))", "--test=paid", "--unit=none"},
+		"drivers":     {"drivers", sales, "--dims=city,clicks", "--metric=avg(revenue + 9 * clicks)", "--top=2"},
+		"own model":   job(t, sales, "own"),
+		"global join": job(t, sales, "both"),
+		"outliers":    {"outliers", sales, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
 	}
 }
 

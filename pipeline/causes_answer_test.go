@@ -15,7 +15,8 @@ import (
 
 func numberOf(t *testing.T, sql string) float64 {
 	t.Helper()
-	view, err := tableOf(t, "SELECT CAST(("+sql+") AS DOUBLE) AS x").View(t.Context(), nil, cube.Features{Measures: []string{"max(x)"}})
+	view, err := tableOf(t, "SELECT CAST(("+sql+") AS DOUBLE) AS x").View(t.Context(), nil,
+		cube.Features{Measures: []string{"max(x)"}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -59,7 +60,8 @@ func TestSizeRanksTheCauses(t *testing.T) {
 			"", "too small to matter: firm=f3",
 		},
 	} {
-		f, _ := askCauses(t, "SELECT * REPLACE ("+c.replace+") FROM "+ledger, "sum(amount)", "", "firm", "gate", "route")
+		f, _ := askCauses(t, "SELECT * REPLACE ("+c.replace+") FROM "+ledger, "sum(amount)", "", "firm", "gate",
+			"route")
 		var names []string
 		for _, cause := range f.Causes {
 			names = append(names, cause.Region.String())
@@ -88,7 +90,8 @@ func TestPointsHoldEachCausesSeriesAndBreakdown(t *testing.T) {
 		Metric: "sum(amount)", Sides: analysis.Sides{Time: "day", Period: "2024-02-29", Against: "week-before"},
 		Search: analysis.Search{Dimensions: []string{"shop", "aisle"}, MaxDegree: new(1)}, Points: true,
 	}
-	f, err := analysis.Causes(t.Context(), tableOf(t, sql), request, analysis.Options{Pipeline: pipeline.Options{InProcess: true}})
+	f, err := analysis.Causes(t.Context(), tableOf(t, sql), request,
+		analysis.Options{Pipeline: pipeline.Options{InProcess: true}})
 	if err != nil || len(f.Causes) != 1 {
 		t.Fatal(f, err)
 	}

@@ -61,7 +61,9 @@ func TestVerdictsOnOrderLines(t *testing.T) {
 		{price: "price * if(after AND shop = 's1' AND aisle = 'a3', 4, 1)", metric: "avg(price)", verdict: "causes", causes: "aisle=a3,shop=s1"},
 		// Twice the sales in one shop leave the mean as it was. Losing the dear aisle's does not.
 		{price: "price * if(aisle = 'a3', 10, 1)", where: "after OR shop = 's1' AND basket % 2 = 0 OR shop <> 's1'", metric: "avg(price)", verdict: "noise"},
-		{price: "price * if(aisle = 'a3', 10, 1)", where: "NOT (after AND aisle = 'a3' AND i % 4 > 0)", metric: "avg(price)", verdict: "causes", causes: "aisle=a3", says: "change of mix in aisle: aisle=a3 went from 8.3% to 2.4%"},
+		{price: "price * if(aisle = 'a3', 10, 1)", where: "NOT (after AND aisle = 'a3' AND i % 4 > 0)",
+			metric: "avg(price)", verdict: "causes", causes: "aisle=a3",
+			says: "change of mix in aisle: aisle=a3 went from 8.3% to 2.4%"},
 		{price: "price * if(after AND aisle = 'a3', 2, 1)", metric: "quantile_cont(price, 0.95)", verdict: "causes", causes: "aisle=a3", says: "share of rows with price above"},
 		{where: "NOT (after AND shop = 's1' AND basket % 4 > 0)", metric: "count(DISTINCT basket)", verdict: "causes", causes: "shop=s1", says: "shared evenly"},
 		{price: "price * if(after AND shop = 's1', 2, 1)", metric: "sum(price)/count(DISTINCT basket)", verdict: "causes", causes: "shop=s1"},
@@ -69,7 +71,8 @@ func TestVerdictsOnOrderLines(t *testing.T) {
 		sql := fmt.Sprintf("SELECT * REPLACE (%s AS price) FROM %s WHERE %s", cmp.Or(c.price, "price"), orderLines, cmp.Or(c.where, "TRUE"))
 		f, names := askCauses(t, sql, cmp.Or(c.metric, "sum(price)"), "", "shop", "customer", "aisle_name", "aisle")
 		said := f.Summary + strings.Join(f.Notes, " ")
-		if f.Verdict != c.verdict || strings.Join(names, " ") != c.causes || !strings.Contains(said, c.says) || len(f.LargestParts) == 0 {
+		if f.Verdict != c.verdict || strings.Join(names, " ") != c.causes || !strings.Contains(said, c.says) ||
+			len(f.LargestParts) == 0 {
 			t.Errorf("%+v: got %s, %v and %q", c, f.Verdict, names, said)
 		}
 		if others := f.Cube.About().OtherNames["aisle=a3"]; c.causes == "aisle=a3" && !slices.Equal(others, []string{"aisle_name=aisle a3"}) {

@@ -118,7 +118,9 @@ func aboutSource(in cube.Cube) cubeio.About {
 	case *sqlstage.Table:
 		about := cubeio.About{Source: c.Source().Name, Warnings: slices.Clone(c.Source().Warnings)}
 		if !c.IsCellset() {
-			about.Ranges = slices.DeleteFunc(c.Schema().DimensionNames(), func(name string) bool { return c.Label(name) == "" })
+			about.Ranges = slices.DeleteFunc(c.Schema().DimensionNames(), func(name string) bool {
+				return c.Label(name) == ""
+			})
 		}
 		return about
 	case interface{ Source() sqlstage.Source }:

@@ -29,21 +29,26 @@ func (p Plan) Validate() error {
 		if s.WeightedBy != "" && (s.QValueOf == "" || p.SignalIndex(s.WeightedBy) < 0) {
 			complain("signal %q is weighted by %q, which takes a q-value and a signal of the model", s.Name, s.WeightedBy)
 		}
-		if len(s.Pushdown) > 0 && !s.Apriori {
-			complain("signal %q has pushdown terms, but is not apriori", s.Name)
+		p.validatePushdown(s, complain)
+	}
+	return errors.Join(problems...)
+}
+
+func (p Plan) validatePushdown(s Signal, complain func(format string, args ...any)) {
+	if len(s.Pushdown) > 0 && !s.Apriori {
+		complain("signal %q has pushdown terms, but is not apriori", s.Name)
+	}
+	for _, term := range s.Pushdown {
+		if !slices.Contains(p.Features.Measures, term.Measure) {
+			complain("a pushdown term of %q uses %q, which is not among the model's measures", s.Name, term.Measure)
 		}
-		for _, term := range s.Pushdown {
-			if !slices.Contains(p.Features.Measures, term.Measure) {
-				complain("a pushdown term of %q uses %q, which is not among the model's measures", s.Name, term.Measure)
-			}
-			for _, b := range term.Rows {
-				if !slices.Contains(p.Features.Attributes, b.Dimension) {
-					complain("a pushdown term of %q uses %q, which is not among the model's attributes", s.Name, b.Dimension)
-				}
+		for _, b := range term.Rows {
+			if !slices.Contains(p.Features.Attributes, b.Dimension) {
+				complain("a pushdown term of %q uses %q, which is not among the model's attributes", s.Name,
+					b.Dimension)
 			}
 		}
 	}
-	return errors.Join(problems...)
 }
 
 // SignalIndex returns the position of a signal in the plan, or -1.

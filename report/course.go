@@ -44,7 +44,8 @@ func (r *result) courses() (charts []*course) {
 func (r *result) drawCourse(c *cubeio.Course, series []*float64) *course {
 	slot := plotWidth / float64(len(series))
 	marked := func(side [2]int, name string) stretch {
-		return stretch{rounded(plotLeft + slot*float64(side[0])), rounded(max(1, slot*float64(side[1]-side[0]+1))), name}
+		return stretch{rounded(plotLeft + slot*float64(side[0])), rounded(max(1, slot*float64(side[1]-side[0]+1))),
+			name}
 	}
 	var scale axis
 	for _, value := range series {

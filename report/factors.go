@@ -19,7 +19,8 @@ func (r *result) factorWaterfalls() (all []*waterfall) {
 	from, to := r.sides()
 	from.condition, to.condition = "", "" // too long to repeat in every chart
 	add := func(label string, signal func(string) float64) {
-		w := &waterfall{ID: "factors-" + figure.Number(float64(len(all))), Title: label + ", by factor", Style: r.style()}
+		w := &waterfall{ID: "factors-" + figure.Number(float64(len(all))), Title: label + ", by factor",
+			Style: r.style()}
 		w.mark(from, signal("metric_control"))
 		for _, step := range factors.Bridge(names, signal) {
 			w.move(step.Name, step.Detail, step.Part)

@@ -17,7 +17,7 @@ func (r *result) finding(a *alerts) (title, sentence string, notes []string) {
 	metric := cmp.Or(r.Wording.MetricName, r.setting("metric"), "The metric")
 	switch {
 	case r.layout().FindingFirst && len(r.Notes) > 0:
-		return "Causes of a change", r.Notes[0], r.Notes[1:]
+		return r.layout().Title, r.Notes[0], r.Notes[1:]
 	case a != nil:
 		if r.Incidents != nil && len(a.Timelines) > 0 {
 			return "Alerts", figure.Count(len(r.Incidents), "incident") + ", among " + a.sentence(), r.Notes

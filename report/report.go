@@ -48,6 +48,7 @@ type page struct {
 	Notes          []string
 	Warnings       []string
 	Episodes       *episodes
+	Forests        []*forest
 	Incidents      *incidents
 	Waterfalls     []*waterfall
 	Alerts         *alerts
@@ -81,8 +82,9 @@ func Write(ctx context.Context, w io.Writer, c *cubeio.Cube) error {
 		p.Title, p.Finding = "Incidents", p.Episodes.sentence(p.Incidents)
 	}
 	p.Finding, p.Findings = results.SplitSummary(p.Finding)
-	p.Causes = r.causes()
-	t, err := template.New("page").Funcs(template.FuncMap{"number": figure.Number, "signed": figure.Signed, "count": figure.Count}).Parse(layout + episodesLayout + causesLayout)
+	p.Causes, p.Forests = r.causes(), r.forests()
+	functions := template.FuncMap{"number": figure.Number, "signed": figure.Signed, "count": figure.Count}
+	t, err := template.New("page").Funcs(functions).Parse(layout + episodesLayout + causesLayout)
 	if err != nil {
 		return err
 	}

@@ -68,7 +68,8 @@ func (r *result) causesWaterfall() *waterfall {
 
 func (w *waterfall) mark(s side, value float64) {
 	label, detail := s.label()
-	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: w.Style.Level(value), Kind: "level", from: value, to: value})
+	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: w.Style.Level(value), Kind: "level",
+		from: value, to: value})
 	w.level = value
 }
 
@@ -81,7 +82,8 @@ func (w *waterfall) move(label, detail string, by float64) {
 	if by < 0 {
 		kind = "down"
 	}
-	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: w.Style.Change(by), Kind: kind, from: w.level, to: w.level + by})
+	w.Steps = append(w.Steps, step{Label: label, Detail: detail, Figure: w.Style.Change(by), Kind: kind, from: w.level,
+		to: w.level + by})
 	w.level += by
 }
 

@@ -143,7 +143,8 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *q
 func (r CausesRequest) settleColumns(
 	ctx context.Context, w *work, in cube.Cube,
 ) (a causes.Annotated, space regiontree.Space, err error) {
-	a = causes.Annotated{Unit: r.Unit, Factors: r.Factors, ChosenDimensions: r.Dimensions == nil && r.GroupingSets == nil}
+	a = causes.Annotated{Unit: r.Unit, Factors: r.Factors, ChosenDimensions: r.Dimensions == nil &&
+		r.GroupingSets == nil}
 	used := usedBy(r.Factors, r.Metric, r.Unit)
 	if a.ChosenDimensions {
 		a.Covariates = search.UnusedNumbers(in, slices.Concat(used, w.measured, []string{r.Test, r.Control}))

@@ -87,7 +87,8 @@ func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 	}
 	s := &outlierSearch{top: params.Top.N, Question: outliers.Question{
 		Wording: r.Wording,
-		Metric:  r.Metric, Weighed: r.Metric, WeighedWindow: cmp.Or(r.Window, outliers.UsualWindow), KeepRedundant: params.KeepRedundant, Alert: outliers.UsualAlert(),
+		Metric:  r.Metric, Weighed: r.Metric, WeighedWindow: cmp.Or(r.Window, outliers.UsualWindow),
+		KeepRedundant: params.KeepRedundant, Alert: outliers.UsualAlert(),
 	}}
 	for _, t := range params.Thresholds {
 		if strings.EqualFold(t.Signal, "weight") || strings.EqualFold(t.Signal, "support") {

@@ -3,7 +3,6 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,7 +12,6 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
-	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline"
@@ -121,24 +119,10 @@ func (s *outlierSearch) plan(ctx context.Context, options pipeline.Options) (*pi
 	return plan, nil
 }
 
-// run claims the output first, so that a refusal comes before any work.
-func (s *outlierSearch) run(ctx context.Context, options pipeline.Options) (_ *cubeio.Cube, err error) {
-	var draft *cubeio.Draft
-	if options.Output != "" {
-		if draft, err = cubeio.NewDraft(ctx, options.Output, s.schema); err != nil {
-			return nil, err
-		}
-		defer func() { err = errors.Join(err, draft.Close()) }()
-	}
-	options.Output = ""
-	in := outliers.Input{Rows: s.rows, Crawl: func(ctx context.Context, rows cube.Cube, c crawling.Request) (*cubeio.Cube, error) {
-		return pipeline.Crawl(ctx, rows, crawlParams(c), options)
-	}}
-	result, err := s.find(progress.With(ctx, options.Progress), in)
-	if err != nil || draft == nil {
-		return result, err
-	}
-	return draft.CommitCells(ctx, result, result.About())
+func (s *outlierSearch) run(ctx context.Context, options pipeline.Options) (*cubeio.Cube, error) {
+	return runRounds(ctx, options, s.schema, func(ctx context.Context, crawl crawling.Func) (*cubeio.Cube, error) {
+		return s.find(ctx, outliers.Input{Rows: s.rows, Crawl: crawl})
+	})
 }
 
 func (s *outlierSearch) find(ctx context.Context, in outliers.Input) (*cubeio.Cube, error) {
@@ -159,7 +143,8 @@ func (s *outlierSearch) find(ctx context.Context, in outliers.Input) (*cubeio.Cu
 		return !outliers.IsMissing(i) && !outliers.Meets(s.schema, cell, s.filters)
 	})
 	cells, err := s.list(ctx, all.Cells, &about)
-	if len(cells) == 1 && s.filters != nil && len(s.Space.Dimensions) > 0 { // the crawl knows nothing of these thresholds
+	// The crawl knows nothing of these thresholds.
+	if len(cells) == 1 && s.filters != nil && len(s.Space.Dimensions) > 0 {
 		about.Notes = append(about.Notes, noneMeets(s.filters))
 	}
 	if err != nil || !s.Model.Points {

@@ -48,7 +48,8 @@ func (s *Sides) comparePeriods(ctx context.Context, w *work, table *sqlstage.Tab
 		return nil, err
 	}
 	w.comparison = cubeio.Comparison{
-		Test: test.String(), Control: control.String(), Description: comparing(describe(test), describe(control)), Warnings: p.doubts(test, control, lengthMatters(in, metric)),
+		Test: test.String(), Control: control.String(), Description: comparing(describe(test), describe(control)),
+		Warnings: p.doubts(test, control, lengthMatters(in, metric)),
 	}
 	if p.Kind == cube.KindTimestamp {
 		w.comparison.Zone = s.Zone

@@ -23,9 +23,10 @@ func (r *OutliersRequest) readAt(ctx context.Context, w *work, in cube.Cube) err
 	}
 	span, isSpan := calendar.ParseSpan(r.At)
 	word := keyword(r.At)
-	if !isSpan && days.Grain != calendar.Step && !strings.HasPrefix(word, "latest-") && !strings.HasSuffix(word, "-to-date") {
-		return fault.Inputf("--at %q is no time; write one as in 2025-01-31, \"2025-01-31 14:00\", 2025-W05, 2025-Q1 or "+
-			"2025-01-01..2025-01-15, or say latest-day, latest-week, latest-month or month-to-date", r.At)
+	if !isSpan && days.Grain != calendar.Step && !strings.HasPrefix(word, "latest-") &&
+		!strings.HasSuffix(word, "-to-date") {
+		return fault.Inputf("--at %q is no time; write one as in 2025-01-31, \"2025-01-31 14:00\", 2025-W05, "+
+			"2025-Q1 or 2025-01-01..2025-01-15, or say latest-day, latest-week, latest-month or month-to-date", r.At)
 	}
 	if !isSpan || days.Grain == calendar.Step {
 		if span, err = findSpan(ctx, w, in, days, word); err != nil {

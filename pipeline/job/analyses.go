@@ -28,6 +28,18 @@ type outliersSpec struct {
 	outputSpec
 }
 
+type experimentSpec struct {
+	Input reference `json:"experiment" doc:"the cube or step whose groups to compare"`
+	analysis.ExperimentRequest
+	outputSpec
+}
+
+type driversSpec struct {
+	Input reference `json:"drivers" doc:"the cube or step in which to look for segments"`
+	analysis.DriversRequest
+	outputSpec
+}
+
 type diffSpec struct {
 	Input reference `json:"diff" doc:"the cube or step whose test rows to tell from the others"`
 	analysis.DiffRequest
@@ -40,11 +52,13 @@ type itemsetsSpec struct {
 	outputSpec
 }
 
-func (s *explainSpec) inputs() []reference  { return []reference{s.Input} }
-func (s *causesSpec) inputs() []reference   { return []reference{s.Input} }
-func (s *outliersSpec) inputs() []reference { return []reference{s.Input} }
-func (s *diffSpec) inputs() []reference     { return []reference{s.Input} }
-func (s *itemsetsSpec) inputs() []reference { return []reference{s.Input} }
+func (s *explainSpec) inputs() []reference    { return []reference{s.Input} }
+func (s *causesSpec) inputs() []reference     { return []reference{s.Input} }
+func (s *outliersSpec) inputs() []reference   { return []reference{s.Input} }
+func (s *experimentSpec) inputs() []reference { return []reference{s.Input} }
+func (s *driversSpec) inputs() []reference    { return []reference{s.Input} }
+func (s *diffSpec) inputs() []reference       { return []reference{s.Input} }
+func (s *itemsetsSpec) inputs() []reference   { return []reference{s.Input} }
 
 func (s *explainSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	request := s.ExplainRequest
@@ -70,6 +84,26 @@ func (s *outliersSpec) run(ctx context.Context, e *execution, output string) (va
 		return value{}, nil
 	}
 	return e.analyze(ctx, in, &request, &request.Search, output)
+}
+
+func (s *experimentSpec) run(ctx context.Context, e *execution, output string) (value, error) {
+	in, request := e.values[s.Input.name], s.ExperimentRequest
+	request.Zone = cmp.Or(request.Zone, e.Zone)
+	if in.standIn { // the unit is found in the rows
+		return value{}, nil
+	}
+	return e.analyze(ctx, in, &request, &request.Search, output)
+}
+
+func (s *driversSpec) run(ctx context.Context, e *execution, output string) (value, error) {
+	in, request := e.values[s.Input.name], s.DriversRequest
+	if in.standIn { // the ranges are found in the rows
+		return value{}, nil
+	}
+	if request.Dimensions == nil {
+		request.Dimensions = in.usualDimensions()
+	}
+	return e.analyze(ctx, in, &request, &analysis.Search{}, output)
 }
 
 func (s *diffSpec) run(ctx context.Context, e *execution, output string) (value, error) {

@@ -138,6 +138,8 @@ var operators = []struct {
 	{"explain", func() operator { return &explainSpec{} }},
 	{"causes", func() operator { return &causesSpec{} }},
 	{"outliers", func() operator { return &outliersSpec{} }},
+	{"experiment", func() operator { return &experimentSpec{} }},
+	{"drivers", func() operator { return &driversSpec{} }},
 	{"diff", func() operator { return &diffSpec{} }},
 	{"itemsets", func() operator { return &itemsetsSpec{} }},
 	{"sql", func() operator { return &sqlSpec{} }},

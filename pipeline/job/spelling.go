@@ -11,7 +11,7 @@ import (
 // stepKeys are the structs whose json tags are the keys of steps.
 var stepKeys = []any{
 	analysis.ExplainRequest{}, analysis.CausesRequest{}, analysis.OutliersRequest{},
-	analysis.DiffRequest{}, analysis.ItemsetsRequest{},
+	analysis.DiffRequest{}, analysis.ItemsetsRequest{}, analysis.ExperimentRequest{}, analysis.DriversRequest{},
 }
 
 // spelling lets messages name the job's keys. What a job has no key for is left to its caller's flags or fields.

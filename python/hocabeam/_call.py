@@ -71,7 +71,7 @@ class _Call:
         page = self.options.pop("report", None)
         page = str(self.scratch / "report.html") if page is None else os.path.expanduser(_flags.text(page))
         path = os.path.join(os.curdir, path) if path == "-" else os.path.expanduser(path)
-        arguments = [command, *_flags.flags(self.options), "--format=json", f"--report={page}", "--", path]
+        arguments = [command, *_flags.flags(self.options, command), "--format=json", f"--report={page}", "--", path]
         outcome = _program.execute(arguments, self.scratch)
         messages = _messages.parse(self.without_files(outcome.stderr))
         doubts = self.doubts + messages.warnings

@@ -84,6 +84,49 @@ def outliers(
     return _analyze("outliers", data, dict(dims=dims, where=where, top=top, **series, **options))
 
 
+def experiment(
+    data: Table,
+    /,
+    *,
+    metric: Values | None = None,
+    test: str | None = None,
+    control: str | None = None,
+    unit: str | None = None,
+    time: str | None = None,
+    start: Value | None = None,
+    dims: Values | None = None,
+    where: str | None = None,
+    **options: Option,
+) -> Result:
+    """Say whether a variant won, and which slices responded differently.
+
+        experiment(visits, metric=["avg(bought)", "avg(crashed)"], test="arm = 'B'", unit="user")
+
+    `hocabeam experiment --help` has the other options.
+    """
+    design = dict(test=test, control=control, unit=unit, time=time, start=start)
+    return _analyze("experiment", data, dict(metric=metric, dims=dims, where=where, **design, **options))
+
+
+def drivers(
+    data: Table,
+    /,
+    *,
+    metric: str | None = None,
+    dims: Values | None = None,
+    where: str | None = None,
+    top: int | None = None,
+    **options: Option,
+) -> Result:
+    """List the few segments in which a mean or a ratio is high or low.
+
+        drivers(customers, metric="avg(churned)")
+
+    `hocabeam drivers --help` has the other options.
+    """
+    return _analyze("drivers", data, dict(metric=metric, dims=dims, where=where, top=top, **options))
+
+
 def diff(
     data: Table,
     /,

@@ -18,7 +18,7 @@ LIST_FLAGS = (
 COMMAND_LINE_ONLY = {"format", "raw", "plan", "schema", "help", "quiet"}
 
 
-def flags(options: Mapping[str, object]) -> Iterator[str]:
+def flags(options: Mapping[str, object], command: str = "") -> Iterator[str]:
     """Each flag is one word with its value, so that a value may begin with a dash."""
     for keyword, value in options.items():
         name = keyword.rstrip("_").replace("_", "-")  # from is a word of Python, and so is written from_
@@ -28,7 +28,7 @@ def flags(options: Mapping[str, object]) -> Iterator[str]:
             continue
         if not _is_list(value):
             yield f"--{name}={text(value)}"
-        elif name in LIST_FLAGS:
+        elif name in LIST_FLAGS or (command, name) == ("experiment", "metric"):
             yield from (f"--{name}={_csv_field(item) if name in CSV_FLAGS else item}" for item in _items(name, value))
         elif name in ("test", "control", "where"):
             raise TypeError(f"{keyword}= takes a SQL condition as text, such as \"country = 'DE'\", not a {type(value).__name__}")

@@ -173,6 +173,17 @@ def test_every_flag_that_repeats_takes_a_list(name):
     assert repeatable and repeatable <= hocabeam._flags.LIST_FLAGS
 
 
+@pytest.mark.filterwarnings("ignore::hocabeam.HocabeamWarning")
+def test_experiment_takes_several_metrics_and_drivers_lists_segments(flights):
+    tried = hocabeam.experiment(flights, metric=[RATE, "avg(flights)"], test="origin = 'JFK'", unit="none", dims="departure")
+    means = flights.groupby(flights["origin"] == "JFK")["flights"].mean()
+    assert [m["metric"] for m in tried.json["metrics"]] == [RATE, "avg(flights)"]
+    assert tried.json["metrics"][1]["effect"] == pytest.approx(means[True] - means[False])
+    driven = hocabeam.drivers(flights, metric="avg(flights)", dims="origin", top=1)
+    origins = driven.regions["origin"][0].split(" or ")
+    assert driven.regions["value"][0] == pytest.approx(flights[flights["origin"].isin(origins)]["flights"].mean())
+
+
 def test_a_warning_is_kept_and_points_at_the_call(flights, monkeypatch):
     monkeypatch.setenv("COLUMNS", "40")
     with pytest.warns(hocabeam.HocabeamWarning) as caught:

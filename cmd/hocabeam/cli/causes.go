@@ -42,7 +42,7 @@ up to the change.`,
 	flags.StringVar(&request.Unit, "unit", "", "`column` whose values tie rows together, such as a basket, or none (default: found in the rows)")
 	addFactorFlag(flags, &request.Factors)
 	flags.StringSliceVar(&request.Funnel, "funnel", nil,
-		"`columns` that count a funnel's steps, such as visits,carts,orders, with * for the rows; short for their factors")
+		"`columns` that count a funnel's steps, such as visits,carts,orders, with * for the rows")
 	endMethod()
 	addSearchFlags(flags, &request.Search)
 	endListing := group(flags, listingFlags)

@@ -44,7 +44,8 @@ func follow(ts *testscript.TestScript, _ bool, args []string) {
 		cure = slices.Concat(args[1:], found[1:2])
 	}
 	given := slices.Clone(last.args)
-	if i := slices.Index(given, cure[0]); i >= 0 && len(cure) == 2 && slices.Contains([]string{"--test", "--features"}, cure[0]) {
+	if i := slices.Index(given, cure[0]); i >= 0 && len(cure) == 2 &&
+		slices.Contains([]string{"--test", "--features"}, cure[0]) {
 		given = slices.Delete(given, i, i+2) // the cure takes its place
 	}
 	ts.Logf("following %q", cure)

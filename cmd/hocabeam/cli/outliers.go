@@ -37,7 +37,8 @@ func outliersCommand(a *app) *cobra.Command {
 	flags, m := command.Flags(), &request
 	flags.StringVar(&m.Metric, "metric", "", "`formula` over aggregates, such as sum(revenue) or sum(cost)/sum(clicks)")
 	flags.StringVar(&m.Time, "time", "", "`column` of dates, timestamps or whole numbers")
-	flags.StringVar(&m.At, "at", "", "`time` or period to test, such as 2025-01-31, 2025-W05 or latest-month (default: the newest)")
+	flags.StringVar(&m.At, "at", "",
+		"`time` or period to test, such as 2025-01-31, 2025-W05 or latest-month (default: the newest)")
 	flags.StringVar(&m.From, "from", "", "test the periods from this `time` up to --at as one")
 	flags.StringVar(&m.Grain, "grain", "", "minute, hour, day, week, month, quarter, year, or such as 15min (default: from the data)")
 	flags.StringVar(&m.Zone, "zone", "", "time `zone` whose clock cuts timestamps into periods, such as Europe/Paris (default UTC)")

@@ -40,6 +40,11 @@ func TestCommandJobStepAndGoCallGiveTheSameFinding(t *testing.T) {
 			[]string{"--metric", metric, "--time", "date", "--at", "2013-02-08", "--min-weight", "500"}, "metric: " + metric + ", time: date, at: 2013-02-08, min_weight: 500",
 			analysis.OutliersRequest{Series: timeseries.Series{Metric: metric, Time: "date", At: "2013-02-08"}, MinWeight: 500},
 		},
+		"drivers": {[]string{"--metric", metric}, "metric: " + metric, analysis.DriversRequest{Metric: metric}},
+		"experiment": {
+			append(sideFlags, "--metric", metric), sideKeys + ", metrics: [" + metric + "]",
+			analysis.ExperimentRequest{Metrics: []string{metric}, Test: test, Control: control},
+		},
 		"itemsets": {[]string{"--weight", "flights"}, "weight: flights", analysis.ItemsetsRequest{Weight: "flights"}},
 	} {
 		t.Run(name, func(t *testing.T) {

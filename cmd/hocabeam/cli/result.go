@@ -100,6 +100,10 @@ func columnsOf(finding *analysis.Finding) []render.Column {
 		return withFactors(causesColumns(finding), finding.Cube.Schema())
 	case "outliers":
 		return outliersColumns(finding.Cube.Schema())
+	case "drivers":
+		return driversColumns
+	case "experiment":
+		return experimentColumns
 	case "diff":
 		return diffColumns
 	case "itemsets":

@@ -31,7 +31,8 @@ func addSideFlags(flags *pflag.FlagSet, sides *analysis.Sides) {
 func addWordingFlags(flags *pflag.FlagSet, w *cubeio.Wording) {
 	defer group(flags, outputFlags)()
 	flags.StringVar(&w.MetricName, "metric-name", "", "what sentences call the metric, as a `name` such as Revenue")
-	flags.StringVar(&w.ShowAs, "show-as", "", "`style` of its values in sentences: number, percent, or a currency such as $ or EUR")
+	flags.StringVar(&w.ShowAs, "show-as", "",
+		"`style` of its values in sentences: number, percent, or a currency such as $ or EUR")
 }
 
 func addZoneFlag(flags *pflag.FlagSet, zone *string) {

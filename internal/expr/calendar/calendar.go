@@ -141,13 +141,17 @@ func (c Calendar) Boundary(period int64) cube.Value {
 
 // Between returns the SQL condition for the periods from first to last.
 func (c Calendar) Between(first, last int64) string {
-	literal := func(period int64) string {
-		if c.Kind == cube.KindInt {
-			return c.Boundary(period).String()
-		}
-		return "'" + c.Boundary(period).String() + "'"
+	return c.From(first) + " AND " + c.Column + " < " + c.literal(last+1)
+}
+
+// From returns the SQL condition for a period and all later ones.
+func (c Calendar) From(first int64) string { return c.Column + " >= " + c.literal(first) }
+
+func (c Calendar) literal(period int64) string {
+	if c.Kind == cube.KindInt {
+		return c.Boundary(period).String()
 	}
-	return c.Column + " >= " + literal(first) + " AND " + c.Column + " < " + literal(last+1)
+	return "'" + c.Boundary(period).String() + "'"
 }
 
 // Phase numbers periods by the local clock, which seasons follow when it is put forward or back.

@@ -59,7 +59,8 @@ func withStep(metric, last, first string, schema cube.Schema) (string, error) {
 	}
 	at := slices.IndexFunc(parts, func(part string) bool { return same(part, last) })
 	if at < 0 {
-		return "", fault.Inputf("the funnel ends in %s, which is not in the metric %s; leave the metric out", last, metric)
+		return "", fault.Inputf("the funnel ends in %s, which is not in the metric %s; leave the metric out", last,
+			metric)
 	}
 	if slices.ContainsFunc(parts, func(part string) bool { return same(part, first) }) {
 		return "", nil

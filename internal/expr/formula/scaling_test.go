@@ -8,7 +8,8 @@ import (
 )
 
 func TestOnlySumsGrowWithRows(t *testing.T) {
-	schema := cube.Schema{Dimensions: []cube.Column{{Name: "x", Kind: cube.KindFloat}, {Name: "y", Kind: cube.KindFloat}}}
+	schema := cube.Schema{Dimensions: []cube.Column{{Name: "x", Kind: cube.KindFloat},
+		{Name: "y", Kind: cube.KindFloat}}}
 	for text, want := range map[string]bool{
 		"sum(x) - sum(y)": true, "count(DISTINCT x)": true, "avg(x) * count(*)": true,
 		"avg(x)": false, "1 - sum(x)/sum(y)": false, "median(x)": false, "sum(x)/count(DISTINCT y)": false,

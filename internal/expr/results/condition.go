@@ -25,7 +25,7 @@ func Condition(region cube.Region, ranges []string) string {
 		case slices.Contains(ranges, b.Dimension):
 			tests[i] = inRange(column, b.Value.String())
 		default:
-			tests[i] = column + " = " + literal(b.Value)
+			tests[i] = column + " = " + Literal(b.Value)
 		}
 	}
 	return strings.Join(tests, " AND ")
@@ -52,7 +52,8 @@ func inRange(column, name string) string {
 	return column + " = " + formula.QuoteText(name)
 }
 
-func literal(v cube.Value) string {
+// Literal writes a value that is not NULL for a condition.
+func Literal(v cube.Value) string {
 	switch kind := v.Kind(); {
 	case kind == cube.KindBool || kind.Numeric() && !math.IsInf(v.Float(), 0):
 		return v.String()

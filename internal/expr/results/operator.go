@@ -2,10 +2,12 @@ package results
 
 // The operators, as a result's About names them. Stored cubes hold these words.
 const (
-	Crawl   = "crawl"
-	Join    = "join"
-	Causes  = "causes"
-	Monitor = "monitor"
+	Crawl      = "crawl"
+	Join       = "join"
+	Causes     = "causes"
+	Monitor    = "monitor"
+	Drivers    = "drivers"
+	Experiment = "experiment"
 )
 
 // Layout says how to read the result of an operator. Readers ask it, and never compare names.
@@ -18,12 +20,18 @@ type Layout struct {
 	AddsUp bool
 	// ByPeriod: the first dimension is the period, and a cell without a [Status] is a quiet period's population.
 	ByPeriod bool
+	// ByMetric: the first dimension is the metric, and a cell that fixes no other is its whole.
+	ByMetric bool
+	// Title heads a report whose finding comes first.
+	Title string
 }
 
 var layouts = map[string]Layout{
-	Crawl:   {CrawlRecord: true},
-	Causes:  {FindingFirst: true, AddsUp: true},
-	Monitor: {ByPeriod: true},
+	Crawl:      {CrawlRecord: true},
+	Causes:     {FindingFirst: true, AddsUp: true, Title: "Causes of a change"},
+	Drivers:    {FindingFirst: true, Title: "Drivers of a metric"},
+	Experiment: {FindingFirst: true, ByMetric: true, Title: "An experiment"},
+	Monitor:    {ByPeriod: true},
 }
 
 // LayoutOf returns an operator's layout. Any other result, such as a later release's, is a plain list of regions.

@@ -1,13 +1,17 @@
 package dimensions
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
 // Steps cut a numeric column at round numbers into parts of about a hundredth of the rows. They
@@ -36,6 +40,48 @@ func StepsOf(ctx context.Context, table *sqlstage.Table, dimension string) (s St
 	column.Name, s.whole = dimension, column.Kind == cube.KindInt
 	s.cuts, err = (&Choice{Table: table}).cuts(ctx, column, maxBins)
 	return s, err
+}
+
+// StepsOfEach reads names as [Choose] does, and cuts every number that has more than two values and is no
+// code. Any other column has just one step.
+func StepsOfEach(ctx context.Context, table *sqlstage.Table, named []string) (all []Steps, err error) {
+	for _, text := range named {
+		column, bins, err := parse(table.Schema(), strings.TrimSpace(text))
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(all, func(s Steps) bool { return s.Dimension == column.Name }) {
+			continue
+		}
+		s := Steps{Dimension: column.Name, whole: column.Kind == cube.KindInt}
+		if column.Kind.Numeric() && bins != exact && (bins > 0 || !profile.IsCode(column)) {
+			if s.cuts, err = (&Choice{Table: table}).cuts(ctx, column, cmp.Or(bins, maxBins)); err != nil {
+				return nil, err
+			}
+			described, err := profile.Columns(ctx, table, []cube.Column{column})
+			if err != nil {
+				return nil, err
+			}
+			if s.whole && described[0].Values <= 2 {
+				s.cuts = nil
+			}
+			s.roundCuts(described[0].Least)
+		}
+		all = append(all, s)
+	}
+	return all, nil
+}
+
+// roundCuts lowers each cut by up to a quarter of a step, if that makes it shorter to write.
+func (s Steps) roundCuts(below float64) {
+	digits := func(x float64) int { return len(strconv.FormatFloat(x, 'e', -1, 64)) }
+	for i, cut := range s.cuts {
+		room := (cut - below) / 4
+		if rounded := roundest(cut-room, cut-room/2, cut); digits(rounded) < digits(cut) {
+			s.cuts[i] = rounded
+		}
+		below = cut
+	}
 }
 
 // Count returns the number of steps.

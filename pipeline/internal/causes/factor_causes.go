@@ -66,7 +66,9 @@ func (a *answer) factorCauses() (all []factorCause) {
 			}
 		}
 	}
-	slices.SortStableFunc(all, func(a, b factorCause) int { return cmp.Compare(math.Abs(b.effect()), math.Abs(a.effect())) })
+	slices.SortStableFunc(all, func(a, b factorCause) int {
+		return cmp.Compare(math.Abs(b.effect()), math.Abs(a.effect()))
+	})
 	return all
 }
 
@@ -100,7 +102,8 @@ func (t telling) factorFindings() (lines []string) {
 	for _, c := range causes[:min(len(causes), mostTold)] {
 		style := figure.Style{Percent: c.proportion}
 		lines = append(lines, fmt.Sprintf("In %s, %s %s, which moves the whole by %s.",
-			strings.TrimSuffix(c.subject(), ","), c.name, style.Movement(c.Control, c.Test), t.style.Change(c.effect())))
+			strings.TrimSuffix(c.subject(), ","), c.name, style.Movement(c.Control, c.Test),
+			t.style.Change(c.effect())))
 	}
 	return lines
 }

@@ -112,5 +112,6 @@ func (q *query) describeHeavy(heavy []heavyRow, whole leafmodel.Leaf) (note stri
 	if rows := int(sums.Rows[leafmodel.Test] + sums.Rows[leafmodel.Control]); rows > 1 {
 		note = figure.Count(rows, "row") + " alone make %s of the change (%s), and single rows are no cause. The largest is: %s."
 	}
-	return fmt.Sprintf(note, figure.Percent(share), figure.Style{}.Change(part.Attribution), figure.List(values, mostColumns)), share
+	return fmt.Sprintf(note, figure.Percent(share), figure.Style{}.Change(part.Attribution),
+		figure.List(values, mostColumns)), share
 }

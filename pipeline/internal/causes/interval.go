@@ -92,7 +92,8 @@ func (e *events) byUnit(ctx context.Context, influence string) (string, error) {
 	flag := func(side sides.Side) string { return "CASE WHEN " + onSide[side] + " THEN 1 ELSE 0 END" }
 	statement := func(table *sqlstage.Table, add, either, clauses string) (string, error) {
 		return regionsql.Statement(ctx, table, []string{
-			add + "(" + influence + ") AS z", either + "(" + flag(sides.Test) + ") AS t", either + "(" + flag(sides.Control) + ") AS c",
+			add + "(" + influence + ") AS z", either + "(" + flag(sides.Test) + ") AS t",
+			either + "(" + flag(sides.Control) + ") AS c",
 		}, clauses)
 	}
 	if e.unit == "" {

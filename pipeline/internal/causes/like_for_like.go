@@ -142,7 +142,8 @@ func (t telling) likeForLike() string {
 	default:
 		line = fmt.Sprintf("A change of mix in %s hides part of the change", first.Column)
 	}
-	line += fmt.Sprintf(": %s. At equal %s the change is %s.", t.shift(first), first.Column, t.style.Change(first.LikeForLike))
+	line += fmt.Sprintf(": %s. At equal %s the change is %s.", t.shift(first), first.Column,
+		t.style.Change(first.LikeForLike))
 	var others []string
 	for _, e := range t.mix[1:] {
 		if e.Share() > 0 && !sameShare(e, first) {
@@ -160,7 +161,8 @@ func (t telling) byWayOf() string {
 	if len(t.gates) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("It came by way of %s, without which the metric is 0: %s.", t.gates[0].Column, t.shift(t.gates[0]))
+	return fmt.Sprintf("It came by way of %s, without which the metric is 0: %s.", t.gates[0].Column,
+		t.shift(t.gates[0]))
 }
 
 func (t telling) shift(e mix.Effect) string {

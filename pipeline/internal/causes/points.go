@@ -72,7 +72,8 @@ func (q *query) readCourse(
 		}
 		for _, row := range view.Rows {
 			point, i, value := t.Number(row[0])-t.First, int(row[1].Int()), row[2].Float()
-			if i < len(course.Series) && point >= 0 && point <= t.Last-t.First && !math.IsNaN(value) && !math.IsInf(value, 0) {
+			if i < len(course.Series) && point >= 0 && point <= t.Last-t.First && !math.IsNaN(value) &&
+				!math.IsInf(value, 0) {
 				course.Series[i][point] = &value
 			}
 		}

@@ -41,7 +41,7 @@ var signalDocs = map[string]string{
 }
 
 func (q *query) docs() map[string]string {
-	docs := map[string]string{rankSignal: "the cause's place: by size, after a change of rate that of a share, and trifles last"}
+	docs := map[string]string{rankSignal: "the cause's place in the list, by kind and then by size"}
 	for _, name := range q.signals() {
 		docs[name] = signalDocs[name]
 	}
@@ -64,7 +64,8 @@ func (q *query) measures(cause cause, part, whole leafmodel.Part) (measures []cu
 	values := map[string]float64{
 		"metric_test": part.Test, "metric_control": part.Control, "attribution": part.Attribution,
 		"share_of_change": shareOfChange(part.Attribution, whole), "rate_effect": part.Rate, "mix_effect": part.Mix,
-		"unexpected_difference": part.Unexpected, "evidence": rounded(cause.evidence), "contribution": math.Abs(part.Attribution),
+		"unexpected_difference": part.Unexpected, "evidence": rounded(cause.evidence),
+		"contribution": math.Abs(part.Attribution),
 	}
 	for _, name := range q.signals() {
 		measures = append(measures, cube.Float(values[name]))
@@ -118,7 +119,8 @@ func (q *query) result(a *answer, about cubeio.About) *cubeio.Cube {
 	}
 	parts := q.largestParts(a)
 	about.Totals = q.totals(accounts)
-	about.Totals["rows_test"], about.Totals["rows_control"] = a.whole.Rows[leafmodel.Test], a.whole.Rows[leafmodel.Control]
+	about.Totals["rows_test"] = a.whole.Rows[leafmodel.Test]
+	about.Totals["rows_control"] = a.whole.Rows[leafmodel.Control]
 	if a.interval != nil {
 		about.Totals["change_lower"], about.Totals["change_upper"] = a.interval.lower, a.interval.upper
 	}

@@ -73,7 +73,8 @@ func (q *query) describe(a *answer, parts []part) (verdict string, notes []strin
 	return verdict, slices.DeleteFunc(notes, func(note string) bool { return note == "" })
 }
 
-// wording shows a metric as a percentage if it is the share of some things among others, unless the user says otherwise.
+// wording shows a metric as a percentage if it is the share of some things among others, unless the user says
+// otherwise.
 func (q *query) wording(a *answer) cubeio.Wording {
 	w := q.said.Wording
 	if w.ShowAs == "" && a.proportion {
@@ -98,7 +99,7 @@ func (t telling) headline() string {
 		percentiles := own.Movement(s.Percentile[leafmodel.Control], s.Percentile[leafmodel.Test])
 		metric = fmt.Sprintf("%s %s. The %s", metric, percentiles, s.Name)
 	}
-	rows := t.answer.whole.Rows
+	rows := t.whole.Rows
 	ofTest, ofControl := t.sideConditions()
 	return fmt.Sprintf("%s %s, on %s%s against %s%s.", metric, t.style.Movement(whole.Control, test, remarks...),
 		figure.Count(int(rows[leafmodel.Test]), "row"), ofTest, figure.Number(rows[leafmodel.Control]), ofControl)
@@ -190,7 +191,7 @@ func (t telling) change(i int) string {
 	case math.IsNaN(p.Test):
 		return fmt.Sprintf("%s is gone, from %s, which %s.", subject, t.style.Level(p.Control), t.effect(p))
 	case t.isByMix(p):
-		share := func(side int) float64 { return p.Sums.Denominator[side].Net() / t.answer.whole.Denominator[side].Net() }
+		share := func(side int) float64 { return p.Sums.Denominator[side].Net() / t.whole.Denominator[side].Net() }
 		shifted := t.shares(subject, [2]float64{share(leafmodel.Test), share(leafmodel.Control)})
 		return fmt.Sprintf("%s, which %s, mostly by mix. Its own value went %s.",
 			shifted, t.effect(p), t.style.FromTo(p.Control, p.Test))

@@ -131,7 +131,8 @@ func (r Request) blankRegions(ctx context.Context, operand formula.Aggregate) (m
 		Together:   len(r.Dimensions) <= cmp.Or(r.MaxDegree, len(r.Dimensions)),
 		Measures:   c,
 		Where:      r.Sides.Scope(),
-		Then:       fmt.Sprintf("HAVING %[1]s > 0 AND %[2]s > 0 AND (%[1]s = %[3]s OR %[2]s = %[4]s)", c[0], c[1], c[2], c[3]),
+		Then: fmt.Sprintf("HAVING %[1]s > 0 AND %[2]s > 0 AND (%[1]s = %[3]s OR %[2]s = %[4]s)", c[0], c[1], c[2],
+			c[3]),
 	})
 	bySet := map[string][]blankRegion{}
 	for _, cell := range cells {

@@ -104,7 +104,8 @@ func (m *Monitor) opening(open history.OpenIncident, incident cubeio.Incident) n
 	var details []string
 	if figures := []cube.Value{incident.Signals["lower"], incident.Signals["upper"], incident.Signals["q_value"]}; len(m.Metrics) > 0 && finite(figures, 0) != nil && finite(figures, 2) != nil {
 		details = append(details, fmt.Sprintf("The usual range is %s to %s, and q is %s.",
-			figure.Style{}.Level(figures[0].Float()), figure.Style{}.Level(figures[1].Float()), figure.Number(figures[2].Float())))
+			figure.Style{}.Level(figures[0].Float()), figure.Style{}.Level(figures[1].Float()),
+			figure.Number(figures[2].Float())))
 	}
 	if incident.Members > 0 {
 		details = append(details, "It accounts for "+figure.Count(incident.Members, "other alert")+".")

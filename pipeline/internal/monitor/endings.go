@@ -126,7 +126,8 @@ func (m *Monitor) judgeRecovery(ctx context.Context, item *notify.Incident, peri
 	usual, err := m.usualBefore(ctx, period, open)
 	if remains(open, actual, usual) && !m.cuts(m.subjectOfOpen(open).region, period) {
 		item.Outcome = newLevel
-		item.Detail += " The metric no longer stands out, but it is not back to the " + figure.Style{}.Level(usual) + " of before."
+		item.Detail += " The metric no longer stands out, but it is not back to the " + figure.Style{}.Level(usual) +
+			" of before."
 	} else {
 		item.Detail += " The metric no longer stands out."
 	}

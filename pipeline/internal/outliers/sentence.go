@@ -17,13 +17,15 @@ func Happened(schema cube.Schema, cell cube.Cell, metric string, style figure.St
 	number := func(signal string) float64 { return results.Signal(schema, cell, signal).Float() }
 	where := "In " + results.Labeller(schema, "the whole")(cell.Region) + ", "
 	if !math.IsNaN(number("slope_after")) {
-		return where + "the slope of " + metric + " turned from " + style.Change(number("slope_before")) + " to " + style.Change(number("slope_after")) + " a period."
+		return where + "the slope of " + metric + " turned from " + style.Change(number("slope_before")) + " to " +
+			style.Change(number("slope_after")) + " a period."
 	}
 	change := style.Change(number("effect"))
 	if relative := math.Abs(number("relative_effect")); relative < 10 { // beyond that the base is next to nothing
 		change += ", or " + figure.Percent(relative)
 	}
-	return fmt.Sprintf("%s%s was %s where %s was expected (%s).", where, metric, style.Level(number("actual")), style.Level(number("expected")), change)
+	return fmt.Sprintf("%s%s was %s where %s was expected (%s).", where, metric, style.Level(number("actual")),
+		style.Level(number("expected")), change)
 }
 
 // sentence says what happened in an incident, and how large it is. The regions begin with the whole.
@@ -89,7 +91,8 @@ func (s *search) whereMost(whole *incident) string {
 		if r == members[0] || len(named) < mostNamed && Disjoint(r.Region, members[0].Region) && beyondShare(r) >= beyondShare(members[0])/4 {
 			name := results.Labeller(s.schema, "")(r.Region)
 			if actual := s.number(r.Cell, "actual"); !math.IsNaN(actual) {
-				name += " (" + s.style().Level(actual) + " against " + s.style().Level(s.number(r.Cell, "expected")) + ")"
+				name += " (" + s.style().Level(actual) + " against " + s.style().Level(s.number(r.Cell, "expected")) +
+					")"
 			}
 			named = append(named, name)
 		}

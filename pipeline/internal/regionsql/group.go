@@ -38,7 +38,8 @@ func Group(ctx context.Context, table *sqlstage.Table, g Grouping) (cells []cube
 		return nil, err
 	}
 	rows, err := Select(ctx, table, append(selected, g.Measures...),
-		fmt.Sprintf("WHERE %s GROUP BY GROUPING SETS (%s) %s", cmp.Or(g.Where, "TRUE"), strings.Join(sets, ", "), g.Then))
+		fmt.Sprintf("WHERE %s GROUP BY GROUPING SETS (%s) %s", cmp.Or(g.Where, "TRUE"), strings.Join(sets, ", "),
+			g.Then))
 	for _, row := range rows {
 		cell := cube.Cell{Measures: row[len(selected):]}
 		for i, name := range g.Dimensions {

@@ -109,18 +109,28 @@ func OwnDimensions(c cube.Cube) []string {
 	return c.Schema().DimensionNames()
 }
 
-// UnusedNumbers returns the numeric columns of a base table that no used formula or condition names.
+// Unused returns the columns of a table that no used formula or condition names.
+func Unused(table *sqlstage.Table, used []string) []cube.Column {
+	columns, taken := table.Schema().Dimensions, slices.Clone(table.Source().Aside)
+	for _, measure := range table.Schema().Measures {
+		used = append(slices.Clip(used), measure.Formula)
+	}
+	for _, text := range used {
+		taken = append(append(taken, text), intent.Columns(text, columns)...)
+	}
+	return slices.DeleteFunc(slices.Clone(columns), func(c cube.Column) bool {
+		return slices.Contains(taken, c.Name) || strings.HasPrefix(c.Name, "hocabeam_")
+	})
+}
+
+// UnusedNumbers names those of them that are numbers, if the cube is a base table.
 func UnusedNumbers(in cube.Cube, used []string) (names []string) {
 	table, ok := cubekind.BaseTable(in)
 	if !ok {
 		return nil
 	}
-	taken := slices.Clone(table.Source().Aside)
-	for _, text := range used {
-		taken = append(append(taken, text), intent.Columns(text, in.Schema().Dimensions)...)
-	}
-	for _, column := range in.Schema().Dimensions {
-		if column.Kind.Numeric() && !slices.Contains(taken, column.Name) && !strings.HasPrefix(column.Name, "hocabeam_") {
+	for _, column := range Unused(table, used) {
+		if column.Kind.Numeric() {
 			names = append(names, column.Name)
 		}
 	}

@@ -22,7 +22,8 @@ func TestSimpsonsParadoxOfKidneyStones(t *testing.T) {
 	// The Mantel-Haenszel risk difference is Σ(ad - bc)/N over Σnm/N.
 	want := ((81*270-234*87)/357.0 + (192*80-55*263)/343.0) / (87*270/357.0 + 263*80/343.0)
 	e := effects[0]
-	if math.Abs(e.LikeForLike-want) > 1e-12 || e.Share() < 1 || e.Shifted != cube.Text("large") || e.Shares[test] != 263.0/350 {
+	if math.Abs(e.LikeForLike-want) > 1e-12 || e.Share() < 1 || e.Shifted != cube.Text("large") ||
+		e.Shares[test] != 263.0/350 {
 		t.Errorf("got %+v, want %v like for like", e, want)
 	}
 }

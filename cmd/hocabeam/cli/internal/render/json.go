@@ -76,8 +76,8 @@ func (l Listing) regionElement() element {
 			b = append(comma(b, j), encoded[number]...)
 		}
 		b = appendObject(append(b, `}, "signals": `...), signals, l.Regions[i].Measures)
-		if l.About.Ranges != nil {
-			b = append(append(b, `, "condition": `...), encode(results.Condition(l.Regions[i].Region, l.About.Ranges))...)
+		if condition := l.condition(l.Regions[i].Region); condition != "" {
+			b = append(append(b, `, "condition": `...), encode(condition)...)
 		}
 		if others := results.OtherNames(l.Schema, l.About.OtherNames, l.Regions[i].Region); others != nil {
 			b = append(b, `, "other_names": [`...)
@@ -88,6 +88,17 @@ func (l Listing) regionElement() element {
 		}
 		return append(b, '}')
 	}
+}
+
+// condition is empty where the result does not know how its input's columns were cut.
+func (l Listing) condition(region cube.Region) string {
+	switch {
+	case l.About.Conditions != nil:
+		return l.About.Conditions[region.String()]
+	case l.About.Ranges != nil:
+		return results.Condition(region, l.About.Ranges)
+	}
+	return ""
 }
 
 // JSON writes one object, with a region on each line.
@@ -119,6 +130,9 @@ func (l Listing) JSON(w *bufio.Writer) {
 	}
 	if l.About.FactorCauses != nil {
 		rest["factor_causes"] = l.factorCauses()
+	}
+	if results.LayoutOf(l.About.Operator).ByMetric {
+		rest["metrics"] = l.metrics()
 	}
 	if l.About.Incidents != nil {
 		rest["incidents"] = l.About.Incidents
