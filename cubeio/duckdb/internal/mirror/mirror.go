@@ -142,9 +142,18 @@ func (e *Engine) with(ctx context.Context, part dbserver.Part, run func() error)
 	return run()
 }
 
-// widen asks a query for all its rows and plain columns, so that it seldom runs twice.
+// widen asks a query for all its rows and plain columns, so that it seldom runs twice. A table is asked
+// for the columns of earlier copies of the same rows too, since a later step mostly needs them together.
 func (e *Engine) widen(part dbserver.Part) dbserver.Part {
 	if !e.once {
+		for _, c := range e.copies {
+			both := part
+			both.Columns = slices.Compact(slices.Sorted(slices.Values(slices.Concat(part.Columns, c.Columns))))
+			rowsOnly := dbserver.Part{Within: part.Within, Limit: part.Limit}
+			if both.Covers(c.Part) && c.Covers(rowsOnly) {
+				part = both
+			}
+		}
 		return part
 	}
 	wide := dbserver.Part{Within: part.Within}
