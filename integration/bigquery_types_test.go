@@ -83,8 +83,9 @@ func typedQuestions() map[string][]string {
 		"causes", "--dims=city,shift,price,paid", "--metric=sum(revenue)/sum(price)", lastDay)
 	ask("dimensions, outliers",
 		"outliers", "--dims=shift,price,paid", "--metric=sum(price)", "--time=day", "--unit=visit", all)
-	ask("funnel", "causes", few, "--funnel=*,clicks,price", lastDay)
-	ask("drivers", "drivers", "--metric=avg(revenue + 9 * price)")
+	ask("factors, causes",
+		"causes", few, revenue, lastDay, dayBefore, "--factor=rows=count(*)", "--factor=mean=sum(revenue)/count(*)")
+	ask("drivers", "drivers", "--metric=avg(revenue + CASE WHEN paid THEN 90 ELSE 0 END)", "--dims=city,paid,price,shift")
 	const lifted = "--metric=avg(revenue + CASE WHEN paid AND city = 'Oslo' THEN 90 ELSE 0 END)"
 	ask("experiment", "experiment", few, lifted, "--metric=sum(revenue)/count(distinct visit)", "--test=paid")
 	ask("experiment, start", "experiment", lifted, "--test=paid", "--unit=basket", "--time=wall", "--start=2026-02-01")

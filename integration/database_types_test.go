@@ -86,7 +86,7 @@ func postgresTypes(t *testing.T, d *database) {
 INSERT INTO "Odd.one"."it's ""so""" VALUES (1, 2, 'x', '{"k": "v"}', 1767225600, '1.5'); CREATE TABLE "Sales" (x int)`)
 	odd := []string{"view", d.url(), `--table="Odd.one"."it's ""so"""`}
 	prints(t, `"a""; b %s",sum(Total),sum(total_2)`+"\nx,1,2", append(odd, `--features="a""; b %s",sum(Total),sum(total_2)`)...)
-	prints(t, `seen,"sum(""select"")"`+"\n2026-01-01 00:00:00,1.5", append(odd, "--types=seen=date,select=number", `--features=seen,sum("select")`, "--where=(doc ->> 'k') = 'v'")...)
+	prints(t, `seen,"sum(""select"")"`+"\n2026-01-01,1.5", append(odd, "--types=seen=date,select=number", `--features=seen,sum("select")`, "--where=(doc ->> 'k') = 'v'")...)
 	start(t, odd...).expect(t, 0, "only if you name them: doc")
 	prints(t, "count(*)", "view", d.url(), "--table=Sales")
 	start(t, "view", d.url(), "--table=SALES").expect(t, 2, "write it in the same case")
