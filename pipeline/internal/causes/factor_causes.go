@@ -61,7 +61,7 @@ func (c factorCause) effect() float64 { return c.weight * c.Attribution }
 func (a *answer) factorCauses() (all []factorCause) {
 	for _, f := range a.factors {
 		for i := 0; f.answer != nil && i < len(f.causes); i++ {
-			if p := f.accounts.Causes[i]; !f.isByMix(p) {
+			if p := f.accounts.Causes[i]; !f.isByMix(i, p) {
 				all = append(all, factorCause{f, f.causes[i], p})
 			}
 		}

@@ -43,8 +43,9 @@ func (e *events) readStrata(ctx context.Context) (columns []mix.Column, err erro
 			measures = append(measures, "sum(CASE WHEN "+side+" THEN "+value+" ELSE 0e0 END)")
 		}
 	}
+	// The emulator of BigQuery cannot parse a LIMIT straight after grouping sets.
 	cells, err := regionsql.Group(ctx, table, regionsql.Grouping{
-		Dimensions: names, Measures: measures, Then: fmt.Sprint("LIMIT ", mostStrata),
+		Dimensions: names, Measures: measures, Then: fmt.Sprint("HAVING count(*) > 0 LIMIT ", mostStrata),
 	})
 	if err != nil || len(cells) == mostStrata {
 		return nil, err
@@ -128,7 +129,7 @@ func (t telling) likeForLike() string {
 	}
 	for i, c := range t.causes { // a cause's own line may have said it
 		isColumn := len(c.region) == 1 && c.region[0].Dimension == t.mix[0].Column
-		if isColumn && t.isByMix(t.accounts.Causes[i]) && t.mix[0].Share() < 0.5 && len(t.mix) == 1 {
+		if isColumn && t.isByMix(i, t.accounts.Causes[i]) && t.mix[0].Share() < 0.5 && len(t.mix) == 1 {
 			return ""
 		}
 	}

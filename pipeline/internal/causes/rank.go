@@ -121,15 +121,15 @@ func (r *ranking) kindOf(i int, p leafmodel.Part) int {
 		return trifle
 	case r.causes[i].partner > 0 && len(r.causes[i].region)+len(r.causes[r.causes[i].partner-1].region) > 2:
 		return moveWithin
-	case r.isByMix(p):
+	case r.isByMix(i, p):
 		return changeOfShare
 	}
 	return ownChange
 }
 
-// isByMix reports whether what is unusual in a part of a ratio is its share. A change of rate that all the
+// isByMix reports whether what is unusual in a cause of a ratio is its share. A change of rate that all the
 // other rows had too does not count against that.
-func (a *answer) isByMix(p leafmodel.Part) bool {
+func (a *answer) isByMix(i int, p leafmodel.Part) bool {
 	if math.IsNaN(p.Mix) {
 		return false
 	}
@@ -139,7 +139,8 @@ func (a *answer) isByMix(p leafmodel.Part) bool {
 			(a.whole.Denominator[side].Net() - p.Sums.Denominator[side].Net())
 	}
 	unlikeOthers := 1 - (otherRate[leafmodel.Test]-otherRate[leafmodel.Control])/(p.Test-p.Control)
-	return math.Abs(p.Mix) > math.Abs(p.Rate) || math.Abs(p.Mix) > math.Abs(p.Rate*unlikeOthers)
+	likeOthers := a.causes[i].byShare && math.Abs(unlikeOthers) < 0.5
+	return likeOthers || math.Abs(p.Mix) > math.Abs(p.Rate) || math.Abs(p.Mix) > math.Abs(p.Rate*unlikeOthers)
 }
 
 // Score ranks by kind, and within that by size. Sizes that differ only by rounding are equal.

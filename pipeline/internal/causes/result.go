@@ -117,7 +117,7 @@ func (q *query) result(a *answer, about cubeio.About) *cubeio.Cube {
 		}
 		cells[i].Measures = append(cells[i].Measures, cube.Float(float64(i+1)))
 	}
-	parts := q.largestParts(a)
+	parts := q.tellingParts(a)
 	about.Totals = q.totals(accounts)
 	about.Totals["rows_test"] = a.whole.Rows[leafmodel.Test]
 	about.Totals["rows_control"] = a.whole.Rows[leafmodel.Control]

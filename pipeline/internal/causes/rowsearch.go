@@ -188,7 +188,7 @@ func (s *rowSearch) pick(ctx context.Context, a *answer, suspects []suspect) (pi
 	}
 	picks, next := s.judge.Select(sums, candidates)
 	for _, p := range picks {
-		suspects[p.Candidate].evidence = p.Evidence
+		suspects[p.Candidate].evidence, suspects[p.Candidate].byShare = p.Evidence, p.Mix()
 		picked = append(picked, suspects[p.Candidate])
 	}
 	s.exhausted = !slices.ContainsFunc(atoms, func(free atom) bool {

@@ -47,7 +47,7 @@ func (q *query) describe(a *answer, parts []part) (verdict string, notes []strin
 	case q.Method == methodCascade:
 		verdict, finding = verdictNoise, "No region changed."
 	default:
-		verdict, finding = a.verdict(parts, whole.Attribution, heavyShare)
+		verdict, finding = a.verdict(q.largestParts(a), whole.Attribution, heavyShare)
 	}
 	// What accounts for most of the change comes first.
 	if lines = append(t.factorFindings(), lines...); t.factorCausesShare() < 0.5 {
@@ -122,6 +122,11 @@ func (t telling) sideConditions() (ofTest, ofControl string) {
 func (t telling) count() string {
 	a := t.accounts
 	share := shareOfChange(a.Whole.Attribution-a.Remainder.Attribution, a.Whole)
+	for i, p := range a.Causes {
+		if t.isByMix(i, p) { // its change of rate is the general one
+			share -= shareOfChange(p.Rate, a.Whole)
+		}
+	}
 	against := func(p leafmodel.Part) bool { return p.Attribution*a.Whole.Attribution < 0 }
 	subject, ending := figure.Count(len(t.causes), "region"), ""
 	if len(t.causes) == 1 {
@@ -143,7 +148,7 @@ func (t telling) findings() (lines []string) {
 		if t.causes[told].partner > 0 && told+1 < len(t.causes) {
 			lines = append(lines, t.move(told))
 			told++
-		} else if !t.mostlyMix() || !t.isByMix(t.accounts.Causes[told]) { // or the line on like for like has it
+		} else if !t.mostlyMix() || !t.isByMix(told, t.accounts.Causes[told]) { // or the line on like for like has it
 			lines = append(lines, t.change(told))
 		}
 	}
@@ -155,7 +160,7 @@ func (t telling) findings() (lines []string) {
 		return lines
 	}
 	others := "In all other rows it " + t.style.Movement(rest.Control, rest.Test) + "."
-	if t.isByMix(t.accounts.Causes[0]) && math.Abs(rest.Rate) > math.Abs(t.accounts.Causes[0].Attribution) {
+	if t.isByMix(0, t.accounts.Causes[0]) && math.Abs(rest.Rate) > math.Abs(t.accounts.Causes[0].Attribution) {
 		return append([]string{"Outside " + names(t.regions()) + " it " +
 			t.style.Movement(rest.Control, rest.Test) + "."}, lines...)
 	}
@@ -190,11 +195,11 @@ func (t telling) change(i int) string {
 		return fmt.Sprintf("%s is new, at %s, and %s.", subject, t.style.Level(p.Test), t.effect(p))
 	case math.IsNaN(p.Test):
 		return fmt.Sprintf("%s is gone, from %s, which %s.", subject, t.style.Level(p.Control), t.effect(p))
-	case t.isByMix(p):
+	case t.isByMix(i, p):
 		share := func(side int) float64 { return p.Sums.Denominator[side].Net() / t.whole.Denominator[side].Net() }
 		shifted := t.shares(subject, [2]float64{share(leafmodel.Test), share(leafmodel.Control)})
-		return fmt.Sprintf("%s, which %s, mostly by mix. Its own value went %s.",
-			shifted, t.effect(p), t.style.FromTo(p.Control, p.Test))
+		return fmt.Sprintf("%s, and that mix moves the whole by %s. Its own value went %s.",
+			shifted, t.style.Change(p.Mix), t.style.FromTo(p.Control, p.Test))
 	case t.ratio():
 		return fmt.Sprintf("In %s it %s%s.", subject, t.style.Movement(p.Control, p.Test), t.scaleOfDifference(p))
 	}

@@ -31,6 +31,8 @@ type cause struct {
 	partner int
 	// traded says that the leaves showed such a trade, so that the partner may have a shorter name.
 	traded bool
+	// byShare says that the evidence is that of a change in its share of a ratio's denominator.
+	byShare bool
 	// apartFrom are the earlier causes that have taken some of its rows, and nearTwins those that it stands for.
 	apartFrom, nearTwins []cube.Region
 }
@@ -92,7 +94,25 @@ type part struct {
 
 // largestParts returns the values of the dimension in which the change is most lopsided, the
 // largest attribution first. They do not overlap.
-func (q *query) largestParts(a *answer) (largest []part) {
+func (q *query) largestParts(a *answer) []part { return q.partsBy(a, lopsidedness) }
+
+// tellingParts are those to show. A value that is nearly everything differs much from the sliver beside it,
+// but says nothing of where the change lies. So here a sum's parts are held against the whole's growth.
+func (q *query) tellingParts(a *answer) []part {
+	whole := a.accounts.Whole
+	if q.ratio() || !(whole.Control > 0) {
+		return q.largestParts(a)
+	}
+	return q.partsBy(a, func(parts []part) (most float64) {
+		for _, p := range parts {
+			most = max(most, math.Abs(p.Test-p.Control*whole.Test/whole.Control))
+		}
+		return most
+	})
+}
+
+// partsBy returns the values of the dimension that scores highest.
+func (q *query) partsBy(a *answer, score func([]part) float64) (largest []part) {
 	byDimension, most := map[string][]part{}, -1.0
 	for _, m := range a.margins {
 		p := q.partOf(m, a.whole)
@@ -101,8 +121,8 @@ func (q *query) largestParts(a *answer) (largest []part) {
 		}
 	}
 	for _, d := range q.tree.Dimensions() {
-		if parts := byDimension[d.Name]; lopsidedness(parts) > most && len(parts) > 0 {
-			largest, most = parts, lopsidedness(parts)
+		if parts := byDimension[d.Name]; score(parts) > most && len(parts) > 0 {
+			largest, most = parts, score(parts)
 		}
 	}
 	slices.SortFunc(largest, bySize)

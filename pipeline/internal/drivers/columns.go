@@ -94,8 +94,11 @@ func strataOf(c *column, bins []bin) mix.Column {
 		case c.ordered() && last >= 0 && strata.Strata[last].Rows < 2*fewestRows:
 			s := &strata.Strata[last]
 			s.Rows, s.Least, s.Most = s.Rows+b.rows, min(s.Least, b.least), max(s.Most, b.most)
+			s.Amount[0] += b.a
+			s.Volume[0] += b.b
 		default:
 			stratum := mix.Stratum{Value: cube.Int(int64(last + 1)), Rows: b.rows, Least: b.least, Most: b.most}
+			stratum.Amount[0], stratum.Volume[0] = b.a, b.b
 			strata.Strata = append(strata.Strata, stratum)
 		}
 	}

@@ -68,6 +68,8 @@ func TestOutcomes(t *testing.T) {
 		}
 		return c
 	}
+	refunded := within(0, 0, 0, 0, 0, 1)
+	refunded.Strata[2].Amount = [2]float64{48, 48}
 	for name, c := range map[string]struct {
 		column          Column
 		restates, gates bool
@@ -77,6 +79,7 @@ func TestOutcomes(t *testing.T) {
 		"a price list":   {within(5, 5, 9, 9, 20, 20), false, false},
 		"a click":        {within(0, 0, 0, 40), false, true},
 		"a rare failure": {within(0, 0, 0, 0, 0, 1), false, false},
+		"a sure sign":    {refunded, true, false},
 		"a free plan":    {within(0, 0, 5, 20, 10, 40), false, false},
 		"a real driver":  {within(0, 12, 8, 25), false, false},
 		"a paid feature": {within(0, 0, 20, 40), false, true},

@@ -29,8 +29,11 @@ func (c Column) Restates() bool {
 	}
 	least, most := strata[0].Least, strata[len(strata)-1].Most
 	isFlag := least == 0 && most == 1
-	// A rare event that happens in just one stratum does not overlap either, and that stratum is its cause.
-	return strata[len(strata)-1].Least > least && (c.Numeric || isFlag || gaps <= (most-least)/10)
+	// An event that happens in just one stratum does not overlap either. Unless it is all but certain there,
+	// that stratum is its cause.
+	const certain = 0.8
+	top := strata[len(strata)-1]
+	return (top.Least > least || top.level()-least >= certain*(most-least)) && most > least && (c.Numeric || isFlag || gaps <= (most-least)/10)
 }
 
 // Gates reports whether the column is a step on the way to the metric, as a click is to spending: it
