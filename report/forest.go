@@ -79,7 +79,7 @@ func (r *result) segmentForests() []*forest {
 	rest := r.Totals["remainder_value"]
 	f.Rows = append(f.Rows, estimate{
 		Label: "All other rows", Figure: style.Level(rest), lower: rest, value: rest, upper: rest,
-		Detail: figure.Percent(r.Totals["remainder_rows"]/r.Totals["rows"]) + " of the rows",
+		Detail: figure.Percent(r.Totals["remainder_rows"]/r.Totals["total_rows"]) + " of the rows",
 	})
 	f.place(whole)
 	return []*forest{f}

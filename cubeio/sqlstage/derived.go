@@ -32,6 +32,9 @@ func (t *Table) addColumns(ctx context.Context, columns []Derived) error {
 			flush()
 		}
 		sql, err := t.addColumn(ctx, derived)
+		if err != nil && strings.HasPrefix(derived.Name, fault.OwnPrefix) {
+			return err
+		}
 		if err != nil {
 			return fmt.Errorf("column %q: %w", derived.Name, err)
 		}

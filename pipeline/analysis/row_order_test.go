@@ -42,6 +42,8 @@ func TestTheOrderOfRowsChangesNoAnswer(t *testing.T) {
 		analysis.OutliersRequest{Series: timeseries.Series{Metric: "sum(sales)", Time: "day"}},
 		analysis.DiffRequest{Sides: analysis.Sides{Test: "sales > 100 OR sales BETWEEN 21 AND 49"}},
 		analysis.ItemsetsRequest{},
+		analysis.DriversRequest{Metric: "avg(sales)", Top: 2},
+		analysis.ExperimentRequest{Metrics: []string{"avg(sales)"}, Test: weeks.Test},
 	}
 	for name, rows := range map[string]string{"events": basketLines, "totals": dailyTotals} {
 		answers := make([]string, len(requests))

@@ -4,6 +4,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -32,8 +33,12 @@ func Input(err error) error {
 	return inputError{err}
 }
 
+// OwnPrefix begins the names of the columns that an analysis adds. They mean nothing to a user.
+const OwnPrefix = "hocabeam_"
+
 // Unknown reports a name that is not among the known ones, and suggests the nearest.
 func Unknown(what, name string, known []string) error {
+	known = slices.DeleteFunc(slices.Clone(known), func(name string) bool { return strings.HasPrefix(name, OwnPrefix) })
 	if nearest, ok := Nearest(name, known); ok {
 		return Inputf("there is no %s %q; did you mean %q?", what, name, nearest)
 	}

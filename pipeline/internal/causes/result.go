@@ -10,7 +10,8 @@ import (
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 )
 
-const rankSignal = "rank"
+// rankSignal is not plain rank, which as a heading of CSV would displace a dimension of that name.
+const rankSignal = "cause_rank"
 
 // strength names the signal by which the method picks.
 func (q *query) strength() string {

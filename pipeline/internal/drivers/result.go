@@ -72,7 +72,7 @@ func (q *Question) result(t *tree, about cubeio.About) (_ *cubeio.Cube, err erro
 		explained += shareOfVariance(s.moments, whole)
 	}
 	about.Totals = map[string]float64{
-		"value": whole.value(), "rows": whole.rows, "share_of_variance": explained,
+		"value": whole.value(), "total_rows": whole.rows, "share_of_variance": explained,
 		"remainder_value": rest.value(), "remainder_rows": rest.rows,
 	}
 	if about.Wording.ShowAs == "" && q.proportion {
