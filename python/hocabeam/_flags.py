@@ -8,7 +8,8 @@ from typing import TypeGuard
 from ._errors import InputError
 
 # The flags that take several values. Given several, any other would keep only the last.
-CSV_FLAGS = {"dims", "test-column", "control-column", "transaction", "funnel", "ignore", "missing", "types"}  # a value is a line of CSV
+# A value of these is a line of CSV.
+CSV_FLAGS = {"dims", "test-column", "control-column", "transaction", "funnel", "ignore", "missing", "types"}
 SET_FLAGS = {"grouping-set", "hierarchy"}  # one value is itself a list of columns
 LIST_FLAGS = (
     CSV_FLAGS | SET_FLAGS | {"threshold", "factor", "predictor", "dependency", "seasons", "param", "bigquery", "dataflow"}
