@@ -60,24 +60,6 @@ func Count(n int, thing string) string {
 	return Number(float64(n)) + " " + thing + "s"
 }
 
-// Movement says how a metric went from one value to another, such as "fell from 8 to 6 (-2, or 25%)".
-func Movement(from, to float64) string {
-	if from == to {
-		return "stayed at " + Number(to)
-	}
-	if change := to - from; math.IsNaN(change) || math.IsInf(change, 0) {
-		return "went from " + Number(from) + " to " + Number(to)
-	}
-	verb, change := "rose", Signed(to-from)
-	if to < from {
-		verb = "fell"
-	}
-	if from != 0 {
-		change += ", or " + Percent(math.Abs((to-from)/from))
-	}
-	return verb + " from " + Number(from) + " to " + Number(to) + " (" + change + ")"
-}
-
 // List writes the first few names, and how many more there are.
 func List(names []string, most int) string {
 	if len(names) <= most {

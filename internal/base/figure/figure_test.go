@@ -19,9 +19,9 @@ func TestFigures(t *testing.T) {
 		{Percent(12.345), "1,235%"},
 		{Count(1, "region"), "1 region"},
 		{Count(1200, "region"), "1,200 regions"},
-		{Movement(-8, -6), "rose from -8 to -6 (+2, or 25%)"},
-		{Movement(0, -6), "fell from 0 to -6 (-6)"},
-		{Movement(3, 3), "stayed at 3"},
+		{Style{}.Movement(-8, -6), "rose from -8 to -6 (+2, or 25%)"},
+		{Style{}.Movement(0, -6), "fell from 0 to -6 (-6)"},
+		{Style{}.Movement(3, 3), "stayed at 3"},
 	} {
 		if c[0] != c[1] {
 			t.Errorf("got %q, want %q", c[0], c[1])

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/intent"
@@ -79,7 +80,7 @@ func (e *events) usedColumns() []string {
 		used = append(used, intent.Columns(text, columns)...)
 	}
 	return slices.DeleteFunc(e.table.Schema().DimensionNames(), func(name string) bool {
-		return !slices.Contains(used, name) || strings.HasPrefix(name, "hocabeam_")
+		return !slices.Contains(used, name) || strings.HasPrefix(name, fault.OwnPrefix)
 	})
 }
 

@@ -48,12 +48,8 @@ func (q *Question) doubtDesign(ctx context.Context, units [2]float64) (warnings 
 // value the groups are no longer alike, so its effect would mislead. With a start the groups may differ
 // anyway, and it is the change of those shares that counts.
 func (q *Question) leaveOutOutcomes(ctx context.Context) error {
-	periods := []string{"TRUE"}
-	if q.After != "" {
-		periods = []string{q.After, q.Before}
-	}
 	var counts []string
-	for _, period := range periods {
+	for _, period := range q.periods() {
 		for _, side := range []int{1, 2} {
 			in := fmt.Sprint("(", period, ") AND ", sideColumn, " = ", side)
 			count := "count(CASE WHEN " + in + " THEN 1 END)"

@@ -65,22 +65,26 @@ const sideColumn, unitColumn = "hocabeam_side", "hocabeam_unit"
 
 func (p Params) split() sides.Split { return sides.Split{Test: p.Test, Control: p.Control} }
 
+// periods are the conditions for the rows from the start on and before it, or else the one for all rows.
+func (p Params) periods() []string {
+	if p.After == "" {
+		return []string{"TRUE"}
+	}
+	return []string{p.After, p.Before}
+}
+
 // Ask checks the metrics, and settles the unit. If the dimensions were chosen for the user, it leaves
 // out those that the treatment changed.
 func Ask(ctx context.Context, table *sqlstage.Table, params Params, chosen bool) (*Question, error) {
 	q := &Question{Params: params, table: table}
 	columns := []sqlstage.Derived{{Name: sideColumn, SQL: params.split().Attribute()}}
-	periods := []string{"TRUE"}
-	if q.After != "" {
-		periods = []string{q.After, q.Before}
-	}
 	for i, text := range q.Metrics {
 		ratio, err := perrow.Parse(text, table.Schema())
 		if err != nil {
 			return nil, err
 		}
 		m := metric{formula: text, ratio: ratio}
-		for _, period := range periods {
+		for _, period := range q.periods() {
 			for _, term := range ratio {
 				name := fmt.Sprint("hocabeam_", i, "_", len(m.vector))
 				m.vector = append(m.vector, name)

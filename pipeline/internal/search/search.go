@@ -119,7 +119,7 @@ func Unused(table *sqlstage.Table, used []string) []cube.Column {
 		taken = append(append(taken, text), intent.Columns(text, columns)...)
 	}
 	return slices.DeleteFunc(slices.Clone(columns), func(c cube.Column) bool {
-		return slices.Contains(taken, c.Name) || strings.HasPrefix(c.Name, "hocabeam_")
+		return slices.Contains(taken, c.Name) || strings.HasPrefix(c.Name, fault.OwnPrefix)
 	})
 }
 
