@@ -2,13 +2,13 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
 	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -39,20 +39,17 @@ func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Opti
 	if err != nil {
 		return nil, err
 	}
-	r, err := startRun(ctx, options, question.Schema())
-	if err != nil {
+	if _, err := options.settled(); err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, r.close(ctx)) }()
-	about := aboutSource(question.Source)
-	about.Comparison, options.Output = options.Comparison, ""
-	found, err := question.Find(ctx, about, func(ctx context.Context, rows cube.Cube, s crawling.Request) (*cubeio.Cube, error) {
-		return Crawl(ctx, rows, surveyParams(s), options)
+	about, inMemory := cubekind.About(question.Source), options
+	about.Comparison, inMemory.Output = options.Comparison, ""
+	crawl := func(ctx context.Context, rows cube.Cube, s crawling.Request) (*cubeio.Cube, error) {
+		return Crawl(ctx, rows, surveyParams(s), inMemory)
+	}
+	return crawling.Store(ctx, options.Output, question.Schema(), func() (*cubeio.Cube, error) {
+		return question.Find(ctx, about, crawl)
 	})
-	if err != nil {
-		return nil, err
-	}
-	return r.finish(ctx, found)
 }
 
 // PlanCauses checks the parameters and says what [Causes] would do. For a sum or a ratio of sums it reads no rows.
@@ -76,5 +73,5 @@ func PlanCauses(ctx context.Context, in cube.Cube, params CausesParams, options 
 
 func surveyParams(s crawling.Request) CrawlParams {
 	s.KeepRedundant = true
-	return paramsOf(s)
+	return crawling.Params(s, PopulationAlways)
 }

@@ -33,7 +33,7 @@ func joinGlobally(ctx context.Context, j *joined, params JoinParams, options Opt
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, r.close(ctx)) }()
-	sources := aboutSource(j.sides[0].Cube).Source + " and " + aboutSource(j.sides[1].Cube).Source
+	sources := cubekind.About(j.sides[0].Cube).Source + " and " + cubekind.About(j.sides[1].Cube).Source
 	about := cubeio.About{Operator: results.Join, Source: sources}
 	if about.Parameters, err = json.Marshal(params); err != nil {
 		return nil, err
@@ -107,7 +107,7 @@ func (r *run) store(ctx context.Context, c cube.Cube, space regiontree.Space, fo
 		return cubeio.Write(ctx, folder, cells, about)
 	}
 	if len(c.Schema().Measures) == 0 {
-		return nil, fault.Inputf("a table brings its named measures into a global join, and %s has none; define some", cmp.Or(aboutSource(c).Source, "this one"))
+		return nil, fault.Inputf("a table brings its named measures into a global join, and %s has none; define some", cmp.Or(cubekind.About(c).Source, "this one"))
 	}
 	options := r.options
 	options.Output = folder

@@ -38,7 +38,7 @@ func Monitor(ctx context.Context, source *sqlstage.Table, params MonitorParams, 
 	defer func() { err = errors.Join(err, r.close(ctx)) }()
 	options.Output, options.Progress = "", nil // each period's context reports with its name
 	host := monitor.Host{Work: r.work, Join: joinPast, Crawl: func(ctx context.Context, in cube.Cube, c crawling.Request) (*cubeio.Cube, error) {
-		return Crawl(ctx, in, paramsOf(c), options)
+		return Crawl(ctx, in, crawling.Params(c, PopulationAlways), options)
 	}}
 	result, undelivered := m.Advance(ctx, monitor.Run(days), host)
 	if result == nil {

@@ -10,7 +10,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
-	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/ram"
 )
 
@@ -21,7 +21,7 @@ func (p CrawlParams) resolve(in cube.Cube) (_ *crawlplan.Resolved, about cubeio.
 	default:
 		return nil, about, fault.Inputf("the population cannot be listed as %q; choose from ranked, always and never", p.Population)
 	}
-	about = aboutSource(in)
+	about = cubekind.About(in)
 	question := crawlplan.Question{
 		Schema: in.Schema(), Space: p.Space, Thresholds: p.Thresholds, Top: p.Top, KeepRedundant: p.KeepRedundant,
 		AlwaysPopulation: p.Population == PopulationAlways, NeverPopulation: p.Population == PopulationNever,
@@ -51,14 +51,6 @@ func (p CrawlParams) resolve(in cube.Cube) (_ *crawlplan.Resolved, about cubeio.
 		Space: p.Space, Models: question.Models, Thresholds: p.Thresholds, Top: p.Top, KeepRedundant: p.KeepRedundant, Population: string(p.Population),
 	})
 	return resolved, about, err
-}
-
-// paramsOf returns the crawl that an operator asks for.
-func paramsOf(r crawling.Request) CrawlParams {
-	return CrawlParams{
-		Space: r.Space, Models: r.Models, Thresholds: r.Thresholds, Top: r.Top,
-		KeepRedundant: r.KeepRedundant, Population: PopulationAlways,
-	}
 }
 
 // settle lets the models take from the data the settings that were left open.

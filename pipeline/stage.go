@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -110,23 +109,4 @@ func slice(ctx context.Context, in cube.Cube, scope string, request slicing.Requ
 		return sliced, errors.Join(err, table.Close())
 	}
 	return slicing.ByViews(ctx, in, request)
-}
-
-// aboutSource starts the description of a result with what its input knows of itself.
-func aboutSource(in cube.Cube) cubeio.About {
-	switch c := in.(type) {
-	case *sqlstage.Table:
-		about := cubeio.About{Source: c.Source().Name, Warnings: slices.Clone(c.Source().Warnings)}
-		if !c.IsCellset() {
-			about.Ranges = slices.DeleteFunc(c.Schema().DimensionNames(), func(name string) bool {
-				return c.Label(name) == ""
-			})
-		}
-		return about
-	case interface{ Source() sqlstage.Source }:
-		return cubeio.About{Source: c.Source().Name, Warnings: slices.Clone(c.Source().Warnings)}
-	case *cubeio.Cube:
-		return cubeio.About{Source: c.Folder()}
-	}
-	return cubeio.About{}
 }

@@ -139,8 +139,7 @@ func (r *result) breakdown(stored cubeio.Breakdown) breakdown {
 
 // style is that of the metric's values.
 func (r *result) style() figure.Style {
-	style, _ := figure.ParseStyle(r.Wording.ShowAs)
-	return style
+	return figure.StyleOf(r.Wording.ShowAs)
 }
 
 // partStyle is that of the causes' figures, which for a percentile are shares of rows.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/factors"
@@ -91,7 +90,7 @@ func Causes(ctx context.Context, in cube.Cube, request CausesRequest, options Op
 	}, nil
 }
 
-func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *question, err error) {
+func (r CausesRequest) prepare(ctx context.Context, w *work, source cube.Cube) (_ *question, err error) {
 	if err := checkWording(r.Wording); err != nil {
 		return nil, err
 	}
@@ -99,11 +98,11 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *q
 		if r.Factors != nil {
 			return nil, fault.Inputf("a funnel's steps are its factors; give only one of the two")
 		}
-		if r.Metric, r.Factors, err = factors.OfFunnel(r.Metric, r.Funnel, in.Schema()); err != nil {
+		if r.Metric, r.Factors, err = factors.OfFunnel(r.Metric, r.Funnel, source.Schema()); err != nil {
 			return nil, err
 		}
 	}
-	in, err = r.compare(ctx, w, in, &r.Search, &r.Metric)
+	in, err := r.compare(ctx, w, source, r.Search, &r.Metric)
 	if err != nil {
 		return nil, err
 	}
@@ -111,53 +110,54 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, in cube.Cube) (_ *q
 		return nil, err
 	}
 	params := pipeline.CausesParams{Metric: r.Metric, Test: r.Test, Control: r.Control, Method: r.Method, MaxCauses: r.MaxCauses, MinSupport: r.MinSupport}
-	annotated, space, err := r.settleColumns(ctx, w, in)
+	annotated, space, err := r.settleColumns(ctx, w, &in)
 	if err != nil {
 		return nil, err
 	}
-	in, params.Space = annotated.Cube, space
+	params.Space = space
 	if in, err = w.withoutMissing(ctx, in, r.Metric, r.Sides, params.Space); err != nil {
 		return nil, err
 	}
-	if table, ok := in.(*sqlstage.Table); ok { // causes may never list a dimension's values, as a crawl does
-		w.warn(profile.Misspellings(ctx, table, params.Space.Dimensions)...)
+	if in.Table != nil { // causes may never list a dimension's values, as a crawl does
+		w.warn(profile.Misspellings(ctx, in.Table, params.Space.Dimensions)...)
 	}
-	annotated.Cube, annotated.Wording = in, r.Wording
+	annotated.Cube, annotated.Wording = in.Cube, r.Wording
 	annotated.UnnamedSides = w.comparison.Heading() == ""
 	if r.Points {
 		annotated.Points = &causes.Points{Timeline: w.timeline}
 	}
-	in = annotated
 	return &question{
 		name: "causes",
 		plan: func(ctx context.Context, o pipeline.Options) (*pipeline.Plan, error) {
-			return pipeline.PlanCauses(ctx, in, params, o)
+			return pipeline.PlanCauses(ctx, annotated, params, o)
 		},
 		run: func(ctx context.Context, o pipeline.Options) (*cubeio.Cube, error) {
-			return pipeline.Causes(ctx, in, params, o)
+			return pipeline.Causes(ctx, annotated, params, o)
 		},
 	}, nil
 }
 
-// settleColumns chooses the dimensions and the covariates. A table without any category is sliced by its numbers.
+// settleColumns chooses the dimensions and the covariates, and adds any bins to the input.
+// A table without any category is sliced by its numbers.
 func (r CausesRequest) settleColumns(
-	ctx context.Context, w *work, in cube.Cube,
+	ctx context.Context, w *work, in *search.Input,
 ) (a causes.Annotated, space regiontree.Space, err error) {
 	a = causes.Annotated{Unit: r.Unit, Factors: r.Factors, ChosenDimensions: r.Dimensions == nil &&
 		r.GroupingSets == nil}
 	used := usedBy(r.Factors, r.Metric, r.Unit)
 	if a.ChosenDimensions {
-		a.Covariates = search.UnusedNumbers(in, slices.Concat(used, w.measured, []string{r.Test, r.Control}))
+		a.Covariates = search.UnusedNumbers(*in, slices.Concat(used, w.measured, []string{r.Test, r.Control}))
 	}
-	a.Cube, space, err = r.settleSides(ctx, w, in, r.Sides, used...)
+	settled, space, err := r.settle(ctx, w, *in, r.Sides, used...)
 	if errors.Is(err, cube.ErrInput) && len(a.Covariates) > 0 {
 		r.Dimensions = a.Covariates
-		if a.Cube, space, err = r.settleSides(ctx, w, in, r.Sides, used...); err == nil {
+		if settled, space, err = r.settle(ctx, w, *in, r.Sides, used...); err == nil {
 			w.note("No column holds categories, so the dimensions are the numbers: " + figure.List(r.Dimensions, 10))
 		}
 	}
 	a.Covariates = slices.DeleteFunc(slices.Clone(a.Covariates), func(name string) bool {
 		return slices.Contains(space.Dimensions, name)
 	})
+	*in = settled
 	return a, space, err
 }

@@ -58,8 +58,8 @@ func Diff(ctx context.Context, in cube.Cube, request DiffRequest, options Option
 	})}, nil
 }
 
-func (r DiffRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
-	in, err := r.compare(ctx, w, in, &r.Search, nil)
+func (r DiffRequest) prepare(ctx context.Context, w *work, source cube.Cube) (*question, error) {
+	in, err := r.compare(ctx, w, source, r.Search, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -85,10 +85,10 @@ func (r DiffRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*quest
 		model.Minimal = enough.String()
 	}
 	params.Models, params.Thresholds = []ram.Model{model}, append(params.Thresholds, enough)
-	if in, params.Space, err = r.settle(ctx, w, in, r.Test, r.Control, r.Weight); err != nil {
+	if in, params.Space, err = r.settle(ctx, w, in, Sides{}, r.Test, r.Control, r.Weight); err != nil {
 		return nil, err
 	}
-	return crawlQuestion("diff", in, params, summarizeDiff), nil
+	return crawlQuestion("diff", in.Cube, params, summarizeDiff), nil
 }
 
 func summarizeDiff(f *Finding) string {

@@ -61,23 +61,22 @@ func Drivers(ctx context.Context, in cube.Cube, request DriversRequest, options 
 
 const usualSegments = 6
 
-func (r DriversRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
+func (r DriversRequest) prepare(ctx context.Context, w *work, source cube.Cube) (*question, error) {
 	switch {
 	case r.Metric == "":
 		return nil, fault.Inputf(`say what to measure, as in --metric "avg(price)"`)
 	case r.Top < 0 || r.MaxDegree < 0:
 		return nil, fault.Inputf("--top and --max-degree must be at least 1")
 	}
-	in, err := Search{Where: r.Where}.rows(ctx, w, in)
+	in, err := Search{Where: r.Where}.rows(ctx, w, source, "")
 	if err = cmp.Or(err, checkSupport(r.MinSupport)); err != nil {
 		return nil, err
 	}
-	table, about, err := singleRows("drivers", in, r.Wording)
-	if err != nil {
+	if err := cmp.Or(needRows("drivers", in), checkWording(r.Wording)); err != nil {
 		return nil, err
 	}
 	w.review(ctx, in, r.Metric)
-	q, err := drivers.Ask(ctx, table, drivers.Params{
+	q, err := drivers.Ask(ctx, in.Table, drivers.Params{
 		Metric:     r.Metric,
 		Dimensions: r.Dimensions,
 		Top:        cmp.Or(r.Top, usualSegments),
@@ -88,5 +87,6 @@ func (r DriversRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*qu
 		return nil, err
 	}
 	w.note(q.Notes...)
-	return selectionQuestion("drivers", q, about, "Then: split the rows, with up to four more crawls of the parts"), nil
+	then := "Then: split the rows, with up to four more crawls of the parts"
+	return selectionQuestion("drivers", q, in, r.Wording, then), nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/pipeline/internal/experiment"
@@ -98,12 +99,15 @@ func (r ExperimentRequest) check() error {
 
 const usualSlices, equalShare = 5, 0.5
 
-func (r ExperimentRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
-	if err := r.check(); err != nil {
+func (r ExperimentRequest) prepare(ctx context.Context, w *work, source cube.Cube) (*question, error) {
+	if err := cmp.Or(r.check(), checkWording(r.Wording)); err != nil {
 		return nil, err
 	}
 	groups := Sides{Test: r.Test, Control: r.Control, Zone: r.Zone}
-	in, err := groups.compare(ctx, w, in, &r.Search, nil)
+	in, err := groups.compare(ctx, w, source, r.Search, nil)
+	if err == nil {
+		err = needRows("experiment", in)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +119,7 @@ func (r ExperimentRequest) prepare(ctx context.Context, w *work, in cube.Cube) (
 	}
 	if r.Start == "" {
 		params.TestShare = cmp.Or(r.TestShare, equalShare)
-	} else if in, err = r.readStart(ctx, w, in, &params); err != nil {
+	} else if in, err = r.readStart(ctx, w, in.Table, &params); err != nil {
 		return nil, err
 	}
 	space, err := r.space()
@@ -123,7 +127,7 @@ func (r ExperimentRequest) prepare(ctx context.Context, w *work, in cube.Cube) (
 		return nil, err
 	}
 	chosen := len(search.Named(space)) == 0
-	settled, space, err := r.settleSides(ctx, w, in, groups, append(slices.Clip(r.Metrics), r.Unit, r.Time)...)
+	settled, space, err := r.settle(ctx, w, in, groups, append(slices.Clip(r.Metrics), r.Unit, r.Time)...)
 	switch {
 	case errors.Is(err, cube.ErrInput) && chosen:
 		w.note("Only the whole is tested: " + err.Error())
@@ -132,38 +136,34 @@ func (r ExperimentRequest) prepare(ctx context.Context, w *work, in cube.Cube) (
 	default:
 		in, params.Space = settled, space
 	}
-	table, about, err := singleRows("experiment", in, r.Wording)
-	if err != nil {
-		return nil, err
-	}
-	q, err := experiment.Ask(ctx, table, params, chosen)
+	q, err := experiment.Ask(ctx, in.Table, params, chosen)
 	if err != nil {
 		return nil, err
 	}
 	w.note(q.Notes...)
 	then := "Then: test the best slices by unit, with one more crawl for each that responds differently"
-	return selectionQuestion("experiment", q, about, then), nil
+	return selectionQuestion("experiment", q, in, r.Wording, then), nil
 }
 
 // readStart gives the conditions for the rows before the start and after it. A row without a time is in neither.
 func (r *ExperimentRequest) readStart(
-	ctx context.Context, w *work, in cube.Cube, params *experiment.Params,
-) (cube.Cube, error) {
-	in, err := w.withTime(ctx, in, &r.Time)
+	ctx context.Context, w *work, table *sqlstage.Table, params *experiment.Params,
+) (search.Input, error) {
+	table, err := w.withTime(ctx, table, &r.Time)
 	if err != nil {
-		return nil, err
+		return search.Input{}, err
 	}
-	c, err := calendar.New(in.Schema(), r.Time, "", "")
+	c, err := calendar.New(table.Schema(), r.Time, "", "")
 	if err != nil {
-		return nil, err
+		return search.Input{}, err
 	}
 	if c.Kind == cube.KindTimestamp {
 		c.Grain = calendar.Minute
 	}
 	first, _, err := c.Covered(r.Start)
 	if err != nil {
-		return nil, err
+		return search.Input{}, err
 	}
 	params.After, params.Before = c.From(first), "NOT ("+c.From(first)+")"
-	return in, nil
+	return search.InputOf(table), nil
 }

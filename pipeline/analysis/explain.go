@@ -67,8 +67,8 @@ func Explain(ctx context.Context, in cube.Cube, request ExplainRequest, options 
 	return &ExplainFinding{Finding: *f, Whole: typed(whole), Contributors: each(others, typed)}, nil
 }
 
-func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
-	in, err := r.compare(ctx, w, in, &r.Search, &r.Metric)
+func (r ExplainRequest) prepare(ctx context.Context, w *work, source cube.Cube) (*question, error) {
+	in, err := r.compare(ctx, w, source, r.Search, &r.Metric)
 	if err != nil {
 		return nil, err
 	}
@@ -79,10 +79,10 @@ func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*qu
 	if err != nil {
 		return nil, err
 	}
-	if in, params.Space, err = r.settleSides(ctx, w, in, r.Sides, usedBy(r.Factors, r.Metric, r.Entity)...); err != nil {
+	if in, params.Space, err = r.settle(ctx, w, in, r.Sides, usedBy(r.Factors, r.Metric, r.Entity)...); err != nil {
 		return nil, err
 	}
-	q, err := r.crawl(ctx, in, params)
+	q, err := r.crawl(ctx, in.Cube, params)
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (r ExplainRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*qu
 		if err != nil || w.comparison.Missing == "" {
 			return nil, err
 		}
-		return r.crawl(ctx, filled, params)
+		return r.crawl(ctx, filled.Cube, params)
 	}
 	return q, nil
 }
@@ -134,7 +134,7 @@ func (r ExplainRequest) summarize(f *Finding, standIn string) string {
 	if len(others) == len(f.Regions) { // a sparse cube need not have the population
 		return ""
 	}
-	style, _ := figure.ParseStyle(r.ShowAs)
+	style := figure.StyleOf(r.ShowAs)
 	if names := factors.In(f.Cube.Schema()); names != nil {
 		ofWhole := func(signal string) float64 { return f.number(whole, signal) }
 		f.Notes = append(f.Notes, factors.Sentence(names, ofWhole, style))

@@ -12,6 +12,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/input/baskets"
 	"github.com/hocabeam/hocabeam/internal/input/source"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/itemset"
 )
@@ -54,32 +55,40 @@ func Itemsets(ctx context.Context, in cube.Cube, request ItemsetsRequest, option
 	})}, nil
 }
 
-func (r ItemsetsRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*question, error) {
+func (r ItemsetsRequest) prepare(ctx context.Context, w *work, given cube.Cube) (*question, error) {
 	r.KeepRedundant = cmp.Or(r.KeepRedundant, new(true))
 	params, err := r.params("support", "support", pipeline.PopulationNever)
 	if err != nil {
 		return nil, err
 	}
-	if result, ok := in.(*cubeio.Cube); ok {
-		if in, err = source.Transactions(ctx, result, r.Where, r.Weight); err != nil {
+	if result, ok := given.(*cubeio.Cube); ok {
+		if given, err = source.Transactions(ctx, result, r.Where, r.Weight); err != nil {
 			return nil, err
 		}
 		if r.Where = ""; r.Weight != "" {
 			r.Weight = baskets.Weight
 		}
 	}
-	if _, ok := in.(*baskets.Cube); ok && r.Where != "" {
+	if _, ok := given.(*baskets.Cube); ok && r.Where != "" {
 		return nil, fault.Inputf("baskets have no columns for --where to test; name the items to keep with --dims")
 	}
+	isTable := search.InputOf(given).Table != nil
+	if !isTable && r.Transaction != nil {
+		return nil, fault.Inputf("--transaction is for a table of rows, and the input holds transactions already; " +
+			"leave it out")
+	}
+	in, err := r.rows(ctx, w, given, r.Zone)
+	if err != nil {
+		return nil, err
+	}
 	model := itemset.Model{}
-	if table, ok := in.(*sqlstage.Table); ok {
-		if in, model.OneHot, err = r.shape(ctx, w, table); err != nil {
+	if isTable {
+		if given, model.OneHot, err = r.shape(ctx, w, in.Table); err != nil {
 			return nil, err
 		}
-	} else if r.Transaction != nil {
-		return nil, fault.Inputf("--transaction is for a table of rows, and the input holds transactions already; leave it out")
+		in = search.InputOf(given)
 	}
-	if in, params.Space, err = r.settle(ctx, w, in, r.Weight); err != nil {
+	if in, params.Space, err = r.settle(ctx, w, in, Sides{}, r.Weight); err != nil {
 		return nil, err
 	}
 	model.Weight = r.Weight
@@ -88,18 +97,11 @@ func (r ItemsetsRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 		w.note("The table is one-hot: each column is an item. --categorical counts false and 0 as values too.")
 	}
 	params.Models = []ram.Model{model}
-	return crawlQuestion("itemsets", in, params, nil), nil
+	return crawlQuestion("itemsets", in.Cube, params, nil), nil
 }
 
 // shape finds how a table holds its transactions, and makes the request fit the cube that it returns.
 func (r *ItemsetsRequest) shape(ctx context.Context, w *work, table *sqlstage.Table) (in cube.Cube, oneHot bool, err error) {
-	if in, err = w.inZone(ctx, table, r.Zone); err == nil {
-		in, err = r.rows(ctx, w, in)
-	}
-	if err != nil {
-		return nil, false, err
-	}
-	table, r.Where = in.(*sqlstage.Table), ""
 	var items []string
 	if !r.Categorical && r.Transaction == nil {
 		if table, items, err = r.asOneHot(ctx, table); err != nil {

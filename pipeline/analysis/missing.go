@@ -8,23 +8,23 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/missing"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
 // withoutMissing leaves out of both sides the regions that have no values on one, so that like is
 // compared with like. The comparison then says so.
 func (w *work) withoutMissing(
-	ctx context.Context, in cube.Cube, metric string, split Sides, space regiontree.Space,
-) (cube.Cube, error) {
+	ctx context.Context, in search.Input, metric string, split Sides, space regiontree.Space,
+) (search.Input, error) {
 	request := missing.Request{
-		Rows: in, Metric: metric, Dimensions: space.Dimensions, MaxDegree: space.MaxDegree,
+		Rows: in.Rows(), Metric: metric, Dimensions: space.Dimensions, MaxDegree: space.MaxDegree,
 		Sides: sides.Split{Test: split.Test, Control: split.Control}, Faulty: sides.Both[:],
 		Names: [2]string{
 			sides.Test:    cmp.Or(w.comparison.Test, "the test side"),
@@ -37,11 +37,12 @@ func (w *work) withoutMissing(
 		return in, err
 	}
 	if first := found.Gaps[0]; found.IsWhole() {
-		return nil, fault.Inputf("%s has rows, but %s is blank in all of them, so there is nothing to compare; "+
+		return in, fault.Inputf("%s has rows, but %s is blank in all of them, so there is nothing to compare; "+
 			"if a blank means 0, add up coalesce(%[2]s, 0)", request.Names[first.Side], first.Operand)
 	}
-	w.comparison.Missing = describeGaps(found.Gaps, request.Names, results.Labeller(in.Schema(), ""))
-	return regionsql.Without(ctx, in.(*sqlstage.Table), found.Regions())
+	w.comparison.Missing = describeGaps(found.Gaps, request.Names, results.Labeller(in.Table.Schema(), ""))
+	filled, err := regionsql.Without(ctx, in.Table, found.Regions())
+	return search.InputOf(filled), err
 }
 
 func describeGaps(gaps []missing.Gap, names [2]string, label func(cube.Region) string) string {

@@ -53,7 +53,7 @@ func (r ItemsetsRequest) asOneHot(ctx context.Context, table *sqlstage.Table) (_
 
 // hasCategories reports whether some other column would be a dimension, and is more than the name of its row.
 func hasCategories(ctx context.Context, table *sqlstage.Table, used []string) (bool, error) {
-	settled, err := search.Settle(ctx, table, regiontree.Space{}, used, profile.Compared{})
+	settled, err := search.Settle(ctx, search.InputOf(table), regiontree.Space{}, used, profile.Compared{})
 	if errors.Is(err, cube.ErrInput) { // it found none
 		return false, nil
 	}

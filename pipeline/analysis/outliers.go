@@ -119,11 +119,14 @@ func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 }
 
 // settleOrWhole lets a table without any column to slice by be tested as one series.
-func (r *OutliersRequest) settleOrWhole(ctx context.Context, w *work, in cube.Cube) (cube.Cube, regiontree.Space, error) {
+func (r *OutliersRequest) settleOrWhole(
+	ctx context.Context, w *work, source cube.Cube,
+) (cube.Cube, regiontree.Space, error) {
 	space, err := r.space()
-	if err == nil {
-		in, err = r.rowsInZone(ctx, w, in, &r.Time, r.Zone)
+	if err != nil {
+		return nil, space, err
 	}
+	in, err := r.rowsInZone(ctx, w, source, &r.Time, r.Zone)
 	if err != nil {
 		return nil, space, err
 	}
@@ -131,7 +134,7 @@ func (r *OutliersRequest) settleOrWhole(ctx context.Context, w *work, in cube.Cu
 	settled, err := search.Settle(ctx, in, space, used, profile.Compared{Time: r.Time})
 	if errors.Is(err, cube.ErrInput) && len(search.Named(space)) == 0 {
 		w.note("Only the whole is tested: " + err.Error())
-		return in, space, nil
+		return in.Cube, space, nil
 	}
 	w.note(settled.Notes...)
 	return settled.Cube, settled.Space, err

@@ -12,6 +12,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline"
@@ -98,19 +99,13 @@ func (s *outlierSearch) checkSignals() (err error) {
 	return nil
 }
 
-func crawlParams(c crawling.Request) pipeline.CrawlParams {
-	return pipeline.CrawlParams{
-		Space: c.Space, Models: c.Models, Thresholds: c.Thresholds, Top: c.Top, KeepRedundant: c.KeepRedundant, Population: pipeline.PopulationAlways,
-	}
-}
-
 func (s *outlierSearch) plan(ctx context.Context, options pipeline.Options) (*pipeline.Plan, error) {
 	c, err := s.Crawl(s.rows.Schema())
 	if err != nil {
 		return nil, err
 	}
 	c.Top = ram.Top{}
-	plan, err := pipeline.PlanCrawl(ctx, s.rows, crawlParams(c), options)
+	plan, err := pipeline.PlanCrawl(ctx, s.rows, crawling.Params(c, pipeline.PopulationAlways), options)
 	if err != nil {
 		return nil, err
 	}
@@ -120,8 +115,8 @@ func (s *outlierSearch) plan(ctx context.Context, options pipeline.Options) (*pi
 }
 
 func (s *outlierSearch) run(ctx context.Context, options pipeline.Options) (*cubeio.Cube, error) {
-	return runRounds(ctx, options, s.schema, func(ctx context.Context, crawl crawling.Func) (*cubeio.Cube, error) {
-		return s.find(ctx, outliers.Input{Rows: s.rows, Crawl: crawl})
+	return crawling.Store(ctx, options.Output, s.schema, func() (*cubeio.Cube, error) {
+		return s.find(progress.With(ctx, options.Progress), outliers.Input{Rows: s.rows, Crawl: crawler(options)})
 	})
 }
 

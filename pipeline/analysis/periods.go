@@ -24,7 +24,9 @@ type periods struct {
 	w *work
 }
 
-func (s *Sides) comparePeriods(ctx context.Context, w *work, table *sqlstage.Table, metric *string) (cube.Cube, error) {
+func (s *Sides) comparePeriods(
+	ctx context.Context, w *work, table *sqlstage.Table, metric *string,
+) (*sqlstage.Table, error) {
 	in, refined, err := w.withFinerTime(ctx, table, &s.Time)
 	if err == nil {
 		in, err = w.withTime(ctx, in, &s.Time)

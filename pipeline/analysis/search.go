@@ -55,41 +55,40 @@ func (s Search) space() (regiontree.Space, error) {
 	return space, nil
 }
 
-// rows returns the cube with SQL, and with only the rows that count.
-func (s Search) rows(ctx context.Context, w *work, in cube.Cube) (cube.Cube, error) {
-	in, err := w.WithSQL(ctx, in)
-	if err != nil {
-		return nil, err
+// rows returns the rows that count. Their timestamps are on the clock of the zone, if one is named.
+func (s Search) rows(ctx context.Context, w *work, source cube.Cube, zone string) (search.Input, error) {
+	in, err := w.Open(ctx, source)
+	if err == nil && zone != "" {
+		in, err = in.InZone(zone)
 	}
-	if cubekind.IsCellset(in) {
-		w.warn("the input is a stored result, so conditions apply cell by cell, and a cell that its crawl did not list counts as having no rows")
+	if err != nil {
+		return in, err
+	}
+	if cubekind.IsCellset(in.Cube) {
+		w.warn("the input is a stored result, so conditions apply cell by cell, " +
+			"and a cell that its crawl did not list counts as having no rows")
 	}
 	w.review(ctx, in, s.Where)
-	if in, err = w.Filter(ctx, in, s.Where); err != nil {
-		return nil, fmt.Errorf("--where: %w", err)
+	if in, err = in.Where(ctx, s.Where); err != nil {
+		return in, fmt.Errorf("--where: %w", err)
 	}
 	return in, nil
 }
 
-// settle returns the rows that count and the space with its dimensions. The columns that the
-// used formulas and conditions name are not among the default ones.
-func (s Search) settle(ctx context.Context, w *work, in cube.Cube, used ...string) (cube.Cube, regiontree.Space, error) {
-	return s.settleSides(ctx, w, in, Sides{}, used...)
-}
-
-// settleSides also leaves out the columns that only restate the sides.
-func (s Search) settleSides(ctx context.Context, w *work, in cube.Cube, split Sides, used ...string) (cube.Cube, regiontree.Space, error) {
+// settle returns the space with its dimensions, and the rows with any bins. Not among the default dimensions
+// are the columns that the used formulas and conditions name, and those that only restate the sides.
+func (s Search) settle(
+	ctx context.Context, w *work, in search.Input, split Sides, used ...string,
+) (search.Input, regiontree.Space, error) {
 	space, err := s.space()
-	if err == nil {
-		in, err = s.rows(ctx, w, in)
-	}
 	if err != nil {
-		return nil, space, err
+		return in, space, err
 	}
 	compared := profile.Compared{Sides: sides.Split{Test: split.Test, Control: split.Control}, Paired: w.measured != nil}
-	settled, err := search.Settle(ctx, in, space, slices.Concat(used, w.measured, []string{split.Test, split.Control}), compared)
+	used = slices.Concat(used, w.measured, []string{split.Test, split.Control})
+	settled, err := search.Settle(ctx, in, space, used, compared)
 	w.note(settled.Notes...)
-	return settled.Cube, settled.Space, err
+	return settled.Input, settled.Space, err
 }
 
 func checkSupport(share float64) error {

@@ -2,16 +2,15 @@ package analysis
 
 import (
 	"context"
-	"errors"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 )
 
 // selection is a search that crawls a table in rounds, and picks its regions in this process.
@@ -23,14 +22,14 @@ type selection interface {
 }
 
 // selectionQuestion runs a selection. Then says, for a plan, what follows the first crawl.
-func selectionQuestion(name string, s selection, about cubeio.About, then string) *question {
+func selectionQuestion(name string, s selection, in search.Input, wording cubeio.Wording, then string) *question {
 	return &question{
 		name: name,
 		plan: func(ctx context.Context, options pipeline.Options) (*pipeline.Plan, error) {
 			plan := &pipeline.Plan{}
 			rows, request, err := s.FirstCrawl(ctx)
 			if err == nil && rows != nil {
-				plan, err = pipeline.PlanCrawl(ctx, rows, crawlParams(request), options)
+				plan, err = pipeline.PlanCrawl(ctx, rows, crawling.Params(request, pipeline.PopulationAlways), options)
 			}
 			if err != nil {
 				return nil, err
@@ -39,46 +38,28 @@ func selectionQuestion(name string, s selection, about cubeio.About, then string
 			return plan, nil
 		},
 		run: func(ctx context.Context, options pipeline.Options) (*cubeio.Cube, error) {
-			about.Comparison = options.Comparison
-			return runRounds(ctx, options, s.Schema(),
-				func(ctx context.Context, crawl crawling.Func) (*cubeio.Cube, error) {
-					return s.Find(ctx, about, crawl)
-				})
+			about := cubekind.About(in.Cube)
+			about.Comparison, about.Wording = options.Comparison, wording
+			return crawling.Store(ctx, options.Output, s.Schema(), func() (*cubeio.Cube, error) {
+				return s.Find(progress.With(ctx, options.Progress), about, crawler(options))
+			})
 		},
 	}
 }
 
-// runRounds lets a search crawl as often as it needs. It claims the output first, so that a refusal comes
-// before any work.
-func runRounds(
-	ctx context.Context, options pipeline.Options, schema cube.Schema,
-	find func(context.Context, crawling.Func) (*cubeio.Cube, error),
-) (_ *cubeio.Cube, err error) {
-	var draft *cubeio.Draft
-	if options.Output != "" {
-		if draft, err = cubeio.NewDraft(ctx, options.Output, schema); err != nil {
-			return nil, err
-		}
-		defer func() { err = errors.Join(err, draft.Close()) }()
-	}
+// crawler runs the crawls of a search, and keeps their results in memory.
+func crawler(options pipeline.Options) crawling.Func {
 	options.Output = ""
-	crawl := func(ctx context.Context, rows cube.Cube, c crawling.Request) (*cubeio.Cube, error) {
-		return pipeline.Crawl(ctx, rows, crawlParams(c), options)
+	return func(ctx context.Context, rows cube.Cube, request crawling.Request) (*cubeio.Cube, error) {
+		return pipeline.Crawl(ctx, rows, crawling.Params(request, pipeline.PopulationAlways), options)
 	}
-	result, err := find(progress.With(ctx, options.Progress), crawl)
-	if err != nil || draft == nil {
-		return result, err
-	}
-	return draft.CommitCells(ctx, result, result.About())
 }
 
-// singleRows returns the cube as a table of rows, and the start of a result's description.
-func singleRows(analysis string, in cube.Cube, wording cubeio.Wording) (*sqlstage.Table, cubeio.About, error) {
-	table, ok := cubekind.BaseTable(in)
-	if !ok {
-		return nil, cubeio.About{}, fault.Inputf("%s needs a table of rows, and the cells of a result overlap; "+
+// needRows refuses a cube that is no table of single rows.
+func needRows(analysis string, in search.Input) error {
+	if in.Rows() == nil {
+		return fault.Inputf("%s needs a table of rows, and the cells of a result overlap; "+
 			"give it the table that the result was made from", analysis)
 	}
-	source := table.Source()
-	return table, cubeio.About{Source: source.Name, Warnings: source.Warnings, Wording: wording}, checkWording(wording)
+	return nil
 }

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 )
 
 // Sides are the two sets of rows that an analysis compares. They are given in one of three ways:
@@ -45,44 +45,44 @@ func (s *Sides) check() error {
 	return nil
 }
 
-// compare turns the sides into Test and Control, and returns the rows that these conditions are
-// for. It takes over the search's Where. The metric is nil for an analysis that has none.
-func (s *Sides) compare(ctx context.Context, w *work, in cube.Cube, search *Search, metric *string) (_ cube.Cube, err error) {
+// compare turns the sides into Test and Control, and returns the search's rows that these conditions are
+// for. The metric is nil for an analysis that has none.
+func (s *Sides) compare(
+	ctx context.Context, w *work, source cube.Cube, within Search, metric *string,
+) (in search.Input, err error) {
 	if err := s.check(); err != nil {
-		return nil, err
+		return in, err
 	}
-	if in, err = w.inZone(ctx, in, s.Zone); err == nil {
-		in, err = search.rows(ctx, w, in)
+	if in, err = within.rows(ctx, w, source, s.Zone); err != nil {
+		return in, err
 	}
-	if err != nil {
-		return nil, err
-	}
-	table, isTable := in.(*sqlstage.Table)
+	table := in.Table
 	switch {
 	case s.Test != "" && strings.TrimSpace(s.Control) == "":
 		w.comparison.Description = comparing("the rows where "+s.Test, "all other rows")
 	case s.Test != "":
 		w.comparison.Description = comparing("the rows where "+s.Test, "those where "+s.Control)
-	case !isTable:
-		return nil, fault.Inputf("periods and columns are compared in a table; for this input, use --test and --control")
+	case table == nil:
+		return in, fault.Inputf("periods and columns are compared in a table; for this input, use --test and --control")
 	case s.Period != "":
-		in, err = s.comparePeriods(ctx, w, table, metric)
+		table, err = s.comparePeriods(ctx, w, table, metric)
+		in = search.InputOf(table)
 	default:
-		in, err = s.compareColumns(ctx, w, table, metric)
+		table, err = s.compareColumns(ctx, w, table, metric)
+		in = search.InputOf(table)
 	}
 	switch {
 	case err != nil:
-		return nil, err
+		return in, err
 	case metric != nil && strings.TrimSpace(*metric) == "":
-		return nil, fault.Inputf(`say what to measure, as in --metric "sum(revenue)"`)
+		return in, fault.Inputf(`say what to measure, as in --metric "sum(revenue)"`)
 	case metric != nil:
 		w.review(ctx, in, *metric)
 	}
 	w.review(ctx, in, s.Test, s.Control)
-	if strings.TrimSpace(search.Where) != "" {
-		w.comparison.Description += " Both sides have only the rows where " + search.Where + "."
+	if strings.TrimSpace(within.Where) != "" {
+		w.comparison.Description += " Both sides have only the rows where " + within.Where + "."
 	}
-	search.Where = ""
 	return in, nil
 }
 
@@ -90,21 +90,9 @@ func comparing(test, control string) string {
 	return "Comparing " + test + " (test) with " + control + " (control)."
 }
 
-// inZone puts a table's timestamps on the clock of a time zone.
-func (w *work) inZone(ctx context.Context, in cube.Cube, zone string) (cube.Cube, error) {
-	if zone == "" {
-		return in, nil
-	}
-	in, err := w.WithSQL(ctx, in)
-	if table, ok := in.(*sqlstage.Table); ok && err == nil {
-		return table.InZone(zone)
-	}
-	return in, err
-}
-
 // review warns at once of what the user's SQL means, as that is often why a side then proves empty.
-func (w *work) review(ctx context.Context, in cube.Cube, expressions ...string) {
-	if table, ok := in.(*sqlstage.Table); ok {
-		w.warn(table.Review(ctx, expressions...)...)
+func (w *work) review(ctx context.Context, in search.Input, expressions ...string) {
+	if in.Table != nil {
+		w.warn(in.Table.Review(ctx, expressions...)...)
 	}
 }

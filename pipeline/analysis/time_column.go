@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 )
 
 var isoDate = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
@@ -20,21 +21,20 @@ var isoDate = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
 // withTime makes dates of a time column that is text, such as Mar 2024, 2024-03 or Q1 2024. Each
 // becomes the first day of its period. Columns such as year,month become one, which then
 // is the time. Any other column or expression is left as it is.
-func (w *work) withTime(ctx context.Context, in cube.Cube, name *string) (cube.Cube, error) {
-	table, isTable := in.(*sqlstage.Table)
-	column, unknown := in.Schema().Dimension(*name)
-	if parts := partsIn(in.Schema(), *name); unknown != nil && isTable && parts != nil {
+func (w *work) withTime(ctx context.Context, table *sqlstage.Table, name *string) (*sqlstage.Table, error) {
+	column, unknown := table.Schema().Dimension(*name)
+	if parts := partsIn(table.Schema(), *name); unknown != nil && parts != nil {
 		w.measured = append(w.measured, parts...)
 		return withJoinedTime(ctx, table, parts, name)
 	}
-	if isText := unknown == nil && column.Kind == cube.KindText; !isTable || !isText {
-		return in, nil
+	if isText := unknown == nil && column.Kind == cube.KindText; !isText {
+		return table, nil
 	}
 	const mostValues = 2000
 	quoted := formula.QuoteName(column.Name)
 	values, err := regionsql.Select(ctx, table, []string{quoted}, fmt.Sprintf("WHERE %s IS NOT NULL GROUP BY 1 ORDER BY 1 LIMIT %d", quoted, mostValues+1))
 	if err != nil || len(values) == 0 {
-		return in, err
+		return table, err
 	}
 	cases, allISO := "CASE "+quoted, true
 	for _, row := range values {
@@ -62,19 +62,19 @@ func notATime(table *sqlstage.Table, column, value string) error {
 }
 
 // rowsInZone is [Search.rows] for an analysis that cuts the periods itself, and so wants the times back in UTC.
-func (s Search) rowsInZone(ctx context.Context, w *work, in cube.Cube, timeColumn *string, zone string) (cube.Cube, error) {
+func (s Search) rowsInZone(
+	ctx context.Context, w *work, source cube.Cube, timeColumn *string, zone string,
+) (search.Input, error) {
 	if s.Where == "" {
 		zone = ""
 	}
-	in, err := w.inZone(ctx, in, zone)
-	if err == nil {
-		in, err = s.rows(ctx, w, in)
+	in, err := s.rows(ctx, w, source, zone)
+	if err == nil && zone != "" {
+		in, err = in.InZone("")
 	}
-	if table, ok := in.(*sqlstage.Table); ok && err == nil && zone != "" {
-		in, err = table.InZone("")
+	if err != nil || in.Table == nil {
+		return in, err
 	}
-	if err != nil {
-		return nil, err
-	}
-	return w.withTime(ctx, in, timeColumn)
+	table, err := w.withTime(ctx, in.Table, timeColumn)
+	return search.InputOf(table), err
 }

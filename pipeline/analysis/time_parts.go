@@ -32,7 +32,7 @@ func partsIn(schema cube.Schema, text string) (parts []string) {
 
 // withFinerTime joins a column of years with the months, weeks or quarters beside it, as only they
 // show that a year is not over. It does so only if each year keeps all its rows.
-func (w *work) withFinerTime(ctx context.Context, table *sqlstage.Table, name *string) (cube.Cube, bool, error) {
+func (w *work) withFinerTime(ctx context.Context, table *sqlstage.Table, name *string) (*sqlstage.Table, bool, error) {
 	year, unknown := table.Schema().Dimension(*name)
 	if isYears := unknown == nil && year.Kind == cube.KindInt; !isYears || table.IsCellset() {
 		return table, false, nil
@@ -53,7 +53,7 @@ func (w *work) withFinerTime(ctx context.Context, table *sqlstage.Table, name *s
 }
 
 // withJoinedTime adds a column of dates that is made of the parts, and sets name to it.
-func withJoinedTime(ctx context.Context, table *sqlstage.Table, parts []string, name *string) (cube.Cube, error) {
+func withJoinedTime(ctx context.Context, table *sqlstage.Table, parts []string, name *string) (*sqlstage.Table, error) {
 	quoted := make([]string, len(parts))
 	for i, part := range parts {
 		quoted[i] = formula.QuoteName(part)

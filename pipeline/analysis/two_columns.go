@@ -20,7 +20,9 @@ import (
 const sideColumn = "hocabeam_is_test"
 
 // compareColumns has each row once for each side. On the control side, the test columns hold the control columns' values.
-func (s *Sides) compareColumns(ctx context.Context, w *work, table *sqlstage.Table, metric *string) (cube.Cube, error) {
+func (s *Sides) compareColumns(
+	ctx context.Context, w *work, table *sqlstage.Table, metric *string,
+) (*sqlstage.Table, error) {
 	if table.IsCellset() {
 		return nil, fault.Inputf("two columns are compared in a table of rows, and this is a stored result; query it with hocabeam sql")
 	}

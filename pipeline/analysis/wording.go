@@ -7,7 +7,7 @@ import (
 )
 
 func checkWording(w cubeio.Wording) error {
-	if _, ok := figure.ParseStyle(w.ShowAs); !ok {
+	if !figure.IsStyle(w.ShowAs) {
 		return fault.Inputf("a metric cannot be shown as %q; choose number, percent, or a currency such as $ or EUR",
 			w.ShowAs)
 	}

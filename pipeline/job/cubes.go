@@ -155,7 +155,7 @@ func (e *execution) settleSpace(ctx context.Context, in value, spec spaceSpec, u
 	if spec.MaxDegree == nil && in.isResult() {
 		space.MaxDegree = 0 // every stored cell is reached
 	}
-	settled, err := search.Settle(ctx, in.Cube, space, used, profile.Compared{})
+	settled, err := search.Settle(ctx, search.InputOf(in.Cube), space, used, profile.Compared{})
 	if !e.rehearsal {
 		tell(e.Note, settled.Notes...)
 	}
@@ -164,10 +164,13 @@ func (e *execution) settleSpace(ctx context.Context, in value, spec spaceSpec, u
 
 // usualDimensions returns those that a step uses unless it names its own; nil leaves the choice to the data.
 func (v value) usualDimensions() []string {
-	if _, isTable := v.Cube.(*sqlstage.Table); isTable && v.standIn && v.dimensions == nil { // there are no rows yet to choose by
+	if v.table() != nil && v.standIn && v.dimensions == nil { // there are no rows yet to choose by
 		return v.Schema().DimensionNames()
 	}
 	return v.dimensions
 }
+
+// table is nil unless the cube takes SQL.
+func (v value) table() *sqlstage.Table { return search.InputOf(v.Cube).Table }
 
 func (v value) isResult() bool { return cubekind.IsCellset(v.Cube) }

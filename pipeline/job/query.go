@@ -22,6 +22,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/store/dbserver"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
 	"github.com/hocabeam/hocabeam/internal/store/textfile"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 )
 
 // Query runs one SELECT statement in DuckDB. A path in its FROM clause is read as any input is,
@@ -155,8 +156,8 @@ func (q *query) addCube(ctx context.Context, name string, c cube.Cube) (err erro
 		_, err := q.db.AddCellset(ctx, name, cells)
 		return err
 	}
-	table, ok := c.(*sqlstage.Table)
-	if !ok {
+	table := search.InputOf(c).Table
+	if table == nil {
 		return fault.Inputf("%s has no rows for SQL to read; crawl it first, or if it is a join, make it global", name)
 	}
 	rows := "SELECT * FROM " + table.WithNamedTotals(q.text).Source().From

@@ -21,7 +21,7 @@ func (q *query) addServer(ctx context.Context, url string) error {
 	if err != nil {
 		return err
 	}
-	table := in.Cube.(*sqlstage.Table)
+	table := in.table()
 	quote := table.Engine().Dialect().QuoteName
 	others, err := q.hasNode(ctx, "(v ->> 'type') = 'TABLE_FUNCTION' OR (v ->> 'type') = 'BASE_TABLE' AND (v ->> 'table_name') <> "+table.Engine().Dialect().QuoteString(url))
 	if err != nil {
@@ -41,8 +41,8 @@ func (q *query) addServer(ctx context.Context, url string) error {
 // addValue adds a cube or a step's result. Of a server's relation it takes the columns that the query may use.
 // A rehearsal fetches nothing, and has them all, to suggest one for a name that is misspelt.
 func (q *query) addValue(ctx context.Context, name string, in value) error {
-	table, isTable := in.Cube.(*sqlstage.Table)
-	if !isTable || !in.onServer || q.rehearsal {
+	table := in.table()
+	if table == nil || !in.onServer || q.rehearsal {
 		return q.addCube(ctx, name, in.Cube)
 	}
 	used, err := q.columnsUsed(ctx, table.Schema().DimensionNames())

@@ -11,7 +11,6 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/bigquery"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline"
@@ -131,7 +130,7 @@ func (j *Job) Run(ctx context.Context, options Options) (_ *Result, err error) {
 			tell(e.Warn, result.About().Warnings...)
 		}
 	}
-	if table, ok := last.Cube.(*sqlstage.Table); ok {
+	if table := last.table(); table != nil {
 		rows, err := table.Engine().Query(ctx, "SELECT * FROM "+table.Source().From)
 		return &Result{Rows: rows}, err
 	}

@@ -17,16 +17,16 @@ type Style struct {
 	Currency string
 }
 
-// ParseStyle reads number, percent, or a currency's sign or code.
-func ParseStyle(text string) (style Style, ok bool) {
-	switch text {
-	case "", "number":
-		return Style{}, true
-	case "percent", "%":
-		return Style{Percent: true}, true
+// StyleOf reads a name that [IsStyle] accepts. Any other, as from a later release's result, is a plain number.
+func StyleOf(name string) Style {
+	if currency.MatchString(name) {
+		return Style{Currency: name}
 	}
-	return Style{Currency: text}, currency.MatchString(text)
+	return Style{Percent: name == "percent" || name == "%"}
 }
+
+// IsStyle reports whether a name is number, percent, a currency's sign or code, or empty.
+func IsStyle(name string) bool { return name == "" || name == "number" || StyleOf(name) != Style{} }
 
 var currency = regexp.MustCompile(`^([A-Z]{3}|[A-Z]{0,2}\p{Sc})$`)
 

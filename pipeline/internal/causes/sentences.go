@@ -29,7 +29,7 @@ type telling struct {
 // describe returns the verdict, and the notes. The first of these is the answer: a headline, and a line
 // for each finding.
 func (q *query) describe(a *answer, parts []part) (verdict string, notes []string) {
-	style, _ := figure.ParseStyle(q.wording(a).ShowAs)
+	style := figure.StyleOf(q.wording(a).ShowAs)
 	t := telling{q, a, style}
 	whole := a.accounts.Whole
 	if q.standIn.Name != "" {
@@ -95,7 +95,7 @@ func (t telling) headline() string {
 		test = whole.Control
 	}
 	if s := t.standIn; s.Name != "" {
-		own, _ := figure.ParseStyle(t.said.Wording.ShowAs)
+		own := figure.StyleOf(t.said.Wording.ShowAs)
 		percentiles := own.Movement(s.Percentile[leafmodel.Control], s.Percentile[leafmodel.Test])
 		metric = fmt.Sprintf("%s %s. The %s", metric, percentiles, s.Name)
 	}

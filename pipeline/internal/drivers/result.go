@@ -87,7 +87,7 @@ func (q *Question) result(t *tree, about cubeio.About) (_ *cubeio.Cube, err erro
 }
 
 func (q *Question) summary(t *tree, explained float64, wording cubeio.Wording) string {
-	style, _ := figure.ParseStyle(wording.ShowAs)
+	style := figure.StyleOf(wording.ShowAs)
 	segments, rest := t.segments()
 	whole := t.root.moments
 	headline := fmt.Sprintf("%s is %s over %s. ",

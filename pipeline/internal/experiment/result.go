@@ -77,9 +77,6 @@ func (q *Question) Find(ctx context.Context, about cubeio.About, crawl crawling.
 		about.Wording.ShowAs = "percent"
 	}
 	schema := q.Schema()
-	ranges := slices.DeleteFunc(slices.Clone(q.Space.Dimensions), func(name string) bool {
-		return q.table.Label(name) == ""
-	})
 	var cells []cube.Cell
 	add := func(o *outcome, region cube.Region, figures map[string]float64) {
 		cell := cube.Cell{Region: region.With(schema.Dimensions[0].Name, cube.Text(o.formula))}
@@ -90,7 +87,8 @@ func (q *Question) Find(ctx context.Context, about cubeio.About, crawl crawling.
 				cell.Measures[i] = cube.Float(x)
 			}
 		}
-		cells, about.Conditions[cell.Region.String()] = append(cells, cell), results.Condition(region, ranges)
+		cells = append(cells, cell)
+		about.Conditions[cell.Region.String()] = results.Condition(region, about.Ranges)
 	}
 	for _, o := range outcomes {
 		add(o, nil, q.figures(o.whole))
@@ -135,7 +133,7 @@ func (q *Question) summary(outcomes []*outcome, units [2]float64, wording cubeio
 		if i == 0 {
 			name, shown = cmp.Or(wording.MetricName, name), wording
 		}
-		style, _ := figure.ParseStyle(shown.ShowAs)
+		style := figure.StyleOf(shown.ShowAs)
 		style.Percent = style.Percent || shown.ShowAs == "" && o.proportion
 		lines = append(lines, name+" "+q.tellEffect(q.figures(o.whole), style))
 		for j, s := range o.slices {

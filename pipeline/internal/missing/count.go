@@ -13,13 +13,13 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
-	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 )
 
-// Request says where to look. Only a base table has blanks.
+// Request says where to look.
 type Request struct {
-	Rows       cube.Cube
+	// Rows is nil for a cube that is no base table, and so has no blanks.
+	Rows       *sqlstage.Table
 	Metric     string
 	Dimensions []string
 	// MaxDegree is that of the search, or 0 for no limit.
@@ -40,11 +40,10 @@ var choice = regexp.MustCompile(`(?i)\bcase\s|\b(if|nullif)\s*\(`)
 // operands returns the sums that take a blank for 0. An average does not, and a choice such as CASE
 // makes blanks on purpose. A mistake in the metric is left for the analysis to report.
 func (r Request) operands() (sums []formula.Aggregate) {
-	table, ok := cubekind.BaseTable(r.Rows)
-	if !ok {
+	if r.Rows == nil {
 		return nil
 	}
-	f, err := formula.Parse(r.Metric, table.Schema())
+	f, err := formula.Parse(r.Metric, r.Rows.Schema())
 	if err != nil {
 		return nil
 	}
@@ -56,8 +55,6 @@ func (r Request) operands() (sums []formula.Aggregate) {
 	}
 	return sums
 }
-
-func (r Request) table() *sqlstage.Table { return r.Rows.(*sqlstage.Table) }
 
 // counters returns the SQL of an operand's [counts].
 func (r Request) counters(operand formula.Aggregate) (sql []string) {
@@ -88,7 +85,7 @@ func (r Request) countAll(ctx context.Context, operands []formula.Aggregate) (al
 	for _, operand := range operands {
 		selected = append(selected, r.counters(operand)...)
 	}
-	rows, err := regionsql.Select(ctx, r.table(), selected, r.scope())
+	rows, err := regionsql.Select(ctx, r.Rows, selected, r.scope())
 	if err != nil {
 		return nil, err
 	}
@@ -126,7 +123,7 @@ func (r Request) gapsOf(
 // returns the regions by grouping set.
 func (r Request) blankRegions(ctx context.Context, operand formula.Aggregate) (map[string][]blankRegion, error) {
 	c := r.counters(operand)
-	cells, err := regionsql.Group(ctx, r.table(), regionsql.Grouping{
+	cells, err := regionsql.Group(ctx, r.Rows, regionsql.Grouping{
 		Dimensions: r.Dimensions,
 		Together:   len(r.Dimensions) <= cmp.Or(r.MaxDegree, len(r.Dimensions)),
 		Measures:   c,

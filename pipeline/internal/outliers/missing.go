@@ -7,10 +7,10 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/pipeline/internal/missing"
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 )
@@ -22,8 +22,9 @@ func (s *search) setMissingAside(ctx context.Context) (missing.Found, error) {
 	if err != nil {
 		return missing.Found{}, err
 	}
+	table, _ := cubekind.BaseTable(s.Rows)
 	found, err := missing.Find(ctx, missing.Request{
-		Rows: s.Rows, Metric: s.Model.Metric, Dimensions: s.Space.Dimensions, MaxDegree: s.Space.MaxDegree,
+		Rows: table, Metric: s.Model.Metric, Dimensions: s.Space.Dimensions, MaxDegree: s.Space.MaxDegree,
 		Sides:  sides.Split{Test: p.Between(p.Tested, p.Last), Control: p.Between(p.First, p.Tested-1)},
 		Faulty: []sides.Side{sides.Test},
 		Names:  [2]string{sides.Test: "what is tested", sides.Control: "the window"},
@@ -33,7 +34,7 @@ func (s *search) setMissingAside(ctx context.Context) (missing.Found, error) {
 		s.Facts.Filled = append(s.Facts.Filled, "count("+operand+")")
 	}
 	if err == nil && len(found.Gaps) > 0 && !found.IsWhole() {
-		s.Rows, err = regionsql.Without(ctx, s.Rows.(*sqlstage.Table), found.Regions())
+		s.Rows, err = regionsql.Without(ctx, table, found.Regions())
 	}
 	return found, err
 }

@@ -51,8 +51,7 @@ func (s *search) sentence(i *incident, regions []*region, holiday cube.Value) st
 }
 
 func (s *search) style() figure.Style {
-	style, _ := figure.ParseStyle(s.Wording.ShowAs)
-	return style
+	return figure.StyleOf(s.Wording.ShowAs)
 }
 
 // addsUp reports whether the regions' effects add up to the whole's.

@@ -4,71 +4,26 @@ package search
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/intent"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/input/dimensions"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
-	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
 // UsualDegree is the most dimensions in a region, unless the user says otherwise or lists the grouping sets.
 const UsualDegree = 3
 
-// Tables keeps the tables that were opened on cellsets, until it is closed.
-type Tables struct{ open []*sqlstage.Table }
-
-// Close closes them.
-func (t *Tables) Close() (err error) {
-	for _, table := range t.open {
-		err = errors.Join(err, table.Close())
-	}
-	t.open = nil
-	return err
-}
-
-// WithSQL returns a cellset as a table that takes SQL, and any other cube as it is.
-func (t *Tables) WithSQL(ctx context.Context, in cube.Cube) (cube.Cube, error) {
-	cells, ok := in.(cube.Cellset)
-	if !ok {
-		return in, nil
-	}
-	table, err := duckdb.OpenCellset(ctx, cells)
-	if err != nil {
-		return nil, err
-	}
-	t.open = append(t.open, table)
-	return table, nil
-}
-
-// Filter returns the rows or cells of a cube that meet a SQL condition.
-func (t *Tables) Filter(ctx context.Context, in cube.Cube, where string) (cube.Cube, error) {
-	if where == "" {
-		return in, nil
-	}
-	in, err := t.WithSQL(ctx, in)
-	if err != nil {
-		return nil, err
-	}
-	table, ok := in.(*sqlstage.Table)
-	if !ok {
-		return nil, fault.Inputf("where applies to tables and results; put it on the sides of a local join, or make the join global")
-	}
-	return table.Define(ctx, sqlstage.Definition{Where: where})
-}
-
 // Settled is a space with its dimensions, and the cube that has any bins for them.
 type Settled struct {
-	Cube  cube.Cube
+	Input
 	Space regiontree.Space
 	Notes []string
 }
@@ -80,25 +35,27 @@ func Named(space regiontree.Space) []string {
 
 // Settle gives a space its dimensions. The columns that the used formulas and conditions name
 // are not among the default ones, nor are those that only restate what is compared.
-func Settle(ctx context.Context, in cube.Cube, space regiontree.Space, used []string, compared profile.Compared) (Settled, error) {
+func Settle(
+	ctx context.Context, in Input, space regiontree.Space, used []string, compared profile.Compared,
+) (Settled, error) {
 	named := Named(space)
-	switch table, isTable := in.(*sqlstage.Table); {
+	switch table := in.Table; {
 	case space.GroupingSets != nil && len(named) == 0:
-	case isTable:
-		for _, measure := range in.Schema().Measures {
+	case table != nil:
+		for _, measure := range table.Schema().Measures {
 			used = append(used, measure.Formula)
 		}
 		used = append(used, table.Source().Aside...)
 		for _, text := range used { // a dotted name or a year may stand without its quotes
-			used = append(used, intent.Columns(text, in.Schema().Dimensions)...)
+			used = append(used, intent.Columns(text, table.Schema().Dimensions)...)
 		}
 		choice, err := dimensions.Choose(ctx, table, named, used, compared)
 		space.Dimensions = choice.Names
-		return Settled{choice.Table, space, choice.Notes}, err
+		return Settled{InputOf(choice.Table), space, choice.Notes}, err
 	case len(named) == 0:
-		space.Dimensions = OwnDimensions(in)
+		space.Dimensions = OwnDimensions(in.Cube)
 	}
-	return Settled{Cube: in, Space: space}, nil
+	return Settled{Input: in, Space: space}, nil
 }
 
 // OwnDimensions leaves out those of a result that only its regions' own tables have.
@@ -124,9 +81,9 @@ func Unused(table *sqlstage.Table, used []string) []cube.Column {
 }
 
 // UnusedNumbers names those of them that are numbers, if the cube is a base table.
-func UnusedNumbers(in cube.Cube, used []string) (names []string) {
-	table, ok := cubekind.BaseTable(in)
-	if !ok {
+func UnusedNumbers(in Input, used []string) (names []string) {
+	table := in.Rows()
+	if table == nil {
 		return nil
 	}
 	for _, column := range Unused(table, used) {
