@@ -8,7 +8,6 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
-	"github.com/hocabeam/hocabeam/internal/stats/pick"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 	"github.com/hocabeam/hocabeam/ram"
@@ -119,7 +118,7 @@ func (m *Monitor) describe(about cubeio.About, digest string) cubeio.About {
 		Ignore  []Ignore          `json:"ignore,omitempty"`
 		Space   regiontree.Space  `json:"space"`
 		Digest  string            `json:"digest,omitempty"`
-	}{m.Settings, metrics, m.modelConfigs(), m.Ignore, m.Space, digest})
+	}{m.Settings, metrics, m.configs, m.Ignore, m.Space, digest})
 	return about
 }
 
@@ -146,20 +145,6 @@ func (m *Monitor) cellsOf(ctx context.Context, stored *cubeio.Cube) ([]cube.Cell
 		}
 	}
 	return cells, err
-}
-
-// coarsest makes incidents of the alerts that lie within no other.
-func coarsest(schema cube.Schema, alerts []cube.Cell, summary func(cube.Cell) string) []cubeio.Incident {
-	incidents := []cubeio.Incident{}
-	regions := make([]cube.Region, len(alerts))
-	for i, alert := range alerts {
-		regions[i] = alert.Region
-	}
-	for _, group := range pick.Coarsest(regions) {
-		alert := alerts[group.Position]
-		incidents = append(incidents, outliers.NewIncident(schema, alert, group.Members, summary(alert)))
-	}
-	return incidents
 }
 
 // alertsOf puts the alerts and the incidents of some monitored periods into one cube.

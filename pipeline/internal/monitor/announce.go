@@ -56,7 +56,7 @@ func (m *Monitor) announce(ctx context.Context, period int64) error {
 	var opened []notify.Incident
 	for _, incident := range about.Incidents {
 		s := m.subjectOfIncident(incident)
-		if !slices.ContainsFunc(m.state.Incidents, func(open history.OpenIncident) bool { return m.subjectOfOpen(open).covers(s) }) {
+		if !slices.ContainsFunc(m.state.Incidents, func(open history.OpenIncident) bool { return m.track(open).covers(s) }) {
 			open := m.newOpen(period, incident)
 			m.state.Incidents, opened = append(m.state.Incidents, open), append(opened, m.opening(open, incident))
 		}
@@ -72,16 +72,28 @@ func (m *Monitor) announce(ctx context.Context, period int64) error {
 	return nil
 }
 
-// subjectOfOpen matches no other subject if the job has lost one of the region's dimensions.
-func (m *Monitor) subjectOfOpen(open history.OpenIncident) subject {
-	region, err := cube.ParseRegion(open.Region, m.schema)
-	if _, metric := m.splitMetric(region); err != nil || metric < 0 {
-		return subject{direction: lost}
-	}
-	return subject{region, open.Direction}
+// tracked is an open incident in the terms of today's job.
+type tracked struct {
+	history.OpenIncident
+	subject
+	// place is the subject's region without the metric.
+	place  cube.Region
+	metric int
 }
 
+// lost is the direction of an incident whose metric, or one of whose dimensions, the job no longer has.
+// It matches no other.
 const lost = "lost"
+
+func (m *Monitor) track(open history.OpenIncident) tracked {
+	region, err := cube.ParseRegion(open.Region, m.schema)
+	t := tracked{OpenIncident: open, subject: subject{region, open.Direction}}
+	if _, metric := m.splitMetric(region); err != nil || metric < 0 {
+		t.subject = subject{direction: lost}
+	}
+	t.place, t.metric = m.splitMetric(t.region)
+	return t
+}
 
 // identity tells this monitor's messages from another's.
 func (m *Monitor) identity() string {
@@ -92,20 +104,21 @@ func (m *Monitor) identity() string {
 func (m *Monitor) newOpen(period int64, incident cubeio.Incident) history.OpenIncident {
 	s, key := m.subjectOfIncident(incident), m.layout.Key(period)
 	open := history.OpenIncident{ID: digest(m.identity(), s.region.String(), s.direction, key), Region: s.region.String(), Direction: s.direction, First: key, Last: key}
-	if figures := []cube.Value{incident.Signals["actual"], incident.Signals["expected"]}; finite(figures, 0) != nil && finite(figures, 1) != nil {
-		open.Actual, open.Expected = figures[0].Float(), figures[1].Float()
+	actual, expected := finite(incident.Signals["actual"]), finite(incident.Signals["expected"])
+	if actual != nil && expected != nil {
+		open.Actual, open.Expected = *actual, *expected
 	}
 	return open
 }
 
 func (m *Monitor) opening(open history.OpenIncident, incident cubeio.Incident) notify.Incident {
-	item := m.item(open, incident.Signals)
+	item := m.item(m.track(open), incident.Signals)
 	item.Summary = strings.TrimPrefix(incident.Summary, item.Since+": ")
 	var details []string
-	if figures := []cube.Value{incident.Signals["lower"], incident.Signals["upper"], incident.Signals["q_value"]}; len(m.Metrics) > 0 && finite(figures, 0) != nil && finite(figures, 2) != nil {
+	lower, upper, q := incident.Signals["lower"], incident.Signals["upper"], incident.Signals["q_value"]
+	if len(m.Metrics) > 0 && finite(lower) != nil && finite(q) != nil {
 		details = append(details, fmt.Sprintf("The usual range is %s to %s, and q is %s.",
-			figure.Style{}.Level(figures[0].Float()), figure.Style{}.Level(figures[1].Float()),
-			figure.Number(figures[2].Float())))
+			figure.Style{}.Level(lower.Float()), figure.Style{}.Level(upper.Float()), figure.Number(q.Float())))
 	}
 	if incident.Members > 0 {
 		details = append(details, "It accounts for "+figure.Count(incident.Members, "other alert")+".")
@@ -115,13 +128,12 @@ func (m *Monitor) opening(open history.OpenIncident, incident cubeio.Incident) n
 }
 
 // item returns an incident of a message, without its sentences.
-func (m *Monitor) item(open history.OpenIncident, signals map[string]cube.Value) notify.Incident {
+func (m *Monitor) item(open tracked, signals map[string]cube.Value) notify.Incident {
 	item := notify.Incident{ID: open.ID, Since: m.label(m.layout.Number(open.First)), Region: map[string]json.RawMessage{}, Signals: map[string]json.RawMessage{}}
-	region, metric := m.splitMetric(m.subjectOfOpen(open).region)
-	if metric >= 0 && len(m.Metrics) > 0 {
-		item.Metric = m.Metrics[metric].title()
+	if open.metric >= 0 && len(m.Metrics) > 0 {
+		item.Metric = m.Metrics[open.metric].title()
 	}
-	for _, b := range region {
+	for _, b := range open.place {
 		item.Region[b.Dimension], _ = b.Value.MarshalJSON() // every value has a form
 	}
 	for name, value := range signals {

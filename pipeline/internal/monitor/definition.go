@@ -9,7 +9,6 @@ import (
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
-	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 )
 
 // definition returns the settings that the chunks depend on, and those that only results do. A
@@ -34,7 +33,7 @@ func (m *Monitor) definition() (data, analysis map[string]string) {
 		}
 	}
 	if len(m.Models) > 0 {
-		models, _ := json.Marshal(m.modelConfigs()) // their settings are JSON already
+		models, _ := json.Marshal(m.configs) // their settings are JSON already
 		data["columns of the models"] = fmt.Sprint(m.layout.Columns)
 		analysis["models"], analysis["thresholds"], analysis["past"], analysis["rank_by"] = string(models), fmt.Sprint(m.Thresholds), fmt.Sprint(m.Past), m.RankBy
 	}
@@ -43,7 +42,7 @@ func (m *Monitor) definition() (data, analysis map[string]string) {
 
 func (m *Monitor) checkDefinition() error {
 	data, analysis := m.definition()
-	ofData, ofAnalysis := history.Changes(m.state.Data, data), history.Changes(m.state.Analysis, analysis)
+	ofData, ofAnalysis := differences(m.state.Data, data), differences(m.state.Analysis, analysis)
 	if changes := append(ofData, ofAnalysis...); len(changes) > 0 && len(m.state.Periods) > 0 && !m.run.Reset {
 		return fault.Inputf("the job has changed since the state in %s was made: %s.\nRun with --reset to drop what was computed "+
 			"under the old definition, or name another state folder", m.State, strings.Join(changes, "; "))
@@ -67,4 +66,14 @@ func (m *Monitor) checkDefinition() error {
 	}
 	m.state.Data, m.state.Analysis, m.state.Dimensions = data, analysis, m.layout.Dimensions
 	return nil
+}
+
+// differences names the settings that differ between two definitions.
+func differences(was, is map[string]string) (changes []string) {
+	for _, key := range union(slices.Collect(maps.Keys(was)), slices.Collect(maps.Keys(is))) {
+		if was[key] != is[key] {
+			changes = append(changes, fmt.Sprintf("%s was %q and is %q", key, was[key], is[key]))
+		}
+	}
+	return changes
 }

@@ -2,14 +2,11 @@ package monitor
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
@@ -30,15 +27,16 @@ func (m *Monitor) closeIncidents(ctx context.Context, period int64, cells []cube
 	key := m.layout.Key(period)
 	var still []history.OpenIncident
 	for _, open := range m.state.Incidents {
-		s := m.subjectOfOpen(open)
-		if m.goesOn(s, cells, incidents) {
+		t := m.track(open)
+		if m.goesOn(t.subject, cells, incidents) {
 			open.Last = max(open.Last, key)
-		} else if key >= open.Last && !m.ignored.hides(s.region, period) && m.hasRows(period) {
-			item, over, err := m.ending(ctx, period, open)
+		} else if key >= open.Last && !m.ignored.hides(t.region, period) && m.hasRows(period) {
+			item, err := m.ending(ctx, period, t)
 			if err != nil {
 				return nil, err
-			} else if over {
-				ended = append(ended, item)
+			}
+			if item != nil {
+				ended = append(ended, *item)
 				continue
 			}
 		}
@@ -58,44 +56,46 @@ func (m *Monitor) goesOn(s subject, cells []cube.Cell, incidents []cubeio.Incide
 	})
 }
 
-// ending words the end of an incident that is no alert in a period. It is not over if the period cannot tell.
-func (m *Monitor) ending(ctx context.Context, period int64, open history.OpenIncident) (item notify.Incident, over bool, err error) {
-	s := m.subjectOfOpen(open)
-	region, metric := m.splitMetric(s.region)
-	var schema cube.Schema
-	var cell *cube.Cell
-	if s.direction != lost {
-		if schema, cell, err = m.tested(ctx, period, metric, region); err != nil {
-			return item, false, err
-		}
+// ending words the end of an incident that is no alert in a period. It returns nil if the period cannot tell.
+func (m *Monitor) ending(ctx context.Context, period int64, open tracked) (*notify.Incident, error) {
+	schema, cell, err := m.tested(ctx, period, open)
+	if err != nil {
+		return nil, err
 	}
-	if cell == nil {
-		item = m.item(open, nil)
-		item.Outcome, item.Summary = untested, "The region "+open.Region+" is no longer among those that are tested."
-		item.Detail = "The incident began in " + item.Since + "."
-		return item, true, nil
+	var signals map[string]cube.Value
+	if cell != nil {
+		signals = outliers.NewIncident(schema, *cell, 0, "").Signals
 	}
-	signals := outliers.NewIncident(schema, *cell, 0, "").Signals
-	item = m.item(open, signals)
+	item := m.item(open, signals)
 	item.Outcome, item.Detail = recovered, "The incident began in "+item.Since+"."
-	switch reason := signals["reason"].String(); {
+	what := "In " + results.Labeller(schema, "the whole")(open.place) + ", " + item.Metric
+	switch reason, actual := signals["reason"].String(), signals["actual"].Float(); {
+	case cell == nil:
+		item.Outcome, item.Summary = untested, "The region "+open.Region+" is no longer among those that are tested."
 	case len(m.Models) > 0:
 		item.Summary = m.met(schema, *cell)
-	case s.direction == noRows:
+	case open.direction == noRows:
 		item.Summary = "There are rows again for " + item.Metric + "."
 	case reason == "closed" || reason == "unknown" || reason == facts.ReasonMissing:
-		return item, false, nil
-	case s.direction == noValues:
-		item.Summary = fmt.Sprintf("In %s, %s has values again.", results.Labeller(schema, "the whole")(region), item.Metric)
+		return nil, nil
+	case open.direction == noValues:
+		item.Summary = what + " has values again."
 	case signals["expected"].IsNull():
-		item.Outcome, item.Summary = untested, fmt.Sprintf("In %s, %s can no longer be tested: its series is %s.", results.Labeller(schema, "the whole")(region), item.Metric, reason)
-	case remains(open, signals["actual"].Float(), signals["expected"].Float()): // or one near the threshold would end and begin again
-		return item, false, nil
+		item.Outcome, item.Summary = untested, what+" can no longer be tested: its series is "+reason+"."
+	case remains(open.OpenIncident, actual, signals["expected"].Float()):
+		return nil, nil // or one near the threshold would end and begin again
 	default:
 		item.Summary = outliers.Happened(schema, *cell, item.Metric, figure.Style{})
-		err = m.judgeRecovery(ctx, &item, period, open, signals["actual"].Float())
+		item.Detail += " The metric no longer stands out"
+		var usual float64
+		usual, err = m.usualBefore(ctx, period, open)
+		if remains(open.OpenIncident, actual, usual) && !m.cuts(open.region, period) {
+			item.Outcome = newLevel
+			item.Detail += ", but it is not back to the " + figure.Style{}.Level(usual) + " of before"
+		}
+		item.Detail += "."
 	}
-	return item, true, err
+	return &item, err
 }
 
 // remains reports whether half of an incident's first shift, or more, lies between two values.
@@ -107,35 +107,25 @@ func remains(open history.OpenIncident, actual, usual float64) bool {
 	return shift != 0 && (actual-usual)/shift >= 0.5
 }
 
-// tested returns a region's cell in a period's results, or nil.
-func (m *Monitor) tested(ctx context.Context, period int64, metric int, region cube.Region) (cube.Schema, *cube.Cell, error) {
-	stored, err := m.state.Result(ctx, m.layout.Key(period), history.Regions(metric))
+// tested returns an incident's cell in a period's results, or nil.
+func (m *Monitor) tested(ctx context.Context, period int64, open tracked) (cube.Schema, *cube.Cell, error) {
+	if open.direction == lost {
+		return cube.Schema{}, nil, nil
+	}
+	stored, err := m.state.Result(ctx, m.layout.Key(period), history.Regions(open.metric))
 	if err != nil {
 		return cube.Schema{}, nil, err
 	}
 	for cell, err := range stored.Cells(ctx) {
-		if err != nil || len(cell.Region) == len(region) && cell.Region.Within(region) {
+		if err != nil || len(cell.Region) == len(open.place) && cell.Region.Within(open.place) {
 			return stored.Schema(), &cell, err
 		}
 	}
 	return stored.Schema(), nil, nil
 }
 
-// judgeRecovery tells of a metric that has gone less than half of the way back.
-func (m *Monitor) judgeRecovery(ctx context.Context, item *notify.Incident, period int64, open history.OpenIncident, actual float64) error {
-	usual, err := m.usualBefore(ctx, period, open)
-	if remains(open, actual, usual) && !m.cuts(m.subjectOfOpen(open).region, period) {
-		item.Outcome = newLevel
-		item.Detail += " The metric no longer stands out, but it is not back to the " + figure.Style{}.Level(usual) +
-			" of before."
-	} else {
-		item.Detail += " The metric no longer stands out."
-	}
-	return err
-}
-
 // usualBefore returns what a region had, before its incident, at the same point of the longest season as a period.
-func (m *Monitor) usualBefore(ctx context.Context, period int64, open history.OpenIncident) (_ float64, err error) {
+func (m *Monitor) usualBefore(ctx context.Context, period int64, open tracked) (float64, error) {
 	seasons, cycle := m.Seasons, int64(1)
 	if seasons == nil {
 		seasons = slices.DeleteFunc(m.layout.Calendar.Seasons(), func(length int) bool { return 2*length > m.Window })
@@ -144,21 +134,15 @@ func (m *Monitor) usualBefore(ctx context.Context, period int64, open history.Op
 		cycle = max(cycle, int64(length))
 	}
 	like := period - ((period-m.layout.Number(open.First))/cycle+1)*cycle
-	region, metric := m.splitMetric(m.subjectOfOpen(open).region)
 	if cycle == 1 || !m.hasRows(like) {
 		return open.Expected, nil
 	}
-	db, err := duckdb.NewDatabase(ctx)
+	window, err := m.state.Window(ctx, m.layout, []int64{like})
 	if err != nil {
 		return 0, err
 	}
-	defer func() { err = errors.Join(err, db.Close()) }()
-	window, err := m.state.Window(ctx, db, m.layout, []int64{like})
-	if err != nil {
-		return 0, err
-	}
-	measured, err := m.byPeriod(ctx, window.Table, region, m.layout.Metrics[metric].Metric)
-	if value := finite(measured[like], 0); value != nil {
+	measured, err := m.byPeriod(ctx, window.Table, open.place, m.layout.Metrics[open.metric].Metric)
+	if value := measured[like][0]; value != nil {
 		return *value, err
 	}
 	return math.NaN(), err

@@ -118,10 +118,24 @@ func (all ignored) regions(first, tested int64) (removed []cube.Region, masked [
 	return removed, masked
 }
 
+// everyRegion returns those that are ignored in any period from first to last.
+func (all ignored) everyRegion(first, last int64) (regions []cube.Region) {
+	for _, s := range all {
+		if len(s.region) > 0 && s.First <= last && s.Last >= first {
+			regions = append(regions, s.region)
+		}
+	}
+	return regions
+}
+
 // cuts reports whether a region's figures in a period are without some of its rows.
 func (m *Monitor) cuts(region cube.Region, period int64) bool {
 	removed, _ := m.ignored.regions(period-int64(m.Window), period)
-	return slices.ContainsFunc(removed, func(r cube.Region) bool { return !outliers.Disjoint(r, region) })
+	return overlaps(region, removed)
+}
+
+func overlaps(region cube.Region, others []cube.Region) bool {
+	return slices.ContainsFunc(others, func(other cube.Region) bool { return !outliers.Disjoint(other, region) })
 }
 
 // without returns the rows outside some regions, or nil if there are none.
@@ -145,32 +159,40 @@ const (
 	matchesNone = ", of which the window has no rows; check the value's spelling and case"
 )
 
-// suppress takes the alerts from a period that is ignored, and says which of a window's rows a result is without.
-func (m *Monitor) suppress(ctx context.Context, result *outliers.Result, period int64, window *sqlstage.Table, removed []cube.Region, nothingLeft bool) error {
-	if m.ignored.whole(period) || nothingLeft {
+// suppress takes the alerts from a period that is ignored.
+func (m *Monitor) suppress(found []*outliers.Result, period int64) {
+	for _, result := range found {
 		clear(result.Alerts)
 		result.About.Incidents = []cubeio.Incident{}
 		result.About.Warnings = append(result.About.Warnings, m.label(period)+" is ignored, and so has no alerts")
-		return nil
 	}
-	var names []string
-	var found []cube.Region
+}
+
+// tellOfRemoved says which of a window's rows the results are without.
+func (m *Monitor) tellOfRemoved(ctx context.Context, found []*outliers.Result, w window, removed []cube.Region) error {
+	var names, warnings []string
+	var present []cube.Region
 	for _, region := range removed {
-		rows, err := regionsql.Select(ctx, window, []string{"1"}, "WHERE "+regionsql.Condition(window, region)+" LIMIT 1")
-		if name := results.Labeller(m.schema, "")(region); err != nil {
+		rows, err := regionsql.Select(ctx, w.Table, []string{"1"}, "WHERE "+regionsql.Condition(w.Table, region)+" LIMIT 1")
+		if err != nil {
 			return err
-		} else if len(rows) == 0 {
-			result.About.Warnings = append(result.About.Warnings, "ignore names "+name+matchesNone)
+		}
+		name := results.Labeller(m.schema, "")(region)
+		if len(rows) == 0 {
+			warnings = append(warnings, "ignore names "+name+matchesNone)
 		} else {
-			names, found = append(names, name), append(found, region)
+			names, present = append(names, name), append(present, region)
 		}
 	}
 	if names != nil {
-		result.About.Warnings = append(result.About.Warnings, figuresOf+m.label(period)+areWithout+strings.Join(names, "; "))
+		warnings = append(warnings, figuresOf+m.label(w.tested)+areWithout+strings.Join(names, "; "))
 	}
-	for i, incident := range result.About.Incidents {
-		if slices.ContainsFunc(found, func(r cube.Region) bool { return !outliers.Disjoint(r, incident.Region) }) {
-			result.About.Incidents[i].Summary += " This is without the ignored rows of " + strings.Join(names, "; ") + "."
+	for _, result := range found {
+		result.About.Warnings = append(result.About.Warnings, warnings...)
+		for i, incident := range result.About.Incidents {
+			if overlaps(incident.Region, present) {
+				result.About.Incidents[i].Summary += " This is without the ignored rows of " + strings.Join(names, "; ") + "."
+			}
 		}
 	}
 	return nil

@@ -1,13 +1,11 @@
 package monitor
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
@@ -69,43 +67,18 @@ func (m *Monitor) question(i int, period int64, window int) outliers.Question {
 	return q
 }
 
-// readWindow makes sure of the chunks that a period needs, and returns the first that it learns from.
-func (m *Monitor) readWindow(ctx context.Context, period int64) (first int64, err error) {
-	if first = period - int64(m.Window); m.usualWindow && m.layout.Calendar.MonthEdge(period) != 0 {
-		first = period - facts.MonthEdgeWindow
-	}
-	err = m.readChunks(ctx, min(first, period-m.depth()), period, nil)
-	for first < period-int64(m.Window) && !m.hasRows(first) {
-		first++
-	}
-	return first, err
-}
-
 // searchMetrics tests a period against its window, for each metric.
-func (m *Monitor) searchMetrics(ctx context.Context, db *duckdb.Database, period int64) (found []*outliers.Result, err error) {
-	first, err := m.readWindow(ctx, period)
-	if err != nil {
-		return nil, err
-	}
-	oldest := min(first, period-m.depth())
-	window, err := m.openWindow(ctx, db, span(oldest, period))
-	if err != nil {
-		return nil, err
-	}
-	removed, masked := m.ignored.regions(first, period)
-	rest, err := without(ctx, window.Table, removed)
-	if err != nil {
-		return nil, err
-	}
-	recall := history.Recall{Signals: calibration, Periods: m.ignored.learnt(max(min(oldest, period-facts.CalibrationPeriods), period-int64(m.Keep)), period-1)}
+func (m *Monitor) searchMetrics(ctx context.Context, w window) (found []*outliers.Result, err error) {
+	periods := m.recalled(min(w.oldest, w.tested-facts.CalibrationPeriods), w.tested)
 	for i := range m.Metrics {
-		q, in := m.question(i, period, int(period-first)), outliers.Input{Rows: cmp.Or(rest, window.Table), Crawl: m.host.Crawl}
-		if err := m.fitFacts(&q, window); err != nil {
+		q := m.question(i, w.tested, int(w.tested-w.first))
+		if err := m.fitFacts(&q, w.Window); err != nil {
 			return nil, err
 		}
-		q.Facts.Spoilt, q.Model.Ignore = masked, m.notLearnt(first, period-1)
-		if recall.Metric = i; !m.Uncalibrated {
-			past, err := m.state.Past(ctx, db, m.layout, recall)
+		q.Facts.Spoilt, q.Model.Ignore = w.masked, m.notLearnt(w.first, w.tested-1)
+		in := outliers.Input{Rows: w.rows, Crawl: m.host.Crawl}
+		if !m.Uncalibrated {
+			past, err := m.state.Past(ctx, m.layout, history.Recall{Metric: i, Periods: periods, Signals: calibration})
 			if err != nil {
 				return nil, err
 			}
@@ -114,9 +87,6 @@ func (m *Monitor) searchMetrics(ctx context.Context, db *duckdb.Database, period
 		result, err := q.Find(ctx, in)
 		if err != nil {
 			return nil, m.ofMetric(i, err)
-		}
-		if err := m.suppress(ctx, result, period, window.Table, removed, rest == nil); err != nil {
-			return nil, err
 		}
 		found = append(found, result)
 	}

@@ -1,7 +1,6 @@
 package monitor
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -9,13 +8,14 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
+	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/expr/intent"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/internal/stats/pick"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 	"github.com/hocabeam/hocabeam/ram"
@@ -37,24 +37,18 @@ func (j Job) checkForModels() error {
 			return fault.Inputf("the key %s goes with a metric; with models, use their own settings and thresholds", key.name)
 		}
 	}
-	for _, model := range j.Models {
-		if _, err := ram.ConfigOf(model); err != nil {
-			return err
-		}
-	}
 	return nil
-}
-
-func (j Job) modelConfigs() (configs []ram.Config) {
-	for _, model := range j.Models {
-		config, _ := ram.ConfigOf(model) // checkForModels has seen to it
-		configs = append(configs, config)
-	}
-	return configs
 }
 
 // planModels checks the models, lays out chunks with the columns that they use, and returns their signals.
 func (m *Monitor) planModels(_ context.Context, grouping history.Grouping) ([]cube.Measure, error) {
+	for _, model := range m.Models {
+		config, err := ram.ConfigOf(model)
+		if err != nil {
+			return nil, err
+		}
+		m.configs = append(m.configs, config)
+	}
 	source := m.source.Schema()
 	if _, err := source.Dimension(periodsAgo); err == nil {
 		return nil, fault.Inputf("a monitor gives its models the column %s, and the cube has one already; rename that in the source", periodsAgo)
@@ -64,7 +58,7 @@ func (m *Monitor) planModels(_ context.Context, grouping history.Grouping) ([]cu
 		Measures:   slices.Concat(source.Measures, history.Recall{Signals: m.Past}.Measures()),
 	}
 	seen.Dimensions[slices.Index(seen.Dimensions, grouping.Time)] = grouping.Period()
-	resolved, err := crawlplan.Question{Schema: seen, Space: m.Space, Models: m.modelConfigs(), Thresholds: m.Thresholds, Top: ram.Top{By: m.RankBy}}.Resolve()
+	resolved, err := crawlplan.Question{Schema: seen, Space: m.Space, Models: m.configs, Thresholds: m.Thresholds, Top: ram.Top{By: m.RankBy}}.Resolve()
 	if err != nil {
 		return nil, err
 	}
@@ -123,31 +117,10 @@ func (m *Monitor) checkSignals(signals cube.Schema) error {
 }
 
 // searchWithModels crawls the rows of a period and its window, joined with the earlier results.
-func (m *Monitor) searchWithModels(ctx context.Context, db *duckdb.Database, period int64) ([]*outliers.Result, error) {
-	first := period - int64(m.Window)
-	window, err := m.modelsWindow(ctx, db, first, period)
+func (m *Monitor) searchWithModels(ctx context.Context, w window) ([]*outliers.Result, error) {
+	in, err := m.forModels(ctx, w)
 	if err != nil {
 		return nil, err
-	}
-	var removed []cube.Region // a model cannot be told to skip a region's periods, so it sees none of them
-	for _, s := range m.ignored {
-		if len(s.region) > 0 && s.First <= period && s.Last >= first {
-			removed = append(removed, s.region)
-		}
-	}
-	rest, err := without(ctx, window, removed)
-	if err != nil {
-		return nil, err
-	}
-	var in cube.Cube = cmp.Or(rest, window)
-	if len(m.Past) > 0 {
-		past, err := m.state.Past(ctx, db, m.layout, history.Recall{Signals: m.Past, Periods: m.ignored.learnt(max(first, period-int64(m.Keep)), period-1), Undated: true})
-		if err != nil {
-			return nil, err
-		}
-		if in, err = m.host.Join(in, past); err != nil {
-			return nil, err
-		}
 	}
 	crawled, err := m.host.Crawl(ctx, in, outliers.Crawl{Space: m.Space, Models: m.Models, Thresholds: m.Thresholds, Top: ram.Top{By: m.RankBy}})
 	if err != nil {
@@ -158,32 +131,42 @@ func (m *Monitor) searchWithModels(ctx context.Context, db *duckdb.Database, per
 		return nil, err
 	}
 	var alerts []cube.Cell
-	for _, cell := range result.Cells { // the population is listed whatever the thresholds say
-		isAlert := outliers.Meets(result.Schema, cell, m.Alert) && (len(cell.Region) > 0 || outliers.Meets(result.Schema, cell, m.Thresholds))
-		if result.Alerts = append(result.Alerts, isAlert); isAlert {
-			alerts = append(alerts, cell)
+	var regions []cube.Region
+	for i, cell := range result.Cells {
+		// The population is listed whatever the thresholds say.
+		kept := len(cell.Region) > 0 || outliers.Meets(result.Schema, cell, m.Thresholds)
+		result.Alerts = append(result.Alerts, kept && outliers.Meets(result.Schema, cell, m.Alert))
+		if result.Alerts[i] {
+			alerts, regions = append(alerts, cell), append(regions, cell.Region)
 		}
 	}
-	result.About.Details = nil
-	result.About.Incidents = coarsest(result.Schema, alerts, func(alert cube.Cell) string { return m.met(result.Schema, alert) })
-	return []*outliers.Result{result}, m.suppress(ctx, result, period, window, removed, rest == nil)
+	result.About.Details, result.About.Incidents = nil, []cubeio.Incident{}
+	for _, group := range pick.Coarsest(regions) { // an incident is an alert that lies within no other
+		alert := alerts[group.Position]
+		incident := outliers.NewIncident(result.Schema, alert, group.Members, m.met(result.Schema, alert))
+		result.About.Incidents = append(result.About.Incidents, incident)
+	}
+	return []*outliers.Result{result}, nil
 }
 
-// modelsWindow returns the rows of the periods from first to last, with the cube's measures and the column periods_ago.
-func (m *Monitor) modelsWindow(ctx context.Context, db *duckdb.Database, first, last int64) (*sqlstage.Table, error) {
-	if err := m.readChunks(ctx, first, last, nil); err != nil {
-		return nil, err
+// forModels adds to a window's rows the cube's measures, the column periods_ago and the earlier results.
+func (m *Monitor) forModels(ctx context.Context, w window) (cube.Cube, error) {
+	var starts []string
+	for period := w.tested; period >= w.first; period-- {
+		starts = append(starts, m.layout.Calendar.Start(period).String())
 	}
-	window, err := m.openWindow(ctx, db, append(m.ignored.learnt(first, last-1), last))
+	ago := sqlstage.Derived{Name: periodsAgo, SQL: fmt.Sprintf(
+		"list_position(string_split('%s', ','), CAST(%s AS VARCHAR)) - 1", strings.Join(starts, ","), m.layout.Calendar.Column)}
+	rows, err := w.rows.Define(ctx, sqlstage.Definition{Columns: []sqlstage.Derived{ago}, Measures: m.source.Schema().Measures})
+	if err != nil || len(m.Past) == 0 {
+		return rows, err
+	}
+	recall := history.Recall{Signals: m.Past, Periods: m.recalled(w.first, w.tested), Undated: true}
+	past, err := m.state.Past(ctx, m.layout, recall)
 	if err != nil {
 		return nil, err
 	}
-	var starts []string
-	for period := last; period >= first; period-- {
-		starts = append(starts, m.layout.Calendar.Start(period).String())
-	}
-	ago := fmt.Sprintf("list_position(string_split('%s', ','), CAST(%s AS VARCHAR)) - 1", strings.Join(starts, ","), m.layout.Calendar.Column)
-	return window.Define(ctx, sqlstage.Definition{Columns: []sqlstage.Derived{{Name: periodsAgo, SQL: ago}}, Measures: m.source.Schema().Measures})
+	return m.host.Join(rows, past)
 }
 
 // met says what a region's signals are, of those that make an alert.

@@ -18,6 +18,7 @@ import (
 	"github.com/hocabeam/hocabeam/pipeline/internal/holidays"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
+	"github.com/hocabeam/hocabeam/ram"
 )
 
 // Host is what a monitor needs of the operators.
@@ -35,6 +36,8 @@ type Monitor struct {
 	source   *sqlstage.Table
 	holidays holidays.Calendar
 	ignored  ignored
+	// configs are the models in the form that is stored.
+	configs []ram.Config
 	// usualWindow says that the job left the window to the monitor.
 	usualWindow bool
 	layout      *history.Layout
@@ -275,6 +278,6 @@ func span(first, last int64) (periods []int64) {
 	return periods
 }
 
-func union(a, b []int64) []int64 {
+func union[T cmp.Ordered](a, b []T) []T {
 	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
 }

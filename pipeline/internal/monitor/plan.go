@@ -54,7 +54,7 @@ func (m *Monitor) searchSteps() (steps []string) {
 			name, metric.Metric, m.Grain, m.Window, metric.MinWeight, m.MinSupport))
 		alerts = append(alerts, fmt.Sprint(name, metric.Alert))
 	}
-	for _, config := range m.modelConfigs() {
+	for _, config := range m.configs {
 		steps, alerts = append(steps, fmt.Sprintf("Crawl: the model %s on the %s and the %d before", config.Name, m.Grain, m.Window)), []string{fmt.Sprint(m.Alert)}
 	}
 	if len(m.Past) > 0 {

@@ -3,12 +3,10 @@ package monitor
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 )
@@ -24,7 +22,7 @@ func (m *Monitor) extent(e *episode) (first, last int64) {
 }
 
 // drawSeries gives episodes their metric from the chunks, and what was expected at the time from the results.
-func (m *Monitor) drawSeries(ctx context.Context, episodes []*episode, newest int64) (err error) {
+func (m *Monitor) drawSeries(ctx context.Context, episodes []*episode, newest int64) error {
 	if len(episodes) == 0 {
 		return nil
 	}
@@ -32,22 +30,17 @@ func (m *Monitor) drawSeries(ctx context.Context, episodes []*episode, newest in
 	for _, e := range episodes {
 		periods = union(periods, span(m.extent(e)))
 	}
-	db, err := duckdb.NewDatabase(ctx)
+	window, err := m.state.Window(ctx, m.layout, periods)
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, db.Close()) }()
-	window, err := m.state.Window(ctx, db, m.layout, periods)
-	if err != nil {
-		return err
-	}
-	recall, pasts := history.Recall{Periods: periods, Signals: map[string]string{}}, map[int]*sqlstage.Table{}
-	for _, signal := range []string{"actual", "expected", "lower", "upper"} {
-		recall.Signals["past_"+signal] = signal
-	}
+	recall := history.Recall{Periods: periods, Signals: map[string]string{
+		"past_actual": "actual", "past_expected": "expected", "past_lower": "lower", "past_upper": "upper",
+	}}
+	pasts := map[int]*sqlstage.Table{}
 	for _, e := range episodes {
 		if _, recall.Metric = m.splitMetric(e.region); pasts[recall.Metric] == nil {
-			if pasts[recall.Metric], err = m.state.Past(ctx, db, m.layout, recall); err != nil {
+			if pasts[recall.Metric], err = m.state.Past(ctx, m.layout, recall); err != nil {
 				return err
 			}
 		}
@@ -70,9 +63,9 @@ func (m *Monitor) series(ctx context.Context, e *episode, window, past *sqlstage
 	}
 	first, last := m.extent(e)
 	for _, period := range span(first, min(last, newest)) {
-		p := cubeio.Point{Period: m.label(period), Actual: finite(measured[period], 0), During: e.first <= period && period <= e.last}
+		p := cubeio.Point{Period: m.label(period), Actual: measured[period][0], During: e.first <= period && period <= e.last}
 		if then := tested[period]; p.During || !m.cuts(region, period) {
-			p.Actual, p.Expected, p.Lower, p.Upper = cmp.Or(finite(then, 0), p.Actual), finite(then, 1), finite(then, 2), finite(then, 3)
+			p.Actual, p.Expected, p.Lower, p.Upper = cmp.Or(then[0], p.Actual), then[1], then[2], then[3]
 		}
 		if len(points) > 0 || p.Actual != nil || p.During {
 			points = append(points, p)
@@ -81,8 +74,13 @@ func (m *Monitor) series(ctx context.Context, e *episode, window, past *sqlstage
 	return points, nil
 }
 
+// figures are the measures that were asked for, in order. One that is unknown is nil.
+type figures [4]*float64
+
 // byPeriod returns some measures of a region, from chunks or from results. The table may be nil.
-func (m *Monitor) byPeriod(ctx context.Context, table *sqlstage.Table, region cube.Region, measures ...string) (map[int64][]cube.Value, error) {
+func (m *Monitor) byPeriod(
+	ctx context.Context, table *sqlstage.Table, region cube.Region, measures ...string,
+) (map[int64]figures, error) {
 	if table == nil {
 		return nil, nil
 	}
@@ -90,16 +88,20 @@ func (m *Monitor) byPeriod(ctx context.Context, table *sqlstage.Table, region cu
 	if err != nil {
 		return nil, err
 	}
-	rows := map[int64][]cube.Value{}
+	rows := map[int64]figures{}
 	for _, row := range view.Rows {
-		rows[m.layout.Calendar.Number(row[0])] = row[1:]
+		var known figures
+		for i, value := range row[1:] {
+			known[i] = finite(value)
+		}
+		rows[m.layout.Calendar.Number(row[0])] = known
 	}
 	return rows, nil
 }
 
-func finite(values []cube.Value, i int) *float64 {
-	if i >= len(values) || math.IsNaN(values[i].Float()) || math.IsInf(values[i].Float(), 0) {
+func finite(value cube.Value) *float64 {
+	if math.IsNaN(value.Float()) || math.IsInf(value.Float(), 0) {
 		return nil
 	}
-	return new(values[i].Float())
+	return new(value.Float())
 }

@@ -2,14 +2,12 @@ package history
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"path"
 	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
@@ -25,16 +23,14 @@ func (s *State) ReadChunks(ctx context.Context, l *Layout, source *sqlstage.Tabl
 	if err != nil || len(exported) == 0 {
 		return nil, err
 	}
-	db, err := duckdb.NewDatabase(ctx)
-	if err != nil {
+	if err := s.newDatabase(ctx); err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, db.Close()) }()
-	if err := db.AddParquet(ctx, "periods", exported, ""); err != nil {
+	if err := s.db.AddParquet(ctx, "periods", exported, ""); err != nil {
 		return nil, err
 	}
 	column := slicing.Column(slicing.AttributeColumns, 0)
-	present, err := db.Engine().Query(ctx, "SELECT DISTINCT "+column+" FROM periods")
+	present, err := s.db.Engine().Query(ctx, "SELECT DISTINCT "+column+" FROM periods")
 	if err != nil {
 		return nil, err
 	}
@@ -48,8 +44,8 @@ func (s *State) ReadChunks(ctx context.Context, l *Layout, source *sqlstage.Tabl
 		start, files := l.Calendar.Start(period), exported
 		if len(present.Rows) > 1 || present.Rows[0][0] != start {
 			sql := fmt.Sprintf("SELECT * REPLACE (CAST('%s' AS %s) AS %s) FROM periods WHERE %[3]s IN (%s)",
-				start, db.Engine().Dialect().Types[start.Kind()], column, strings.Join(values, ", "))
-			if files, err = db.Engine().Export(ctx, sql, storage.Join(work, l.Key(period))); err != nil {
+				start, s.db.Engine().Dialect().Types[start.Kind()], column, strings.Join(values, ", "))
+			if files, err = s.db.Engine().Export(ctx, sql, storage.Join(work, l.Key(period))); err != nil {
 				return nil, err
 			}
 		}
@@ -62,13 +58,13 @@ func (s *State) ReadChunks(ctx context.Context, l *Layout, source *sqlstage.Tabl
 
 func (l *Layout) export(ctx context.Context, source *sqlstage.Table, periods []int64, folder string) (_ []string, err error) {
 	var runs []string
-	for start := 0; start < len(periods); {
-		end := start + 1
-		for end < len(periods) && periods[end] == periods[end-1]+1 {
-			end++
+	first := 0
+	for i, period := range periods {
+		if i+1 == len(periods) || periods[i+1] != period+1 {
+			// A condition on the bare time column lets an engine skip partitions, and a server use its index.
+			runs = append(runs, "("+l.Calendar.Between(periods[first], period)+")")
+			first = i + 1
 		}
-		// A condition on the bare time column lets an engine skip partitions, and a server use its index.
-		runs, start = append(runs, "("+l.Calendar.Between(periods[start], periods[end-1])+")"), end
 	}
 	if source, err = source.Define(ctx, sqlstage.Definition{Where: strings.Join(runs, " OR ")}); err != nil {
 		return nil, err
@@ -103,8 +99,11 @@ type Window struct {
 // manyFiles is from how many chunks on it pays to copy them into a table, as each query would open them all.
 const manyFiles = 100
 
-// Window brings the chunks of some periods into a database that has no window yet.
-func (s *State) Window(ctx context.Context, db *duckdb.Database, l *Layout, periods []int64) (w Window, err error) {
+// Window reads the chunks of some periods. Its table lasts until the state next reads any chunks.
+func (s *State) Window(ctx context.Context, l *Layout, periods []int64) (w Window, err error) {
+	if err := s.newDatabase(ctx); err != nil {
+		return w, err
+	}
 	files := map[bool][]string{}
 	for _, period := range periods {
 		if known := s.Periods[l.Key(period)]; known != nil {
@@ -120,7 +119,7 @@ func (s *State) Window(ctx context.Context, db *duckdb.Database, l *Layout, peri
 	var parts []string
 	for i, group := range [][]string{files[false], files[true]} {
 		if name := fmt.Sprint("chunks_", i); len(group) > 0 {
-			if err := s.addFiles(ctx, db, name, group); err != nil {
+			if err := s.addFiles(ctx, name, group); err != nil {
 				return w, err
 			}
 			parts = append(parts, "SELECT "+selected+" FROM "+name)
@@ -135,27 +134,27 @@ func (s *State) Window(ctx context.Context, db *duckdb.Database, l *Layout, peri
 	}
 	from := "(SELECT * RENAME (" + strings.Join(renames, ", ") + ") FROM (" + strings.Join(parts, " UNION ALL ") + "))"
 	if len(files[false]) >= manyFiles {
-		if _, err := db.Engine().Query(ctx, "CREATE TABLE chunks AS "+from); err != nil {
+		if _, err := s.db.Engine().Query(ctx, "CREATE TABLE chunks AS "+from); err != nil {
 			return w, s.damaged(ctx, err)
 		}
 		from = "chunks"
 	}
-	w.Table, err = sqlstage.New(ctx, db.Engine(), sqlstage.Source{From: from})
+	w.Table, err = sqlstage.New(ctx, s.db.Engine(), sqlstage.Source{From: from})
 	return w, err
 }
 
 // addFiles makes a table of some of the state's files.
-func (s *State) addFiles(ctx context.Context, db *duckdb.Database, name string, files []string) error {
+func (s *State) addFiles(ctx context.Context, name string, files []string) error {
 	paths := make([]string, len(files))
 	for i, file := range files {
 		paths[i] = s.Path(file)
 	}
 	slices.Sort(paths)
-	if err := db.AddParquet(ctx, name, paths, ""); err != nil {
+	if err := s.db.AddParquet(ctx, name, paths, ""); err != nil {
 		return s.damaged(ctx, err)
 	}
 	// DuckDB has opened only the first file so far.
-	if _, err := db.Engine().Query(ctx, "SELECT count(*) FROM "+formula.QuoteName(name)); err != nil {
+	if _, err := s.db.Engine().Query(ctx, "SELECT count(*) FROM "+formula.QuoteName(name)); err != nil {
 		return s.damaged(ctx, err)
 	}
 	return nil

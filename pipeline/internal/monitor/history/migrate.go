@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 )
 
@@ -31,16 +30,14 @@ func (s *State) migrate() {
 }
 
 // Upgrade puts a chunk that was just read in the place of a day's plain one, if the two agree.
-func (s *State) Upgrade(ctx context.Context, l *Layout, day *Period, chunk []string) (err error) {
+func (s *State) Upgrade(ctx context.Context, l *Layout, day *Period, chunk []string) error {
 	if day.Plain = Kept; chunk == nil {
 		return nil
 	}
-	db, err := duckdb.NewDatabase(ctx)
-	if err != nil {
+	if err := s.newDatabase(ctx); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, db.Close()) }()
-	if err := errors.Join(s.addFiles(ctx, db, "plain", day.Chunk), s.addFiles(ctx, db, "fresh", chunk)); err != nil {
+	if err := errors.Join(s.addFiles(ctx, "plain", day.Chunk), s.addFiles(ctx, "fresh", chunk)); err != nil {
 		return err
 	}
 	same := []string{"plain.found AND fresh.found"}
@@ -53,7 +50,7 @@ func (s *State) Upgrade(ctx context.Context, l *Layout, day *Period, chunk []str
 				"abs(TRY_CAST(plain.%[1]s AS DOUBLE) / TRY_CAST(fresh.%[1]s AS DOUBLE) - 1) < 1e-9)", column))
 		}
 	}
-	differing, err := db.Engine().Query(ctx, "SELECT 1 FROM (SELECT *, true AS found FROM plain) plain FULL JOIN (SELECT *, true AS found FROM fresh) fresh ON "+
+	differing, err := s.db.Engine().Query(ctx, "SELECT 1 FROM (SELECT *, true AS found FROM plain) plain FULL JOIN (SELECT *, true AS found FROM fresh) fresh ON "+
 		strings.Join(keys, " AND ")+" WHERE ("+strings.Join(same, " AND ")+") IS NOT TRUE LIMIT 1")
 	if err == nil && len(differing.Rows) == 0 {
 		day.Chunk, day.Plain = chunk, ""

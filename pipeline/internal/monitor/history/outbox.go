@@ -1,7 +1,6 @@
 package history
 
 import (
-	"slices"
 	"time"
 
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/notify"
@@ -31,24 +30,8 @@ type OpenIncident struct {
 
 // Queue puts a message into a destination's outbox, which is named by the variable that holds its URL.
 func (s *State) Queue(destination string, m notify.Message) {
-	if s.Outboxes == nil {
-		s.Outboxes = map[string]*Outbox{}
-	}
 	if s.Outboxes[destination] == nil {
 		s.Outboxes[destination] = &Outbox{}
 	}
 	s.Outboxes[destination].Messages = append(s.Outboxes[destination].Messages, m)
-}
-
-func (s *State) outboxesAreSound() bool {
-	for _, box := range s.Outboxes {
-		if box == nil {
-			return false
-		}
-	}
-	return !slices.ContainsFunc(s.Incidents, func(i OpenIncident) bool {
-		_, firstErr := parseKey(i.First)
-		_, lastErr := parseKey(i.Last)
-		return firstErr != nil || lastErr != nil
-	})
 }

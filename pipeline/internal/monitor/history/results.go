@@ -9,7 +9,6 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
-	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/store/cubefiles"
@@ -43,12 +42,12 @@ func (r Recall) Measures() (measures []cube.Measure) {
 }
 
 // Past returns earlier results as one cellset, with the period as a dimension: the paper's cube of
-// earlier results. A database takes one for each metric.
-func (s *State) Past(ctx context.Context, db *duckdb.Database, l *Layout, r Recall) (*sqlstage.Table, error) {
+// earlier results. It lies beside the last [State.Window], which takes one for each metric.
+func (s *State) Past(ctx context.Context, l *Layout, r Recall) (*sqlstage.Table, error) {
 	schema := cube.Schema{Dimensions: append([]cube.Column{l.Period()}, l.Dimensions...), Measures: r.Measures()}
-	prefix, dialect := fmt.Sprint("past_", r.Metric, "_"), db.Engine().Dialect()
+	prefix, dialect := fmt.Sprint("past_", r.Metric, "_"), s.db.Engine().Dialect()
 	// An empty cellset gives the names and types, also before there is any result.
-	source, err := db.AddCellset(ctx, prefix+"none", cubeio.New(schema, nil, cubeio.About{}))
+	source, err := s.db.AddCellset(ctx, prefix+"none", cubeio.New(schema, nil, cubeio.About{}))
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +59,7 @@ func (s *State) Past(ctx context.Context, db *duckdb.Database, l *Layout, r Reca
 	parts := []string{"FROM " + source.From}
 	for i, b := range batches {
 		name := fmt.Sprint(prefix, i)
-		if err := db.AddParquet(ctx, name, b.files, fileColumn); err != nil {
+		if err := s.db.AddParquet(ctx, name, b.files, fileColumn); err != nil {
 			return nil, s.damaged(ctx, err)
 		}
 		start := fmt.Sprintf("CAST(string_split(%s, ',') AS %s[])[%s]", dialect.QuoteString(strings.Join(b.starts, ",")), dialect.Types[l.Period().Kind], fileColumn)
@@ -71,10 +70,10 @@ func (s *State) Past(ctx context.Context, db *duckdb.Database, l *Layout, r Reca
 	}
 	// As a table, it spares each later query the opening of every period's files.
 	source.From = prefix + "results"
-	if _, err := db.Engine().Query(ctx, "CREATE TABLE "+source.From+" AS "+strings.Join(parts, " UNION ALL ")); err != nil {
+	if _, err := s.db.Engine().Query(ctx, "CREATE TABLE "+source.From+" AS "+strings.Join(parts, " UNION ALL ")); err != nil {
 		return nil, s.damaged(ctx, err)
 	}
-	return sqlstage.New(ctx, db.Engine(), source)
+	return sqlstage.New(ctx, s.db.Engine(), source)
 }
 
 // batch is files of results with the same columns, which one scan reads far sooner than a scan for each.

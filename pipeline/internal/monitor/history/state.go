@@ -16,6 +16,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
@@ -56,6 +57,8 @@ type State struct {
 	folder string
 	saved  string
 	hold   *storage.Hold
+	// db is where the files are read, or nil. It serves one window, or one other step, at a time.
+	db *duckdb.Database
 }
 
 // Shape is what the source's rows are, which decides the moments in the chunks.
@@ -91,7 +94,8 @@ type Period struct {
 
 // Open locks a folder and reads its state. A missing or empty folder starts a new one.
 func Open(ctx context.Context, folder string) (_ *State, err error) {
-	s := &State{Format: format, Version: version, Periods: map[string]*Period{}, folder: folder}
+	s := &State{Format: format, Version: version, folder: folder}
+	s.Periods, s.Outboxes = map[string]*Period{}, map[string]*Outbox{}
 	names, err := storage.List(ctx, folder)
 	if err != nil {
 		return nil, fault.Inputf("the state %s must be a folder: %w", folder, err)
@@ -123,24 +127,46 @@ func (s *State) parse(data []byte) error {
 	switch {
 	case s.Format == format && s.Version > version:
 		return fault.Inputf("the state in %s has format version %d and this hocabeam reads up to %d; use a newer hocabeam", s.folder, s.Version, version)
-	case err != nil || s.Format != format || s.Periods == nil || !s.periodsAreSound() || !s.outboxesAreSound():
+	case err != nil || s.Format != format || !s.isSound():
 		return fault.Inputf("%s is damaged or belongs to another program; restore it from a copy, or backfill into a new folder", s.Path(fileName))
 	}
 	s.migrate()
 	return nil
 }
 
-func (s *State) periodsAreSound() bool {
-	for key, period := range s.Periods {
-		if _, err := parseKey(key); err != nil || period == nil {
-			return false
-		}
+// isSound checks what later steps take for granted: that no entry is null, and that every key names a period.
+func (s *State) isSound() bool {
+	keys := slices.Collect(maps.Keys(s.Periods))
+	for _, incident := range s.Incidents {
+		keys = append(keys, incident.First, incident.Last)
 	}
-	return true
+	return hasNoNull(s.Periods) && hasNoNull(s.Outboxes) && !slices.ContainsFunc(keys, func(key string) bool {
+		_, err := parseKey(key)
+		return err != nil
+	})
+}
+
+func hasNoNull[T any](entries map[string]*T) bool {
+	return entries != nil && !slices.Contains(slices.Collect(maps.Values(entries)), nil)
 }
 
 // Close lets other runs in.
-func (s *State) Close() error { return s.hold.Release() }
+func (s *State) Close() error { return errors.Join(s.closeDatabase(), s.hold.Release()) }
+
+// newDatabase puts an empty database in the place of the last one, whose tables end with it.
+func (s *State) newDatabase(ctx context.Context) (err error) {
+	if err = s.closeDatabase(); err == nil {
+		s.db, err = duckdb.NewDatabase(ctx)
+	}
+	return err
+}
+
+func (s *State) closeDatabase() error {
+	if s.db == nil {
+		return nil
+	}
+	return s.db.Close()
+}
 
 // Path returns the path of something in the state's folder.
 func (s *State) Path(names ...string) string { return storage.Join(s.folder, names...) }
@@ -213,18 +239,4 @@ func (s *State) Sweep(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// Changes names the settings that differ between two definitions.
-func Changes(was, is map[string]string) []string {
-	both := map[string]string{}
-	maps.Copy(both, was)
-	maps.Copy(both, is)
-	var changes []string
-	for _, key := range slices.Sorted(maps.Keys(both)) {
-		if was[key] != is[key] {
-			changes = append(changes, fmt.Sprintf("%s was %q and is %q", key, was[key], is[key]))
-		}
-	}
-	return changes
 }
