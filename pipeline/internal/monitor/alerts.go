@@ -14,6 +14,12 @@ import (
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
+// findings are the populations and the alerts of some periods, with their incidents.
+type findings struct {
+	cubeio.About
+	cells []cube.Cell
+}
+
 // alertSchema adds to a search's signals the period, the metric's name if it has one, and the status.
 func (m *Monitor) alertSchema(signals []cube.Measure) cube.Schema {
 	dimensions := []cube.Column{m.layout.Period()}
@@ -42,9 +48,15 @@ func (m *Monitor) splitMetric(region cube.Region) (_ cube.Region, metric int) {
 
 // pickAlerts returns the populations and the alerts of a period's searches, and their incidents.
 func (m *Monitor) pickAlerts(ctx context.Context, period int64, found []*outliers.Result) (*cubeio.Cube, error) {
-	statusOf, err := m.statuses(ctx, period)
+	before, err := m.alerted(ctx, period-1)
 	if err != nil {
 		return nil, err
+	}
+	statusOf := func(region cube.Region) cube.Value {
+		if before[region.String()] {
+			return cube.Text(results.StatusContinuing)
+		}
+		return cube.Text(results.StatusNew)
 	}
 	column, start := m.layout.Time.Name, m.layout.Calendar.Start(period)
 	var alerts []cube.Cell
@@ -77,24 +89,17 @@ func (m *Monitor) pickAlerts(ctx context.Context, period int64, found []*outlier
 	return cubeio.New(m.schema, alerts, m.describe(about, "")), nil
 }
 
-// statuses returns the function that tells a period's new alerts from those that go on.
-func (m *Monitor) statuses(ctx context.Context, period int64) (func(cube.Region) cube.Value, error) {
-	before := map[string]bool{}
-	if previous := m.record(period - 1); previous != nil && previous.Results != "" {
-		cells, _, err := m.read(ctx, period-1)
-		if err != nil {
-			return nil, err
-		}
-		for _, cell := range cells {
-			before[cell.Region.Without(m.layout.Time.Name).String()] = m.isAlert(cell)
-		}
+// alerted returns the names of the regions that were alerts in a period, if it was monitored.
+func (m *Monitor) alerted(ctx context.Context, period int64) (map[string]bool, error) {
+	if known := m.record(period); known == nil || known.Results == "" {
+		return nil, nil
 	}
-	return func(region cube.Region) cube.Value {
-		if before[region.String()] {
-			return cube.Text(results.StatusContinuing)
-		}
-		return cube.Text(results.StatusNew)
-	}, nil
+	then, err := m.read(ctx, period)
+	regions := map[string]bool{}
+	for _, cell := range then.cells {
+		regions[cell.Region.Without(m.layout.Time.Name).String()] = m.isAlert(cell)
+	}
+	return regions, err
 }
 
 func (m *Monitor) isAlert(cell cube.Cell) bool {
@@ -122,45 +127,44 @@ func (m *Monitor) describe(about cubeio.About, digest string) cubeio.About {
 	return about
 }
 
-// read returns a monitored period's alerts.
-func (m *Monitor) read(ctx context.Context, period int64) ([]cube.Cell, cubeio.About, error) {
+// read returns a monitored period's findings.
+func (m *Monitor) read(ctx context.Context, period int64) (findings, error) {
 	stored, err := m.state.Result(ctx, m.layout.Key(period), history.Alerts)
 	if err != nil {
-		return nil, cubeio.About{}, err
+		return findings{}, err
 	}
-	cells, err := m.cellsOf(ctx, stored)
-	return cells, stored.About(), err
+	return m.load(ctx, stored)
 }
 
-// cellsOf returns a stored cube's cells with today's signals, which may be more than it was stored with.
-func (m *Monitor) cellsOf(ctx context.Context, stored *cubeio.Cube) ([]cube.Cell, error) {
+// load gives a stored cube's cells today's signals, which may be more than it was stored with.
+func (m *Monitor) load(ctx context.Context, stored *cubeio.Cube) (findings, error) {
 	cells, err := stored.Regions(ctx)
-	if slices.Equal(stored.Schema().Measures, m.schema.Measures) {
-		return cells, err
-	}
-	for i, cell := range cells {
-		cells[i].Measures = make([]cube.Value, len(m.schema.Measures))
-		for j, measure := range m.schema.Measures {
-			cells[i].Measures[j] = results.Signal(stored.Schema(), cell, measure.Name)
+	if !slices.Equal(stored.Schema().Measures, m.schema.Measures) {
+		for i, cell := range cells {
+			cells[i].Measures = make([]cube.Value, len(m.schema.Measures))
+			for j, measure := range m.schema.Measures {
+				cells[i].Measures[j] = results.Signal(stored.Schema(), cell, measure.Name)
+			}
 		}
 	}
-	return cells, err
+	return findings{stored.About(), cells}, err
 }
 
-// alertsOf puts the alerts and the incidents of some monitored periods into one cube.
-func (m *Monitor) alertsOf(ctx context.Context, periods []int64, notes, warnings []string) (*cubeio.Cube, error) {
-	var all []cube.Cell
-	var about cubeio.About
-	var doubts [][]string
+func (m *Monitor) asCube(f findings) *cubeio.Cube { return cubeio.New(m.schema, f.cells, f.About) }
+
+// readAll puts the findings of some monitored periods together, under the last one's description.
+func (m *Monitor) readAll(ctx context.Context, periods []int64) (all findings, err error) {
+	var warnings [][]string
 	incidents := []cubeio.Incident{}
 	for _, period := range periods {
-		cells, own, err := m.read(ctx, period)
+		own, err := m.read(ctx, period)
 		if err != nil {
-			return nil, err
+			return all, err
 		}
-		all, about, incidents = append(all, cells...), own, append(incidents, own.Incidents...)
-		doubts = append(doubts, own.Warnings)
+		all = findings{own.About, append(all.cells, own.cells...)}
+		incidents = append(incidents, own.Incidents...)
+		warnings = append(warnings, own.Warnings)
 	}
-	about.Incidents, about.Notes, about.Warnings = incidents, notes, slices.Concat(warnings, m.warningsOf(periods, doubts))
-	return cubeio.New(m.schema, all, about), nil
+	all.Incidents, all.Notes, all.Warnings = incidents, nil, m.warningsOf(periods, warnings)
+	return all, nil
 }

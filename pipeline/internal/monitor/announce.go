@@ -17,8 +17,8 @@ import (
 
 // isBackfill reports whether a run goes back over the past, and was not asked to tell of it.
 func (m *Monitor) isBackfill(wanted []int64) bool {
-	monitored := m.monitored()
-	goesBack := m.run.HasLast() && len(monitored) > 0 && wanted[len(wanted)-1] < monitored[len(monitored)-1]
+	last := slices.Max(wanted)
+	goesBack := m.run.HasLast() && slices.ContainsFunc(m.monitored(), func(period int64) bool { return period > last })
 	return !m.run.Notify && (m.run.HasFirst() || goesBack)
 }
 
@@ -45,29 +45,24 @@ func (m *Monitor) hasNews(period int64, wanted, due bool) bool {
 // announce holds a period's incidents against the open ones, and queues a message for those that
 // are new and one for those that have ended.
 func (m *Monitor) announce(ctx context.Context, period int64) error {
-	cells, about, err := m.read(ctx, period)
+	found, err := m.read(ctx, period)
 	if err != nil {
 		return err
 	}
-	ended, err := m.closeIncidents(ctx, period, cells, about.Incidents)
+	ended, err := m.closeIncidents(ctx, period, found)
 	if err != nil {
 		return err
 	}
 	var opened []notify.Incident
-	for _, incident := range about.Incidents {
-		s := m.subjectOfIncident(incident)
+	for _, incident := range found.Incidents {
+		s := m.subjectOf(incident)
 		if !slices.ContainsFunc(m.state.Incidents, func(open history.OpenIncident) bool { return m.track(open).covers(s) }) {
 			open := m.newOpen(period, incident)
 			m.state.Incidents, opened = append(m.state.Incidents, open), append(opened, m.opening(open, incident))
 		}
 	}
-	for _, message := range []notify.Message{m.message(notify.Ended, period, ended), m.message(notify.Opened, period, opened)} {
-		for _, target := range m.Notify {
-			if len(message.Incidents) > 0 {
-				m.state.Queue(target.URLEnv, message)
-			}
-		}
-	}
+	m.queue(m.message(notify.Ended, period, ended))
+	m.queue(m.message(notify.Opened, period, opened))
 	m.record(period).Told = true
 	return nil
 }
@@ -102,7 +97,7 @@ func (m *Monitor) identity() string {
 }
 
 func (m *Monitor) newOpen(period int64, incident cubeio.Incident) history.OpenIncident {
-	s, key := m.subjectOfIncident(incident), m.layout.Key(period)
+	s, key := m.subjectOf(incident), m.layout.Key(period)
 	open := history.OpenIncident{ID: digest(m.identity(), s.region.String(), s.direction, key), Region: s.region.String(), Direction: s.direction, First: key, Last: key}
 	actual, expected := finite(incident.Signals["actual"]), finite(incident.Signals["expected"])
 	if actual != nil && expected != nil {

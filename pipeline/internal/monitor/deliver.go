@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
+	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/history"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor/notify"
 )
 
@@ -29,16 +31,28 @@ func (m *Monitor) hireCouriers() error {
 	if m.run.Notify && len(m.Notify) == 0 {
 		return fault.Inputf("--notify needs somewhere to send to; add the key notify to the monitor")
 	}
+	if !m.delivers() {
+		return nil
+	}
 	for _, target := range m.Notify {
-		if !m.delivers() {
-			break
-		}
-		if err := target.Check(); err != nil {
+		if _, err := target.URL(); err != nil {
 			return err
 		}
 		m.couriers = append(m.couriers, &courier{Sender: notify.Sender{Target: target}})
 	}
 	return nil
+}
+
+// queue puts a message that has news into each destination's outbox.
+func (m *Monitor) queue(message notify.Message) {
+	if len(message.Incidents) == 0 {
+		return
+	}
+	for _, target := range m.Notify {
+		box := cmp.Or(m.state.Outboxes[target.URLEnv], &history.Outbox{})
+		box.Messages = append(box.Messages, message)
+		m.state.Outboxes[target.URLEnv] = box
+	}
 }
 
 // deliver posts what is in the outboxes. It returns only the state's errors; undelivered has the others.
@@ -64,11 +78,11 @@ func (m *Monitor) empty(ctx context.Context, c *courier) error {
 	}
 	for c.failure == "" && len(box.Messages) > 0 {
 		progress.Report(ctx, "sending message %s to %s", box.Messages[0].ID, c.URLEnv)
-		if failure := c.Send(ctx, box.Messages[0]); failure != nil {
+		if receipt, failure := c.Send(ctx, box.Messages[0]); failure != nil {
 			c.failure, box.NotBefore = failure.Reason, failure.NotBefore
 		} else {
 			crashpoint.Pass("message sent")
-			m.notes = append(m.notes, c.Receipt(box.Messages[0]))
+			m.notes = append(m.notes, receipt)
 			if box.Messages = box.Messages[1:]; len(box.Messages) == 0 {
 				delete(m.state.Outboxes, c.URLEnv)
 			}

@@ -23,12 +23,12 @@ const (
 )
 
 // closeIncidents takes from the open incidents those that a period shows to be over, and returns them.
-func (m *Monitor) closeIncidents(ctx context.Context, period int64, cells []cube.Cell, incidents []cubeio.Incident) (ended []notify.Incident, err error) {
+func (m *Monitor) closeIncidents(ctx context.Context, period int64, found findings) (ended []notify.Incident, err error) {
 	key := m.layout.Key(period)
 	var still []history.OpenIncident
 	for _, open := range m.state.Incidents {
 		t := m.track(open)
-		if m.goesOn(t.subject, cells, incidents) {
+		if m.goesOn(t.subject, found) {
 			open.Last = max(open.Last, key)
 		} else if key >= open.Last && !m.ignored.hides(t.region, period) && m.hasRows(period) {
 			item, err := m.ending(ctx, period, t)
@@ -47,11 +47,11 @@ func (m *Monitor) closeIncidents(ctx context.Context, period int64, cells []cube
 }
 
 // goesOn reports whether a subject is still an alert, or an incident lies within it or round it.
-func (m *Monitor) goesOn(s subject, cells []cube.Cell, incidents []cubeio.Incident) bool {
-	return slices.ContainsFunc(incidents, func(i cubeio.Incident) bool {
-		return s.covers(m.subjectOfIncident(i)) || m.subjectOfIncident(i).covers(s)
-	}) || slices.ContainsFunc(cells, func(c cube.Cell) bool {
-		alert := m.subjectOf(c.Region, results.Signal(m.schema, c, "effect"), results.Signal(m.schema, c, "reason"))
+func (m *Monitor) goesOn(s subject, found findings) bool {
+	return slices.ContainsFunc(found.Incidents, func(i cubeio.Incident) bool {
+		return s.covers(m.subjectOf(i)) || m.subjectOf(i).covers(s)
+	}) || slices.ContainsFunc(found.cells, func(c cube.Cell) bool {
+		alert := m.subjectOf(outliers.NewIncident(m.schema, c, 0, ""))
 		return m.isAlert(c) && s.covers(alert) && alert.covers(s)
 	})
 }
@@ -126,13 +126,11 @@ func (m *Monitor) tested(ctx context.Context, period int64, open tracked) (cube.
 
 // usualBefore returns what a region had, before its incident, at the same point of the longest season as a period.
 func (m *Monitor) usualBefore(ctx context.Context, period int64, open tracked) (float64, error) {
-	seasons, cycle := m.Seasons, int64(1)
+	seasons := m.Seasons
 	if seasons == nil {
 		seasons = slices.DeleteFunc(m.layout.Calendar.Seasons(), func(length int) bool { return 2*length > m.Window })
 	}
-	for _, length := range seasons {
-		cycle = max(cycle, int64(length))
-	}
+	cycle := int64(slices.Max(append([]int{1}, seasons...)))
 	like := period - ((period-m.layout.Number(open.First))/cycle+1)*cycle
 	if cycle == 1 || !m.hasRows(like) {
 		return open.Expected, nil

@@ -25,9 +25,9 @@ const (
 	noValues = "no values"
 )
 
-func (m *Monitor) subjectOf(region cube.Region, effect, reason cube.Value) subject {
-	s := subject{region: region.Without(m.layout.Time.Name)}
-	switch {
+func (m *Monitor) subjectOf(incident cubeio.Incident) subject {
+	s := subject{region: incident.Region.Without(m.layout.Time.Name)}
+	switch effect, reason := incident.Signals["effect"], incident.Signals["reason"]; {
 	case reason == cube.Text(facts.ReasonEmpty):
 		s.direction = noRows
 	case reason == cube.Text(facts.ReasonMissing):
@@ -38,10 +38,6 @@ func (m *Monitor) subjectOf(region cube.Region, effect, reason cube.Value) subje
 		s.direction = down
 	}
 	return s
-}
-
-func (m *Monitor) subjectOfIncident(i cubeio.Incident) subject {
-	return m.subjectOf(i.Region, i.Signals["effect"], i.Signals["reason"])
 }
 
 // covers reports whether another subject is the same trouble, or a part of it. One that is wider is news.
@@ -63,7 +59,7 @@ type episode struct {
 // with their series. It takes over those of the known ones that end before the first changed period.
 func (m *Monitor) episodes(ctx context.Context, incidents []cubeio.Incident, known []cubeio.Episode, changed int64) ([]cubeio.Episode, error) {
 	monitored := m.monitored()
-	newest := monitored[len(monitored)-1]
+	newest := slices.Max(monitored)
 	all := m.follow(incidents, monitored)
 	slices.SortStableFunc(all, func(a, b *episode) int { return cmp.Compare(b.last, a.last) })
 	all = all[:min(len(all), mostEpisodes)]
@@ -90,7 +86,7 @@ func (m *Monitor) episodes(ctx context.Context, incidents []cubeio.Incident, kno
 func (m *Monitor) follow(incidents []cubeio.Incident, monitored []int64) (all []*episode) {
 	var open []*episode
 	for _, incident := range incidents {
-		period, s := m.periodOf(incident.Region), m.subjectOfIncident(incident)
+		period, s := m.periodOf(incident.Region), m.subjectOf(incident)
 		at, _ := slices.BinarySearch(monitored, period)
 		open = slices.DeleteFunc(open, func(e *episode) bool { return e.last < monitored[max(0, at-1)] })
 		if i := slices.IndexFunc(open, func(e *episode) bool { return e.covers(s) }); i < 0 {

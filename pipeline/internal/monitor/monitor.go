@@ -122,14 +122,15 @@ func (m *Monitor) Advance(ctx context.Context, run Run, host Host) (_ *cubeio.Cu
 	if err := m.deliver(ctx); err != nil {
 		return nil, err
 	}
-	result, err := m.alertsOf(ctx, told, m.notes, m.warnings)
+	result, err := m.readAll(ctx, told)
 	if err != nil {
 		return nil, err
 	}
+	result.Notes, result.Warnings = m.notes, slices.Concat(m.warnings, result.Warnings)
 	if err := m.tidy(ctx, before); err != nil {
 		return nil, err
 	}
-	return result, m.undelivered()
+	return m.asCube(result), m.undelivered()
 }
 
 // checkHolidays refuses a flawed calendar to a new monitor. One with a history goes on with a warning,
@@ -199,18 +200,17 @@ func (m *Monitor) visitAll(ctx context.Context, wanted []int64) (told []int64, e
 
 // revisit computes a period again after late rows, and reports whether it has an incident that nobody has been shown.
 func (m *Monitor) revisit(ctx context.Context, period int64) (bool, error) {
-	_, before, err := m.read(ctx, period)
+	before, err := m.read(ctx, period)
 	if err != nil {
 		return false, err
 	}
 	if err := m.visit(ctx, period, false); err != nil {
 		return false, err
 	}
-	_, after, err := m.read(ctx, period)
-	isNew := func(i cubeio.Incident) bool {
+	after, err := m.read(ctx, period)
+	isNew := func(incident cubeio.Incident) bool {
 		return !slices.ContainsFunc(before.Incidents, func(shown cubeio.Incident) bool {
-			return m.subjectOfIncident(shown).direction != noRows &&
-				m.subjectOfIncident(shown).covers(m.subjectOfIncident(i))
+			return m.subjectOf(shown).direction != noRows && m.subjectOf(shown).covers(m.subjectOf(incident))
 		})
 	}
 	if err != nil || !slices.ContainsFunc(after.Incidents, isNew) {
@@ -245,11 +245,11 @@ func (m *Monitor) handOver(ctx context.Context, date time.Time, periods []int64)
 		return nil
 	}
 	first := slices.IndexFunc(periods, func(period int64) bool { return m.layout.Calendar.Date(period).Equal(date) })
-	alerts, err := m.alertsOf(ctx, periods[first:], nil, nil)
+	alerts, err := m.readAll(ctx, periods[first:])
 	if err != nil {
 		return err
 	}
-	return m.run.EachDay(date, alerts)
+	return m.run.EachDay(date, m.asCube(alerts))
 }
 
 func (m *Monitor) label(period int64) string { return m.layout.Calendar.Label(period) }

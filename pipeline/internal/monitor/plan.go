@@ -35,7 +35,7 @@ func (m *Monitor) Steps() ([]string, error) {
 			return nil, err
 		}
 		state := "which is set"
-		if target.Check() != nil {
+		if _, err := target.URL(); err != nil {
 			state = "which does not hold one yet"
 		}
 		steps = append(steps, fmt.Sprintf("Notify: as %s, to the URL in %s, %s. With a made-up incident, a message is\n%s", target.Format, target.URLEnv, state, &indented))
@@ -68,18 +68,18 @@ func (m *Monitor) searchSteps() (steps []string) {
 
 // sampleMessage goes the way of a real one, from a cell with made-up signals.
 func (m *Monitor) sampleMessage() notify.Message {
-	made := map[string]float64{"actual": 40, "expected": 100, "lower": 85, "upper": 115, "effect": -60, "relative_effect": -0.6, "p_value": 1e-6, "q_value": 1e-4}
+	made := map[string]cube.Value{
+		"actual": cube.Float(40), "expected": cube.Float(100), "lower": cube.Float(85), "upper": cube.Float(115),
+		"effect": cube.Float(-60), "relative_effect": cube.Float(-0.6), "p_value": cube.Float(1e-6), "q_value": cube.Float(1e-4),
+	}
 	var cell cube.Cell
 	for _, t := range m.Alert {
 		if len(m.Models) > 0 {
-			made[t.Signal] = t.Value
+			made[t.Signal] = cube.Float(t.Value)
 		}
 	}
 	for _, measure := range m.schema.Measures {
-		cell.Measures = append(cell.Measures, cube.Value{})
-		if x, ok := made[measure.Name]; ok {
-			cell.Measures[len(cell.Measures)-1] = cube.Float(x)
-		}
+		cell.Measures = append(cell.Measures, made[measure.Name])
 	}
 	if i := slices.IndexFunc(m.layout.Dimensions, func(c cube.Column) bool { return c.Kind == cube.KindText }); i >= 0 {
 		cell.Region = cube.Region{{Dimension: m.layout.Dimensions[i].Name, Value: cube.Text("example")}}

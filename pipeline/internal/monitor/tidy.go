@@ -17,8 +17,7 @@ import (
 // tidy lets old periods expire, brings the cube of all alerts up to date, and removes unused files.
 // It is given the folders of results that the run began with.
 func (m *Monitor) tidy(ctx context.Context, before map[string]string) error {
-	monitored := m.monitored()
-	oldest := monitored[len(monitored)-1] - int64(m.Keep)
+	oldest := slices.Max(m.monitored()) - int64(m.Keep)
 	oldestResults, oldestChunk := m.layout.Key(oldest), m.layout.Key(oldest-m.depth())
 	for key, period := range m.state.Periods {
 		if key < oldestChunk {
@@ -57,12 +56,11 @@ func (m *Monitor) updateAllAlerts(ctx context.Context, before map[string]string)
 	if madeFrom(now) {
 		return nil
 	}
-	var cells []cube.Cell
-	var known cubeio.About
+	var known findings
 	reusable := madeFrom(before)
 	if reusable {
-		cells, err = m.cellsOf(ctx, old)
-		known, reusable = old.About(), err == nil
+		known, err = m.load(ctx, old)
+		reusable = err == nil
 	}
 	monitored := m.monitored()
 	newest, same := monitored[len(monitored)-1], map[int64]bool{}
@@ -71,22 +69,21 @@ func (m *Monitor) updateAllAlerts(ctx context.Context, before map[string]string)
 		same[period] = reusable && now[key] == before[key] && period != newest
 		return same[period]
 	})
-	fresh, err := m.alertsOf(ctx, changed, nil, nil)
+	all, err := m.readAll(ctx, changed)
 	if err != nil {
 		return err
 	}
-	added, err := fresh.Regions(ctx)
-	if err != nil {
+	known.cells = slices.DeleteFunc(known.cells, func(c cube.Cell) bool { return !same[m.periodOf(c.Region)] })
+	known.Incidents = slices.DeleteFunc(known.Incidents, func(i cubeio.Incident) bool { return !same[m.periodOf(i.Region)] })
+	all = findings{m.describe(all.About, digestOf(now)), append(known.cells, all.cells...)}
+	all.Incidents = append(all.Incidents, known.Incidents...)
+	slices.SortStableFunc(all.Incidents, func(a, b cubeio.Incident) int {
+		return cmp.Compare(m.periodOf(a.Region), m.periodOf(b.Region))
+	})
+	if all.Episodes, err = m.episodes(ctx, all.Incidents, known.Episodes, changed[0]); err != nil {
 		return err
 	}
-	cells = append(slices.DeleteFunc(cells, func(c cube.Cell) bool { return !same[m.periodOf(c.Region)] }), added...)
-	about := m.describe(fresh.About(), digestOf(now))
-	about.Incidents = append(about.Incidents, slices.DeleteFunc(known.Incidents, func(i cubeio.Incident) bool { return !same[m.periodOf(i.Region)] })...)
-	slices.SortStableFunc(about.Incidents, func(a, b cubeio.Incident) int { return cmp.Compare(m.periodOf(a.Region), m.periodOf(b.Region)) })
-	if about.Episodes, err = m.episodes(ctx, about.Incidents, known.Episodes, changed[0]); err != nil {
-		return err
-	}
-	_, err = cubeio.Write(ctx, m.state.Path(history.Alerts), cubeio.New(m.schema, cells, about), about)
+	_, err = cubeio.Write(ctx, m.state.Path(history.Alerts), m.asCube(all), all.About)
 	return err
 }
 

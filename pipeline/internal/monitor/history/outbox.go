@@ -27,11 +27,3 @@ type OpenIncident struct {
 	Actual   float64 `json:"actual,omitempty"`
 	Expected float64 `json:"expected,omitempty"`
 }
-
-// Queue puts a message into a destination's outbox, which is named by the variable that holds its URL.
-func (s *State) Queue(destination string, m notify.Message) {
-	if s.Outboxes[destination] == nil {
-		s.Outboxes[destination] = &Outbox{}
-	}
-	s.Outboxes[destination].Messages = append(s.Outboxes[destination].Messages, m)
-}

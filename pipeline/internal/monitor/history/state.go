@@ -48,7 +48,7 @@ type State struct {
 	Shape *Shape `json:"shape,omitempty"`
 	// Ignored is what the results were computed without.
 	Ignored []Ignored `json:"ignored,omitempty"`
-	// Incidents and Outboxes are what notifications go by.
+	// Incidents and Outboxes are what notifications go by. An outbox is under the variable that holds its URL.
 	Incidents []OpenIncident     `json:"open_incidents,omitempty"`
 	Outboxes  map[string]*Outbox `json:"outboxes,omitempty"`
 	// Periods are under their [Grouping.Key].

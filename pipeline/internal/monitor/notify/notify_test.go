@@ -108,7 +108,7 @@ func post(t *testing.T, answer func(try int32, w http.ResponseWriter, r *http.Re
 	}))
 	defer server.Close()
 	t.Setenv("HOOK", server.URL+secret)
-	failure := (&Sender{Target: Target{"HOOK", "json"}}).Send(t.Context(), messageOf("x"))
+	_, failure := (&Sender{Target: Target{"HOOK", "json"}}).Send(t.Context(), messageOf("x"))
 	return failure, tries.Load()
 }
 
@@ -175,12 +175,13 @@ func TestAcceptedByTeamsIsNotCalledDelivered(t *testing.T) {
 		t.Cleanup(server.Close)
 		t.Setenv("HOOK", server.URL)
 		sender, message := &Sender{Target: Target{"HOOK", c.format}}, messageOf("x")
-		if failure := sender.Send(t.Context(), message); failure != nil {
+		receipt, failure := sender.Send(t.Context(), message)
+		if failure != nil {
 			t.Fatal(failure)
 		}
-		rest, sent := strings.CutPrefix(sender.Receipt(message), "Sent to HOOK: orders: news.")
+		rest, sent := strings.CutPrefix(receipt, "Sent to HOOK: orders: news.")
 		if !sent || strings.Contains(rest, "not a delivery") != c.doubt {
-			t.Errorf("%+v gives %q", c, sender.Receipt(message))
+			t.Errorf("%+v gives %q", c, receipt)
 		}
 	}
 }
@@ -218,7 +219,7 @@ func TestFailuresAreNamedWithoutTheURL(t *testing.T) {
 	defer server.Close()
 	for address, want := range map[string]string{server.URL + secret: "certificate is not trusted", "hush_hush": "does not hold a URL", "http://%hush": "does not hold a URL", "": "is not set"} {
 		t.Setenv("HOOK", address)
-		if failure := (&Sender{Target: Target{"HOOK", "json"}}).Send(t.Context(), messageOf("x")); failure == nil || !strings.Contains(failure.Reason, want) || strings.Contains(failure.Reason, "hush") {
+		if _, failure := (&Sender{Target: Target{"HOOK", "json"}}).Send(t.Context(), messageOf("x")); failure == nil || !strings.Contains(failure.Reason, want) || strings.Contains(failure.Reason, "hush") {
 			t.Errorf("%q gives %v", address, failure)
 		}
 	}

@@ -28,45 +28,32 @@ const (
 	longestDeferral = 24 * time.Hour
 )
 
-// Failure is a message that was not accepted. It wraps no other error, since those of net/http hold the URL.
+// Failure is a message that was not accepted. It is in words of its own, since the errors of net/http hold the URL.
 type Failure struct {
 	Reason string
 	// NotBefore is set if the service asked not to be called again until then.
 	NotBefore time.Time
 }
 
-func (f *Failure) Error() string { return f.Reason }
-
 // Sender posts to one target, no faster than its service allows.
 type Sender struct {
 	Target
 	last time.Time
-	// queued says that the last answer was 202 Accepted.
-	queued bool
 }
 
-// Receipt says what is known of the message that was just sent.
-func (s *Sender) Receipt(m Message) string {
-	receipt := fmt.Sprintf("Sent to %s: %s.", s.URLEnv, m.Title)
-	if s.queued && s.Format == "teams" {
-		receipt += " Teams answered 202, which is not a delivery; if no card appears, see the workflow's run history."
-	}
-	return receipt
-}
-
-// Send posts a message, and tries again if the failure may pass.
-func (s *Sender) Send(ctx context.Context, m Message) *Failure {
-	address, err := s.address()
+// Send posts a message, and tries again if the failure may pass. The receipt says what is known of its fate.
+func (s *Sender) Send(ctx context.Context, m Message) (receipt string, _ *Failure) {
+	address, err := s.URL()
 	if err != nil {
-		return &Failure{Reason: err.Error()}
+		return "", &Failure{Reason: err.Error()}
 	}
 	body, err := s.Body(m)
 	if err != nil {
-		return &Failure{Reason: err.Error()}
+		return "", &Failure{Reason: err.Error()}
 	}
 	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodPost, address, body)
 	if err != nil {
-		return &Failure{Reason: "the URL cannot be used"}
+		return "", &Failure{Reason: "the URL cannot be used"}
 	}
 	request.Header.Set("Content-Type", "application/json")
 	request.Header.Set("User-Agent", "hocabeam")
@@ -82,10 +69,16 @@ func (s *Sender) Send(ctx context.Context, m Message) *Failure {
 		defer func() { _ = response.Body.Close() }()
 	}
 	if err != nil {
-		return &Failure{Reason: withoutAddress(err)}
+		return "", &Failure{Reason: withoutAddress(err)}
 	}
-	s.queued = response.StatusCode == http.StatusAccepted
-	return refusal(response, address)
+	if response.StatusCode/100 != 2 {
+		return "", refusal(response, address)
+	}
+	receipt = fmt.Sprintf("Sent to %s: %s.", s.URLEnv, m.Title)
+	if response.StatusCode == http.StatusAccepted && s.Format == "teams" {
+		receipt += " Teams answered 202, which is not a delivery; if no card appears, see the workflow's run history."
+	}
+	return receipt, nil
 }
 
 func newClient() *retryablehttp.Client {
@@ -153,9 +146,6 @@ func askedWait(response *http.Response) (wait time.Duration, asked bool) {
 var errorCode = regexp.MustCompile(`^[a-z]+(_[a-z]+){1,5}$`)
 
 func refusal(response *http.Response, address string) *Failure {
-	if response.StatusCode/100 == 2 {
-		return nil
-	}
 	f := &Failure{Reason: strings.TrimSpace(fmt.Sprintf("the server answered %d %s", response.StatusCode, http.StatusText(response.StatusCode)))}
 	if answer, _ := io.ReadAll(response.Body); errorCode.Match(answer) && !strings.Contains(address, string(answer)) {
 		f.Reason += " (" + string(answer) + ")"

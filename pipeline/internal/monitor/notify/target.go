@@ -38,13 +38,8 @@ func Settle(targets []Target) (settled []Target, err error) {
 	return settled, nil
 }
 
-// Check says why the target's variable cannot be used, if so.
-func (t Target) Check() error {
-	_, err := t.address()
-	return err
-}
-
-func (t Target) address() (string, error) {
+// URL reads the target's variable, or says why it cannot be used.
+func (t Target) URL() (string, error) {
 	text := strings.TrimSpace(os.Getenv(t.URLEnv))
 	if text == "" {
 		return "", fault.Inputf("the environment variable %s is not set; set it to the URL that messages go to, or take it out of notify", t.URLEnv)
