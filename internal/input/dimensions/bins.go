@@ -3,14 +3,10 @@ package dimensions
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
@@ -21,44 +17,30 @@ const (
 	fewValues, manyValues = 20, 100
 )
 
-// bin returns the SQL that labels a column's bins, or "" if it has none.
-func (c *Choice) bin(ctx context.Context, column cube.Column, bins int) (string, error) {
-	cuts, err := c.cuts(ctx, column, bins)
-	if len(cuts) == 0 {
-		return "", err
-	}
-	names := labels(cuts, column.Kind == cube.KindInt)
-	c.notef("%q is binned: %s (name it as %s:N for N bins, or %s:exact for none)", column.Name, strings.Join(names, "; "), column.Name, column.Name)
-	value := formula.QuoteName(column.Name)
-	sql := "CASE"
-	for i, cut := range cuts {
-		sql += fmt.Sprintf(" WHEN %s < %s THEN '%s'", value, cube.Float(cut), names[i])
-	}
-	return fmt.Sprintf("%s WHEN %s <= CAST('inf' AS %s) THEN '%s' END", sql, value, formula.FloatType, names[len(cuts)]), nil // NaN fits no bin
-}
-
-// cuts returns the edges of a column's bins, or none if it is better left as it is.
-func (c *Choice) cuts(ctx context.Context, column cube.Column, bins int) ([]float64, error) {
-	described, err := profile.Columns(ctx, c.Table, []cube.Column{column})
+// cut returns a column's bins as steps. It has just one if it is better left as it is.
+func (c *Choice) cut(ctx context.Context, r request) (Steps, error) {
+	described, err := profile.Columns(ctx, c.Table, []cube.Column{r.Column})
 	if err != nil {
-		return nil, err
+		return Steps{}, err
 	}
 	numbers := described[0]
-	if numbers.Least == numbers.Most || bins == automatic && numbers.Values < fewValues/2 {
-		return nil, nil
+	s := Steps{Dimension: r.Name, numbers: numbers}
+	if numbers.Least == numbers.Most || r.bins == automatic && numbers.Values < fewValues/2 {
+		return s, nil
 	}
 	repeated := numbers.Values <= manyValues || 10*numbers.Values < numbers.Filled
-	if bins == automatic && profile.MayBeCode(column) && repeated {
+	if r.bins == automatic && profile.MayBeCode(r.Column) && repeated {
 		if numbers.Values > manyValues {
-			c.notef("each value of %q is a slice of its own; if it is a quantity, name it as %s:%d for bins", column.Name, column.Name, defaultBins)
+			c.notef("each value of %q is a slice of its own; if it is a quantity, name it as %[1]s:%d for bins",
+				r.Name, defaultBins)
 		}
-		return nil, nil
+		return s, nil
 	}
 	histogram, err := profile.Histogram(ctx, c.Table, numbers)
-	if err != nil || bins == automatic && len(histogram) <= fewValues {
-		return nil, err
+	if r.bins != automatic || len(histogram) > fewValues {
+		s.cuts = edges(histogram, numbers.Filled, cmp.Or(r.bins, defaultBins))
 	}
-	return edges(histogram, numbers.Filled, cmp.Or(bins, defaultBins)), nil
+	return s, err
 }
 
 // edges returns round numbers that cut the rows into about equal parts. A value that fills more
@@ -95,19 +77,4 @@ func roundest(low, ideal, high float64) float64 {
 		}
 	}
 	return ideal
-}
-
-func labels(cuts []float64, whole bool) []string {
-	names := []string{fmt.Sprint("under ", cube.Float(cuts[0]))}
-	for i, cut := range cuts[1:] {
-		switch from := cube.Float(cuts[i]).String(); {
-		case !whole || math.Abs(cut) > 1<<53:
-			names = append(names, fmt.Sprint(from, " to under ", cube.Float(cut)))
-		case cut == cuts[i]+1:
-			names = append(names, from)
-		default:
-			names = append(names, fmt.Sprint(from, " to ", cube.Float(cut-1)))
-		}
-	}
-	return append(names, fmt.Sprint(cube.Float(cuts[len(cuts)-1]), " and over"))
 }

@@ -20,7 +20,9 @@ var reasons = []string{
 	profile.Restatement: "restating the sides or the time",
 }
 
-func (c *Choice) pick(ctx context.Context, columns []cube.Column, compared profile.Compared) (err error) {
+func (c *Choice) pick(ctx context.Context, used []string, compared profile.Compared) (err error) {
+	columns := slices.Clone(c.Table.Schema().Dimensions)
+	columns = slices.DeleteFunc(columns, func(c cube.Column) bool { return profile.Mentions(used, c.Name) })
 	groups := map[profile.Role][]string{profile.Category: cube.Schema{Dimensions: columns}.DimensionNames()}
 	if !c.Table.IsCellset() {
 		if groups, err = profile.Classify(ctx, c.Table, columns, compared); err != nil {

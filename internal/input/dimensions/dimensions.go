@@ -33,38 +33,61 @@ func Choose(
 ) (Choice, error) {
 	choice := Choice{Table: table}
 	if len(named) == 0 {
-		err := choice.pick(ctx, unused(table.Schema().Dimensions, used), compared)
+		err := choice.pick(ctx, used, compared)
+		return choice, err
+	}
+	requests, err := parseAll(table.Schema(), named)
+	if err != nil {
 		return choice, err
 	}
 	var labels []sqlstage.Derived
-	for _, text := range named {
-		column, bins, err := parse(table.Schema(), strings.TrimSpace(text))
-		if err != nil {
-			return choice, err
+	for _, r := range requests {
+		if r.bins > 0 && table.IsCellset() {
+			return choice, fault.Inputf("the dimension %q of a stored cube cannot be binned, as its cells are never added up", r.Name)
 		}
-		if slices.Contains(choice.Names, column.Name) {
-			continue // as when grouping sets share it
-		}
-		if bins > 0 && table.IsCellset() {
-			return choice, fault.Inputf("the dimension %q of a stored cube cannot be binned, as its cells are never added up", column.Name)
-		}
-		choice.Names = append(choice.Names, column.Name)
-		if bins == exact || !column.Kind.Numeric() || table.IsCellset() || bins == automatic && profile.IsCode(column) {
+		choice.Names = append(choice.Names, r.Name)
+		if !r.mayBeCut() || table.IsCellset() {
 			continue
 		}
-		label, err := choice.bin(ctx, column, bins)
+		bins, err := choice.cut(ctx, r)
 		if err != nil {
 			return choice, err
 		}
-		if label != "" {
-			labels = append(labels, sqlstage.Derived{Name: column.Name, SQL: label})
+		if bins.Count() > 1 {
+			sql, names := bins.label()
+			labels = append(labels, sqlstage.Derived{Name: r.Name, SQL: sql})
+			choice.notef("%q is binned: %s (name it as %[1]s:N for N bins, or %[1]s:exact for none)",
+				r.Name, strings.Join(names, "; "))
 		}
 	}
-	var err error
 	if len(labels) > 0 {
 		choice.Table, err = table.Define(ctx, sqlstage.Definition{Labels: labels})
 	}
 	return choice, err
+}
+
+// request is a dimension as the user named it.
+type request struct {
+	cube.Column
+	bins int
+}
+
+func (r request) mayBeCut() bool {
+	return r.Kind.Numeric() && (r.bins > 0 || r.bins == automatic && !profile.IsCode(r.Column))
+}
+
+// parseAll keeps the first of those that name one column, as grouping sets may share it.
+func parseAll(schema cube.Schema, named []string) (requests []request, err error) {
+	for _, text := range named {
+		column, bins, err := parse(schema, strings.TrimSpace(text))
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(requests, func(r request) bool { return r.Name == column.Name }) {
+			requests = append(requests, request{column, bins})
+		}
+	}
+	return requests, nil
 }
 
 // These stand beside the real numbers of bins.
@@ -92,10 +115,6 @@ func parse(schema cube.Schema, text string) (cube.Column, int, error) {
 		return column, 0, fault.Inputf("column %q is %s, and only numbers can be binned", column.Name, column.Kind)
 	}
 	return column, bins, nil
-}
-
-func unused(columns []cube.Column, used []string) []cube.Column {
-	return slices.DeleteFunc(slices.Clone(columns), func(c cube.Column) bool { return profile.Mentions(used, c.Name) })
 }
 
 func (c *Choice) notef(format string, args ...any) {

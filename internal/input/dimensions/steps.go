@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
+	"math"
 	"strconv"
 	"strings"
 
@@ -14,12 +14,12 @@ import (
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
-// Steps cut a numeric column at round numbers into parts of about a hundredth of the rows. They
-// are numbered from 0, and a run of them is a range that is named as a bin is.
+// Steps cut a numeric column at round numbers into parts with about as many rows: a few bins, or a
+// hundred steps in which to seek a range. They are numbered from 0, and a run of them is a range.
 type Steps struct {
 	Dimension string
 	cuts      []float64
-	whole     bool
+	numbers   profile.Column
 }
 
 // StepsOf returns the steps of a dimension that [Choose] has binned. Any other has just one.
@@ -37,43 +37,33 @@ func StepsOf(ctx context.Context, table *sqlstage.Table, dimension string) (s St
 	if err != nil || !column.Kind.Numeric() {
 		return s, err
 	}
-	column.Name, s.whole = dimension, column.Kind == cube.KindInt
-	s.cuts, err = (&Choice{Table: table}).cuts(ctx, column, maxBins)
-	return s, err
+	column.Name = dimension
+	return (&Choice{Table: table}).cut(ctx, request{column, maxBins})
 }
 
 // StepsOfEach reads names as [Choose] does, and cuts every number that has more than two values and is no
 // code. Any other column has just one step.
 func StepsOfEach(ctx context.Context, table *sqlstage.Table, named []string) (all []Steps, err error) {
-	for _, text := range named {
-		column, bins, err := parse(table.Schema(), strings.TrimSpace(text))
-		if err != nil {
-			return nil, err
-		}
-		if slices.ContainsFunc(all, func(s Steps) bool { return s.Dimension == column.Name }) {
-			continue
-		}
-		s := Steps{Dimension: column.Name, whole: column.Kind == cube.KindInt}
-		if column.Kind.Numeric() && bins != exact && (bins > 0 || !profile.IsCode(column)) {
-			if s.cuts, err = (&Choice{Table: table}).cuts(ctx, column, cmp.Or(bins, maxBins)); err != nil {
+	requests, err := parseAll(table.Schema(), named)
+	for _, r := range requests {
+		s := Steps{Dimension: r.Name}
+		if r.mayBeCut() {
+			if s, err = (&Choice{Table: table}).cut(ctx, request{r.Column, cmp.Or(r.bins, maxBins)}); err != nil {
 				return nil, err
 			}
-			described, err := profile.Columns(ctx, table, []cube.Column{column})
-			if err != nil {
-				return nil, err
-			}
-			if s.whole && described[0].Values <= 2 {
-				s.cuts = nil
-			}
-			s.roundCuts(described[0].Least)
 		}
+		if s.isWhole() && s.numbers.Values <= 2 {
+			s.cuts = nil
+		}
+		s.roundCuts()
 		all = append(all, s)
 	}
-	return all, nil
+	return all, err
 }
 
 // roundCuts lowers each cut by up to a quarter of a step, if that makes it shorter to write.
-func (s Steps) roundCuts(below float64) {
+func (s Steps) roundCuts() {
+	below := s.numbers.Least
 	digits := func(x float64) int { return len(strconv.FormatFloat(x, 'e', -1, 64)) }
 	for i, cut := range s.cuts {
 		room := (cut - below) / 4
@@ -86,6 +76,8 @@ func (s Steps) roundCuts(below float64) {
 
 // Count returns the number of steps.
 func (s Steps) Count() int { return len(s.cuts) + 1 }
+
+func (s Steps) isWhole() bool { return s.numbers.Kind == cube.KindInt }
 
 func (s Steps) value() string { return formula.QuoteName(s.Dimension) }
 
@@ -119,11 +111,33 @@ func (s Steps) Condition(from, to int) string {
 
 // Name names the same rows, which must not be all of them.
 func (s Steps) Name(from, to int) string {
-	switch {
-	case from == 0:
-		return labels(s.cuts[to-1:to], s.whole)[0]
-	case to == s.Count():
-		return labels(s.cuts[from-1:from], s.whole)[1]
+	if from == 0 {
+		return fmt.Sprint("under ", cube.Float(s.cuts[to-1]))
 	}
-	return labels([]float64{s.cuts[from-1], s.cuts[to-1]}, s.whole)[1]
+	low := cube.Float(s.cuts[from-1])
+	if to == s.Count() {
+		return fmt.Sprint(low, " and over")
+	}
+	end := s.cuts[to-1]
+	switch {
+	case !s.isWhole() || math.Abs(end) > 1<<53:
+		return fmt.Sprint(low, " to under ", cube.Float(end))
+	case end == low.Float()+1:
+		return low.String()
+	}
+	return fmt.Sprint(low, " to ", cube.Float(end-1))
+}
+
+// label returns the SQL that names a row's step, and those names. [StepsOf] knows a binned dimension by its start.
+func (s Steps) label() (sql string, names []string) {
+	sql = "CASE"
+	for step := range s.Count() {
+		test := s.isNumber()
+		if step < len(s.cuts) {
+			test = fmt.Sprint(s.value(), " < ", cube.Float(s.cuts[step]))
+		}
+		names = append(names, s.Name(step, step+1))
+		sql += fmt.Sprintf(" WHEN %s THEN '%s'", test, names[step])
+	}
+	return sql + " END", names
 }
