@@ -36,14 +36,15 @@ func (t timeline) isMixed() bool { return t.mixed > t.periods/4 }
 
 // ofTime returns the columns that the compared time determines, or a time that the sides' conditions mention.
 func (q Compared) ofTime(ctx context.Context, table *sqlstage.Table, columns []Column) (found []Column, err error) {
-	times := []string{q.Time}
-	for _, c := range table.Schema().Dimensions {
-		if q.Time == "" && isTime(c) && Mentions([]string{q.Sides.Test, q.Sides.Control}, c.Name) {
-			times = append(times, c.Name)
-		}
+	if q.Time != "" {
+		return determined(ctx, table, columns, q.Time)
 	}
-	for _, time := range keep(times, func(time string) bool { return time != "" }) {
-		more, err := determined(ctx, table, columns, time)
+	conditions := []string{q.Sides.Test, q.Sides.Control}
+	for _, c := range table.Schema().Dimensions {
+		if !isTime(c) || !Mentions(conditions, c.Name) {
+			continue
+		}
+		more, err := determined(ctx, table, columns, c.Name)
 		if err != nil {
 			return nil, err
 		}
@@ -92,25 +93,22 @@ func determined(ctx context.Context, table *sqlstage.Table, columns []Column, ti
 
 func (r relation) timelines(
 	ctx context.Context, columns []Column, period, observations string,
-) (map[string]timeline, error) {
+) (map[string]*timeline, error) {
 	selected := []string{period + " AS p", observations + " AS observations", "count(*) AS n"}
-	var suffixes []string
-	for i, value := range r.values(columns) {
+	found := map[string]*timeline{}
+	var t tally
+	for i, c := range columns {
 		const summary = "count(%[1]s) AS n%[2]d, min(%[1]s) AS lo%[2]d, max(%[1]s) AS hi%[2]d"
-		selected = append(selected, fmt.Sprintf(summary, value, i))
-		suffixes = append(suffixes, fmt.Sprint(i))
+		selected = append(selected, fmt.Sprintf(summary, r.value(c.Column), i))
+		line := &timeline{}
+		found[c.Name] = line
+		t.ask(&line.periods, "count(*)")
+		t.ask(&line.observations, "sum(observations)")
+		t.ask(&line.filled, "count(lo%d)", i)
+		t.ask(&line.mixed, "count(CASE WHEN lo%[1]d <> hi%[1]d THEN 1 END)", i)
+		t.ask(&line.patchy, "count(CASE WHEN n%d NOT IN (0, n) THEN 1 END)", i)
+		t.ask(&line.reigning, "count(DISTINCT CASE WHEN lo%[1]d = hi%[1]d THEN lo%[1]d END)", i)
 	}
-	r.from = "(SELECT " + strings.Join(selected, ", ") + " FROM " + r.from + " GROUP BY 1)"
-	counts, err := r.where("p IS NOT NULL").aggregate(ctx, suffixes,
-		"count(*)",
-		"sum(observations)",
-		"count(lo$)",
-		"count(CASE WHEN lo$ <> hi$ THEN 1 END)",
-		"count(CASE WHEN n$ NOT IN (0, n) THEN 1 END)",
-		"count(DISTINCT CASE WHEN lo$ = hi$ THEN lo$ END)")
-	found := map[string]timeline{}
-	for i, n := range counts {
-		found[columns[i].Name] = timeline{n[0], n[1], n[2], n[3], n[4], n[5]}
-	}
-	return found, err
+	const byPeriod = "SELECT * FROM (SELECT %s FROM %s GROUP BY 1) WHERE p IS NOT NULL"
+	return found, r.subquery(byPeriod, strings.Join(selected, ", "), r.from).answer(ctx, t)
 }

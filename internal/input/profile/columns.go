@@ -35,32 +35,29 @@ func Columns(ctx context.Context, table *sqlstage.Table, columns []cube.Column) 
 	}
 	r := relationOf(table)
 	described := make([]Column, len(columns))
-	var unknown []pending
+	fresh := map[[2]string]*Column{}
+	var t tally
 	for i, column := range columns {
 		value, err := r.counted(ctx, column)
 		if err != nil {
 			return nil, err
 		}
-		if known, ok := memo.Load([2]string{r.from, value}); ok {
+		key := [2]string{r.from, value}
+		if known, ok := memo.Load(key); ok {
 			described[i] = known.(Column)
 			continue
 		}
 		described[i].Column = column
-		unknown = append(unknown, pending{&described[i], value})
+		fresh[key] = &described[i]
+		t.describe(&described[i], value)
 	}
-	if err := r.describe(ctx, unknown); err != nil {
+	if err := r.answer(ctx, t); err != nil {
 		return nil, err
 	}
-	for _, c := range unknown {
-		memo.Store([2]string{r.from, c.value}, *c.Column)
+	for key, c := range fresh {
+		memo.Store(key, *c)
 	}
 	return described, nil
-}
-
-// pending is a column to describe, with its SQL.
-type pending struct {
-	*Column
-	value string
 }
 
 func (r relation) counted(ctx context.Context, c cube.Column) (string, error) {
@@ -73,32 +70,19 @@ func (r relation) counted(ctx context.Context, c cube.Column) (string, error) {
 	return r.value(c), nil
 }
 
-func (r relation) describe(ctx context.Context, columns []pending) error {
-	var aggregates []string
-	var into []*float64
-	ask := func(field *float64, aggregate string) {
-		into = append(into, field)
-		aggregates = append(aggregates, aggregate)
+func (t *tally) describe(c *Column, value string) {
+	t.ask(&c.Rows, "count(*)")
+	t.ask(&c.Filled, "count(%s)", value)
+	if c.Kind == cube.KindFloat {
+		t.ask(&c.Values, "approx_count_distinct(%s)", value)
+	} else { // DuckDB counts a dictionary's texts five times as fast as it estimates them
+		t.ask(&c.Values, "count(DISTINCT %s)", value)
 	}
-	for _, c := range columns {
-		ask(&c.Rows, "count(*)")
-		ask(&c.Filled, "count("+c.value+")")
-		if c.Kind == cube.KindFloat {
-			ask(&c.Values, "approx_count_distinct("+c.value+")")
-		} else { // DuckDB counts a dictionary's texts five times as fast as it estimates them
-			ask(&c.Values, "count(DISTINCT "+c.value+")")
-		}
-		if c.Kind.Numeric() {
-			ask(&c.Least, "min("+c.value+")")
-			ask(&c.Most, "max("+c.value+")")
-		}
-		if c.Kind == cube.KindInt {
-			ask(&c.Mean, "avg("+c.value+")")
-		}
+	if c.Kind.Numeric() {
+		t.ask(&c.Least, "min(%s)", value)
+		t.ask(&c.Most, "max(%s)", value)
 	}
-	numbers, err := r.aggregate(ctx, aggregates, "$")
-	for i, number := range numbers {
-		*into[i] = number[0]
+	if c.Kind == cube.KindInt {
+		t.ask(&c.Mean, "avg(%s)", value)
 	}
-	return err
 }

@@ -55,21 +55,21 @@ func TestRoleOfAColumn(t *testing.T) {
 
 func TestOverlapOfTheSides(t *testing.T) {
 	column := full("x", cube.KindText, 1000, 5)
-	blanks := overlap{test: 1, control: 1, testBlank: true, controlBlank: true}
+	blanks := overlap{test: 1, control: 1, either: 2, testBlank: 1, controlBlank: 1}
 	for name, c := range map[string]struct {
 		overlap
 		column       Column
 		ofTime, want bool
 	}{
-		"a month's name":            {overlap{test: 1, control: 1}, column, false, true},
-		"a flag and its blanks":     {overlap{test: 1, controlBlank: true}, column, false, true},
-		"a release in some rows":    {overlap{test: 1, testBlank: true, controlBlank: true}, column, false, false},
+		"a month's name":            {overlap{test: 1, control: 1, either: 2}, column, false, true},
+		"a flag and its blanks":     {overlap{test: 1, either: 1, controlBlank: 1}, column, false, true},
+		"a release in some rows":    {overlap{test: 1, either: 1, testBlank: 1, controlBlank: 1}, column, false, false},
 		"batches with a few blanks": {blanks, column.filledIn(800), false, true},
 		"two rare errors":           {blanks, column.filledIn(50), false, false},
-		"weekdays of whole weeks":   {overlap{test: 7, control: 7, shared: 7}, column, true, false},
-		"fortnights of two months":  {overlap{test: 3, control: 3, shared: 1}, column, true, true},
-		"one shop in common":        {overlap{test: 3, control: 3, shared: 1}, column, false, false},
-		"an empty side":             {overlap{test: 3}, column, false, false},
+		"weekdays of whole weeks":   {overlap{test: 7, control: 7, either: 7}, column, true, false},
+		"fortnights of two months":  {overlap{test: 3, control: 3, either: 5}, column, true, true},
+		"one shop in common":        {overlap{test: 3, control: 3, either: 5}, column, false, false},
+		"an empty side":             {overlap{test: 3, either: 3}, column, false, false},
 	} {
 		if got := c.restates(c.column, c.ofTime); got != c.want {
 			t.Errorf("%s: restates is %v", name, got)
@@ -86,7 +86,7 @@ func TestThingsRecurAndEventsDoNot(t *testing.T) {
 		{"product", 197, true}, {"product", 120, true}, {"product_id", 190, true},
 		{"comment", 20, false}, {"customer_id", 120, false}, {"order_id", 0, false},
 	} {
-		o := overlap{test: 200, control: 200, shared: c.shared}
+		o := overlap{test: 200, control: 200, either: 400 - c.shared}
 		if got := o.recurs(full(c.name, cube.KindText, 400, 400-c.shared)); got != c.want {
 			t.Errorf("%+v: recurs is %v", c, got)
 		}
@@ -144,7 +144,9 @@ func TestChanceEventsAreNeverTotals(t *testing.T) {
 		}
 		g := grid{times: float64(times), series: float64(len(seen)), cells: float64(len(rows))}
 		for _, n := range rows {
-			g.crowded += count(n > 1)
+			if n > 1 {
+				g.crowded++
+			}
 		}
 		if g.cells >= 100 && g.recurs() && !g.isCrowded() {
 			t.Errorf("%+v, at the rate %.2f, passes for totals", g, rate)

@@ -44,21 +44,10 @@ func with(ctx context.Context, table *sqlstage.Table, name, sql string) (relatio
 	return relationOf(table), column, err
 }
 
-func (r relation) where(condition string) relation {
-	return relation{r.Table, "(SELECT * FROM " + r.from + " WHERE " + condition + ")"}
-}
-
 // value is a column in the one type that stands for its kind, which every engine can group by.
 func (r relation) value(c cube.Column) string {
 	dialect := r.Engine().Dialect()
 	return "CAST(" + dialect.QuoteName(c.Name) + " AS " + dialect.Types[c.Kind] + ")"
-}
-
-func (r relation) values(columns []Column) (values []string) {
-	for _, c := range columns {
-		values = append(values, r.value(c.Column))
-	}
-	return values
 }
 
 func (r relation) query(ctx context.Context, format string, args ...any) ([][]cube.Value, error) {
@@ -69,35 +58,40 @@ func (r relation) query(ctx context.Context, format string, args ...any) ([][]cu
 	return result.Rows, nil
 }
 
-// aggregate computes the same aggregates of each value, for which $ stands, in as few scans as may be.
-// The sum or the least of no rows is 0.
-func (r relation) aggregate(ctx context.Context, values []string, aggregates ...string) ([][]float64, error) {
-	var numbers []float64
-	for batch := range slices.Chunk(values, aggregatesPerQuery/len(aggregates)) {
-		var selected []string
-		for _, value := range batch {
-			for _, aggregate := range aggregates {
-				selected = append(selected, fmt.Sprint(strings.ReplaceAll(aggregate, "$", value), " AS a", len(selected)))
-			}
+// tally is aggregates to compute, each with the place for its answer.
+type tally []question
+
+type question struct {
+	into *float64
+	sql  string
+}
+
+// ask adds an aggregate, whose SQL is a format.
+func (t *tally) ask(into *float64, format string, args ...any) {
+	*t = append(*t, question{into, fmt.Sprintf(format, args...)})
+}
+
+// answer computes a tally in as few scans as may be. The sum or the least of no rows is 0.
+func (r relation) answer(ctx context.Context, t tally) error {
+	for batch := range slices.Chunk(t, aggregatesPerQuery) {
+		selected := make([]string, len(batch))
+		for i, q := range batch {
+			selected[i] = fmt.Sprint(q.sql, " AS a", i)
 		}
 		rows, err := r.query(ctx, "SELECT %s FROM %s", strings.Join(selected, ", "), r.from)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		for _, number := range rows[0] {
-			if number.IsNull() {
-				number = cube.Int(0)
-			}
-			numbers = append(numbers, number.Float())
+		for i, number := range rows[0] {
+			*batch[i].into = cmp.Or(number, cube.Int(0)).Float()
 		}
 	}
-	return slices.Collect(slices.Chunk(numbers, len(aggregates))), nil
+	return nil
 }
 
-// numbers computes aggregates of a subquery.
-func (r relation) numbers(ctx context.Context, subquery string, aggregates ...string) ([]float64, error) {
-	numbers, err := relation{r.Table, "(" + subquery + ")"}.aggregate(ctx, aggregates, "$")
-	return slices.Concat(numbers...), err
+// subquery returns the rows of a query, whose SQL is a format.
+func (r relation) subquery(format string, args ...any) relation {
+	return relation{r.Table, "(" + fmt.Sprintf(format, args...) + ")"}
 }
 
 // sample keeps about so many rows of a large table: all those in a range of values of the widest column.
@@ -124,7 +118,8 @@ func (r relation) sample(ctx context.Context, columns []Column, size float64) (r
 		}
 		return v.String()
 	}
-	return r.where(value + " BETWEEN " + literal(ends[0][0]) + " AND " + literal(ends[0][1])), nil
+	return r.subquery("SELECT * FROM %s WHERE %s BETWEEN %s AND %s",
+		r.from, value, literal(ends[0][0]), literal(ends[0][1])), nil
 }
 
 // Mentions reports whether a column is one of the texts, or is named in one that is a formula or a condition.

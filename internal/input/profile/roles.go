@@ -33,29 +33,27 @@ func namedLikePeriod(name string) bool {
 
 // RolesOf judges the columns as the default dimensions are judged.
 func RolesOf(ctx context.Context, table *sqlstage.Table) (Roles, error) {
-	columns := slices.DeleteFunc(slices.Clone(table.Schema().Dimensions), func(column cube.Column) bool {
-		return slices.Contains(table.Source().Aside, column.Name)
+	columns := keep(table.Schema().Dimensions, func(c cube.Column) bool {
+		return !slices.Contains(table.Source().Aside, c.Name)
 	})
 	described, err := Columns(ctx, table, columns)
 	if err != nil {
 		return Roles{}, err
 	}
+	roles := Roles{Amounts: table.Schema().MeasureNames()}
 	counts := map[string]Column{}
+	var namedTimes []string
 	for _, c := range described {
 		counts[c.Name] = c
-	}
-	roles := Roles{Amounts: table.Schema().MeasureNames()}
-	var namedTimes []string
-	for _, column := range columns {
-		switch v := counts[column.Name].role(); {
-		case column.Kind == cube.KindDate || column.Kind == cube.KindTimestamp:
-			roles.Times = append(roles.Times, column.Name)
-		case column.Kind != cube.KindFloat && namedLikePeriod(column.Name):
-			namedTimes = append(namedTimes, column.Name)
-		case v == Quantity && column.Kind.Numeric() && !namedLikeCode(column.Name):
-			roles.Amounts = append(roles.Amounts, column.Name)
-		case v == Category:
-			roles.Categories = append(roles.Categories, column.Name)
+		switch {
+		case isTime(c.Column):
+			roles.Times = append(roles.Times, c.Name)
+		case c.Kind != cube.KindFloat && namedLikePeriod(c.Name):
+			namedTimes = append(namedTimes, c.Name)
+		case c.role() == Quantity && c.Kind.Numeric() && !namedLikeCode(c.Name):
+			roles.Amounts = append(roles.Amounts, c.Name)
+		case c.role() == Category:
+			roles.Categories = append(roles.Categories, c.Name)
 		}
 	}
 	roles.Times = append(roles.Times, namedTimes...)

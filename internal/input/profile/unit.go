@@ -2,7 +2,6 @@ package profile
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 )
@@ -49,21 +48,21 @@ func (s *survey) unit(ctx context.Context) (string, error) {
 	if len(candidates) == 0 {
 		return "", nil
 	}
-	parts, err := s.numbers(ctx, fmt.Sprintf("SELECT %s AS p, count(*) AS n FROM %s GROUP BY 1", s.part, s.parted.from),
-		"count(*)", "1 - sum(pow(n, 2)) / pow(sum(n), 2)")
+	var k clustering
+	byPart := s.subquery("SELECT %s AS p, count(*) AS n FROM %s GROUP BY 1", s.part, s.parted.from)
+	err := byPart.answer(ctx, tally{{&k.parts, "count(*)"}, {&k.apart, "1 - sum(pow(n, 2)) / pow(sum(n), 2)"}})
 	if err != nil {
 		return "", err
 	}
 	var units []Column
 	for _, c := range candidates {
-		byValue := fmt.Sprintf("SELECT sum(n) AS total, sum(pow(n, 2)) AS squares FROM "+
+		byValue := s.subquery("SELECT sum(n) AS total, sum(pow(n, 2)) AS squares FROM "+
 			"(SELECT %s AS v, %s AS p, count(*) AS n FROM %s GROUP BY 1, 2) WHERE v IS NOT NULL GROUP BY v",
 			s.value(c.Column), s.part, s.parted.from)
-		n, err := s.numbers(ctx, byValue, "sum(total - squares / total)")
-		if err != nil {
+		if err := byValue.answer(ctx, tally{{&k.mixing, "sum(total - squares / total)"}}); err != nil {
 			return "", err
 		}
-		if (clustering{parts: parts[0], apart: parts[1], mixing: n[0]}).isUnit(c) {
+		if k.isUnit(c) {
 			units = append(units, c)
 		}
 	}

@@ -98,21 +98,18 @@ func Marked(ctx context.Context, table *sqlstage.Table, columns []cube.Column, a
 			columns = append(columns, c.Column)
 		}
 	}
-	tests := make([]string, len(columns))
-	for i, c := range columns {
+	passed := map[cube.Column]*float64{}
+	var t tally
+	for _, c := range columns {
 		test := fmt.Sprintf("count($) > 0 AND count($) = count(CASE WHEN %s THEN 1 END)", isMark[c.Kind])
 		if c.Kind == cube.KindText { // x and y, or a y in every row, are categories
 			test += " AND count($) < count(*) AND min(lower($)) = max(lower($))"
 		}
-		tests[i] = strings.ReplaceAll(test, "$", r.value(c))
+		passed[c] = new(float64)
+		t.ask(passed[c], "CASE WHEN %s THEN 1 ELSE 0 END", strings.ReplaceAll(test, "$", r.value(c)))
 	}
-	passed, err := r.aggregate(ctx, tests, "CASE WHEN $ THEN 1 ELSE 0 END")
-	var marked []cube.Column
-	for i, pass := range passed {
-		if pass[0] == 1 {
-			marked = append(marked, columns[i])
-		}
-	}
+	err := r.answer(ctx, t)
+	marked := keep(columns, func(c cube.Column) bool { return *passed[c] == 1 })
 	if all && len(marked) < wanted {
 		return nil, err
 	}
