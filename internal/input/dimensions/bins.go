@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 )
 
@@ -18,29 +19,26 @@ const (
 )
 
 // cut returns a column's bins as steps. It has just one if it is better left as it is.
-func (c *Choice) cut(ctx context.Context, r request) (Steps, error) {
-	described, err := profile.Columns(ctx, c.Table, []cube.Column{r.Column})
+func (r request) cut(ctx context.Context, table *sqlstage.Table) (Steps, error) {
+	described, err := profile.Columns(ctx, table, []cube.Column{r.Column})
 	if err != nil {
 		return Steps{}, err
 	}
 	numbers := described[0]
 	s := Steps{Dimension: r.Name, numbers: numbers}
-	if numbers.Least == numbers.Most || r.bins == automatic && numbers.Values < fewValues/2 {
+	few := numbers.Values < fewValues/2
+	if numbers.Least == numbers.Most || r.bins == automatic && (few || looksLikeCodes(numbers)) {
 		return s, nil
 	}
-	repeated := numbers.Values <= manyValues || 10*numbers.Values < numbers.Filled
-	if r.bins == automatic && profile.MayBeCode(r.Column) && repeated {
-		if numbers.Values > manyValues {
-			c.notef("each value of %q is a slice of its own; if it is a quantity, name it as %[1]s:%d for bins",
-				r.Name, defaultBins)
-		}
-		return s, nil
-	}
-	histogram, err := profile.Histogram(ctx, c.Table, numbers)
+	histogram, err := profile.Histogram(ctx, table, numbers)
 	if r.bins != automatic || len(histogram) > fewValues {
 		s.cuts = edges(histogram, numbers.Filled, cmp.Or(r.bins, defaultBins))
 	}
 	return s, err
+}
+
+func looksLikeCodes(numbers profile.Column) bool {
+	return profile.MayBeCode(numbers.Column) && (numbers.Values <= manyValues || 10*numbers.Values < numbers.Filled)
 }
 
 // edges returns round numbers that cut the rows into about equal parts. A value that fills more

@@ -43,13 +43,14 @@ func Choose(
 	var labels []sqlstage.Derived
 	for _, r := range requests {
 		if r.bins > 0 && table.IsCellset() {
-			return choice, fault.Inputf("the dimension %q of a stored cube cannot be binned, as its cells are never added up", r.Name)
+			return choice, fault.Inputf(
+				"the dimension %q of a stored cube cannot be binned, as its cells are never added up", r.Name)
 		}
 		choice.Names = append(choice.Names, r.Name)
 		if !r.mayBeCut() || table.IsCellset() {
 			continue
 		}
-		bins, err := choice.cut(ctx, r)
+		bins, err := r.cut(ctx, table)
 		if err != nil {
 			return choice, err
 		}
@@ -58,6 +59,9 @@ func Choose(
 			labels = append(labels, sqlstage.Derived{Name: r.Name, SQL: sql})
 			choice.notef("%q is binned: %s (name it as %[1]s:N for N bins, or %[1]s:exact for none)",
 				r.Name, strings.Join(names, "; "))
+		} else if r.bins == automatic && bins.numbers.Values > manyValues && looksLikeCodes(bins.numbers) {
+			choice.notef("each value of %q is a slice of its own; if it is a quantity, name it as %[1]s:%d for bins",
+				r.Name, defaultBins)
 		}
 	}
 	if len(labels) > 0 {

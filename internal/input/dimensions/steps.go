@@ -38,7 +38,7 @@ func StepsOf(ctx context.Context, table *sqlstage.Table, dimension string) (s St
 		return s, err
 	}
 	column.Name = dimension
-	return (&Choice{Table: table}).cut(ctx, request{column, maxBins})
+	return request{column, maxBins}.cut(ctx, table)
 }
 
 // StepsOfEach reads names as [Choose] does, and cuts every number that has more than two values and is no
@@ -48,7 +48,8 @@ func StepsOfEach(ctx context.Context, table *sqlstage.Table, named []string) (al
 	for _, r := range requests {
 		s := Steps{Dimension: r.Name}
 		if r.mayBeCut() {
-			if s, err = (&Choice{Table: table}).cut(ctx, request{r.Column, cmp.Or(r.bins, maxBins)}); err != nil {
+			r.bins = cmp.Or(r.bins, maxBins)
+			if s, err = r.cut(ctx, table); err != nil {
 				return nil, err
 			}
 		}

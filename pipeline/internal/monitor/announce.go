@@ -56,7 +56,8 @@ func (m *Monitor) announce(ctx context.Context, period int64) error {
 	var opened []notify.Incident
 	for _, incident := range found.Incidents {
 		s := m.subjectOf(incident)
-		if !slices.ContainsFunc(m.state.Incidents, func(open history.OpenIncident) bool { return m.track(open).covers(s) }) {
+		covers := func(open history.OpenIncident) bool { return m.track(open).covers(s) }
+		if !slices.ContainsFunc(m.state.Incidents, covers) {
 			open := m.newOpen(period, incident)
 			m.state.Incidents, opened = append(m.state.Incidents, open), append(opened, m.opening(open, incident))
 		}

@@ -23,7 +23,8 @@ const (
 )
 
 // closeIncidents takes from the open incidents those that a period shows to be over, and returns them.
-func (m *Monitor) closeIncidents(ctx context.Context, period int64, found findings) (ended []notify.Incident, err error) {
+func (m *Monitor) closeIncidents(ctx context.Context, period int64, found findings) ([]notify.Incident, error) {
+	var ended []notify.Incident
 	key := m.layout.Key(period)
 	var still []history.OpenIncident
 	for _, open := range m.state.Incidents {

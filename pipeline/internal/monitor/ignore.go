@@ -173,7 +173,8 @@ func (m *Monitor) tellOfRemoved(ctx context.Context, found []*outliers.Result, w
 	var names, warnings []string
 	var present []cube.Region
 	for _, region := range removed {
-		rows, err := regionsql.Select(ctx, w.Table, []string{"1"}, "WHERE "+regionsql.Condition(w.Table, region)+" LIMIT 1")
+		condition := regionsql.Condition(w.Table, region)
+		rows, err := regionsql.Select(ctx, w.Table, []string{"1"}, "WHERE "+condition+" LIMIT 1")
 		if err != nil {
 			return err
 		}
@@ -184,14 +185,15 @@ func (m *Monitor) tellOfRemoved(ctx context.Context, found []*outliers.Result, w
 			names, present = append(names, name), append(present, region)
 		}
 	}
+	listed := strings.Join(names, "; ")
 	if names != nil {
-		warnings = append(warnings, figuresOf+m.label(w.tested)+areWithout+strings.Join(names, "; "))
+		warnings = append(warnings, figuresOf+m.label(w.tested)+areWithout+listed)
 	}
 	for _, result := range found {
 		result.About.Warnings = append(result.About.Warnings, warnings...)
 		for i, incident := range result.About.Incidents {
 			if overlaps(incident.Region, present) {
-				result.About.Incidents[i].Summary += " This is without the ignored rows of " + strings.Join(names, "; ") + "."
+				result.About.Incidents[i].Summary += " This is without the ignored rows of " + listed + "."
 			}
 		}
 	}

@@ -155,9 +155,10 @@ func (m *Monitor) forModels(ctx context.Context, w window) (cube.Cube, error) {
 	for period := w.tested; period >= w.first; period-- {
 		starts = append(starts, m.layout.Calendar.Start(period).String())
 	}
-	ago := sqlstage.Derived{Name: periodsAgo, SQL: fmt.Sprintf(
-		"list_position(string_split('%s', ','), CAST(%s AS VARCHAR)) - 1", strings.Join(starts, ","), m.layout.Calendar.Column)}
-	rows, err := w.rows.Define(ctx, sqlstage.Definition{Columns: []sqlstage.Derived{ago}, Measures: m.source.Schema().Measures})
+	ago := fmt.Sprintf("list_position(string_split('%s', ','), CAST(%s AS VARCHAR)) - 1",
+		strings.Join(starts, ","), m.layout.Calendar.Column)
+	columns := []sqlstage.Derived{{Name: periodsAgo, SQL: ago}}
+	rows, err := w.rows.Define(ctx, sqlstage.Definition{Columns: columns, Measures: m.source.Schema().Measures})
 	if err != nil || len(m.Past) == 0 {
 		return rows, err
 	}

@@ -70,7 +70,8 @@ func (m *Monitor) searchSteps() (steps []string) {
 func (m *Monitor) sampleMessage() notify.Message {
 	made := map[string]cube.Value{
 		"actual": cube.Float(40), "expected": cube.Float(100), "lower": cube.Float(85), "upper": cube.Float(115),
-		"effect": cube.Float(-60), "relative_effect": cube.Float(-0.6), "p_value": cube.Float(1e-6), "q_value": cube.Float(1e-4),
+		"effect": cube.Float(-60), "relative_effect": cube.Float(-0.6),
+		"p_value": cube.Float(1e-6), "q_value": cube.Float(1e-4),
 	}
 	var cell cube.Cell
 	for _, t := range m.Alert {

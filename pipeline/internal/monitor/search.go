@@ -63,7 +63,8 @@ func (m *Monitor) search(ctx context.Context, period int64) ([]*outliers.Result,
 		return nil, err
 	}
 	if w.Table == nil {
-		return nil, fault.Inputf("neither the period nor its window has rows; run it with --refresh once they are there")
+		return nil, fault.Inputf(
+			"neither the period nor its window has rows; run it with --refresh once they are there")
 	}
 	rest, err := without(ctx, w.Table, removed)
 	if err != nil {

@@ -63,7 +63,8 @@ func (m *Monitor) series(ctx context.Context, e *episode, window, past *sqlstage
 	}
 	first, last := m.extent(e)
 	for _, period := range span(first, min(last, newest)) {
-		p := cubeio.Point{Period: m.label(period), Actual: measured[period][0], During: e.first <= period && period <= e.last}
+		p := cubeio.Point{Period: m.label(period), Actual: measured[period][0]}
+		p.During = e.first <= period && period <= e.last
 		if then := tested[period]; p.During || !m.cuts(region, period) {
 			p.Actual, p.Expected, p.Lower, p.Upper = cmp.Or(then[0], p.Actual), then[1], then[2], then[3]
 		}

@@ -73,8 +73,9 @@ func (m *Monitor) updateAllAlerts(ctx context.Context, before map[string]string)
 	if err != nil {
 		return err
 	}
-	known.cells = slices.DeleteFunc(known.cells, func(c cube.Cell) bool { return !same[m.periodOf(c.Region)] })
-	known.Incidents = slices.DeleteFunc(known.Incidents, func(i cubeio.Incident) bool { return !same[m.periodOf(i.Region)] })
+	outdated := func(region cube.Region) bool { return !same[m.periodOf(region)] }
+	known.cells = slices.DeleteFunc(known.cells, func(c cube.Cell) bool { return outdated(c.Region) })
+	known.Incidents = slices.DeleteFunc(known.Incidents, func(i cubeio.Incident) bool { return outdated(i.Region) })
 	all = findings{m.describe(all.About, digestOf(now)), append(known.cells, all.cells...)}
 	all.Incidents = append(all.Incidents, known.Incidents...)
 	slices.SortStableFunc(all.Incidents, func(a, b cubeio.Incident) int {

@@ -50,8 +50,9 @@ func (s *State) Upgrade(ctx context.Context, l *Layout, day *Period, chunk []str
 				"abs(TRY_CAST(plain.%[1]s AS DOUBLE) / TRY_CAST(fresh.%[1]s AS DOUBLE) - 1) < 1e-9)", column))
 		}
 	}
-	differing, err := s.db.Engine().Query(ctx, "SELECT 1 FROM (SELECT *, true AS found FROM plain) plain FULL JOIN (SELECT *, true AS found FROM fresh) fresh ON "+
-		strings.Join(keys, " AND ")+" WHERE ("+strings.Join(same, " AND ")+") IS NOT TRUE LIMIT 1")
+	differing, err := s.db.Engine().Query(ctx, "SELECT 1 FROM (SELECT *, true AS found FROM plain) plain "+
+		"FULL JOIN (SELECT *, true AS found FROM fresh) fresh ON "+strings.Join(keys, " AND ")+
+		" WHERE ("+strings.Join(same, " AND ")+") IS NOT TRUE LIMIT 1")
 	if err == nil && len(differing.Rows) == 0 {
 		day.Chunk, day.Plain = chunk, ""
 	}

@@ -70,7 +70,8 @@ func (s *State) Past(ctx context.Context, l *Layout, r Recall) (*sqlstage.Table,
 	}
 	// As a table, it spares each later query the opening of every period's files.
 	source.From = prefix + "results"
-	if _, err := s.db.Engine().Query(ctx, "CREATE TABLE "+source.From+" AS "+strings.Join(parts, " UNION ALL ")); err != nil {
+	create := "CREATE TABLE " + source.From + " AS " + strings.Join(parts, " UNION ALL ")
+	if _, err := s.db.Engine().Query(ctx, create); err != nil {
 		return nil, s.damaged(ctx, err)
 	}
 	return sqlstage.New(ctx, s.db.Engine(), source)
