@@ -22,6 +22,11 @@ type Hold struct {
 	release func() error
 }
 
+// NewHold is for a [Remote], which says how its claim is confirmed and released.
+func NewHold(confirm func(context.Context) error, release func() error) *Hold {
+	return &Hold{confirm: confirm, release: release}
+}
+
 // Confirm fails if another writer has taken the folder over. Call it just before a write that
 // counts, such as a manifest's: once it succeeds, nobody can take the folder for half a minute.
 func (h *Hold) Confirm(ctx context.Context) error { return h.confirm(ctx) }
@@ -37,7 +42,7 @@ func (h *Hold) Release() error { return h.release() }
 // So a writer that stalls for as long can lose the folder; see [Hold.Confirm].
 func Lock(ctx context.Context, folder string) (hold *Hold, err error) {
 	if IsRemote(folder) {
-		hold, err = takeLease(ctx, Join(folder, LockName), leaseTerm)
+		hold, err = remote.Lock(ctx, Join(folder, LockName))
 	} else {
 		hold, err = lockFile(filepath.Join(folder, LockName))
 	}

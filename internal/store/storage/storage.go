@@ -1,5 +1,5 @@
 // Package storage reads and writes whole files by path, on a local disk or at gs:// and s3://
-// URLs. A file appears complete or not at all.
+// URLs, which package objectstore serves. A file appears complete or not at all.
 package storage
 
 import (
@@ -41,7 +41,7 @@ type File interface {
 // Open opens a file. A missing one gives an error that matches [fs.ErrNotExist].
 func Open(ctx context.Context, path string) (File, error) {
 	if IsRemote(path) {
-		return openObject(ctx, path)
+		return remote.Open(ctx, path)
 	}
 	return os.Open(path)
 }
@@ -59,7 +59,7 @@ func Size(ctx context.Context, path string) (int64, error) {
 // ReadFile returns the contents of a file.
 func ReadFile(ctx context.Context, path string) ([]byte, error) {
 	if IsRemote(path) {
-		return readObject(ctx, path)
+		return remote.ReadFile(ctx, path)
 	}
 	return os.ReadFile(path)
 }
@@ -85,7 +85,7 @@ func IsPartial(name, file string) bool {
 // path keeps what it had. Two writers of one path do not mix.
 func Write(ctx context.Context, path string, durability Durability, fill func(io.Writer) error) (err error) {
 	if IsRemote(path) {
-		return writeObject(ctx, path, fill)
+		return remote.Write(ctx, path, fill)
 	}
 	folder := filepath.Dir(path)
 	if err := os.MkdirAll(folder, 0o777); err != nil {
@@ -140,7 +140,7 @@ func WriteFile(ctx context.Context, path string, durability Durability, contents
 // List returns the sorted names of the files and folders in a folder; none if it is missing.
 func List(ctx context.Context, folder string) ([]string, error) {
 	if IsRemote(folder) {
-		return listObjects(ctx, folder)
+		return remote.List(ctx, folder)
 	}
 	entries, err := os.ReadDir(folder)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -156,7 +156,7 @@ func List(ctx context.Context, folder string) ([]string, error) {
 // RemoveAll removes a file, or a folder with all that it holds.
 func RemoveAll(ctx context.Context, path string) error {
 	if IsRemote(path) {
-		return removeObjects(ctx, path)
+		return remote.RemoveAll(ctx, path)
 	}
 	return os.RemoveAll(path)
 }

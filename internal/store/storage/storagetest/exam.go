@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	_ "github.com/hocabeam/hocabeam/internal/store/storage/objectstore" // for the mock's URLs
 )
 
 // Exam checks that the functions of package storage behave in an empty folder as they promise.

@@ -1,4 +1,4 @@
-package storage_test
+package objectstore_test
 
 import (
 	"bytes"
@@ -15,6 +15,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/internal/store/storage/objectstore"
 	"github.com/hocabeam/hocabeam/internal/store/storage/storagetest"
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
@@ -96,11 +97,11 @@ func TestEarlyEndIsNotTheEndOfTheFile(t *testing.T) {
 
 func TestAbandonedLeaseIsTakenOver(t *testing.T) {
 	path := storage.Join(storagetest.Folder(), storage.LockName)
-	stalled, err := storage.TakeLease(t.Context(), path, time.Hour) // renews too seldom for the next one
+	stalled, err := objectstore.TakeLease(t.Context(), path, time.Hour) // renews too seldom for the next one
 	if err != nil {
 		t.Fatal(err)
 	}
-	successor, err := storage.TakeLease(t.Context(), path, 50*time.Millisecond)
+	successor, err := objectstore.TakeLease(t.Context(), path, 50*time.Millisecond)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -109,7 +110,7 @@ func TestAbandonedLeaseIsTakenOver(t *testing.T) {
 			t.Errorf("the stalled writer got %v", err)
 		}
 	}
-	if _, err := storage.TakeLease(t.Context(), path, 10*time.Second); !errors.Is(err, storage.ErrLocked) {
+	if _, err := objectstore.TakeLease(t.Context(), path, 10*time.Second); !errors.Is(err, storage.ErrLocked) {
 		t.Errorf("a third writer got %v", err)
 	}
 	if err := errors.Join(successor.Confirm(t.Context()), successor.Release()); err != nil {

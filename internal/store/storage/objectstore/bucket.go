@@ -1,4 +1,4 @@
-package storage
+package objectstore
 
 import (
 	"context"
@@ -26,6 +26,7 @@ import (
 	"google.golang.org/api/googleapi"
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // object is a path in object storage.
@@ -113,16 +114,12 @@ func (o object) failed(operation string, err error) error {
 	case errors.Is(err, gcs.ErrObjectNotExist) || code == "NoSuchKey" || code == "NotFound":
 		err = fs.ErrNotExist
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
-		err = errCutShort
+		err = storage.ErrCutShort
 	case forbidden(err):
-		err = fmt.Errorf("%w: %s: %w", ErrDenied, o.needs(operation), err)
+		err = fmt.Errorf("%w: %s: %w", storage.ErrDenied, o.needs(operation), err)
 	}
 	return &fs.PathError{Op: operation, Path: o.path, Err: err}
 }
-
-// ErrDenied is matched by the error for a request that object storage forbids. To those who may not
-// list a bucket, that is also its answer for an object that does not exist.
-var ErrDenied = errors.New("access is denied")
 
 func forbidden(err error) bool {
 	if fromS3, ok := errors.AsType[*smithyhttp.ResponseError](err); ok {

@@ -1,4 +1,4 @@
-package storage
+package objectstore
 
 import (
 	"context"
@@ -15,6 +15,8 @@ import (
 	"github.com/aws/aws-sdk-go-v2/feature/s3/transfermanager"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"gocloud.dev/blob"
+
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // A lease is an object that its holder rewrites several times a term, each time on condition that
@@ -42,7 +44,11 @@ type leaseState struct {
 	etag       *string // its version in S3
 }
 
-func takeLease(ctx context.Context, path string, term time.Duration) (*Hold, error) {
+func (clouds) Lock(ctx context.Context, path string) (*storage.Hold, error) {
+	return takeLease(ctx, path, leaseTerm)
+}
+
+func takeLease(ctx context.Context, path string, term time.Duration) (*storage.Hold, error) {
 	o, err := locate(ctx, path)
 	if err != nil {
 		return nil, err
@@ -59,7 +65,7 @@ func takeLease(ctx context.Context, path string, term time.Duration) (*Hold, err
 			return nil, err
 		}
 		if !l.holds(now) {
-			return nil, ErrLocked
+			return nil, storage.ErrLocked
 		}
 	}
 	// A cancelled run still cleans up under its lock.
@@ -71,13 +77,13 @@ func takeLease(ctx context.Context, path string, term time.Duration) (*Hold, err
 			_ = l.renew(ctx) // the next turn tries again, and Confirm reports a lease that was lost
 		}
 	})
-	return &Hold{confirm: l.renew, release: sync.OnceValue(func() error {
+	return storage.NewHold(l.renew, sync.OnceValue(func() error {
 		stop()
 		renewer.Wait()
 		ctx, cancel := context.WithTimeout(ctx, leaseTimeout)
 		defer cancel()
 		return l.release(ctx)
-	})}, nil
+	})), nil
 }
 
 // awaitFree returns the state of a lease that is absent or abandoned.
@@ -92,7 +98,7 @@ func (l lease) awaitFree(ctx context.Context, term time.Duration) (leaseState, e
 			return now, err
 		}
 		if now.contents != first.contents {
-			return now, ErrLocked
+			return now, storage.ErrLocked
 		}
 	}
 	return first, err

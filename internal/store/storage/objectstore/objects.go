@@ -1,4 +1,4 @@
-package storage
+package objectstore
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 const contentType = "application/octet-stream"
@@ -25,7 +26,7 @@ func locateFile(ctx context.Context, path string) (object, error) {
 	return o, err
 }
 
-func readObject(ctx context.Context, path string) ([]byte, error) {
+func (clouds) ReadFile(ctx context.Context, path string) ([]byte, error) {
 	o, err := locateFile(ctx, path)
 	if err != nil {
 		return nil, err
@@ -34,7 +35,7 @@ func readObject(ctx context.Context, path string) ([]byte, error) {
 	return contents, o.failed("read", err)
 }
 
-func writeObject(ctx context.Context, path string, fill func(io.Writer) error) error {
+func (clouds) Write(ctx context.Context, path string, fill func(io.Writer) error) error {
 	o, err := locateFile(ctx, path)
 	if err != nil {
 		return err
@@ -68,7 +69,7 @@ func (o object) each(ctx context.Context, delimiter string, visit func(key strin
 	}
 }
 
-func listObjects(ctx context.Context, folder string) ([]string, error) {
+func (clouds) List(ctx context.Context, folder string) ([]string, error) {
 	o, err := locate(ctx, folder)
 	if err != nil {
 		return nil, err
@@ -80,7 +81,7 @@ func listObjects(ctx context.Context, folder string) ([]string, error) {
 			names = append(names, name)
 		}
 	})
-	if errors.Is(err, ErrDenied) && holdsData(ctx, folder) {
+	if errors.Is(err, storage.ErrDenied) && holdsData(ctx, folder) {
 		return nil, nil // a file has nothing below it, and its reader need not be allowed to list
 	}
 	slices.Sort(names)
@@ -89,11 +90,11 @@ func listObjects(ctx context.Context, folder string) ([]string, error) {
 
 // holdsData reports whether a path names an object, other than an empty one that may mark a folder.
 func holdsData(ctx context.Context, path string) bool {
-	file, err := Stat(ctx, path)
+	file, err := storage.Stat(ctx, path)
 	return err == nil && file.Size > 0
 }
 
-func removeObjects(ctx context.Context, path string) error {
+func (clouds) RemoveAll(ctx context.Context, path string) error {
 	o, err := locate(ctx, path)
 	if err != nil {
 		return err

@@ -1,4 +1,4 @@
-package storage
+package objectstore
 
 import (
 	"bufio"
@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 
 	"github.com/klauspost/compress/gzip"
+
+	"github.com/hocabeam/hocabeam/internal/store/storage"
 )
 
 // temporaryFile is removed when it is closed.
@@ -20,7 +22,7 @@ func (f temporaryFile) Close() error { return errors.Join(f.File.Close(), os.Rem
 
 // inflate returns what a gzipped object stands for. Cloud Storage states its stored size but sends
 // it inflated, and from the start whatever the range, so it is fetched whole, in one answer.
-func (s Snapshot) inflate(ctx context.Context) (File, error) {
+func (s snapshot) inflate(ctx context.Context) (storage.File, error) {
 	file, err := os.CreateTemp("", "hocabeam-object-")
 	if err != nil {
 		return nil, &fs.PathError{Op: "open", Path: s.Path, Err: err}
@@ -32,7 +34,7 @@ func (s Snapshot) inflate(ctx context.Context) (File, error) {
 	defer abandon(nil)
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GetConn: func(string) {
 		if begun.Load() {
-			abandon(errCutShort)
+			abandon(storage.ErrCutShort)
 		}
 	}})
 	err = s.stream(ctx, 0, -1, func(body io.Reader) (err error) {
