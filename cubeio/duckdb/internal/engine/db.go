@@ -6,15 +6,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
-	"net/url"
 	"os"
 	"path/filepath"
-	"runtime"
-	"strconv"
 	"sync"
-
-	duckdb "github.com/duckdb/duckdb-go/v2"
+	"sync/atomic"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/sparse"
@@ -26,15 +21,12 @@ type DB struct {
 	// Input, if set, fetches what each query reads of Parquet in object storage.
 	Input *sparse.Table
 
-	pool    *sql.DB
-	scratch string
-	handles checkedHandles
-	leftOut sync.Map // the totals of each view that lacks some
+	instance *instance
+	pool     *sql.DB
+	scratch  string
+	closed   atomic.Bool
+	leftOut  sync.Map // the totals of each view that lacks some
 }
-
-// memoryLimit is where DuckDB begins to spill to the scratch folder. Its own default is most of
-// the machine's memory, which the rest of a crawl needs too.
-const memoryLimit = "4GiB"
 
 // Open starts a database that downloads nothing and ignores the machine's time zone.
 func Open(ctx context.Context) (*DB, error) {
@@ -42,20 +34,12 @@ func Open(ctx context.Context) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	settings := url.Values{
-		"autoinstall_known_extensions": {"false"},
-		"autoload_known_extensions":    {"false"},
-		"temp_directory":               {filepath.Join(scratch, "spill")},
-		"memory_limit":                 {memoryLimit},
-		"threads":                      {strconv.Itoa(runtime.GOMAXPROCS(0))},
-	}
-	connector, err := duckdb.NewConnector("?"+settings.Encode(), nil)
+	instance, err := takeInstance(ctx)
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("starting DuckDB: %w", err), os.RemoveAll(scratch))
+		return nil, errors.Join(err, os.RemoveAll(scratch))
 	}
-	db := &DB{pool: sql.OpenDB(connector), scratch: scratch}
-	const portable = "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; SET GLOBAL enable_external_file_cache = false"
-	if err := db.Exec(ctx, portable); err != nil {
+	db := &DB{instance: instance, pool: instance.connect(), scratch: scratch}
+	if err := db.Exec(ctx, "SET GLOBAL temp_directory = "+QuoteString(filepath.Join(scratch, "spill"))); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	return db, nil
@@ -68,7 +52,16 @@ func (db *DB) Scratch() string { return db.scratch }
 func (db *DB) NewFolder() (string, error) { return os.MkdirTemp(db.scratch, "files-") }
 
 // Close ends the database and removes its files.
-func (db *DB) Close() error { return errors.Join(db.pool.Close(), os.RemoveAll(db.scratch)) }
+func (db *DB) Close() error {
+	if db.closed.Swap(true) { // the instance may serve another by now
+		return nil
+	}
+	err := db.pool.Close()
+	if err != nil || db.pool.Stats().OpenConnections > 0 { // a statement still runs
+		db.instance.retired.Store(true)
+	}
+	return errors.Join(err, db.instance.release(), os.RemoveAll(db.scratch))
+}
 
 // Exec runs statements that return nothing. Tables and views that they create are seen by all
 // later statements, unless they are temporary.

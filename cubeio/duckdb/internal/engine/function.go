@@ -19,6 +19,7 @@ func (db *DB) RegisterTable(ctx context.Context, name string, function func(argu
 	if err != nil {
 		return err
 	}
+	db.instance.retired.Store(true) // DuckDB cannot drop the function
 	text, err := duckdb.NewTypeInfo(duckdb.TYPE_VARCHAR)
 	if err != nil {
 		return errors.Join(err, conn.Close())

@@ -61,7 +61,7 @@ func (h *handles) result(state *duckdb.ChunkIteratorState) mapping.Vector {
 	return mapping.Vector{Ptr: reflect.ValueOf(state.GetResultVector()).FieldByIndex(h.vector).UnsafePointer()}
 }
 
-// checkedHandles keeps what the first scan of a database found.
+// checkedHandles keeps what the first scan of an instance found.
 type checkedHandles struct {
 	once  sync.Once
 	found *handles

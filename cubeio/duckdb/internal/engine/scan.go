@@ -34,9 +34,9 @@ func (db *DB) Scan(ctx context.Context, query string, coded []cube.Kind, measure
 	}
 	defer func() { _ = conn.Close() }()
 	s := &scan{kinds: coded, measures: measures, packing: into, add: func(chunk *leaves.Chunk) error { return into.Add(ctx, chunk) }}
-	defer func() { s.packing, s.add = nil, nil }() // the functions live as long as the database, and must not hold the work
+	defer func() { s.packing, s.add = nil, nil }() // the functions outlive the scan, and must not hold the work
 	take := s.take
-	if s.handles = db.handles.get(ctx, conn); s.handles == nil {
+	if s.handles = db.instance.handles.get(ctx, conn); s.handles == nil {
 		take = s.takeValues
 	}
 	number := scans.Add(1)

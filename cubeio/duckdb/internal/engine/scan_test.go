@@ -64,10 +64,11 @@ func TestScanGivesTheQueryResultWithAndWithoutHandles(t *testing.T) {
 	if !slices.Equal(scanned(t, db), want) {
 		t.Error("the scan differs from the query")
 	}
-	if db.handles.found == nil {
+	if db.instance.handles.found == nil {
 		t.Error("scans are slow with this version of duckdb-go; see handles.go")
 	}
-	if db.handles.found = nil; !slices.Equal(scanned(t, db), want) {
+	db.instance.retired.Store(true) // no other test is to get it without its handles
+	if db.instance.handles.found = nil; !slices.Equal(scanned(t, db), want) {
 		t.Error("the scan by public methods differs from the query")
 	}
 }
