@@ -15,6 +15,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	_ "github.com/hocabeam/hocabeam/internal/base/heapfloor" // for a quick start
 	"github.com/hocabeam/hocabeam/internal/base/settings"
 	"github.com/hocabeam/hocabeam/pipeline"
 )

@@ -6,6 +6,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
+
+	_ "github.com/hocabeam/hocabeam/internal/base/heapfloor" // as the program has it
 )
 
 // Missing skips the test for want of something, or fails it under CI, where nothing may be missing.
