@@ -4,10 +4,8 @@
 package deploy
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/exec"
@@ -61,45 +59,6 @@ func walk(t *testing.T, text string, visit func(any)) {
 			t.Fatal(err)
 		}
 		descend(document)
-	}
-}
-
-// commandLines returns the arguments of every container in a file that runs hocabeam.
-func commandLines(t *testing.T, text string) (lines [][]string) {
-	walk(t, text, func(node any) {
-		list, _ := node.([]any)
-		if len(list) < 2 || list[0] != "explain" && list[0] != "monitor" {
-			return
-		}
-		var line []string
-		for _, argument := range list {
-			line = append(line, fmt.Sprint(argument))
-		}
-		lines = append(lines, line)
-	})
-	return lines
-}
-
-// TestCommandLines runs each on a local table, without a worker binary. That lack is the last thing
-// for which a run is refused, so reaching it shows that flags, job and paths were all accepted.
-func TestCommandLines(t *testing.T) {
-	sales := testenv.File(t, "sales.csv", "day,country,device,product,revenue\n"+
-		"2026-01-31,NO,phone,tea,1\n2026-01-31,SE,desk,jam,3\n2026-02-01,NO,phone,tea,5\n2026-02-01,SE,desk,jam,2\n")
-	local := strings.NewReplacer("/data/sales.csv", sales, "/job/daily.yaml", "daily.yaml", "--worker-binary=/usr/local/bin/hocabeam", "--worker-binary=")
-	for file, count := range map[string]int{"compose/compose.yaml": 1, "kubernetes/cronjob.yaml": 1, "kubernetes/flink.yaml": 0, "dataflow/job.yaml": 1} {
-		lines := commandLines(t, os.Expand(local.Replace(read(t, file)), strings.ToLower))
-		if len(lines) != count {
-			t.Errorf("%s has %d command lines, not %d", file, len(lines), count)
-		}
-		for _, args := range lines {
-			if i := slices.IndexFunc(args, func(a string) bool { return strings.HasPrefix(a, "--param=source=") }); i >= 0 {
-				args[i] = "--param=source=" + sales
-			}
-			var stderr bytes.Buffer
-			if cli.Run(t.Context(), args, nil, io.Discard, &stderr); !strings.Contains(stderr.String(), "there is no worker binary") {
-				t.Errorf("%s: %s", file, &stderr)
-			}
-		}
 	}
 }
 

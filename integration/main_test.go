@@ -1,5 +1,5 @@
-// Package integration runs the command line against real runners and emulators. Start it with
-// `make integration`, which installs them and shuts them into a network that has only loopback.
+//go:build integration
+
 package integration
 
 import (
