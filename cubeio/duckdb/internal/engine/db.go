@@ -34,13 +34,16 @@ func Open(ctx context.Context) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	instance, err := takeInstance(ctx)
+	instance, err := takeInstance()
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(scratch))
 	}
 	db := &DB{instance: instance, pool: instance.connect(), scratch: scratch}
-	if err := db.Exec(ctx, "SET GLOBAL temp_directory = "+QuoteString(filepath.Join(scratch, "spill"))); err != nil {
-		return nil, errors.Join(err, db.Close())
+	settings := "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; " +
+		"SET GLOBAL enable_external_file_cache = false; " +
+		"SET GLOBAL temp_directory = " + QuoteString(filepath.Join(scratch, "spill"))
+	if _, err := db.pool.ExecContext(ctx, settings); err != nil {
+		return nil, errors.Join(translate(ctx, err), db.Close())
 	}
 	return db, nil
 }
@@ -66,6 +69,7 @@ func (db *DB) Close() error {
 // Exec runs statements that return nothing. Tables and views that they create are seen by all
 // later statements, unless they are temporary.
 func (db *DB) Exec(ctx context.Context, statements string) error {
+	db.instance.watch(statements)
 	_, err := db.pool.ExecContext(ctx, statements)
 	return translate(ctx, err)
 }
@@ -80,6 +84,7 @@ func (db *DB) Query(ctx context.Context, query string) (table *cube.Table, err e
 }
 
 func (db *DB) query(ctx context.Context, query string) (*cube.Table, error) {
+	db.instance.watch(query)
 	rows, err := db.pool.QueryContext(ctx, query)
 	if err != nil {
 		return nil, translate(ctx, err)

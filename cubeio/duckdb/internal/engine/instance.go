@@ -3,14 +3,14 @@
 package engine
 
 import (
-	"context"
 	"database/sql"
 	"database/sql/driver"
-	"errors"
 	"fmt"
 	"net/url"
+	"regexp"
 	"runtime"
 	"strconv"
+	"strings"
 	"sync/atomic"
 
 	duckdb "github.com/duckdb/duckdb-go/v2"
@@ -22,9 +22,7 @@ import (
 type instance struct {
 	connector *duckdb.Connector
 	handles   checkedHandles
-	// stateAtStart is the answer to stateQuery before any DB had the instance.
-	stateAtStart string
-	served       int
+	served    int
 	// retired says that it holds something of its DB's that cannot be removed.
 	retired atomic.Bool
 }
@@ -39,28 +37,26 @@ const mostServed = 100
 // the machine's memory, which the rest of a crawl needs too.
 const memoryLimit = "4GiB"
 
-const (
-	portable = "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; " +
-		"SET GLOBAL enable_external_file_cache = false"
-	// DuckDB detaches no catalog that is in use, hence the step aside.
-	replaceCatalog = "ATTACH ':memory:' AS aside; USE aside; DETACH memory; " +
-		"ATTACH ':memory:' AS memory; USE memory; DETACH aside"
-	// stateQuery lists what statements can change outside the catalog.
-	stateQuery = "SELECT [list(name), list(value)]::VARCHAR FROM (SELECT name, value FROM duckdb_settings() " +
-		"UNION ALL SELECT database_name, path FROM duckdb_databases() ORDER BY name)"
-)
+// reset empties an instance. DuckDB detaches no catalog that is in use, hence the step aside.
+// It refuses to give up a folder that it has spilled to, and such an instance is stopped.
+const reset = "ATTACH ':memory:' AS aside; USE aside; DETACH memory; " +
+	"ATTACH ':memory:' AS memory; USE memory; DETACH aside; SET GLOBAL temp_directory = ''"
 
-// takeInstance returns an instance that is as good as new, and has no folder to spill to.
-func takeInstance(ctx context.Context) (*instance, error) {
+// withinCatalog matches the start of the statements that change nothing but the catalog.
+var withinCatalog = regexp.MustCompile(`^[\s(]*($|SELECT|FROM|WITH|DESCRIBE|EXPLAIN|COPY|INSERT|DROP|` +
+	`CREATE (OR REPLACE )?(TEMP )?(TABLE|VIEW|MACRO))`)
+
+// takeInstance returns an instance that is as good as new.
+func takeInstance() (*instance, error) {
 	select {
 	case waiting := <-idle:
 		return waiting, nil
 	default:
-		return startInstance(ctx)
+		return startInstance()
 	}
 }
 
-func startInstance(ctx context.Context) (*instance, error) {
+func startInstance() (*instance, error) {
 	settings := url.Values{
 		"autoinstall_known_extensions": {"false"},
 		"autoload_known_extensions":    {"false"},
@@ -71,11 +67,7 @@ func startInstance(ctx context.Context) (*instance, error) {
 	if err != nil {
 		return nil, fmt.Errorf("starting DuckDB: %w", err)
 	}
-	i := &instance{connector: connector}
-	if i.stateAtStart, err = i.stateAfter(ctx, portable); err != nil {
-		return nil, errors.Join(translate(ctx, err), connector.Close())
-	}
-	return i, nil
+	return &instance{connector: connector}, nil
 }
 
 // connect returns a pool of connections, whose closing leaves the instance running.
@@ -83,22 +75,25 @@ func (i *instance) connect() *sql.DB {
 	return sql.OpenDB(struct{ driver.Connector }{i.connector})
 }
 
-// stateAfter runs statements, takes the spill folder away, and returns the answer to [stateQuery].
-// It fails if the instance has spilled, since DuckDB then keeps to that folder.
-func (i *instance) stateAfter(ctx context.Context, statements string) (state string, err error) {
-	pool := i.connect()
-	err = pool.QueryRowContext(ctx, statements+"; SET GLOBAL temp_directory = ''; "+stateQuery).Scan(&state)
-	return state, errors.Join(err, pool.Close())
+// watch retires the instance if statements may change more than its catalog, as SET does. A wrong
+// suspicion, such as a semicolon in a text gives, only costs the next database a start.
+func (i *instance) watch(statements string) {
+	for statement := range strings.SplitSeq(statements, ";") {
+		if !withinCatalog.MatchString(statement) {
+			i.retired.Store(true)
+		}
+	}
 }
 
-// release drops all tables, and stops the instance unless it is then as it was at its start.
+// release drops all tables, and stops the instance unless it can serve again.
 func (i *instance) release() error {
 	i.served++
 	if i.retired.Load() || i.served == mostServed {
 		return i.connector.Close()
 	}
-	state, err := i.stateAfter(context.Background(), replaceCatalog)
-	if err != nil || state != i.stateAtStart {
+	pool := i.connect()
+	_, resetErr := pool.Exec(reset)
+	if err := pool.Close(); err != nil || resetErr != nil {
 		return i.connector.Close()
 	}
 	select {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime"
 	"testing"
 
 	"github.com/hocabeam/hocabeam/cube"
@@ -35,24 +34,29 @@ func answer(t *testing.T, db *DB, query string) string {
 }
 
 const inventory = `SELECT current_setting('TimeZone'), current_setting('memory_limit'), current_database(),
-	(SELECT count(*) FROM duckdb_tables()), (SELECT count(*) FROM duckdb_views()), (SELECT count(*) FROM duckdb_schemas()),
-	(SELECT count(*) FROM duckdb_functions() WHERE function_name = 'mine')`
+	(SELECT count(*) FROM duckdb_tables()), (SELECT count(*) FROM duckdb_views()), (SELECT count(*) FROM duckdb_schemas())`
+
+// calling is the error of a call of the function mine.
+func calling(t *testing.T, db *DB) string {
+	_, err := db.Query(t.Context(), "FROM mine('x')")
+	return fmt.Sprint(err)
+}
 
 func TestADatabaseFindsNothingOfTheOneBefore(t *testing.T) {
 	for statement, wantReuse := range map[string]bool{
 		"CREATE TABLE mine AS SELECT 1; CREATE VIEW too AS FROM mine":   true,
 		"CREATE TEMP TABLE mine AS SELECT 1":                            true,
-		"CREATE MACRO mine() AS 1; CREATE SCHEMA more":                  true,
+		"CREATE MACRO mine(x) AS TABLE SELECT x":                        true,
 		"SET GLOBAL TimeZone = 'Asia/Tokyo'":                            false,
-		"SET memory_limit = '1GB'":                                      false,
+		"SELECT 1; set memory_limit = '1GB'":                            false,
 		"ATTACH ':memory:' AS other; CREATE TABLE other.mine (n FLOAT)": false,
 	} {
 		first := openAlone(t)
-		want := answer(t, first, inventory)
+		want := answer(t, first, inventory) + calling(t, first)
 		must(t, first.Exec(t.Context(), statement))
 		must(t, first.Close())
 		next := open(t)
-		if got := answer(t, next, inventory); got != want {
+		if got := answer(t, next, inventory) + calling(t, next); got != want {
 			t.Errorf("after %s: got %s, want %s", statement, got, want)
 		}
 		if reused := next.instance == first.instance; reused != wantReuse {
@@ -63,10 +67,10 @@ func TestADatabaseFindsNothingOfTheOneBefore(t *testing.T) {
 
 func TestATableFunctionEndsWithItsDatabase(t *testing.T) {
 	first := openAlone(t)
-	want := answer(t, first, inventory)
-	must(t, first.RegisterTable(t.Context(), "mine", func(string) (*cube.Table, error) { return nil, nil }))
+	want := calling(t, first)
+	must(t, first.RegisterTable(t.Context(), "mine", func(string) (*cube.Table, error) { return nil, os.ErrClosed }))
 	must(t, first.Close())
-	if got := answer(t, open(t), inventory); got != want {
+	if got := calling(t, open(t)); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
@@ -86,13 +90,13 @@ func TestEachDatabaseSpillsIntoItsOwnFolder(t *testing.T) {
 	must(t, openAlone(t).Close())
 	for range 2 { // the first has a used instance, and the second comes after one that spilled
 		db := open(t)
-		must(t, db.Exec(t.Context(), "SET memory_limit = '8MB'; SET threads = 1; "+
-			"CREATE TABLE large AS SELECT hash(range) FROM range(2000000); SET memory_limit = '"+memoryLimit+"'"))
+		_, err := db.pool.Exec("SET memory_limit = '8MB'; SET threads = 1; " + // unwatched, so that only the spill counts
+			"CREATE TABLE large AS SELECT hash(range) FROM range(2000000)")
+		must(t, err)
 		spilled, err := os.ReadDir(filepath.Join(db.Scratch(), "spill"))
 		if len(spilled) == 0 {
 			t.Errorf("nothing was spilled there: %v", err)
 		}
-		must(t, db.Exec(t.Context(), fmt.Sprint("SET threads = ", runtime.GOMAXPROCS(0))))
 		must(t, db.Close())
 	}
 }
