@@ -23,9 +23,9 @@ var rawError = regexp.MustCompile(`strconv\.|\b(Binder|Parser|Catalog|Conversion
 
 // try runs hocabeam, whatever its exit status, and keeps the command line for follow.
 func try(ts *testscript.TestScript, _ bool, args []string) {
-	_ = ts.Exec("hocabeam", args...)
+	_, printed := runInScript(ts, args)
 	last := ts.Value(attemptKey{}).(*attempt)
-	*last = attempt{args, ts.ReadFile("stderr") + ts.ReadFile("stdout")}
+	*last = attempt{args, printed}
 	if raw := rawError.FindString(last.printed); raw != "" {
 		ts.Fatalf("the output has %q", raw)
 	}
@@ -49,7 +49,7 @@ func follow(ts *testscript.TestScript, _ bool, args []string) {
 		given = slices.Delete(given, i, i+2) // the cure takes its place
 	}
 	ts.Logf("following %q", cure)
-	ts.Check(ts.Exec("hocabeam", slices.Concat(given, cure)...))
+	expectSuccess(ts, false, slices.Concat(given, cure))
 }
 
 var shellPart = regexp.MustCompile(`'[^']*'|"(?:[^"\\]|\\.)*"|\\.|\s+|[^'"\\\s]+`)

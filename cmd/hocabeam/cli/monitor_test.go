@@ -95,6 +95,7 @@ func (s shop) exit(args []string) (int, string) {
 
 // The last days have the 20 earlier results that calibration needs.
 func TestBackfillEqualsSingleRuns(t *testing.T) {
+	t.Parallel()
 	job := testenv.Root(t, "examples", "jobs", "monitor.yaml")
 	backfill, single := filepath.Join(t.TempDir(), "state"), filepath.Join(t.TempDir(), "state")
 	var days []string
@@ -114,6 +115,7 @@ func TestBackfillEqualsSingleRuns(t *testing.T) {
 }
 
 func TestSpikeDoesNotHideTheNextAndShiftBecomesNormal(t *testing.T) {
+	t.Parallel()
 	extra := map[int]int{20: 900, 24: 60}
 	for settings, want := range map[string]map[string]any{"uncalibrated: true": {"20": "new"}, "": {"20": "new", "24": "new"}} {
 		s := newShop(t, settings)
@@ -133,6 +135,7 @@ func TestSpikeDoesNotHideTheNextAndShiftBecomesNormal(t *testing.T) {
 }
 
 func TestDailyRunReadsOneDayAndRerunChangesNothing(t *testing.T) {
+	t.Parallel()
 	s, whole := newShop(t, ""), newShop(t, "")
 	run(t, s.args(20, 20)...)
 	s.sell(21, 21, map[int]int{21: 500})
@@ -158,6 +161,7 @@ func TestDailyRunReadsOneDayAndRerunChangesNothing(t *testing.T) {
 }
 
 func TestRegionThatWasTooSmallHasItsTrueHistory(t *testing.T) {
+	t.Parallel()
 	s := newShop(t, "min_weight: 2000")
 	s.sell(1, 21, map[int]int{21: 900})
 	for _, r := range listRegions(t, s.args(20, 21)...) {
@@ -169,6 +173,7 @@ func TestRegionThatWasTooSmallHasItsTrueHistory(t *testing.T) {
 }
 
 func TestLateDataRefreshesADayAndThoseAfterIt(t *testing.T) {
+	t.Parallel()
 	late, punctual := newShop(t, ""), newShop(t, "")
 	late.sell(1, 31, map[int]int{21: -90})
 	run(t, late.args(20, 23)...)
@@ -180,6 +185,7 @@ func TestLateDataRefreshesADayAndThoseAfterIt(t *testing.T) {
 }
 
 func TestDayWithoutRowsIsNamedAndPickedUpLater(t *testing.T) {
+	t.Parallel()
 	s, punctual := newShop(t, ""), newShop(t, "")
 	s.sell(1, 18, nil)
 	run(t, s.args(18, 18)...)
@@ -196,6 +202,7 @@ func TestDayWithoutRowsIsNamedAndPickedUpLater(t *testing.T) {
 }
 
 func TestSourceCanDependOnTheDay(t *testing.T) {
+	t.Parallel()
 	s, whole := newShop(t, ""), newShop(t, "")
 	s.write("job.yaml", "version: 1\nparameters: {date: , file: sales}\n"+
 		"cubes: {sales: {source: '${file}.csv', where: 'day = ${date}', dimensions: [store]}}\n"+
@@ -217,6 +224,7 @@ func TestSourceCanDependOnTheDay(t *testing.T) {
 }
 
 func TestOldDaysExpireAndChangesAreNoticed(t *testing.T) {
+	t.Parallel()
 	s := newShop(t, "keep: 2")
 	run(t, s.args(20, 25)...)
 	chunks, _ := os.ReadDir(filepath.Join(s.folder, "state", "chunks"))
@@ -235,6 +243,7 @@ func TestOldDaysExpireAndChangesAreNoticed(t *testing.T) {
 }
 
 func TestTwoRunsAtOnceCannotCorruptTheState(t *testing.T) {
+	t.Parallel()
 	s, alone := newShop(t, ""), newShop(t, "")
 	var both sync.WaitGroup
 	for range 2 {

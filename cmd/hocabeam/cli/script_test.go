@@ -3,61 +3,39 @@
 package cli_test
 
 import (
-	"bytes"
-	"errors"
+	"context"
+	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
-	"github.com/hocabeam/hocabeam/internal/store/crashpoint"
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
-func TestMain(m *testing.M) {
-	testenv.Offline()
-	if filepath.Base(os.Args[0]) != "hocabeam" { // a script may set it for the program
-		_ = os.Unsetenv("COLUMNS")
-	}
-	testscript.Main(m, map[string]func(){"hocabeam": func() {
-		dieAtCrashPoint()
-		cli.Main()
-	}})
-}
-
-// dieAtCrashPoint kills the process at the write whose number is in CRASH_AT, if that is set.
-func dieAtCrashPoint() {
-	remaining, err := strconv.Atoi(os.Getenv("CRASH_AT"))
-	if err != nil {
-		return
-	}
-	crashpoint.Hook = func(string) {
-		if remaining--; remaining == 0 {
-			self, _ := os.FindProcess(os.Getpid())
-			_ = self.Kill()
-			select {}
-		}
-	}
-}
-
 // TestScripts runs testdata/script/*.txtar. Beside testscript's own commands, a script has
 //
+//	hocabeam ARGS...  run hocabeam, and expect success
 //	status N ARGS...  run hocabeam, and expect the exit status N
 //	try ARGS...       run hocabeam, and expect no error in the words of Go or DuckDB
 //	follow PATTERN    run that again with the cure that it suggested
 //	shared            skip the script unless the reference data is in $SHARED
 //
-// and $ROOT is the root of the repository.
+// and $ROOT is the root of the repository. These commands run in the test's process, since a new
+// one costs more than most of them do. `exec hocabeam` starts one, as testscript's stdin needs.
 func TestScripts(t *testing.T) {
 	root := testenv.Root(t)
-	testscript.Run(t, testscript.Params{
-		Dir: filepath.Join("testdata", "script"),
+	scripts := testenv.Root(t, "cmd", "hocabeam", "cli", "testdata", "script")
+	testscript.RunT(oneAtATime{t}, testscript.Params{
+		Dir: scripts,
 		Setup: func(env *testscript.Env) error {
 			env.Values[testKey{}] = env.T()
+			env.Values[folderKey{}] = scripts
 			env.Values[attemptKey{}] = &attempt{}
 			env.Setenv("ROOT", root)
 			env.Setenv("SHARED", os.Getenv("HOCABEAM_DATA"))
@@ -66,18 +44,60 @@ func TestScripts(t *testing.T) {
 			}
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": expectStatus, "try": try, "follow": follow, "shared": needShared},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"hocabeam": expectSuccess, "status": expectStatus, "try": try, "follow": follow, "shared": needShared,
+		},
 	})
 }
 
-func expectStatus(ts *testscript.TestScript, _ bool, args []string) {
-	status, err := 0, ts.Exec("hocabeam", args[1:]...)
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		status = exit.ExitCode()
-	} else {
-		ts.Check(err)
+// oneAtATime keeps scripts from running in parallel, as a process has only one working folder.
+type oneAtATime struct{ *testing.T }
+
+func (oneAtATime) Parallel()     {}
+func (oneAtATime) Verbose() bool { return testing.Verbose() }
+
+func (t oneAtATime) Run(name string, script func(testscript.T)) {
+	t.T.Run(name, func(t *testing.T) { script(oneAtATime{t}) })
+}
+
+var envCommand = regexp.MustCompile(`(?m)^env (.*)$`)
+
+// enter gives the process the script's folder and variables, until the script ends.
+func enter(ts *testscript.TestScript) {
+	t := ts.Value(testKey{}).(oneAtATime)
+	t.Chdir(ts.MkAbs("."))
+	// A script's variables cannot be listed, so these are all that it may have set or left out.
+	settings := append(os.Environ(), "HOME", "TMPDIR")
+	script := ts.ReadFile(filepath.Join(ts.Value(folderKey{}).(string), ts.Name()+".txtar"))
+	for _, found := range envCommand.FindAllStringSubmatch(script, -1) {
+		settings = append(settings, strings.Fields(found[1])...)
 	}
-	if strconv.Itoa(status) != args[0] {
+	for _, setting := range settings {
+		name, _, _ := strings.Cut(setting, "=")
+		if value := ts.Getenv(name); value != os.Getenv(name) {
+			t.Setenv(name, value)
+		}
+	}
+}
+
+// runInScript returns the exit status and all that was printed, and sets stdout and stderr.
+func runInScript(ts *testscript.TestScript, args []string) (status int, printed string) {
+	enter(ts)
+	var stdout, stderr strings.Builder
+	status = cli.Run(context.Background(), args, strings.NewReader(""), &stdout, &stderr)
+	_, _ = io.WriteString(ts.Stdout(), stdout.String())
+	_, _ = io.WriteString(ts.Stderr(), stderr.String())
+	return status, stderr.String() + stdout.String()
+}
+
+func expectSuccess(ts *testscript.TestScript, negated bool, args []string) {
+	if status, _ := runInScript(ts, args); (status != 0) != negated {
+		ts.Fatalf("the exit status is %d", status)
+	}
+}
+
+func expectStatus(ts *testscript.TestScript, _ bool, args []string) {
+	if status, _ := runInScript(ts, args[1:]); strconv.Itoa(status) != args[0] {
 		ts.Fatalf("the exit status is %d, not %s", status, args[0])
 	}
 }
@@ -88,14 +108,7 @@ func needShared(ts *testscript.TestScript, _ bool, _ []string) {
 	}
 }
 
-type testKey struct{}
-
-// run runs a command line in this process, and returns its standard output if it succeeds.
-func run(t *testing.T, args ...string) []byte {
-	t.Helper()
-	var stdout, stderr bytes.Buffer
-	if status := cli.Run(t.Context(), args, nil, &stdout, &stderr); status != 0 {
-		t.Fatalf("hocabeam %q: exit status %d: %s", args, status, &stderr)
-	}
-	return stdout.Bytes()
-}
+type (
+	testKey   struct{}
+	folderKey struct{}
+)
