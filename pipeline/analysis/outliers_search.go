@@ -39,7 +39,7 @@ type outlierSearch struct {
 	series int
 }
 
-// settleRows finds out whether the rows are totals or events, and in which units they come.
+// settleRows finds out in which units the rows come, and lays out their moments.
 func (s *outlierSearch) settleRows(ctx context.Context, w *work, in cube.Cube, unit string) error {
 	s.rows, s.Facts = in, facts.Table{Rows: "count(*)", Weight: "count(*)"}
 	table, ok := cubekind.BaseTable(in)
@@ -64,20 +64,16 @@ func (s *outlierSearch) settleRows(ctx context.Context, w *work, in cube.Cube, u
 	if err != nil {
 		return err
 	}
-	if s.Facts = moments.Table; !shape.Totals {
-		if err := s.CountRows(ctx, s.window); err != nil {
-			return err
-		}
-		plan, err := s.Model.Plan(in.Schema())
-		if err != nil {
-			return err
-		}
-		if s.Recent > 0 {
-			plan.Scope = periods.Between(periods.First, periods.Last)
-		}
-		if table, err = table.Define(ctx, sqlstage.Definition{Where: plan.Scope}); err != nil {
-			return err
-		}
+	s.Facts = moments.Table
+	plan, err := s.Model.Plan(in.Schema())
+	if err != nil {
+		return err
+	}
+	if s.Recent > 0 {
+		plan.Scope = periods.Between(periods.First, periods.Last)
+	}
+	if table, err = table.Define(ctx, sqlstage.Definition{Where: plan.Scope}); err != nil {
+		return err
 	}
 	s.rows, err = moments.Define(ctx, table)
 	return err

@@ -33,7 +33,7 @@ func (f *frame) findAbsences() absences {
 	if len(present) == 0 {
 		return a
 	}
-	habitual := f.closedPoints(nil, gaps, f.begins)
+	habitual := f.closedPoints(gaps, a.unknown, f.begins)
 	scheduled := isScheduled(present)
 	var strays []int
 	habit := 0 // the strays that rows have followed; an outage that goes on is no habit
@@ -63,27 +63,28 @@ func (f *frame) findAbsences() absences {
 // zeroIsFarOut reports whether the periods that have rows are too large for an empty one to be chance.
 func (f *frame) zeroIsFarOut(present []int, strays int) bool {
 	const manyRows, manyThings = 6, 8 // a Poisson count with such a mean is 0 less than once in 400 times
-	lowAndMiddle := func(value func(t int) float64) (low, middle float64, same bool) {
+	deciles := func(value func(t int) float64) (low, middle, high float64) {
 		values := make([]float64, len(present))
 		for i, t := range present {
 			values[i] = math.Abs(value(t))
 		}
 		slices.Sort(values)
-		return values[len(values)/10], values[len(values)/2], values[0] == values[len(values)-1]
+		tenth := len(values) / 10
+		return values[tenth], values[len(values)/2], values[len(values)-1-tenth]
 	}
-	if f.rows >= 0 {
-		low, _, same := lowAndMiddle(func(t int) float64 { return f.row(f.cells, t)[f.rows] })
-		if low >= manyRows || f.events != nil {
-			return low >= manyRows || same && strays == 0
+	if f.rows >= 0 { // rows that come in the same number each time may be totals, and then their values decide
+		low, _, high := deciles(func(t int) float64 { return f.row(f.cells, t)[f.rows] })
+		if low >= manyRows || low < high {
+			return low >= manyRows
 		}
 	}
 	if !f.metric.zeroed {
 		return true
 	}
-	low, middle, same := lowAndMiddle(func(t int) float64 { return f.Y[t] })
+	low, middle, high := deciles(func(t int) float64 { return f.Y[t] })
 	switch {
 	case middle < manyThings*f.countingUnit():
-		return same && strays == 0
+		return low == high && strays == 0
 	case strays > len(present)/8:
 		return low >= 0.6*middle
 	}
@@ -116,8 +117,8 @@ func isOverdue(points []int, now int) bool {
 
 // closedPoints marks the phases of a cycle, such as Sundays, that are idle every time from a point
 // on, in a series that is seldom idle otherwise.
-func (f *frame) closedPoints(closed, idle []bool, from int) []bool {
-	closed = append(closed[:0], make([]bool, len(idle))...)
+func (f *frame) closedPoints(idle, unknown []bool, from int) []bool {
+	closed := make([]bool, len(idle))
 	for _, cycle := range f.Seasons() {
 		if f.window-from < 2*cycle {
 			continue
@@ -132,7 +133,7 @@ func (f *frame) closedPoints(closed, idle []bool, from int) []bool {
 	}
 	var others, idleOthers int
 	for t := from; t < f.window; t++ {
-		if !closed[t] {
+		if !closed[t] && !unknown[t] {
 			if others++; idle[t] {
 				idleOthers++
 			}
@@ -161,10 +162,7 @@ func (f *frame) leaveOutAbsences() (closed bool) {
 	if f.hasClosed = false; !idle || !f.metric.zeroed || f.missing != "" {
 		return f.absences.closed
 	}
-	for t, unknown := range f.absences.unknown { // what is unknown is no sign of a sparse series
-		f.idle[t] = f.idle[t] && (!unknown || !f.recursAt(t))
-	}
-	f.closed = f.closedPoints(f.closed, f.idle, f.firstSeen(0))
+	f.closed = f.closedPoints(f.idle, f.absences.unknown, f.firstSeen(0))
 	for t, closed := range f.closed {
 		if closed {
 			f.Y[t], f.hasClosed = math.NaN(), true
@@ -187,20 +185,4 @@ func (f *frame) leaveOutMasked(region cube.Region) {
 			f.Y[t] = math.NaN()
 		}
 	}
-}
-
-// recursAt reports whether the region has a value at the same phase of its longest cycle as a point.
-func (f *frame) recursAt(point int) bool {
-	cycle := 1
-	for _, length := range f.Seasons() {
-		if 2*length <= f.window {
-			cycle = length
-		}
-	}
-	for t := point % cycle; t < len(f.Y); t += cycle {
-		if f.Y[t] != 0 && !math.IsNaN(f.Y[t]) {
-			return true
-		}
-	}
-	return false
 }

@@ -2,83 +2,96 @@ package timeseries
 
 import (
 	"math"
+	"slices"
 
-	"github.com/hocabeam/hocabeam/cube"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/hocabeam/hocabeam/ram/timeseries/internal/bsts"
 )
 
-// calibrate is the one place where a p-value is raised for a heavy tail. A series shows such a tail in
-// its earlier p-values, if a monitor has kept them, and in its own errors; the heavier counts.
-func (e *impact) calibrate(region cube.Region, v verdict, actual float64, tail tail) float64 {
-	byHistory := tail.calibrated(v.p)
-	if len(region) == 0 { // the whole's earlier surprises are mostly true incidents, and must not mute the next
-		byHistory = min(byHistory, math.Sqrt(v.p))
-	}
-	if v.steady != nil || v.brief {
-		return byHistory
-	}
-	return max(byHistory, e.allowForBursts(v.p, actual, v.Distribution))
-}
+// Real series have bursts, and a model of normal noise takes each for a miracle. So a p-value is held against
+// the distances, in standard deviations, by which the series has missed its predictions before.
 
-// tail describes how often a region's raw p-values are small. Below tailStart their surprise,
-// ln(tailStart/p), is exponential, with mean 1 if the model is right. Its rate gets a gamma prior,
-// so the calibrated tail is a Lomax distribution with this shape and scale.
-type tail struct{ share, shape, scale float64 }
-
-const (
-	tailStart     = 0.1
-	fewestPValues = 20
-	// The prior is worth this many small p-values with this mean surprise: real tails are rarely light.
-	tailPrior, priorSurprise = 1, 4
-	// Any one event counts for mostSurprise at most, and the largest may always count for someSurprise.
-	mostSurprise, someSurprise = 40, 4
-)
-
-var uncalibrated tail
-
-// fitTail takes a run of anomalies for one event, and the most surprising event for a true anomaly,
-// which counts no more than the next one down.
-func (f *frame) fitTail() tail {
-	var seen, small, total, second, first float64
-	previous := 1.0
-	for t := f.window - f.lookback; t < f.window; t++ {
-		pValue, _ := f.pastResult(t)
-		continues := previous < anomalous && pValue < anomalous
-		if previous = pValue; continues || math.IsNaN(pValue) {
-			continue
+// calibrate returns a p-value that is never below the raw one, and the raw one at which it would be [bsts.Alpha].
+func (e *impact) calibrate(v verdict, actual float64) (pValue, alpha float64) {
+	// Fewer cannot tell a heavy tail from an anomaly or two. The model's own errors were fitted, and prove less.
+	const fewestStored, fewestOwn = 20, 40
+	freedom := float64(e.window - 1)
+	past, distance := e.storedDistances(freedom), distanceOf(v.p, freedom)
+	if len(past) < fewestStored {
+		if e.window < fewestOwn || e.tested > 1 || v.steady != nil {
+			return v.p, bsts.Alpha
 		}
-		if seen++; pValue < tailStart {
-			surprise := min(math.Log(tailStart/pValue), mostSurprise)
-			small, total = small+1, total+surprise
-			second, first = max(second, min(first, surprise)), max(first, surprise)
+		past, distance = e.model.Errors(), math.Abs(actual-v.Mean)/v.Deviation
+	}
+	t := fitTail(past)
+	return max(v.p, t.beyond(distance)), min(bsts.Alpha, pValueOf(t.quantile(bsts.Alpha), freedom))
+}
+
+// storedDistances are those of a monitor's earlier results. A run of anomalies is one event, and counts once.
+func (e *impact) storedDistances(freedom float64) (distances []float64) {
+	continues := false
+	for t := e.window - e.lookback; t < e.window && e.settings.History; t++ {
+		pValue, _ := e.pastResult(t)
+		if pValue >= anomalous || pValue < anomalous && !continues {
+			distances = append(distances, distanceOf(pValue, freedom))
 		}
+		continues = pValue < anomalous
 	}
-	if seen < fewestPValues {
-		return uncalibrated
-	}
-	total -= max(0, first-max(second, someSurprise))
-	spared := max(0, tailStart*seen-small) // else the calmest regions would have the least certain, and so the heaviest, tails
-	return tail{
-		share: (small + tailPrior) / (seen + tailPrior/tailStart),
-		shape: small + spared + tailPrior,
-		scale: total + spared + tailPrior*priorSurprise,
-	}
+	return distances
 }
 
-// calibrated returns the probability of a raw p-value this small. It never makes one smaller.
-func (t tail) calibrated(raw float64) float64 {
-	switch {
-	case t == uncalibrated:
-		return raw
-	case raw >= tailStart:
-		return max(raw, t.share+(1-t.share)*(raw-tailStart)/(1-tailStart))
-	}
-	return max(raw, t.share*math.Pow(1+math.Log(tailStart/raw)/t.scale, -t.shape))
+// distanceOf returns the Student's t that has a two-sided p-value, by Wallace's approximation (1959).
+func distanceOf(pValue, freedom float64) float64 {
+	z := mathext.NormalQuantile(pValue / 2)
+	return math.Sqrt(freedom * math.Expm1(z*z/freedom))
 }
 
-// raw is the inverse of calibrated, below tailStart.
-func (t tail) raw(calibrated float64) float64 {
-	if t == uncalibrated {
-		return calibrated
+// pValueOf is the inverse of distanceOf.
+func pValueOf(distance, freedom float64) float64 {
+	return math.Erfc(math.Sqrt(freedom * math.Log1p(distance*distance/freedom) / 2))
+}
+
+// tail is a generalised Pareto distribution for the share of the distances that lie over a threshold.
+type tail struct{ share, threshold, scale, shape float64 }
+
+// fitTail goes by the 1.5√n largest of n distances, of either sign. The largest of all is taken for a true
+// anomaly, and counts no more than the next.
+func fitTail(distances []float64) tail {
+	const (
+		// normalExcess is how far normal noise passes the threshold on average. It counts as seen once.
+		normalExcess = 0.4
+		// farthest keeps a few great incidents from muting the next.
+		farthest = 12
+		// heaviest is the shape at which a fourth moment ceases to exist.
+		heaviest = 0.25
+	)
+	distances = slices.DeleteFunc(distances, math.IsNaN)
+	for i, distance := range distances {
+		distances[i] = min(math.Abs(distance), farthest)
 	}
-	return min(calibrated, tailStart*math.Exp(t.scale*(1-math.Pow(calibrated/t.share, -1/t.shape))))
+	slices.Sort(distances)
+	n := len(distances)
+	over := distances[max(0, n-int(1.5*math.Sqrt(float64(n)))-1):]
+	if len(over) > 2 {
+		over[len(over)-1] = over[len(over)-2]
+	}
+	count := float64(len(over))
+	t := tail{share: count / float64(n+1), threshold: over[0]}
+	t.scale = (floats.Sum(over) - count*t.threshold + normalExcess) / count
+	// The shape is how far the scale over the threshold exceeds that of normal noise, which at these shares is
+	// about 0.15 more than the share. It is at least what the doubt about the scale amounts to.
+	t.shape = min(max(t.scale/t.threshold-t.share-0.15, 1/count), heaviest)
+	return t
+}
+
+// beyond returns the probability of a greater distance. Below the threshold it is at least the share.
+func (t tail) beyond(distance float64) float64 {
+	return t.share * math.Pow(1+t.shape*max(0, distance-t.threshold)/t.scale, -1/t.shape)
+}
+
+// quantile is the inverse of beyond, for a probability below the share.
+func (t tail) quantile(probability float64) float64 {
+	return t.threshold + t.scale/t.shape*(math.Pow(probability/t.share, -t.shape)-1)
 }

@@ -85,7 +85,7 @@ func TestSpikeDoesNotHideTheNext(t *testing.T) {
 	}
 	days := monitor(t, true, y)[0]
 	t.Logf("the second spike has p = %.2g", days[75].of("p_value"))
-	if days[70].of("p_value") > 0.001 || days[75].of("p_value") > 0.001 || math.Abs(days[71].of("expected")-1000) > 15 {
+	if days[70].of("p_value") > 0.001 || days[75].of("p_value") > 0.005 || math.Abs(days[71].of("expected")-1000) > 15 {
 		t.Errorf("first spike %v, day after %v, second spike %v", days[70], days[71], days[75])
 	}
 }

@@ -57,9 +57,6 @@ func (m CausalImpact) layout(schema cube.Schema) (*layout, error) {
 	case m.History:
 		l.addHistory()
 	}
-	if l.WithinDay() && m.From == "" {
-		l.lookback = max(l.lookback, facts.BurstLookback)
-	}
 	if l.from = m.From; m.At != "" {
 		return l, l.place(l.last)
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/ram"
@@ -35,7 +34,7 @@ type impact struct {
 	// regularTable says that the population has about the same number of rows in every period.
 	regularTable bool
 
-	rest, errors []float64
+	rest []float64
 }
 
 // verdict is the prediction for a region's tested periods, and how surprising they are.
@@ -45,12 +44,8 @@ type verdict struct {
 	reason string
 	// p is the p-value before any calibration by the series' own surprises.
 	p float64
-	// evidence is set where the events say how to compare the region with others.
-	evidence float64
-	// steady is set if the prediction does not come from the time-series model, and brief if it
-	// comes from too few points to have a past.
+	// steady is set if the prediction does not come from the time-series model.
 	steady *steady
-	brief  bool
 }
 
 // newImpact is given the frame with the population loaded.
@@ -69,7 +64,6 @@ func newImpact(m CausalImpact, f *frame) *impact {
 	e.markMonthEdges()
 	e.shape = shape{levels: slices.Repeat([]float64{1}, len(f.Y)), tested: float64(f.tested)}
 	e.wholePast = slices.Clone(f.Y[:f.window])
-	e.whole.reason = reasonUnknown
 	e.whole, _, _ = e.judge(nil)
 	e.wholeVolume = e.volume()
 	e.learnShape(e.whole)
@@ -95,10 +89,8 @@ func (e *impact) judge(region cube.Region) (v verdict, actual, periods float64) 
 	if len(region) == 0 && e.events != nil {
 		_, e.regularTable = e.rowsPerPeriod()
 	}
-	switch reason := e.untestable(); {
-	case reason == reasonShort && e.hasClosed:
-		return e.judgeSeldomOpen(actual), actual, periods
-	case reason != "":
+	e.Prior = bsts.Prior{}
+	if reason := e.untestable(); reason != "" && (reason != reasonShort || !e.borrowNoise()) {
 		return verdict{reason: reason}, actual, periods
 	}
 	return e.weigh(region, actual, ownCalendar || e.hasClosed), actual, periods
@@ -116,43 +108,30 @@ func (e *impact) judgeSeries(actual float64) verdict {
 // fewestOpen is how many open periods give a region that is mostly closed a level.
 const fewestOpen = 3
 
-// judgeSeldomOpen tests a region that is open too seldom for the model, such as once a week. Its
-// few points cannot show its noise, so that is taken for no less than the whole's, scaled to the region's size.
-func (e *impact) judgeSeldomOpen(actual float64) verdict {
-	const borrowed = 8 // the whole's noise counts for this many points
-	open := slices.DeleteFunc(slices.Clone(e.Y[:e.window]), math.IsNaN)
-	if len(open) < fewestOpen || e.whole.reason != "" || e.tested > 1 || !(e.whole.Mean > 0) || math.IsNaN(actual) {
-		return verdict{reason: reasonShort}
+// borrowNoise serves a region that is open too seldom to show its own noise, such as once a week. Its variance
+// shrinks towards the whole's, scaled to the region's size as that of a count would be.
+func (e *impact) borrowNoise() bool {
+	const worth = 8 // in points of the region's own
+	_, _, open := extent(e.Y[:e.window])
+	if !e.hasClosed || open < fewestOpen || e.tested > 1 || !(e.whole.Mean > 0) || math.IsNaN(e.Y[e.window]) {
+		return false
 	}
-	n := float64(len(open))
-	level, own := stat.MeanVariance(open, nil)
-	lent := e.whole.Deviation * e.whole.Deviation * math.Abs(level) / e.whole.Mean
-	freedom := n - 1 + borrowed
-	variance := max(own, lent) * (1 + 1/n) * freedom / (freedom - 2)
-	prediction := bsts.Student(level, math.Sqrt(variance), freedom).Within(e.bounds())
-	v := verdict{Distribution: prediction, p: prediction.PValue(actual), brief: true}
-	if e.countable() && e.hasUnits() { // one order is no incident here either
-		units := e.noiseOf(e.tally.pooled)
-		units.Share = 1 / (n + 1)
-		v.p = max(v.p, units.PValue((1-units.Share)*(actual-level)))
-	}
-	return v
+	e.Prior = bsts.Prior{Points: worth, Deviation: e.whole.Deviation * math.Sqrt(e.meanWhereKnown(e.Y)/e.whole.Mean)}
+	return true
 }
 
 func (e *impact) evaluate(region cube.Region, table *cube.Table, out *ram.Result) error {
 	if err := e.load(table); err != nil {
 		return err
 	}
-	tail := uncalibrated
-	if e.settings.History {
-		tail = e.fitTail()
-	}
 	v, actual, periods := e.judge(region)
 	out.Set("actual", actual)
-	alpha := tail.raw(bsts.Alpha)
+	alpha := bsts.Alpha
 	if v.reason == "" {
+		var pValue float64
+		pValue, alpha = e.calibrate(v, actual)
 		e.setInterval(out, v.Distribution, alpha)
-		effect, pValue := actual-v.Mean, e.calibrate(region, v, actual, tail)
+		effect := actual - v.Mean
 		out.Set("effect", effect)
 		out.Set("relative_effect", relative(effect, v.Mean))
 		out.Set("p_value", pValue)
@@ -186,7 +165,7 @@ func (e *impact) setPoints(out *ram.Result, v verdict, alpha float64) {
 		out.Detail(e.Start(e.period(t)))
 		switch out.Set("actual", e.observed[t]); {
 		case v.reason != "" || e.hasClosed && e.closed[t]:
-		case e.tested == 1 && t == e.window || v.brief:
+		case e.tested == 1 && t == e.window:
 			e.setInterval(out, v.Distribution, alpha)
 		case v.steady == nil:
 			e.setInterval(out, e.model.Predict(t, []float64{1}).Within(e.bounds()), alpha)

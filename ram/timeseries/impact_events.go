@@ -24,20 +24,12 @@ type shape struct {
 	tested float64
 	// doubt is the variance of that prediction beyond the noise of its units, relative to its square.
 	doubt float64
-	// ratio is the whole's, if the metric is one, and spread the variance of a unit of its volume.
-	ratio, spread float64
 }
 
 // learnShape needs the population loaded, and its verdict.
 func (e *impact) learnShape(whole verdict) {
 	e.shape.tested = floats.Sum(e.weights)
-	if !e.countable() || whole.reason != "" {
-		return
-	}
-	if e.denominator != nil {
-		e.shape.ratio, e.shape.spread = whole.Mean, e.noiseOf(e.tally.past).Squares/e.weighted(e.denominator, e.tally.past)
-	}
-	if e.denominator != nil || !(whole.Mean > 0) || e.signed(e.tally.pooled) {
+	if !e.countable() || e.denominator != nil || !(whole.Mean > 0) || e.signed(e.tally.pooled) {
 		return
 	}
 	const slack = 1.3 // a variance that is estimated from 30 points is this much too large by chance
@@ -119,21 +111,6 @@ func (e *impact) judgeSteady(actual float64, s steady) verdict {
 	return verdict{
 		Distribution: bsts.Student(expected, deviation, steadyFreedom).Within(e.bounds()),
 		p:            max(inflated.PValue(excess), e.leastPValue()),
-		evidence:     e.evidence(s.units, excess, expected),
 		steady:       &s,
 	}
-}
-
-// evidence takes a ratio's rows for no less varied than the whole's are, for their level. By their
-// own noise, a part whose rows are all alike would outrank the region that moved.
-func (e *impact) evidence(units counting.Noise, excess, expected float64) float64 {
-	if e.denominator != nil {
-		spread := e.shape.spread
-		if e.shape.ratio > 0 && !e.signed(e.tally.pooled) {
-			level := expected / e.shape.ratio
-			spread *= level * level
-		}
-		units.Squares = max(units.Squares, spread*e.weighted(e.denominator, e.tally.pooled))
-	}
-	return units.Evidence(excess)
 }

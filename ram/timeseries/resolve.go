@@ -73,6 +73,8 @@ func (l *layout) usualWindow(periods []calendar.Activity, single bool) int {
 	switch {
 	case isScheduled(recent):
 		return int(min(max(l.last-recent[0], usualWindow), maxPeriods))
+	case l.WithinDay() && len(past) > 0:
+		return int(min(max(l.last-past[0], usualWindow), windowWithinDay))
 	case single && len(past) > 0 && l.MonthEdge(l.last) != 0:
 		return int(min(max(l.last-past[0], usualWindow), facts.MonthEdgeWindow))
 	}

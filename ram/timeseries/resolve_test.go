@@ -88,7 +88,7 @@ func TestResolveFindsGrainAndTime(t *testing.T) {
 		// The clocks in Paris went forward on 31 March. There, the first day lacks its first hour.
 		{900, every(time.Hour), timeseries.Series{Zone: "Europe/Paris", At: "2024-03-31"}, "day", "2024-03-31", 23, "the first period"},
 		{900, every(time.Hour), timeseries.Series{Zone: "Europe/Paris", At: "2024-03-31T01:00:00Z"}, "hour", "2024-03-31 03:00:00+02:00", 1, ""},
-		{900, every(10 * time.Minute), timeseries.Series{Zone: "Asia/Kolkata", Grain: "hour", At: "2024-03-04 10:59"}, "hour", "2024-03-04 10:00:00+05:30", 6, ""},
+		{900, every(10 * time.Minute), timeseries.Series{Zone: "Asia/Kolkata", Grain: "hour", At: "2024-03-04 10:59"}, "hour", "2024-03-04 10:00:00+05:30", 6, "the first period"},
 	} {
 		table := events(t, c.rows, c.times)
 		c.given.Metric, c.given.Time = "sum(y)", "seen"

@@ -23,7 +23,7 @@ type Series struct {
 	Grain   string   `json:"grain,omitempty" doc:"minute, hour, day, week, month, quarter, year, or such as '15 minutes' (default: from the data)"`
 	Zone    string   `json:"zone,omitempty" doc:"time zone whose clock cuts timestamps into periods (default UTC)"`
 	At      string   `json:"at,omitempty" doc:"a time in the last period to test (default: the newest)"`
-	Window  int      `json:"window,omitempty" doc:"how many periods before the tested ones to learn from (default 30; more for a month's first or last day, and for rows that come every few days)"`
+	Window  int      `json:"window,omitempty" doc:"how many periods before the tested ones to learn from (default 30; up to 168 periods shorter than a day, and more for a month's first or last day, and for rows that come every few days)"`
 	Missing string   `json:"missing,omitempty" doc:"what a period without rows is: zero or unknown (default: zero for sums and counts, unless the whole table lacks it or the region is always closed then; else unknown)"`
 	Ignore  []string `json:"ignore,omitempty" doc:"times whose periods are not learnt from; a date covers its whole day"`
 	Seasons []int    `json:"seasons,omitempty" doc:"lengths of cycles in periods, or [1] for none (default: the day, week or year, if the window holds it twice)"`
@@ -31,9 +31,11 @@ type Series struct {
 
 const (
 	usualWindow = 30
-	minWindow   = bsts.MinInnovations + 1
-	maxPeriods  = 10_000
-	maxSeasons  = 3
+	// windowWithinDay is a week of hours. It shows the time of day, and how bursty a series is.
+	windowWithinDay = 168
+	minWindow       = bsts.MinInnovations + 1
+	maxPeriods      = 10_000
+	maxSeasons      = 3
 )
 
 // layout is what a model's settings come to on a schema.

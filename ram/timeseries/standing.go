@@ -69,21 +69,20 @@ func (e *impact) volume() float64 {
 	return floats.Sum(e.sizes[e.window:])
 }
 
-// movement judges totals by the noise of the whole, scaled to the region's size as that of a count
+// movement judges every region by the noise of the whole, scaled to the region's size as that of a count
 // would be. By its own noise, a quiet part of a region that moved would outrank the region.
 func (e *impact) movement(v verdict, actual float64) movement {
 	if e.facts == nil {
 		return movement{}
 	}
 	volume := e.volume()
-	m := movement{moved: (actual - v.Mean) * volume, base: math.NaN(), noise: v.Deviation * volume, evidence: v.evidence}
+	m := movement{moved: (actual - v.Mean) * volume, base: math.NaN(), noise: v.Deviation * volume}
 	if floor, _ := e.bounds(); floor == 0 {
 		m.base = v.Mean * volume
 	}
 	wholeBase, wholeNoise := e.whole.Mean*e.wholeVolume, e.whole.Deviation*e.wholeVolume
 	switch {
-	case m.evidence > 0:
-	case e.whole.reason != "" || !(wholeNoise > 0):
+	case !(wholeNoise > 0):
 		m.evidence = m.moved * m.moved / m.noise / m.noise
 	case m.base >= 0 && wholeBase > 0:
 		m.evidence = counting.PoissonDeviance(m.base+m.moved, max(m.base, m.noise/2)) * wholeBase / wholeNoise / wholeNoise

@@ -63,7 +63,6 @@ func (e *impact) withUnitsFloor(v verdict, actual float64, s steady) verdict {
 	earlier := e.noiseOf(e.tally.past)
 	ofPast := units.Share * earlier.Squares
 	excess := scale * (actual - expected)
-	v.evidence = e.evidence(units, excess, expected)
 
 	const farBelow = 0.25 // a long window proves slighter differences, beside which one large unit is still no news
 	past := noise.Dispersion{ChiSquare: s.dispersion.Freedom * seen / ofPast, Freedom: s.dispersion.Freedom}
@@ -71,9 +70,15 @@ func (e *impact) withUnitsFloor(v verdict, actual float64, s steady) verdict {
 	// has a unit that matters in most periods.
 	credible := earlier.Effective() >= s.dispersion.Freedom/2
 	underdispersed := credible && seen < farBelow*ofPast && proven(past) < 1
-	// Units that are cut otherwise than the region prove nothing, and a new level still has the old one's noise.
-	if underdispersed && e.tally.exact && !slices.Contains(e.Restart, true) {
+	// Units that are cut otherwise than the region prove nothing. Nor does a new level, if chance may have made it.
+	_, regular := e.rowsPerPeriod()
+	if underdispersed && e.tally.exact && (regular || !slices.Contains(e.Restart, true)) {
 		return v
+	}
+	if regular && units.Emptying { // only the sizes vary, as with a meter's readings: Σ(x - x̄)² in place of Σx²
+		total := e.weighted(e.numerator, e.tally.pooled)
+		units.Squares = max(units.Squares-total*total/e.tally.pooled[e.rows], rounding*units.Squares)
+		units.Down = units.Squares / total
 	}
 	if seen < units.Variance() {
 		v.Distribution = v.Widened(math.Sqrt(units.Variance()) / scale).Within(e.bounds())

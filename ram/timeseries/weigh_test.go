@@ -130,3 +130,15 @@ func TestQuietOrdersRaiseNoMoreAlarmsThanChance(t *testing.T) {
 		}
 	}
 }
+
+// A count of 48 would vary by 14%, but the number of readings never varies.
+func TestReadingsHaveNoNoiseFromTheirNumber(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	region := eachDay(func(day int) []float64 {
+		level := 100 + 8*r.NormFloat64() - 45*float64(day/30)
+		return generate(48, func(int) float64 { return level + 5*r.NormFloat64() })
+	})
+	if p := pValueBeside(t, region, orders(1, 5), true); !(p < 1e-4) {
+		t.Errorf("p is %g", p)
+	}
+}

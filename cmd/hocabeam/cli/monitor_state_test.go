@@ -117,7 +117,7 @@ func TestEveryVersionOfTheStateGoesOn(t *testing.T) {
 		change       map[int]int
 	}{
 		{"monitor-v1", 17, 16, nil}, {"monitor-v1", 1, 0, nil}, {"monitor-v1", 1, 1, map[int]int{5: 1, 16: 500, 17: 500}},
-		{"monitor-v2", 17, 0, nil}, {"monitor-v4", 17, 0, nil},
+		{"monitor-v2", 17, 16, nil}, {"monitor-v4", 17, 16, nil}, {"monitor-v4", 1, 0, nil},
 	} {
 		old := copyOfFixture(t, c.fixture)
 		if old.sell(c.first, 17, spikes); c.change != nil {
@@ -142,13 +142,13 @@ func TestResultsOfAnotherMethodAreComputedAgainOnce(t *testing.T) {
 	fresh.sell(1, 17, spikes)
 	run(t, fresh.args(15, 17)...)
 	const note = "The method of testing has changed"
-	for fixture, outdated := range map[string]bool{"monitor-v1": true, "monitor-v2": true, "monitor-v4": false} {
+	for _, fixture := range []string{"monitor-v1", "monitor-v2", "monitor-v4"} {
 		old := copyOfFixture(t, fixture)
 		old.sell(17, 17, spikes)
 		before := regexp.MustCompile(`results/2024-01-15-\w+`).FindString(old.files()["monitor.json"])
 		status, output := old.exit(old.args(17, 17))
 		kept := strings.Contains(old.files()["monitor.json"], before)
-		if status != 0 || strings.Contains(output, note) != outdated || kept == outdated {
+		if status != 0 || !strings.Contains(output, note) || kept {
 			t.Errorf("%s: the status is %d, and that %s was kept is %v: %s", fixture, status, before, kept, output)
 		}
 		if old.history() != fresh.history() {

@@ -20,7 +20,7 @@ func outliersCommand(a *app) *cobra.Command {
 		f       resultFlags
 	)
 	command := &cobra.Command{
-		Use:   "outliers INPUT --metric EXPR --time COL [--at TIME] [--window 30] [--min-weight W]",
+		Use:   "outliers INPUT --metric EXPR --time COL [--at TIME] [--window N] [--min-weight W]",
 		Short: "Find the slices whose metric is out of line with its own past",
 		Example: `  hocabeam outliers orders.csv --metric "sum(revenue)" --time day --min-support 0.001
   hocabeam outliers events.parquet --metric "avg(failed)" --time seen --grain hour --window 336 --zone Europe/Paris

@@ -9,8 +9,8 @@ type Table struct {
 	// Rows counts the source's rows, and Weight adds up how large they are.
 	Rows   string `json:"rows"`
 	Weight string `json:"weight"`
-	// Events says that rows are single events and not totals, so that their number and their sizes
-	// tell how far a region varies by chance.
+	// Events says that the source's rows are known, as they are not in a stored result. Their number and
+	// their sizes then tell how far a region varies by chance.
 	Events bool `json:"events,omitempty"`
 	// Filled count the values of the summed columns that have blanks. A period with rows and no value is unknown.
 	Filled []string `json:"filled,omitempty"`
@@ -77,9 +77,6 @@ const ReasonMissing = "missing"
 
 // MonthEdgeWindow is the default window for a month's first or last day: it holds three earlier ones.
 const MonthEdgeWindow = 93
-
-// BurstLookback is how many periods of under a day are read, if the window is shorter.
-const BurstLookback = 200
 
 // CalibrationPeriods is how far back earlier p-values are used, if no more periods than that are read.
 const CalibrationPeriods = 90

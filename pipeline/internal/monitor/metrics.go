@@ -69,7 +69,7 @@ func (m *Monitor) question(i int, period int64, window int) outliers.Question {
 
 // searchMetrics tests a period against its window, for each metric.
 func (m *Monitor) searchMetrics(ctx context.Context, w window) (found []*outliers.Result, err error) {
-	periods := m.recalled(min(w.oldest, w.tested-facts.CalibrationPeriods), w.tested)
+	periods := m.recalled(min(w.first, w.tested-facts.CalibrationPeriods), w.tested)
 	for i := range m.Metrics {
 		q := m.question(i, w.tested, int(w.tested-w.first))
 		if err := m.fitFacts(&q, w.Window); err != nil {
@@ -104,14 +104,14 @@ func (m *Monitor) notLearnt(first, last int64) []string {
 	return times
 }
 
-// fitFacts allows for a window of plain chunks, whose rows are all that is known, as totals.
+// fitFacts allows for a window of plain chunks, which say nothing of the source's rows.
 func (m *Monitor) fitFacts(q *outliers.Question, window history.Window) error {
 	if !window.Plain {
 		return nil
 	}
-	moments, err := outliers.NewMoments(window.Table, m.layout.Calendar, q.Model.Metric, outliers.Shape{Totals: true})
+	moments, err := outliers.NewMoments(window.Table, m.layout.Calendar, q.Model.Metric, outliers.Shape{})
 	if err == nil {
-		q.Weighed, q.Facts = q.Model.Metric, moments.Table
+		q.Weighed, q.Facts = q.Model.Metric, facts.Table{Rows: moments.Rows, Weight: moments.Weight}
 	}
 	return err
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
-	"github.com/hocabeam/hocabeam/internal/expr/facts"
 )
 
 // fewestPeriods is how many periods with rows a window needs before one without any can be judged.
@@ -129,20 +128,12 @@ func (m *Monitor) periodsInSource(ctx context.Context, first, last int64) (perio
 	return periods, nil
 }
 
-// depth is how many earlier periods' chunks any period reads.
-func (m *Monitor) depth() int64 {
-	if m.layout.Calendar.WithinDay() && len(m.Metrics) > 0 {
-		return int64(max(m.Window, facts.BurstLookback))
-	}
-	return int64(m.Window)
-}
-
 // readWanted makes sure of the chunks for the wanted periods, and returns those that can be monitored.
 func (m *Monitor) readWanted(ctx context.Context, wanted []int64) (ready []int64, err error) {
 	again := slices.DeleteFunc(slices.Clone(wanted), func(period int64) bool { return m.isRead(period) && !m.run.Refresh })
 	first, last := wanted[0], wanted[len(wanted)-1]
 	if len(again) > 0 { // rows that were missing in an earlier period may have come since
-		if err := m.readChunks(ctx, first-m.depth(), last, union(again, m.gaps(first-int64(m.Window), first))); err != nil {
+		if err := m.readChunks(ctx, first-int64(m.Window), last, union(again, m.gaps(first-int64(m.Window), first))); err != nil {
 			return nil, err
 		}
 	}

@@ -61,7 +61,7 @@ func (m *Monitor) searchSteps() (steps []string) {
 		steps = append(steps, fmt.Sprintf("Join: the results of up to %d earlier %ss, as %s", min(m.Keep, m.Window), m.Grain, strings.Join(slices.Sorted(maps.Keys(m.Past)), ", ")))
 	} else if len(m.Metrics) > 0 && !m.Uncalibrated {
 		steps = append(steps, fmt.Sprintf("Join: the results of up to %d earlier %ss, to calibrate p-values and replace transient anomalies",
-			min(int64(m.Keep), max(m.depth(), facts.CalibrationPeriods)), m.Grain))
+			min(m.Keep, max(m.Window, facts.CalibrationPeriods)), m.Grain))
 	}
 	return append(steps, fmt.Sprintf("Alerts: %s, kept in %s with their incidents", strings.Join(alerts, ", "), m.State))
 }

@@ -40,8 +40,8 @@ func (m *Monitor) compute(ctx context.Context, period int64) error {
 // window is what a period's search reads.
 type window struct {
 	history.Window
-	// first is the first period that is learnt from, and oldest the first whose chunk is read.
-	oldest, first, tested int64
+	// first is the first period that is learnt from.
+	first, tested int64
 	// rows are without the regions that are ignored throughout, and masked are those ignored in some periods.
 	rows   *sqlstage.Table
 	masked []facts.Spoilt
@@ -53,7 +53,7 @@ func (m *Monitor) search(ctx context.Context, period int64) ([]*outliers.Result,
 	if err != nil {
 		return nil, err
 	}
-	find, periods := m.searchMetrics, span(w.oldest, period)
+	find, periods := m.searchMetrics, span(w.first, period)
 	removed, masked := m.ignored.regions(w.first, period)
 	if len(m.Models) > 0 { // a model cannot be told to skip periods, or a region's, so it sees none of them
 		find, periods = m.searchWithModels, append(m.ignored.learnt(w.first, period-1), period)
@@ -88,11 +88,11 @@ func (m *Monitor) readWindow(ctx context.Context, period int64) (window, error) 
 	if m.usualWindow && len(m.Metrics) > 0 && m.layout.Calendar.MonthEdge(period) != 0 {
 		first = period - facts.MonthEdgeWindow
 	}
-	err := m.readChunks(ctx, min(first, period-m.depth()), period, nil)
+	err := m.readChunks(ctx, first, period, nil)
 	for first < period-int64(m.Window) && !m.hasRows(first) {
 		first++
 	}
-	return window{oldest: min(first, period-m.depth()), first: first, tested: period}, err
+	return window{first: first, tested: period}, err
 }
 
 // recalled returns the periods from one on whose results a search may learn from.

@@ -18,7 +18,7 @@ import (
 // It is given the folders of results that the run began with.
 func (m *Monitor) tidy(ctx context.Context, before map[string]string) error {
 	oldest := slices.Max(m.monitored()) - int64(m.Keep)
-	oldestResults, oldestChunk := m.layout.Key(oldest), m.layout.Key(oldest-m.depth())
+	oldestResults, oldestChunk := m.layout.Key(oldest), m.layout.Key(oldest-int64(m.Window))
 	for key, period := range m.state.Periods {
 		if key < oldestChunk {
 			delete(m.state.Periods, key)

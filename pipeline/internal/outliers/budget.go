@@ -1,19 +1,15 @@
 package outliers
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/hocabeam/hocabeam/cube"
-	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
-	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/expression"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -83,25 +79,4 @@ func reach(known *facts.Table, p Periods) (ram.Model, ram.Threshold) {
 	signal := larger(byEvents, larger(byPast, bySize))
 	return expression.Model{Signals: map[string]string{reachSignal: signal}, Apriori: []string{reachSignal}},
 		ram.Threshold{Signal: reachSignal, Comparison: ram.AtLeast}
-}
-
-// CountRows looks at the rows of the window and the tested periods, if that may spare the crawl a gate.
-func (q *Question) CountRows(ctx context.Context, rows *sqlstage.Table) error {
-	if q.leastSupport() == 0 {
-		return nil
-	}
-	count, err := regionsql.Select(ctx, rows, []string{rowCount}, "")
-	if err == nil {
-		q.supportedRows = q.leastSupport() * count[0][0].Float()
-	}
-	return err
-}
-
-func (q Question) leastSupport() (least float64) {
-	for _, gate := range q.Gates {
-		if strings.EqualFold(gate.Signal, "support") && (gate.Comparison == ram.AtLeast || gate.Comparison == ram.Above) {
-			least = max(least, gate.Value)
-		}
-	}
-	return least
 }

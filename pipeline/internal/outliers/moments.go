@@ -28,7 +28,7 @@ func NewMoments(table *sqlstage.Table, periods calendar.Calendar, metric string,
 	if err != nil {
 		return nil, err
 	}
-	m := &Moments{Table: facts.Table{Rows: rowCount, Weight: rowCount, Events: !shape.Totals}}
+	m := &Moments{Table: facts.Table{Rows: rowCount, Weight: rowCount, Events: true}}
 	numerator, linear := f.Linear()
 	var denominator []float64
 	if !linear {
@@ -44,9 +44,6 @@ func NewMoments(table *sqlstage.Table, periods calendar.Calendar, metric string,
 	}
 	if m.Weight = sumOf(gross); !linear {
 		m.Weight = sumOf("abs(" + n + ")")
-	}
-	if shape.Totals {
-		return m, nil
 	}
 	m.Gross = sumOf(gross)
 	parts := partition{m, table, periods, shape.Unit}

@@ -26,7 +26,7 @@ import (
 
 // Method names the way in which regions are tested. It changes whenever p-values do, since a monitor
 // calibrates by its earlier ones, and so must compute them again.
-const Method = "noise-by-region"
+const Method = "one-calibration"
 
 // UsualWindow is how many periods are learnt from by default.
 const UsualWindow = 30
@@ -61,8 +61,6 @@ type Question struct {
 	// Top, if set, lets the search drop the regions that are neither among so many most important
 	// ones nor near to being alerts.
 	Top int
-	// supportedRows is how many rows a region of usual rows has at the least support, if that is known.
-	supportedRows float64
 }
 
 // Crawl is one that lists the population first.
@@ -137,8 +135,9 @@ func (q Question) Crawl(schema cube.Schema) (c Crawl, err error) {
 	if q.Top > 0 {
 		c.Top.N = min(q.Top, 1<<30) + mostCandidates
 	}
-	// Where the least support asks for more, the gate would take a pass at each degree and drop next to nothing.
-	if known.Events && len(known.Budget) > 1 && q.Recent == 0 && q.supportedRows < p.count() {
+	// Beside a least support the gate would take a pass at each degree, and drop next to nothing.
+	bySupport := slices.ContainsFunc(q.Gates, func(t ram.Threshold) bool { return strings.EqualFold(t.Signal, "support") })
+	if known.Events && len(known.Budget) > 1 && q.Recent == 0 && !bySupport {
 		small, enough := reach(&known, p)
 		c.Models, c.Thresholds = slices.Insert(c.Models, 1, small), append(slices.Clip(c.Thresholds), enough)
 	}

@@ -13,10 +13,8 @@ import (
 	"github.com/hocabeam/hocabeam/pipeline/internal/regionsql"
 )
 
-// Shape is what a table's rows are. A monitor's state keeps it.
+// Shape is how a table's rows come together. A monitor's state keeps it.
 type Shape struct {
-	// Totals says that a row is a region's total for a time, and not a single event.
-	Totals bool `json:"totals,omitempty"`
 	// Unit is the column that ties events together, and Cutting are the dimensions that vary within a unit.
 	Unit    string   `json:"unit,omitempty"`
 	Cutting []string `json:"cutting,omitempty"`
@@ -33,7 +31,7 @@ func FindShape(ctx context.Context, rows *sqlstage.Table, periods calendar.Calen
 		request.Grain, request.Zone = unitGrain(periods), periods.Zone.String()
 	}
 	found, err := profile.ShapeOf(ctx, rows, request)
-	shape := Shape{Totals: found.Totals, Unit: found.Unit}
+	shape := Shape{Unit: found.Unit}
 	if err != nil || shape.Unit == "" {
 		return shape, found.Note, err
 	}

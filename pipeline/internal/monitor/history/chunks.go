@@ -92,7 +92,7 @@ func (s *State) keep(ctx context.Context, folder string, files []string) (kept [
 type Window struct {
 	// Table is nil if none of the periods has rows.
 	*sqlstage.Table
-	// Plain says that some chunks are of format version 1, and the table has only the columns that those have.
+	// Plain says that some chunks lack the moments, and the table has only the columns that those have.
 	Plain bool
 }
 

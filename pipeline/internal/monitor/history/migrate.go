@@ -9,8 +9,8 @@ import (
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 )
 
-// A plain chunk is one of format version 1, which holds the metric's aggregates and no more. It is
-// replaced when it is next needed, if the source still gives the same aggregates for its day.
+// A plain chunk lacks the moments, as those of format version 1 do, and later ones of rows that were taken for
+// totals. It is replaced when it is next needed, if the source still gives the same aggregates for its day.
 const (
 	// Untried marks a plain chunk whose day has not been read again yet.
 	Untried = "untried"
@@ -21,8 +21,12 @@ const (
 // migrate changes a state that was just read to today's format. Nothing is written. Versions 3 and 4
 // only add keys, but an older program would drop what is still to be delivered, or mix results of two methods.
 func (s *State) migrate() {
+	plain := s.Version == 1
+	if s.Shape != nil && s.Shape.WithoutMoments {
+		plain, s.Shape.WithoutMoments = true, false
+	}
 	for _, day := range s.Periods {
-		if s.Version == 1 && len(day.Chunk) > 0 {
+		if plain && len(day.Chunk) > 0 && day.Plain == "" {
 			day.Plain = Untried
 		}
 	}

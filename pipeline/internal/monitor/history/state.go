@@ -64,6 +64,8 @@ type State struct {
 // Shape is what the source's rows are, which decides the moments in the chunks.
 type Shape struct {
 	outliers.Shape
+	// WithoutMoments is set in older states whose rows were taken for totals.
+	WithoutMoments bool `json:"totals,omitempty"`
 	// Incomplete has the source's first period, if the rows begin well into it.
 	Incomplete []string `json:"incomplete,omitempty"`
 }
@@ -79,7 +81,7 @@ type Ignored struct {
 type Period struct {
 	// Chunk lists the files of its leaves. A period without rows has none.
 	Chunk []string `json:"chunk"`
-	// Plain is [Untried] or [Kept] for a chunk of format version 1.
+	// Plain is [Untried] or [Kept] for a chunk without moments.
 	Plain string `json:"plain,omitempty"`
 	// Early says that the chunk was read before the period was over.
 	Early bool `json:"early,omitempty"`

@@ -38,7 +38,11 @@ type Data struct {
 	Past int
 	// Resolution is a deviation that the model takes as seen once, so that σ is never 0.
 	Resolution float64
+	Prior      Prior
 }
+
+// Prior is what is known of σ from elsewhere: a deviation, taken as seen in so many points.
+type Prior struct{ Points, Deviation float64 }
 
 // drifts is the grid of ρ with its prior, which leans towards a steady level.
 var drifts = [...]struct{ share, prior float64 }{
@@ -81,7 +85,7 @@ func (m *Model) Fit(data Data) bool {
 	m.data = data
 	m.standardize()
 	for i := range m.filters {
-		m.freedom = float64(m.filters[i].run(&m.data, m.y, drifts[i].share))
+		m.freedom = float64(m.filters[i].run(&m.data, m.y, drifts[i].share)) + data.Prior.Points
 	}
 	if m.freedom < MinInnovations {
 		return false
@@ -92,14 +96,15 @@ func (m *Model) Fit(data Data) bool {
 	}
 	m.components, m.priors, m.work = m.components[:0], resize(m.priors, width), resize(m.work, 2*width)
 	m.factors = resize(m.factors, choices*len(drifts)*width*width)
-	resolution := data.Resolution / m.unit
+	resolution, prior := data.Resolution/m.unit, data.Prior.Deviation/m.unit
+	priorSquares := resolution*resolution + data.Prior.Points*prior*prior
 	for choice := range choices {
 		logPriors := m.choosePriors(choice)
 		for i := range m.filters {
 			f := &m.filters[i]
 			factor := m.factors[len(m.components)*width*width:][:width*width]
 			residual, logDet := factorize(factor, f.gram, m.priors)
-			residual = max(residual+resolution*resolution, 1e-30)
+			residual = max(residual+priorSquares, 1e-30)
 			logWeight := -(f.logDet + logDet + logPriors + m.freedom*math.Log(residual)) / 2
 			m.components = append(m.components, component{filter: f, factor: factor, noise: residual / m.freedom, weight: logWeight})
 		}

@@ -1,6 +1,12 @@
 package bsts
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // Predict returns the distribution of Σ weights[i]·y[from+i], for points after the past. Of a
 // single point within the past it gives the prediction from one step before, which is NaN where
@@ -64,4 +70,27 @@ func (m *Model) collapse(offset float64) Distribution {
 		freedom = min(freedom, math.Round(4+6/excess))
 	}
 	return Student(offset+m.unit*mean, m.unit*math.Sqrt(second), freedom)
+}
+
+// Errors returns how many standard deviations each past point lay from its prediction one step before, at the
+// likeliest point of the grid. It is NaN where there is none. That costs far less than a Predict for each.
+func (m *Model) Errors() []float64 {
+	best := slices.MaxFunc(m.components, func(a, b component) int { return cmp.Compare(a.weight, b.weight) })
+	last := len(m.data.X)
+	errors := slices.Clone(best.filter.gap(last)[:m.data.Past])
+	// Back-substitution gives β from the Cholesky factor, the last coefficient first.
+	beta := append(m.work[:0], best.factor[last*(last+1):][:last]...)
+	for j := last - 1; j >= 0; j-- {
+		row := best.factor[j*(last+1):]
+		beta[j] *= row[j]
+		floats.AddScaled(beta[:j], -beta[j], row[:j])
+		floats.AddScaled(errors, -beta[j], best.filter.gap(j)[:len(errors)])
+	}
+	for t, precision := range best.filter.precision[:len(errors)] {
+		errors[t] *= math.Sqrt(precision / best.noise)
+		if precision == 0 {
+			errors[t] = math.NaN()
+		}
+	}
+	return errors
 }

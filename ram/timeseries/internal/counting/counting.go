@@ -73,19 +73,6 @@ func (n Noise) PValue(excess float64) float64 {
 	return min(1, max(2*tail, smallest))
 }
 
-// Evidence returns twice the log likelihood ratio of an excess, for comparing regions that overlap.
-// It ignores the third moment, which one unit more or less can double.
-func (n Noise) Evidence(excess float64) float64 {
-	if !(n.Variance() > 0) {
-		return 0
-	}
-	if !n.Emptying {
-		return excess * excess / n.Variance()
-	}
-	k, trials, _ := n.counts(excess, n.Down)
-	return deviance(k, trials, n.Share)
-}
-
 // deviance is that of k successes in some trials from the expected share.
 func deviance(k, trials, share float64) float64 {
 	return PoissonDeviance(k, share*trials) + PoissonDeviance(trials-k, (1-share)*trials)

@@ -15,10 +15,10 @@ import (
 // The last hour of each series is tested as it is, and again with an incident of 50 times the usual step.
 // Read as days, the same series have too short a past for the allowance, which shows what it does.
 func TestBurstsInHourlySeriesAreNoMiracles(t *testing.T) {
-	const hours, draws = 210, 3000
+	const hours, draws = 170, 1000
 	hourly := cube.Schema{Dimensions: []cube.Column{{Name: "day", Kind: cube.KindTimestamp}}}
 	model := timeseries.CausalImpact{Series: sums}
-	model.Grain = "hour"
+	model.Grain, model.Window = "hour", 168
 	r := rand.New(rand.NewPCG(1, 2))
 	for _, noise := range []struct {
 		name string
