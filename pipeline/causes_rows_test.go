@@ -24,9 +24,14 @@ const orderLines = `(SELECT i, i // 5 AS basket, hash(basket * 8 + 7) % 2 = 0 AS
 	CAST(18 + hash(basket * 8 + 4) % 60 AS INT) AS age, 'a' || hash(i * 8 + 5) % 12 AS aisle, 'aisle ' || aisle AS aisle_name,
 	round(exp(hash(i * 8 + 6) % 1000 / 400), 2) AS price FROM range(12000) t(i))`
 
+// tableOf stores a query's rows, so that each statement of an analysis need not make them again.
 func tableOf(t *testing.T, sql string) cube.Cube {
 	t.Helper()
-	table, err := sqlstage.New(t.Context(), modeltest.Open(t, testenv.File(t, "empty.csv", "a\n1\n")).Engine(), sqlstage.Source{From: "(" + sql + ")"})
+	engine := modeltest.Open(t, testenv.File(t, "empty.csv", "a\n1\n")).Engine()
+	if _, err := engine.Query(t.Context(), "CREATE TABLE made AS FROM ("+sql+")"); err != nil {
+		t.Fatal(err)
+	}
+	table, err := sqlstage.New(t.Context(), engine, sqlstage.Source{From: "made"})
 	if err != nil {
 		t.Fatal(err)
 	}

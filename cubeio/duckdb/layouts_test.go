@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
 // A sale has a cell for each of saleColumns, written as a result shows it. An empty one is NULL.
@@ -158,7 +160,7 @@ func randomLayout(t *testing.T, r *rand.Rand, all []sale, text bool) map[string]
 func TestEveryLayoutGivesTheSameRows(t *testing.T) {
 	t.Parallel()
 	db := openDB(t)
-	for seed := range uint64(24) {
+	for seed := range uint64(testenv.Draws(12, 24)) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(seed, 23))
 			all := randomSales(r)

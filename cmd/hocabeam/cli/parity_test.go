@@ -21,7 +21,10 @@ import (
 // Each request leaves the dimensions, the degree and the length of the list to the defaults.
 func TestCommandJobStepAndGoCallGiveTheSameFinding(t *testing.T) {
 	t.Parallel()
-	flights := testenv.Root(t, "examples", "flights", "flights.csv.gz")
+	// Each analysis runs five times, so it gets only the weeks that the question needs.
+	weeks := fmt.Sprintf("FROM '%s' WHERE date BETWEEN '2013-01-18' AND '2013-02-08'",
+		testenv.Root(t, "examples", "flights", "flights.csv.gz"))
+	flights := testenv.File(t, "flights.csv", string(run(t, "sql", weeks, "--format", "csv")))
 	const metric, test, control = "sum(cancelled)/sum(flights)", "date = '2013-02-08'", "date = '2013-02-01'"
 	sides, sideFlags := analysis.Sides{Test: test, Control: control}, []string{"--test", test, "--control", control}
 	sideKeys := fmt.Sprintf("test: %q, control: %q", test, control)
