@@ -1,6 +1,7 @@
 //go:build cgo
 
 // Package deploy checks the files beside it as far as that goes without Docker, a cluster or a cloud.
+// Their command lines are run by the tests of cmd/hocabeam/cli, which have the program linked.
 package deploy
 
 import (
@@ -18,7 +19,6 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/hocabeam/hocabeam/cmd/hocabeam/cli"
 	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 )
 
@@ -103,8 +103,7 @@ func TestDockerfile(t *testing.T) {
 		case "RUN":
 			checkShell(t, rest)
 		case "ENTRYPOINT", "CMD":
-			err := json.Unmarshal([]byte(rest), &program)
-			if err != nil || instruction == "CMD" && cli.Run(t.Context(), program, nil, io.Discard, io.Discard) != 0 {
+			if err := json.Unmarshal([]byte(rest), &program); err != nil {
 				t.Errorf("%s: %v", line, err)
 			}
 		default:

@@ -4,6 +4,7 @@ package cli_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -76,4 +77,14 @@ func TestDeployedCommandLines(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestTheImagesDefaultCommandRuns(t *testing.T) {
+	_, rest, _ := strings.Cut(readText(t, testenv.Root(t, "deploy", "Dockerfile")), "\nCMD ")
+	line, _, _ := strings.Cut(rest, "\n")
+	var args []string
+	if err := json.Unmarshal([]byte(line), &args); err != nil {
+		t.Fatal(err)
+	}
+	run(t, args...)
 }
