@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hocabeam/hocabeam/internal/testkit/testenv"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/analysis"
 )
@@ -66,13 +67,13 @@ func TestADifferenceInDifferencesTakesItsNoiseFromTheUnits(t *testing.T) {
 
 func TestAATrialsWithClusteredRowsSeldomNameASlice(t *testing.T) {
 	t.Parallel()
-	const trials = 34
+	trials := testenv.Draws(17, 34)
 	alarms := 0
 	for seed := range trials {
 		f := askExperiment(t, visits(100+seed, "usual"), analysis.ExperimentRequest{Metrics: []string{"avg(spend)"}})
 		alarms += min(1, len(f.Outcomes[0].Slices))
 	}
-	if float64(alarms) > 0.06*trials {
+	if float64(alarms) > 0.06*float64(trials) {
 		t.Errorf("%d of %d trials named a slice", alarms, trials)
 	}
 }
