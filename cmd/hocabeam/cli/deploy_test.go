@@ -67,7 +67,8 @@ func TestDeployedCommandLines(t *testing.T) {
 			t.Errorf("%s has %d command lines, not %d", file, len(lines), count)
 		}
 		for _, args := range lines {
-			if i := slices.IndexFunc(args, func(a string) bool { return strings.HasPrefix(a, "--param=source=") }); i >= 0 {
+			i := slices.IndexFunc(args, func(a string) bool { return strings.HasPrefix(a, "--param=source=") })
+			if i >= 0 {
 				args[i] = "--param=source=" + sales
 			}
 			var stderr bytes.Buffer

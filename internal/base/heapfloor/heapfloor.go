@@ -1,4 +1,4 @@
-// Package heapfloor, when it is imported, spares small runs their garbage collections.
+// Package heapfloor spares small runs their garbage collections. Importing it is enough.
 //
 // Go collects whenever the heap has doubled, from 4 MB on. The libraries' own start passes that
 // several times, which is a third of what `hocabeam --version` costs. A block that is never

@@ -34,7 +34,8 @@ func answer(t *testing.T, db *DB, query string) string {
 }
 
 const inventory = `SELECT current_setting('TimeZone'), current_setting('memory_limit'), current_database(),
-	(SELECT count(*) FROM duckdb_tables()), (SELECT count(*) FROM duckdb_views()), (SELECT count(*) FROM duckdb_schemas())`
+	(SELECT count(*) FROM duckdb_tables()), (SELECT count(*) FROM duckdb_views()),
+	(SELECT count(*) FROM duckdb_schemas())`
 
 // calling is the error of a call of the function mine.
 func calling(t *testing.T, db *DB) string {
@@ -90,7 +91,8 @@ func TestEachDatabaseSpillsIntoItsOwnFolder(t *testing.T) {
 	must(t, openAlone(t).Close())
 	for range 2 { // the first has a used instance, and the second comes after one that spilled
 		db := open(t)
-		_, err := db.pool.Exec("SET memory_limit = '8MB'; SET threads = 1; " + // unwatched, so that only the spill counts
+		// These go past the watch, so that only the spill counts.
+		_, err := db.pool.Exec("SET memory_limit = '8MB'; SET threads = 1; " +
 			"CREATE TABLE large AS SELECT hash(range) FROM range(2000000)")
 		must(t, err)
 		spilled, err := os.ReadDir(filepath.Join(db.Scratch(), "spill"))
