@@ -29,6 +29,12 @@ func (d Dispersion) Proven(level float64) float64 {
 	return max(1, d.ChiSquare/chance.Quantile(1-level))
 }
 
+// Steady reports whether the variance is proved to be under half of what the units explain.
+func (d Dispersion) Steady() bool {
+	const level = 0.001
+	return d.Proven(level) < 0.5
+}
+
 // OfSiblings measures how far some regions stray from their median share. The farthest tenth of
 // them may be what is being looked for, and are left out.
 func OfSiblings(siblings []Pair) Dispersion {

@@ -30,10 +30,10 @@ type events struct {
 	rules rowmodel.Rules
 	// all has the added columns, and table is the same without the heavy rows.
 	all, table *sqlstage.Table
+	// source is as the user has it, without the amounts and volumes.
+	source *sqlstage.Table
 	// unit ties rows together, and unitNote says so if it was not asked for.
 	unit, unitNote string
-	// aggregated says that there is one row for each time and combination of values.
-	aggregated bool
 	// steps are those of the dimensions that are binned.
 	steps []steps
 	count float64
@@ -49,7 +49,7 @@ type events struct {
 // openEvents returns nil if the rows do not suit the row model, as when one has a negative
 // denominator. A mistake in the metric is left for the leaves to report in the user's words.
 func (q *query) openEvents(ctx context.Context, table *sqlstage.Table) (*events, error) {
-	e := &events{query: q, rules: rowmodel.Rules{
+	e := &events{query: q, source: table, rules: rowmodel.Rules{
 		Metric: rowmodel.Metric{Amount: amountColumn, Spread: q.countsEntities()}, MinSupport: q.MinSupport,
 	}}
 	amount, volume := "", "1e0"

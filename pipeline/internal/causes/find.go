@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
@@ -23,14 +24,14 @@ func (q *query) find(ctx context.Context, in cube.Cube, crawler Crawler) (*answe
 		return a, err
 	}
 	sizes := a.whole.Rows
-	if e.aggregated && e.ratio() { // a total of 500 flights stands for as many
+	switch {
+	case a.fixedRows && e.ratio(): // a total of 500 flights stands for as many
 		for side, volume := range a.whole.Denominator {
 			if volume.Net() == math.Round(volume.Net()) {
 				sizes[side] = max(sizes[side], volume.Net())
 			}
 		}
-	}
-	if !e.aggregated && e.standIn.Name == "" { // totals say nothing of chance, nor a stand-in of its percentile
+	case !a.fixedRows && e.standIn.Name == "": // a stand-in says nothing of its percentile's chance
 		if a.interval, sizes, err = e.readInterval(ctx, a.whole); a.interval != nil {
 			a.moved = a.interval.excludesZero()
 		}
@@ -41,16 +42,16 @@ func (q *query) find(ctx context.Context, in cube.Cube, crawler Crawler) (*answe
 
 // searchBoth weighs each region by the evidence that there is of its noise. Regions are first held against
 // their own rows. Those whose siblings are steadier than rows explain are then held against these,
-// without the rows of the causes so far.
+// without the rows of the causes so far. The first search is spared if the leaves prove it the blunter one.
 func (q *query) searchBoth(ctx context.Context, in cube.Cube, e *events, crawler Crawler) (*answer, error) {
 	leaves := &leafReader{query: q, crawler: crawler, events: e}
-	// Where each cell has one row, rows tell nothing that the leaves do not, but for where a range ends.
-	if e == nil || e.aggregated && e.steps == nil {
+	// Only rows can tell where a range ends, or what a unit did.
+	if e == nil || e.steps == nil && (e.namedUnit() == "" || strings.EqualFold(e.namedUnit(), profile.NoUnit)) {
 		data, err := leaves.readAll(ctx, in, q.allDimensions())
 		if err != nil {
 			return nil, err
 		}
-		if data != nil || e == nil {
+		if e == nil || data != nil && data.OutweighRows() {
 			return leaves.search(ctx, data)
 		}
 	}
@@ -74,18 +75,21 @@ func (q *query) inspect(ctx context.Context, in cube.Cube) (*events, error) {
 	if err := e.setOutcomesAside(ctx); err != nil {
 		return nil, err
 	}
-	shape, err := profile.ShapeOf(ctx, table, profile.Request{
-		Part:       q.split().Attribute(),
-		Dimensions: q.dimensionNames(),
-		Skip:       []string{q.Metric},
-		Unit:       cmp.Or(q.unit, q.standIn.Entity),
-	})
-	if err != nil {
-		return nil, err
-	}
-	e.unit, e.unitNote, e.aggregated = shape.Unit, shape.Note, shape.Totals
 	e.steps, err = e.readSteps(ctx)
 	return e, err
+}
+
+func (q *query) namedUnit() string { return cmp.Or(q.unit, q.standIn.Entity) }
+
+func (e *events) findUnit(ctx context.Context) error {
+	shape, err := profile.ShapeOf(ctx, e.source, profile.Request{
+		Part:       e.split().Attribute(),
+		Dimensions: e.dimensionNames(),
+		Skip:       []string{e.Metric},
+		Unit:       e.namedUnit(),
+	})
+	e.unit, e.unitNote = shape.Unit, shape.Note
+	return err
 }
 
 // addTo adds to the row model's answer the causes that the steady dimensions have among the other rows.
@@ -105,6 +109,7 @@ func (r *leafReader) addTo(ctx context.Context, byRows *answer, table *sqlstage.
 	case err != nil:
 		return nil, err
 	case len(byRows.causes) == 0 && len(byRows.steady) == len(r.widths):
+		byLeaves.fixedRows = byRows.fixedRows
 		return byLeaves, nil
 	}
 	byRows.causes = append(byRows.causes, byLeaves.causes...)

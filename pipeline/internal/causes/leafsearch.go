@@ -15,6 +15,9 @@ import (
 
 // search picks causes among the leaves. Without any, it first chooses fewer dimensions.
 func (r *leafReader) search(ctx context.Context, data *leafmodel.Data) (a *answer, err error) {
+	if err := r.takeCensus(ctx); err != nil {
+		return nil, err
+	}
 	if data == nil {
 		if data, err = r.readNarrowed(ctx); err != nil {
 			return nil, err
@@ -75,6 +78,7 @@ func (r *leafReader) conclude(data *leafmodel.Data, finding leafmodel.Finding) (
 	a = &answer{
 		moved: finding == leafmodel.Spread, scant: len(data.Leaves) < leafmodel.FewLeaves, partial: len(r.kept) < len(r.widths),
 		proportion: data.IsProportion(), strata: r.names(r.kept), notes: r.notes, warnings: r.warnings,
+		fixedRows: true, margins: r.census,
 	}
 	if a.scant && r.Method == methodScan {
 		a.warnings = append(a.warnings, fmt.Sprintf("the dimensions have fewer than %d combinations of values, which is too few to measure "+
@@ -82,13 +86,6 @@ func (r *leafReader) conclude(data *leafmodel.Data, finding leafmodel.Finding) (
 	}
 	if a.whole, err = r.leaf(r.population); err != nil {
 		return nil, err
-	}
-	for _, cell := range r.census[min(1, len(r.census)):] {
-		sums, err := r.leaf(cell.Measures)
-		if err != nil {
-			return nil, err
-		}
-		a.margins = append(a.margins, margin{cell.Region, sums})
 	}
 	// Without rows to go by, the whole is taken to be as restless as its most restless parts.
 	_, whole := leafmodel.PartOf(a.whole, a.whole, r.ratio())

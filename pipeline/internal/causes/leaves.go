@@ -5,9 +5,11 @@ import (
 	"slices"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
+	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/expression"
@@ -24,8 +26,8 @@ type leafReader struct {
 
 	// population holds the query's sums over all rows.
 	population []cube.Value
-	// census holds the population and the regions of degree 1, and kept the dimensions of the leaves.
-	census []cube.Cell
+	// census holds the regions of degree 1, and kept the dimensions of the leaves.
+	census []margin
 	kept   []int
 	// widths bound the dimensions' numbers of values.
 	widths []float64
@@ -54,9 +56,13 @@ func (q *query) censusSurvey() Survey {
 // readAll returns the leaves of some dimensions, or nil if those are too many or too fine.
 func (r *leafReader) readAll(ctx context.Context, in cube.Cube, dimensions []int) (data *leafmodel.Data, err error) {
 	r.in, r.kept = in, dimensions
-	if r.census, err = r.takeCensus(ctx); err != nil {
+	if err := r.readPopulation(ctx); err != nil {
 		return nil, err
 	}
+	if r.widths, err = r.readWidths(ctx); err != nil {
+		return nil, err
+	}
+	r.codes, r.values = make([]map[cube.Value]int32, len(r.widths)), make([][]cube.Value, len(r.widths))
 	if !r.fits(r.kept) {
 		return nil, nil
 	}
@@ -74,44 +80,57 @@ func (r *leafReader) readNarrowed(ctx context.Context) (_ *leafmodel.Data, err e
 	return r.leaves(ctx, r.kept)
 }
 
-func (r *leafReader) takeCensus(ctx context.Context) ([]cube.Cell, error) {
-	// The crawl would only say that it has no rows, and not which side is to blame.
+func (r *leafReader) readPopulation(ctx context.Context) error {
 	whole, err := r.in.View(ctx, nil, cube.Features{Measures: r.sums})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if len(whole.Rows) > 0 {
+	if r.population, r.warnings = nil, nil; len(whole.Rows) > 0 {
 		r.population = whole.Rows[0]
 	}
 	if err := r.check(r.population); err != nil {
-		return nil, err
+		return err
 	}
 	if r.rows(testRows)+r.rows(controlRows) > r.rows(sideRows) {
 		r.warnings = append(r.warnings, sides.OverlapWarning)
 	}
+	return nil
+}
+
+// readWidths counts each dimension's values, NULL among them.
+func (r *leafReader) readWidths(ctx context.Context) (widths []float64, err error) {
+	if table, ok := r.in.(*sqlstage.Table); ok {
+		columns, err := profile.Columns(ctx, table, r.tree.Dimensions())
+		for _, c := range columns {
+			widths = append(widths, c.Values+min(1, c.Rows-c.Filled))
+		}
+		return widths, err
+	}
+	for _, name := range r.dimensionNames() {
+		view, err := r.in.View(ctx, nil, cube.Features{Attributes: []string{name}, Measures: r.sums[:1]})
+		if err != nil {
+			return nil, err
+		}
+		widths = append(widths, float64(len(view.Rows)))
+	}
+	return widths, nil
+}
+
+// takeCensus reads the regions of degree 1.
+func (r *leafReader) takeCensus(ctx context.Context) error {
 	crawled, err := r.crawler(ctx, r.in, r.censusSurvey())
 	if err != nil {
-		return nil, err
+		return err
 	}
-	census, err := crawled.Regions(ctx)
-	if err != nil {
-		return nil, err
-	}
-	n := len(r.tree.Dimensions())
-	r.widths, r.codes, r.values = make([]float64, n), make([]map[cube.Value]int32, n), make([][]cube.Value, n)
-	counted := make([]float64, n)
-	for _, cell := range census {
-		for _, b := range r.coded(cell.Region) {
-			r.widths[b.Dimension]++
-			counted[b.Dimension] += cell.Measures[sideRows].Float()
+	cells, err := crawled.Regions(ctx)
+	for _, cell := range cells[min(1, len(cells)):] {
+		sums, err := r.leaf(cell.Measures)
+		if err != nil {
+			return err
 		}
+		r.census = append(r.census, margin{cell.Region, sums})
 	}
-	for d := range counted {
-		if len(census) > mostLeaves { // each row that the census cut off may have a value of its own
-			r.widths[d] += max(0, r.rows(sideRows)-counted[d])
-		}
-	}
-	return census, nil
+	return err
 }
 
 func (r *leafReader) rows(count int) float64 { return r.population[count].Float() }
@@ -181,16 +200,6 @@ func (r *leafReader) code(dimension int, value cube.Value) int32 {
 		r.codes[dimension][value], r.values[dimension] = code, append(r.values[dimension], value)
 	}
 	return code
-}
-
-func (r *leafReader) coded(region cube.Region) leafmodel.Region {
-	coded := make(leafmodel.Region, len(region))
-	for i, b := range region {
-		d := slices.IndexFunc(r.tree.Dimensions(), func(c cube.Column) bool { return c.Name == b.Dimension })
-		coded[i] = leafmodel.Binding{Dimension: d, Code: r.code(d, b.Value)}
-	}
-	slices.SortFunc(coded, func(a, b leafmodel.Binding) int { return a.Dimension - b.Dimension })
-	return coded
 }
 
 func (r *leafReader) region(coded leafmodel.Region) (region cube.Region) {

@@ -15,9 +15,7 @@ const (
 	// grouping sets, bounds the time.
 	mostLeaves = 300_000
 	mostVisits = 20_000_000
-	// Leaves are too fine if less than leastPaired lies in those that are on both
-	// sides. They are then made coarse enough to have rowsPerLeaf rows of the smaller side.
-	leastPaired = 0.8
+	// Leaves that are too fine are made coarse enough to have rowsPerLeaf rows of the smaller side.
 	rowsPerLeaf = 5
 )
 
@@ -37,14 +35,8 @@ func (r *leafReader) denseLeaves() float64 {
 // tooFine reports whether many rows, and much of the metric, have nothing on the other side to
 // be compared with, and coarser leaves would.
 func (r *leafReader) tooFine(data *leafmodel.Data) bool {
-	var test, control float64 // the rows in leaves that both sides have
-	for _, leaf := range data.Leaves {
-		if leaf.Rows[leafmodel.Test] > 0 && leaf.Rows[leafmodel.Control] > 0 {
-			test, control = test+leaf.Rows[leafmodel.Test], control+leaf.Rows[leafmodel.Control]
-		}
-	}
-	rows := max(test/r.rows(testRows), control/r.rows(controlRows))
-	return max(rows, data.Paired()) < leastPaired && float64(len(data.Leaves)) > r.denseLeaves() && r.denseLeaves() >= leafmodel.FewLeaves
+	dense := r.denseLeaves()
+	return !data.MostlyPaired() && float64(len(data.Leaves)) > dense && dense >= leafmodel.FewLeaves
 }
 
 func (r *leafReader) setsOf(dimensions []int) [][]int {
@@ -65,13 +57,9 @@ func (r *leafReader) narrow() (kept []int, err error) {
 		return nil, err
 	}
 	standsOut := make([]float64, len(r.widths))
-	for _, cell := range r.census[1:] {
-		sums, err := r.leaf(cell.Measures)
-		if err != nil {
-			return nil, err
-		}
-		d := r.coded(cell.Region)[0].Dimension
-		standsOut[d] = max(standsOut[d], leafmodel.Contrast(sums, whole, r.ratio()))
+	for _, m := range r.census {
+		d := slices.Index(r.dimensionNames(), m.region[0].Dimension)
+		standsOut[d] = max(standsOut[d], leafmodel.Contrast(m.sums, whole, r.ratio()))
 	}
 	ranked := slices.SortedStableFunc(slices.Values(r.kept), func(a, b int) int {
 		return cmp.Compare(standsOut[b], standsOut[a])

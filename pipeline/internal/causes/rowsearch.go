@@ -50,6 +50,9 @@ type rowSearch struct {
 }
 
 func (e *events) search(ctx context.Context, crawler Crawler) (*answer, error) {
+	if err := e.findUnit(ctx); err != nil {
+		return nil, err
+	}
 	e.rules.Sets = make([]int, e.tree.MaxDegree()+1)
 	for _, set := range e.sets {
 		e.rules.Sets[len(set)]++
@@ -120,11 +123,12 @@ func (s *rowSearch) readMargins(a *answer, cells []cube.Cell) {
 			siblings[d] = append(siblings[d], sums)
 		}
 	}
-	fixed := s.aggregated || s.judge.FixedRows(siblings)
+	fixed := s.judge.FixedRows(siblings)
+	a.fixedRows = fixed && s.unit == "" && !a.whole.IsMeanOfRows()
 	for d := range names {
 		// Among many rows a heavy one is chance, and the leaves would blame its region. Among few it is the region.
 		swamped := len(s.heavy) > 0 && s.count >= 2*leafmodel.ManyRows*float64(len(siblings[d]))
-		if s.aggregated || !swamped && (fixed || s.judge.Underdispersed(siblings[d])) {
+		if !swamped && (fixed || s.judge.Underdispersed(siblings[d])) {
 			a.steady = append(a.steady, d)
 		}
 	}

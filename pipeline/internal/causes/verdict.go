@@ -70,6 +70,8 @@ type answer struct {
 	heavy    []heavyRow
 	// steady are the dimensions whose regions vary less than their rows explain.
 	steady []int
+	// fixedRows says that chance had no part in which rows there are, so that they give no interval.
+	fixedRows bool
 
 	// moved says that the whole changed beyond chance. The change is at most reach
 	// times the metric's level, with two standard errors to spare.

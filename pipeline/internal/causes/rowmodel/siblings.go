@@ -2,13 +2,6 @@ package rowmodel
 
 import "github.com/hocabeam/hocabeam/internal/stats/noise"
 
-const (
-	// Regions are underdispersed if they are proved, at this level, to vary less than half as much as
-	// their rows explain. A false proof only has the leaf model look at them too.
-	underdispersedBelow = 0.5
-	proofLevel          = 0.001
-)
-
 // Underdispersed reports whether the values of a dimension differ far less between the sides than
 // independent rows would make them, as clients with one invoice a month do. Their siblings are then
 // better evidence of their noise than their rows are.
@@ -20,7 +13,7 @@ func (j *Judge) Underdispersed(siblings []Sums) bool {
 	for i := range siblings {
 		pairs[i] = j.aspects[0].pair(&siblings[i], j.share)
 	}
-	return noise.OfSiblings(pairs).Proven(proofLevel) < underdispersedBelow
+	return noise.OfSiblings(pairs).Steady()
 }
 
 // FixedRows reports the same of the numbers of rows, over all the dimensions. The rows are then a grid
@@ -34,5 +27,5 @@ func (j *Judge) FixedRows(byDimension [][]Sums) bool {
 		}
 		d.Freedom += max(0, float64(len(siblings)-1))
 	}
-	return d.Proven(proofLevel) < underdispersedBelow
+	return d.Steady()
 }
