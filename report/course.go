@@ -6,6 +6,7 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
 // course is a metric's chart over time, with the two periods marked.
@@ -58,6 +59,9 @@ func (r *result) drawCourse(c *cubeio.Course, series []*float64) *course {
 		From: c.Periods[0], To: c.Periods[len(series)-1], High: style.Level(scale.High), Low: style.Level(scale.Low),
 		Test: marked(c.Test, r.Comparison.Test), Control: marked(c.Control, r.Comparison.Control),
 	}
+	if r.againstForecast() { // it has no period
+		chart.Control = stretch{}
+	}
 	line := make([]point, len(series))
 	for i, value := range series {
 		line[i] = point{X: rounded(plotLeft + slot*(float64(i)+0.5)), Y: math.NaN()}
@@ -72,6 +76,15 @@ func (r *result) drawCourse(c *cubeio.Course, series []*float64) *course {
 	}
 	chart.Line = path(line)
 	return chart
+}
+
+func (r *result) againstForecast() bool { return r.Comparison.Control == results.Expected }
+
+func (r *result) movement(style figure.Style, control, test float64) string {
+	if r.againstForecast() {
+		return style.Against(control, test)
+	}
+	return style.Movement(control, test)
 }
 
 // cause is a card that opens to show how a cause splits by the other dimensions.
@@ -95,7 +108,7 @@ func (r *result) causes() (cards []cause) {
 	if len(courses) > 0 {
 		whole := cause{Label: population, Course: courses[0]}
 		if _, isStandIn := r.Totals["percentile_test"]; !isStandIn {
-			whole.Movement = style.Movement(r.Totals["metric_control"], r.Totals["metric_test"])
+			whole.Movement = r.movement(style, r.Totals["metric_control"], r.Totals["metric_test"])
 		}
 		cards = append(cards, whole)
 	}
@@ -103,7 +116,7 @@ func (r *result) causes() (cards []cause) {
 		cell := r.regions[i]
 		card := cause{Label: r.label(cell.Region)}
 		if control, test := r.number(cell, "metric_control"), r.number(cell, "metric_test"); finite(test - control) {
-			card.Movement = r.partStyle().Movement(control, test)
+			card.Movement = r.movement(r.partStyle(), control, test)
 		}
 		if i+1 < len(courses) {
 			card.Course = courses[i+1]

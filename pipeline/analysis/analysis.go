@@ -17,6 +17,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 )
 
@@ -68,8 +69,11 @@ type work struct {
 	search.Tables
 	choices, doubts []string
 	comparison      cubeio.Comparison
-	// timeline is set if periods are compared.
+	// timeline and history are set if periods are compared.
 	timeline *calendar.Timeline
+	history  *causes.History
+	// forecasts says that the analysis can compare a period with its forecast.
+	forecasts bool
 	// measured are columns that hold figures, and so are no default dimensions.
 	measured []string
 }

@@ -102,6 +102,7 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, source cube.Cube) (
 			return nil, err
 		}
 	}
+	w.forecasts = true
 	in, err := r.compare(ctx, w, source, r.Search, &r.Metric)
 	if err != nil {
 		return nil, err
@@ -122,6 +123,7 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, source cube.Cube) (
 		w.warn(profile.Misspellings(ctx, in.Table, params.Space.Dimensions)...)
 	}
 	annotated.Cube, annotated.Wording = in.Cube, r.Wording
+	annotated.History = w.history
 	annotated.UnnamedSides = w.comparison.Heading() == ""
 	if r.Points {
 		annotated.Points = &causes.Points{Timeline: w.timeline}

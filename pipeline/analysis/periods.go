@@ -15,6 +15,8 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
 )
 
 // periods reads --period and --against on a time column, by its days or by its steps. The table is
@@ -51,16 +53,47 @@ func (s *Sides) comparePeriods(
 	}
 	w.comparison = cubeio.Comparison{
 		Test: test.String(), Control: control.String(), Description: comparing(describe(test), describe(control)),
-		Warnings: p.doubts(test, control, lengthMatters(in, metric)),
+		Warnings: p.doubts(lengthMatters(in, metric), test, control),
+	}
+	w.timeline = new(p.Timeline(test, control))
+	w.history = &causes.History{Coverage: p.Coverage, Time: s.Time, Test: test, Control: &control}
+	if keyword(s.Against) == results.Expected {
+		p.forecast(test, control)
 	}
 	if p.Kind == cube.KindTimestamp {
 		w.comparison.Zone = s.Zone
 	}
 	w.note(w.comparison.Description)
 	w.warn(w.comparison.Warnings...)
-	w.timeline = new(p.Timeline(test, control))
 	s.Test, s.Control = p.condition(test), p.condition(control)
 	return in, nil
+}
+
+// forecast makes the control side a forecast, if there is history enough. The control period still serves to
+// choose the dimensions, and to find missing data.
+func (p periods) forecast(test, control calendar.Span) {
+	if lacks := p.w.history.Lacks(); lacks != "" {
+		p.w.warn(fmt.Sprintf("%s, so it is compared with %s instead", lacks, control))
+		return
+	}
+	p.w.history.Control = nil
+	p.w.timeline = new(p.Timeline(test, test))
+	p.w.comparison = cubeio.Comparison{
+		Test: test.String(), Control: results.Expected, Description: comparing(describe(test), "its forecast"),
+		Warnings: p.doubts(false, test),
+	}
+}
+
+// baseline returns the last span before a test span that has rows, on the same weekdays if it can.
+func (p periods) baseline(test calendar.Span) calendar.Span {
+	span := test.Previous()
+	if span.Grain == calendar.Day {
+		span = test.Moved(-(test.Length() + 6) / 7 * 7)
+	}
+	if earlier, ok := p.Before(test); ok && p.Rows(span) == 0 {
+		return earlier
+	}
+	return span
 }
 
 func describe(span calendar.Span) string {
@@ -158,6 +191,10 @@ func (p periods) read(flag, text string, test *calendar.Span) (span calendar.Spa
 	switch {
 	case test != nil && word == "previous":
 		span = test.Previous()
+	case test != nil && word == results.Expected && !p.w.forecasts:
+		err = fault.Inputf("only causes compares with a forecast; give --against a period, or say previous")
+	case test != nil && word == results.Expected:
+		span = p.baseline(*test)
 	case p.Grain == calendar.Step:
 		span, err = p.readSteps(flag, word, test)
 	case test != nil && word == "week-before":
@@ -257,14 +294,19 @@ func lengthMatters(in cube.Cube, metric *string) bool {
 	return err != nil || f.GrowsWithRows()
 }
 
-func (p periods) doubts(test, control calendar.Span, lengthMatters bool) (doubts []string) {
+// doubts takes the test span, and the control span if there is one.
+func (p periods) doubts(lengthMatters bool, spans ...calendar.Span) (doubts []string) {
 	if p.Grain != calendar.Step {
-		for _, span := range []calendar.Span{test, control} {
+		for _, span := range spans {
 			if why := p.Lacks(span); why != "" {
 				doubts = append(doubts, fmt.Sprintf("%s is incomplete: %s%s", span, why, p.inProgress(span)))
 			}
 		}
 	}
+	if len(spans) == 1 {
+		return doubts
+	}
+	test, control := spans[0], spans[1]
 	testSize, thing := p.Size(test)
 	controlSize, _ := p.Size(control)
 	if lengthMatters && testSize != controlSize && controlSize > 0 {

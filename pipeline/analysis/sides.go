@@ -18,7 +18,7 @@ type Sides struct {
 
 	Time    string `json:"time,omitempty" doc:"the column of dates, timestamps or whole numbers in which period and against lie, or columns such as year,month"`
 	Period  string `json:"period,omitempty" doc:"the test side: a day, week, month, quarter or year such as 2025-01-31, 2025-W05, 2025-01, 2025-Q1 or 2025, a range A..B, latest-day, latest-week, latest-month, latest-quarter or latest-year, or week-to-date, month-to-date, quarter-to-date or year-to-date"`
-	Against string `json:"against,omitempty" doc:"the control side: a period, or previous (default), week-before or year-before"`
+	Against string `json:"against,omitempty" doc:"the control side: a period, or previous (default), week-before or year-before; for causes also expected, which is a forecast"`
 
 	TestColumns    []string `json:"test_columns,omitempty" doc:"the columns that hold the test side, such as actual; the metric is written for them"`
 	ControlColumns []string `json:"control_columns,omitempty" doc:"the columns that stand in their place on the control side, such as plan"`

@@ -22,7 +22,8 @@ func addSideFlags(flags *pflag.FlagSet, sides *analysis.Sides) {
 	flags.StringVar(&sides.Control, "control", "", "SQL `condition` for the rows to compare with (default: every other row)")
 	flags.StringVar(&sides.Time, "time", "", "`column` of dates, timestamps or whole numbers in which --period lies")
 	flags.StringVar(&sides.Period, "period", "", "`period` to explain, such as 2025-01-31, 2025-W05, 2025-01, 2025-Q1, 2025, A..B, latest-week, latest-month, month-to-date or year-to-date")
-	flags.StringVar(&sides.Against, "against", "", "`period` to compare with, or previous, week-before, year-before (default previous)")
+	flags.StringVar(&sides.Against, "against", "",
+		"`period` to compare with, or previous (default), week-before, year-before; for causes also expected")
 	flags.StringSliceVar(&sides.TestColumns, "test-column", nil, "`column` to explain, where each row holds both sides, such as actual")
 	flags.StringSliceVar(&sides.ControlColumns, "control-column", nil, "`column` to compare it with, such as plan")
 	addZoneFlag(flags, &sides.Zone)

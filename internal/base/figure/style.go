@@ -80,22 +80,23 @@ func (s Style) Interval(lower, upper float64) string {
 
 // FromTo writes two values, with as many digits as tell them apart.
 func (s Style) FromTo(from, to float64) string {
+	digits := s.digitsApart(from, to)
+	return "from " + s.level(from, digits) + " to " + s.level(to, digits)
+}
+
+func (s Style) digitsApart(from, to float64) int {
 	const mostDigits = 6
 	digits := usualDigits
 	for digits < mostDigits && from != to && s.level(from, digits) == s.level(to, digits) {
 		digits++
 	}
-	return "from " + s.level(from, digits) + " to " + s.level(to, digits)
+	return digits
 }
 
 // Movement says how a metric went from one value to another, such as "fell from 8 to 6 (-2, or 25%)".
 // Any remarks go into the brackets too.
 func (s Style) Movement(from, to float64, remarks ...string) string {
-	change := to - from
-	verb, size := "rose ", s.Change(change)
-	if from != 0 {
-		size += ", or " + Percent(math.Abs(change/from))
-	}
+	change, verb := to-from, "rose "
 	switch {
 	case from == to:
 		return "stayed at " + s.Level(to)
@@ -104,7 +105,25 @@ func (s Style) Movement(from, to float64, remarks ...string) string {
 	case to < from:
 		verb = "fell "
 	}
-	return verb + s.FromTo(from, to) + " (" + strings.Join(append([]string{size}, remarks...), "; ") + ")"
+	return verb + s.FromTo(from, to) + s.difference(from, to, remarks)
+}
+
+// Against says how a value stands to its forecast, such as "is 6 against an expected 8 (-2, or 25%)".
+func (s Style) Against(expected, actual float64, remarks ...string) string {
+	if expected == actual {
+		return "is " + s.Level(actual) + ", as expected"
+	}
+	digits := s.digitsApart(expected, actual)
+	return "is " + s.level(actual, digits) + " against an expected " + s.level(expected, digits) +
+		s.difference(expected, actual, remarks)
+}
+
+func (s Style) difference(from, to float64, remarks []string) string {
+	size := s.Change(to - from)
+	if from != 0 {
+		size += ", or " + Percent(math.Abs((to-from)/from))
+	}
+	return " (" + strings.Join(append([]string{size}, remarks...), "; ") + ")"
 }
 
 // brief writes a finite number without an exponent: to the unit from 1,000 up to a million, and else to

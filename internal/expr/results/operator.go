@@ -36,3 +36,6 @@ var layouts = map[string]Layout{
 
 // LayoutOf returns an operator's layout. Any other result, such as a later release's, is a plain list of regions.
 func LayoutOf(operator string) Layout { return layouts[operator] }
+
+// Expected names a control side that is a forecast.
+const Expected = "expected"

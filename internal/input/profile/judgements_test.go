@@ -1,10 +1,7 @@
 package profile
 
 import (
-	"math"
-	"math/rand/v2"
 	"testing"
-	"time"
 
 	"github.com/hocabeam/hocabeam/cube"
 )
@@ -112,63 +109,6 @@ func TestWhatTheTimeDetermines(t *testing.T) {
 		if got := c.determines(full("x", cube.KindText, 600, 5).filledIn(c.filledRows)); got != c.want {
 			t.Errorf("%s: determines is %v", name, got)
 		}
-	}
-}
-
-func TestAFewCrowdedCellsLeaveTotals(t *testing.T) {
-	for name, c := range map[string]struct {
-		grid
-		crowded bool
-	}{
-		"one of three series has two lines": {grid{times: 31, series: 3, cells: 93, crowded: 31}, false},
-		"a repeated row in a small table":   {grid{times: 2, series: 10, cells: 20, crowded: 1}, false},
-		"corrections, and holes":            {grid{times: 40, series: 100, cells: 2000, crowded: 100}, false},
-		"most series have two lines":        {grid{times: 31, series: 3, cells: 93, crowded: 62}, true},
-	} {
-		if c.isCrowded() != c.crowded || !c.recurs() {
-			t.Errorf("%s: crowded is %v, and recurs is %v", name, c.isCrowded(), c.recurs())
-		}
-	}
-}
-
-func TestChanceEventsAreNeverTotals(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 300 {
-		times, series, skew := 2+random.IntN(40), 200+random.IntN(200), 1+3*random.Float64()
-		rate := 0.02 * math.Pow(200, random.Float64())
-		rows, seen := map[[2]int]int{}, map[int]bool{}
-		for range int(rate * float64(times*series)) {
-			s := int(float64(series) * math.Pow(random.Float64(), skew))
-			rows[[2]int{random.IntN(times), s}]++
-			seen[s] = true
-		}
-		g := grid{times: float64(times), series: float64(len(seen)), cells: float64(len(rows))}
-		for _, n := range rows {
-			if n > 1 {
-				g.crowded++
-			}
-		}
-		if g.cells >= 100 && g.recurs() && !g.isCrowded() {
-			t.Errorf("%+v, at the rate %.2f, passes for totals", g, rate)
-		}
-	}
-}
-
-func TestClocksTickEvenlyAndEventsDoNot(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	moments := func(gap func() float64) (all []cube.Value) {
-		now := time.Unix(0, 0)
-		for range 500 {
-			now = now.Add(time.Duration(gap() * float64(time.Hour)))
-			all = append(all, cube.Timestamp(now))
-		}
-		return all
-	}
-	if !tickEvenly(moments(func() float64 { return 1 + random.Float64()/100 })) {
-		t.Error("an hourly clock with some jitter is uneven")
-	}
-	if tickEvenly(moments(random.ExpFloat64)) {
-		t.Error("Poisson events are even")
 	}
 }
 

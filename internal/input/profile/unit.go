@@ -2,9 +2,102 @@ package profile
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
+
+	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
+	"github.com/hocabeam/hocabeam/internal/base/fault"
 )
+
+// NoUnit is how a user says that each row stands alone.
+const NoUnit = "none"
+
+// Request says how the rows are compared.
+type Request struct {
+	// Part is a SQL expression, as users write them, for the side or the period that a row is in.
+	Part string
+	// Grain, if set, makes the parts the periods of Part, a date or timestamp, on the clock of Zone.
+	Grain, Zone string
+	// Skip are columns, or formulas and conditions that mention columns, that cannot be the unit.
+	// Those of Part never are.
+	Skip []string
+	// Unit is the user's choice: a column, [NoUnit], or empty to look for one. With a choice, no column is read.
+	Unit string
+}
+
+// Unit is the column whose values tie rows together. A row in which it is NULL stands alone.
+type Unit struct {
+	// Name is empty if there is none.
+	Name string
+	// Note tells the user of a unit that was not asked for.
+	Note string
+}
+
+// UnitOf goes by the values, and never by a column's name. A cellset has none.
+func UnitOf(ctx context.Context, table *sqlstage.Table, request Request) (Unit, error) {
+	if request.Unit != "" && !strings.EqualFold(request.Unit, NoUnit) {
+		column, err := table.Schema().Dimension(request.Unit)
+		if err != nil {
+			return Unit{}, fmt.Errorf("the unit: %w", err)
+		}
+		return Unit{Name: column.Name}, nil
+	}
+	if request.Unit != "" || table.IsCellset() {
+		return Unit{}, nil
+	}
+	s, err := newSurvey(ctx, table, request)
+	if err != nil {
+		return Unit{}, err
+	}
+	name, err := s.unit(ctx)
+	if name == "" {
+		return Unit{}, err
+	}
+	return Unit{name, "Rows with the same " + name + " come together, " +
+		"so they count as one piece of evidence (--unit names another column, or none)."}, nil
+}
+
+// survey is a table's columns, sorted by their use to a request.
+type survey struct {
+	relation
+	Request
+	// parted has the column that part, in the engine's dialect, reads.
+	parted relation
+	part   string
+	// clock is the table's date or timestamp, if any: the first that decides the part, or else the first.
+	clock cube.Column
+	// labels are the columns of text or whole numbers that do not decide the part.
+	labels []Column
+}
+
+func newSurvey(ctx context.Context, table *sqlstage.Table, request Request) (*survey, error) {
+	parted, part, err := with(ctx, table, "hocabeam_part", request.Part)
+	if err != nil {
+		return nil, err
+	}
+	s := &survey{relation: relationOf(table), Request: request, parted: parted, part: part.Name}
+	if request.Grain != "" {
+		if !isTime(part) {
+			return nil, fault.Inputf("%s holds %s values, not dates or times", request.Part, part.Kind)
+		}
+		s.part = s.Engine().Dialect().Period(part.Name, part.Kind, request.Grain, request.Zone)
+	}
+	var labels []cube.Column
+	timing := func(c cube.Column) bool { return Mentions([]string{request.Part}, c.Name) }
+	for _, c := range table.Schema().Dimensions {
+		if isTime(c) && (s.clock.Name == "" || timing(c) && !timing(s.clock)) {
+			s.clock = c
+		}
+		if !timing(c) && isLabel(c) && !slices.Contains(table.Source().Aside, c.Name) {
+			labels = append(labels, c)
+		}
+	}
+	s.labels, err = Columns(ctx, table, labels)
+	return s, err
+}
 
 const (
 	// A unit has at least fewestUnits values, and unitsPerPart for each part. It also has more

@@ -56,6 +56,11 @@ func OfSiblings(siblings []Pair) Dispersion {
 			deviances[i] = max(1, deviances[i])
 		}
 	}
+	return Trimmed(deviances)
+}
+
+// Trimmed measures the dispersion of some squared deviations without the largest tenth of them, which it sorts.
+func Trimmed(deviances []float64) Dispersion {
 	slices.Sort(deviances)
 	kept := deviances[:len(deviances)-(len(deviances)+9)/10]
 

@@ -37,10 +37,8 @@ func (q *query) readAtoms(ctx context.Context, table *sqlstage.Table, a *answer)
 		}
 	}
 	var attributes []string
-	var holders []leafmodel.Cause
-	for i, c := range a.causes {
+	for _, c := range a.causes {
 		attributes = append(attributes, "CASE WHEN "+c.condition+" THEN 1 ELSE 0 END")
-		holders = append(holders, leafmodel.Cause{Region: leafmodel.Region{{Dimension: i, Code: 1}}})
 	}
 	attributes = append(attributes, a.strata...)
 	view, err := table.View(ctx, nil, cube.Features{Attributes: attributes, Measures: q.sums})
@@ -57,7 +55,7 @@ func (q *query) readAtoms(ctx context.Context, table *sqlstage.Table, a *answer)
 			data.Codes[i] = append(data.Codes[i], int32(row[i].Int()))
 		}
 	}
-	return new(data.Atoms(holders)), nil
+	return new(data.Atoms(ownDimensions(len(a.causes)))), nil
 }
 
 // denseDimensions returns as many dimensions as leave each combination some rows on both sides,

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/expr/formula"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/rowmodel"
@@ -17,36 +18,43 @@ import (
 // bitsPerWord keeps a word within every engine's smallest integer.
 const bitsPerWord = 30
 
-// atom is the rows that lie in the same causes, and have the same step.
-type atom struct {
-	words []int64
-	step  int
-	sums  rowmodel.Sums
-}
-
-func (a atom) in(cause int) bool { return a.words[cause/bitsPerWord]>>(cause%bitsPerWord)&1 == 1 }
-
-// readAtoms groups rows by the causes that hold them, and by a whole number; NULL becomes -1.
-// Any union or difference of the causes can then be added up without another query.
-func (e *events) readAtoms(ctx context.Context, rows *sqlstage.Table, causes []cause, step string) (atoms []atom, err error) {
-	var selected []string
+// membership writes whole numbers whose bits say which causes hold a row.
+func membership(causes []cause) (words []string) {
 	for chunk := range slices.Chunk(causes, bitsPerWord) {
 		bits := make([]string, len(chunk))
 		for i, c := range chunk {
 			bits[i] = fmt.Sprintf("CASE WHEN %s THEN %d ELSE 0 END", c.condition, 1<<i)
 		}
-		selected = append(selected, strings.Join(bits, " + "))
+		words = append(words, strings.Join(bits, " + "))
 	}
+	return words
+}
+
+// holds reads the values of a [membership].
+func holds(words []cube.Value, cause int) bool {
+	return words[cause/bitsPerWord].Int()>>(cause%bitsPerWord)&1 == 1
+}
+
+// atom is the rows that lie in the same causes, and have the same step.
+type atom struct {
+	words []cube.Value
+	step  int
+	sums  rowmodel.Sums
+}
+
+func (a atom) in(cause int) bool { return holds(a.words, cause) }
+
+// readAtoms groups rows by the causes that hold them, and by a whole number; NULL becomes -1.
+// Any union or difference of the causes can then be added up without another query.
+func (e *events) readAtoms(ctx context.Context, rows *sqlstage.Table, causes []cause, step string) (atoms []atom, err error) {
+	selected := membership(causes)
 	words := len(selected)
 	selected = append(selected, "coalesce("+step+", -1)", sideColumn)
 	keys := positions(len(selected))
 	read, err := regionsql.Select(ctx, rows, append(selected, rowmodel.Aggregates(e.rules.Parts())...), "GROUP BY "+keys+" ORDER BY "+keys)
 	for i, row := range read {
 		if i == 0 || !slices.Equal(row[:words+1], read[i-1][:words+1]) {
-			atoms = append(atoms, atom{step: int(row[words].Int())})
-			for _, word := range row[:words] {
-				atoms[len(atoms)-1].words = append(atoms[len(atoms)-1].words, word.Int())
-			}
+			atoms = append(atoms, atom{words: row[:words], step: int(row[words].Int())})
 		}
 		e.rules.Add(&atoms[len(atoms)-1].sums, row[words+1], row[words+2:])
 	}

@@ -79,6 +79,8 @@ type Annotated struct {
 	Wording          cubeio.Wording
 	// UnnamedSides says that no heading names the sides, as one does periods and columns.
 	UnnamedSides bool
+	// History is set if the sides are periods.
+	History *History
 	// Points, if set, asks for what a report draws.
 	Points *Points
 }
@@ -113,6 +115,9 @@ func Ask(ctx context.Context, in cube.Cube, params Params) (*Question, error) {
 		}
 	}
 	q.said = source
+	if err := q.checkForecast(); err != nil {
+		return nil, err
+	}
 	if source.Factors != nil {
 		err = q.askFactors(in, source.Factors)
 	}
@@ -143,7 +148,7 @@ func (q *Question) Find(ctx context.Context, about cubeio.About, crawler Crawler
 // answer returns the causes in their order, and the other names of their rows.
 func (q *Question) answer(ctx context.Context, crawler Crawler) (a *answer, otherNames map[string][]string, err error) {
 	err = q.withRows(ctx, q.in, func(rows cube.Cube) (err error) {
-		if a, err = q.find(ctx, rows, crawler); err != nil {
+		if a, err = q.search(ctx, rows, crawler); err != nil {
 			return err
 		}
 		if q.lowered {
@@ -161,6 +166,27 @@ func (q *Question) answer(ctx context.Context, crawler Crawler) (a *answer, othe
 		return q.searchFactors(ctx, table, a, crawler)
 	})
 	return a, otherNames, err
+}
+
+// search finds the causes among the compared rows, and holds them against the past that there is.
+func (q *Question) search(ctx context.Context, rows cube.Cube, crawler Crawler) (*answer, error) {
+	table, isTable := cubekind.BaseTable(q.in)
+	if q.againstForecast() {
+		return q.findUnexpected(ctx, table, rows, crawler)
+	}
+	a, err := q.find(ctx, rows, crawler)
+	if err != nil || q.Method != methodScan {
+		return a, err
+	}
+	if q.said.History != nil && isTable && q.standIn.Metric == "" { // a stand-in is made for these sides alone
+		err = q.consultPast(ctx, table, a, crawler)
+	}
+	if a.scant {
+		a.warnings = append(a.warnings, fmt.Sprintf("the dimensions have fewer than %d combinations of values, "+
+			"which is too few to measure the noise well; more dimensions would make the finding surer",
+			leafmodel.FewLeaves))
+	}
+	return a, err
 }
 
 // settle names the causes, puts them in the order of the result, and splits the change among them.

@@ -46,6 +46,9 @@ type events struct {
 	heavy         []heavyRow
 }
 
+// fitRow is the condition of a row whose squares are finite, and whose volume is not negative.
+const fitRow = "(abs(" + amountColumn + ") < 1e100 AND " + volumeColumn + " >= 0 AND " + volumeColumn + " < 1e100)"
+
 // openEvents returns nil if the rows do not suit the row model, as when one has a negative
 // denominator. A mistake in the metric is left for the leaves to report in the user's words.
 func (q *query) openEvents(ctx context.Context, table *sqlstage.Table) (*events, error) {
@@ -88,7 +91,7 @@ func (e *events) look(ctx context.Context) (bool, error) {
 	}
 	rows, err := regionsql.Select(ctx, e.table, []string{
 		sideColumn, "count(*)", count("$n > 0"), count("$x < 0"), count("$x > $n OR $x <> floor($x) OR $n <> floor($n)"),
-		count("NOT (abs($x) < 1e100 AND $n >= 0 AND $n < 1e100)"), // their squares must be finite
+		count("NOT " + fitRow),
 	}, "GROUP BY 1")
 	var filled [2]bool
 	e.rules.Hits = true
@@ -105,6 +108,11 @@ func (e *events) look(ctx context.Context) (bool, error) {
 		e.rules.Hits = e.rules.Hits && !row[negative].Bool() && !row[noHit].Bool()
 	}
 	return !slices.Contains(filled[:], false), err
+}
+
+// isProportion reports whether the metric is the share of some things among others.
+func (e *events) isProportion() bool {
+	return e.ratio() && e.rules.Hits && e.amountScale == e.volumeScale
 }
 
 // leafOf turns moments into the sums of the metric's own numerator and denominator.

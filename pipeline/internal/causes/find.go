@@ -82,13 +82,12 @@ func (q *query) inspect(ctx context.Context, in cube.Cube) (*events, error) {
 func (q *query) namedUnit() string { return cmp.Or(q.unit, q.standIn.Entity) }
 
 func (e *events) findUnit(ctx context.Context) error {
-	shape, err := profile.ShapeOf(ctx, e.source, profile.Request{
-		Part:       e.split().Attribute(),
-		Dimensions: e.dimensionNames(),
-		Skip:       []string{e.Metric},
-		Unit:       e.namedUnit(),
+	unit, err := profile.UnitOf(ctx, e.source, profile.Request{
+		Part: e.split().Attribute(),
+		Skip: []string{e.Metric},
+		Unit: e.namedUnit(),
 	})
-	e.unit, e.unitNote = shape.Unit, shape.Note
+	e.unit, e.unitNote = unit.Name, unit.Note
 	return err
 }
 

@@ -3,7 +3,6 @@ package causes
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -45,7 +44,7 @@ func (r *leafReader) search(ctx context.Context, data *leafmodel.Data) (a *answe
 		return a, nil
 	}
 	joined, err := r.events.joinBins(ctx, a.causes)
-	if !slices.EqualFunc(joined, a.causes, func(a, b cause) bool { return a.condition == b.condition }) {
+	if !slices.EqualFunc(joined, a.causes, cause.same) {
 		a.causes, a.atoms = joined, nil
 	}
 	return a, err
@@ -79,10 +78,6 @@ func (r *leafReader) conclude(data *leafmodel.Data, finding leafmodel.Finding) (
 		moved: finding == leafmodel.Spread, scant: len(data.Leaves) < leafmodel.FewLeaves, partial: len(r.kept) < len(r.widths),
 		proportion: data.IsProportion(), strata: r.names(r.kept), notes: r.notes, warnings: r.warnings,
 		fixedRows: true, margins: r.census,
-	}
-	if a.scant && r.Method == methodScan {
-		a.warnings = append(a.warnings, fmt.Sprintf("the dimensions have fewer than %d combinations of values, which is too few to measure "+
-			"the noise well; more dimensions would make the finding surer", leafmodel.FewLeaves))
 	}
 	if a.whole, err = r.leaf(r.population); err != nil {
 		return nil, err

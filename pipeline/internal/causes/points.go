@@ -99,7 +99,7 @@ func (q *query) breakDown(ctx context.Context, table *sqlstage.Table, a *answer,
 		_, fixed := a.causes[i].region.Get(name)
 		return fixed
 	})
-	if len(open) == 0 {
+	if len(open) == 0 || q.againstForecast() { // a forecast has no rows to break down
 		return []cubeio.Breakdown{}, nil
 	}
 	own := "(" + owner(a.causes[:i+1]) + ") = " + strconv.Itoa(i) + " AND (" + cmp.Or(q.split().Scope(), "TRUE") + ")"

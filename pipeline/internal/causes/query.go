@@ -183,6 +183,14 @@ func (q *query) dimensionNames() []string {
 	return cube.Schema{Dimensions: q.tree.Dimensions()}.DimensionNames()
 }
 
+func (q *query) setsByDegree() []int {
+	counts := make([]int, q.tree.MaxDegree()+1)
+	for _, set := range q.sets {
+		counts[len(set)]++
+	}
+	return counts
+}
+
 func (q *query) ratio() bool { return q.denominator != nil }
 
 // leaf reads the values of the query's sums.

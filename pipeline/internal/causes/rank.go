@@ -16,6 +16,8 @@ const (
 	changeOfShare
 	// A move within a region leaves that as it was.
 	moveWithin
+	// A region that does this at this time of every year is no news.
+	usual
 	trifle
 	kinds
 )
@@ -86,6 +88,8 @@ func (r *ranking) pairMoves() {
 			siblings = siblings && (len(a.region) == len(b.region) || a.traded && b.traded)
 			if !r.ratio && siblings && leafmodel.Traded(sums(i), sums(j)) && a.partner == 0 && b.partner == 0 {
 				a.partner, b.partner = j+1, i+1
+				a.isNews = !r.isUsual(*a) || !r.isUsual(*b)
+				b.isNews = a.isNews
 			}
 		}
 	}
@@ -115,16 +119,30 @@ func (r *ranking) swallows(i, other int) bool {
 }
 
 func (r *ranking) kindOf(i int, p leafmodel.Part) int {
-	size := math.Abs(p.Attribution)
 	switch {
-	case size < r.trifleBelow:
+	case r.isTrifle(i, p):
 		return trifle
+	case r.isUsual(r.causes[i]):
+		return usual
 	case r.causes[i].partner > 0 && len(r.causes[i].region)+len(r.causes[r.causes[i].partner-1].region) > 2:
 		return moveWithin
 	case r.isByMix(i, p):
 		return changeOfShare
 	}
 	return ownChange
+}
+
+// isTrifle reports whether a cause did little to the change, or little that the other rows would not have done
+// in its place. One that stood still when its past had it move far is none.
+func (r *ranking) isTrifle(i int, p leafmodel.Part) bool {
+	level := max(math.Abs(r.all.Test), math.Abs(r.all.Control))
+	own, _ := leafmodel.PartOf(p.Sums, r.whole, r.ratio)
+	if math.Abs(own.Unexpected) < min(trifleOfChange*math.Abs(r.all.Attribution), trifleOfLevel*level) &&
+		math.Abs(own.Unexpected) < trifleOfChange*math.Abs(p.Attribution) {
+		return true
+	}
+	past := r.causes[i].past
+	return math.Abs(p.Attribution) < r.trifleBelow && !(past.Picked && math.Abs(past.Effect) >= 2*trifleOfLevel*level)
 }
 
 // isByMix reports whether what is unusual in a cause of a ratio is its share. A change of rate that all the
@@ -151,6 +169,9 @@ func (r *ranking) Score(i int) float64 {
 	p := r.left(i, r.order...)
 	scale := math.Abs(r.all.Test) + math.Abs(r.all.Control)
 	size := math.Abs(p.Attribution)
+	if past := r.causes[i].past; past.Picked { // the usual part of its change is no news
+		size = math.Abs(past.Effect)
+	}
 	return float64(kinds-r.kindOf(i, p)) + math.Round(1e9*size/(size+scale+1e-300))/1e9
 }
 
@@ -189,7 +210,9 @@ func (r *ranking) setTriflesAside() {
 		return
 	}
 	for _, i := range r.order {
-		r.trifles = append(r.trifles, part{region: r.causes[i].region, Part: r.alone[i]})
+		if math.Abs(r.alone[i].Attribution) < r.trifleBelow && !r.isUsual(r.causes[i]) {
+			r.trifles = append(r.trifles, part{region: r.causes[i].region, Part: r.alone[i]})
+		}
 	}
 	r.order, r.moved, r.closest = nil, true, nil
 }

@@ -13,6 +13,8 @@ import (
 // rankSignal is not plain rank, which as a heading of CSV would displace a dimension of that name.
 const rankSignal = "cause_rank"
 
+const usualSignal = "usual"
+
 // strength names the signal by which the method picks.
 func (q *query) strength() string {
 	if q.Method == methodCascade {
@@ -42,7 +44,10 @@ var signalDocs = map[string]string{
 }
 
 func (q *query) docs() map[string]string {
-	docs := map[string]string{rankSignal: "the cause's place in the list, by kind and then by size"}
+	docs := map[string]string{
+		rankSignal:  "the cause's place in the list, by kind and then by size",
+		usualSignal: "whether its past accounts for the cause's move; NULL without a past",
+	}
 	for _, name := range q.signals() {
 		docs[name] = signalDocs[name]
 	}
@@ -58,6 +63,7 @@ func (q *query) Schema() cube.Schema {
 	for _, name := range slices.Concat(q.signals(), q.product.Signals(), []string{rankSignal}) {
 		schema.Measures = append(schema.Measures, cube.Measure{Name: name, Kind: cube.KindFloat})
 	}
+	schema.Measures = append(schema.Measures, cube.Measure{Name: usualSignal, Kind: cube.KindBool})
 	return schema
 }
 
@@ -116,7 +122,7 @@ func (q *query) result(a *answer, about cubeio.About) *cubeio.Cube {
 		for j := range q.product.Signals() {
 			cells[i].Measures = append(cells[i].Measures, cube.Float(a.byFactor[i][j]))
 		}
-		cells[i].Measures = append(cells[i].Measures, cube.Float(float64(i+1)))
+		cells[i].Measures = append(cells[i].Measures, cube.Float(float64(i+1)), a.usual(c))
 	}
 	parts := q.tellingParts(a)
 	about.Totals = q.totals(accounts)

@@ -53,10 +53,7 @@ func (e *events) search(ctx context.Context, crawler Crawler) (*answer, error) {
 	if err := e.findUnit(ctx); err != nil {
 		return nil, err
 	}
-	e.rules.Sets = make([]int, e.tree.MaxDegree()+1)
-	for _, set := range e.sets {
-		e.rules.Sets[len(set)]++
-	}
+	e.rules.Sets = e.setsByDegree()
 	s := &rowSearch{events: e, crawler: crawler, maxDegree: e.tree.MaxDegree()}
 	s.floor = max(fewestRows, math.Ceil(e.count*float64(len(e.sets))/mostRegions))
 	if err := e.setHeavyAside(ctx); err != nil {
@@ -208,7 +205,7 @@ func (s *rowSearch) pick(ctx context.Context, a *answer, suspects []suspect) (pi
 func (s *rowSearch) conclude(a *answer) {
 	change, standardError, level := s.judge.Movement()
 	a.moved, a.reach = math.Abs(change) > 3*standardError, (math.Abs(change)+2*standardError)/level
-	a.proportion = s.ratio() && s.rules.Hits && s.amountScale == s.volumeScale
+	a.proportion = s.isProportion()
 	a.thin = s.judge.LacksBaseline()
 	a.notes = append(a.notes, s.unitNote)
 	if s.overlap {

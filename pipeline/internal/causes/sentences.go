@@ -40,7 +40,7 @@ func (q *query) describe(a *answer, parts []part) (verdict string, notes []strin
 	var lines []string
 	switch {
 	case len(a.causes) > 0:
-		verdict, finding, lines = verdictCauses, t.count(), t.findings()
+		verdict, finding, lines = verdictCauses, cmp.Or(t.countUsual(), t.count()), t.findings()
 		if lines == nil {
 			finding = "The sides differ mostly in their mix."
 		}
@@ -62,6 +62,7 @@ func (q *query) describe(a *answer, parts []part) (verdict string, notes []strin
 	}
 	lines = slices.Concat([]string{t.byWayOf()}, lines, []string{
 		heavy,
+		t.wholeLine(),
 		t.largest(worthShowing(parts, whole)),
 		t.list("Unusual, but too small to matter: ", a.trifles[:min(len(a.trifles), shownParts)]),
 	})
@@ -100,8 +101,12 @@ func (t telling) headline() string {
 		metric = fmt.Sprintf("%s %s. The %s", metric, percentiles, s.Name)
 	}
 	rows := t.whole.Rows
+	if t.againstForecast() {
+		return fmt.Sprintf("%s %s, on %s.", metric, t.movement(whole.Control, test, remarks...),
+			figure.Count(int(rows[leafmodel.Test]), "row"))
+	}
 	ofTest, ofControl := t.sideConditions()
-	return fmt.Sprintf("%s %s, on %s%s against %s%s.", metric, t.style.Movement(whole.Control, test, remarks...),
+	return fmt.Sprintf("%s %s, on %s%s against %s%s.", metric, t.movement(whole.Control, test, remarks...),
 		figure.Count(int(rows[leafmodel.Test]), "row"), ofTest, figure.Number(rows[leafmodel.Control]), ofControl)
 }
 
@@ -143,26 +148,32 @@ func (t telling) count() string {
 
 // findings has a line for each of the first causes, and one for all other rows.
 func (t telling) findings() (lines []string) {
-	told := 0
-	for ; told < len(t.causes) && len(lines) < mostTold; told++ {
-		if t.causes[told].partner > 0 && told+1 < len(t.causes) {
+	more := 0
+	for told := 0; told < len(t.causes); told++ {
+		if t.isUsual(t.causes[told]) {
+			continue
+		}
+		if len(lines) == mostTold {
+			more++
+		} else if t.causes[told].partner > 0 && told+1 < len(t.causes) {
 			lines = append(lines, t.move(told))
 			told++
 		} else if !t.mostlyMix() || !t.isByMix(told, t.accounts.Causes[told]) { // or the line on like for like has it
 			lines = append(lines, t.change(told))
 		}
 	}
-	if more := len(t.causes) - told; more > 0 {
+	if more > 0 {
 		lines = append(lines, "Also "+figure.Count(more, "smaller region")+".")
 	}
+	lines = append(lines, t.usualLines()...)
 	rest := t.accounts.Remainder
 	if len(lines) == 0 || rest.Sums.Size() == 0 || math.IsNaN(rest.Test-rest.Control) {
 		return lines
 	}
-	others := "In all other rows it " + t.style.Movement(rest.Control, rest.Test) + "."
+	others := "In all other rows it " + t.movement(rest.Control, rest.Test) + "."
 	if t.isByMix(0, t.accounts.Causes[0]) && math.Abs(rest.Rate) > math.Abs(t.accounts.Causes[0].Attribution) {
 		return append([]string{"Outside " + names(t.regions()) + " it " +
-			t.style.Movement(rest.Control, rest.Test) + "."}, lines...)
+			t.movement(rest.Control, rest.Test) + "."}, lines...)
 	}
 	return append(lines, others)
 }
@@ -201,9 +212,10 @@ func (t telling) change(i int) string {
 		return fmt.Sprintf("%s, and that mix moves the whole by %s. Its own value went %s.",
 			shifted, t.style.Change(p.Mix), t.style.FromTo(p.Control, p.Test))
 	case t.ratio():
-		return fmt.Sprintf("In %s it %s%s.", subject, t.style.Movement(p.Control, p.Test), t.scaleOfDifference(p))
+		return fmt.Sprintf("In %s it %s%s.", subject, t.movement(p.Control, p.Test),
+			cmp.Or(t.expectation(t.causes[i], p), t.scaleOfDifference(p)))
 	}
-	return fmt.Sprintf("%s %s.", subject, t.style.Movement(p.Control, p.Test))
+	return fmt.Sprintf("%s %s%s.", subject, t.movement(p.Control, p.Test), t.expectation(t.causes[i], p))
 }
 
 func (t telling) effect(p leafmodel.Part) string {

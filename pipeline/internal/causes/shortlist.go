@@ -29,7 +29,7 @@ type suspect struct {
 	bystander bool
 }
 
-func (s suspect) same(other suspect) bool { return s.condition == other.condition }
+func (s suspect) same(other suspect) bool { return s.cause.same(other.cause) }
 
 func (c cause) set() string {
 	names := make([]string, len(c.region))

@@ -9,6 +9,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/mix"
+	"github.com/hocabeam/hocabeam/pipeline/internal/causes/pastmodel"
 )
 
 // The verdicts.
@@ -35,7 +36,13 @@ type cause struct {
 	byShare bool
 	// apartFrom are the earlier causes that have taken some of its rows, and nearTwins those that it stands for.
 	apartFrom, nearTwins []cube.Region
+	// past counts only if the answer has one.
+	past pastmodel.Verdict
+	// isNews says that it is one side of a move whose other side is unusual.
+	isNews bool
 }
+
+func (c cause) same(other cause) bool { return c.condition == other.condition }
 
 // margin is a region of degree 1 with its sums.
 type margin struct {
@@ -57,6 +64,8 @@ type answer struct {
 	course     *cubeio.Course
 	breakdowns [][]cubeio.Breakdown
 	factors    []factorAnswer
+	// past is nil where there is none.
+	past *pastOfWhole
 	// interval is nil where the data gives none.
 	interval *interval
 	// proportion says that the metric is the share of some things among others.
@@ -171,7 +180,7 @@ func (a *answer) verdict(parts []part, change, heavyShare float64) (verdict, sen
 		return verdictUnsure, unsure + name(a.closest) + " comes close; more rows, or fewer dimensions, would settle it."
 	case a.partial:
 		return verdictUnsure, unsure + "not every region could be searched."
-	case a.scant:
+	case a.scant && !(a.moved && lopsidedness(parts) < math.Abs(change)/10): // then it must be very even
 	case a.moved && lopsidedness(parts) < math.Abs(change)/2:
 		return verdictEven, "The change is real, and is spread evenly over the regions."
 	case !a.moved && a.reach <= calm:

@@ -34,14 +34,13 @@ func (q *Question) settleUnit(ctx context.Context) error {
 			}
 		}
 	}
-	shape, err := profile.ShapeOf(ctx, q.table, profile.Request{
-		Part:       q.split().Attribute(),
-		Dimensions: q.Space.Dimensions,
-		Skip:       append(slices.Clip(q.Metrics), q.After),
-		Unit:       q.Unit,
+	unit, err := profile.UnitOf(ctx, q.table, profile.Request{
+		Part: q.split().Attribute(),
+		Skip: append(slices.Clip(q.Metrics), q.After),
+		Unit: q.Unit,
 	})
-	if q.Unit = shape.Unit; shape.Note != "" {
-		q.Notes = append(q.Notes, shape.Note)
+	if q.Unit = unit.Name; unit.Note != "" {
+		q.Notes = append(q.Notes, unit.Note)
 	}
 	q.Space.Dimensions = slices.DeleteFunc(slices.Clone(q.Space.Dimensions), func(name string) bool {
 		return name == q.Unit && q.Space.GroupingSets == nil // one unit is no slice

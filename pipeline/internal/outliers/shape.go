@@ -26,12 +26,12 @@ const mostCutting = 12
 // FindShape looks at the rows of the window and the tested periods. The unit is the user's
 // choice, if any. It also returns a note for the user.
 func FindShape(ctx context.Context, rows *sqlstage.Table, periods calendar.Calendar, dimensions []string, metric, unit string) (Shape, string, error) {
-	request := profile.Request{Part: periods.Column, Dimensions: dimensions, Skip: []string{metric}, Unit: unit}
+	request := profile.Request{Part: periods.Column, Skip: []string{metric}, Unit: unit}
 	if periods.Grain != calendar.Step {
 		request.Grain, request.Zone = unitGrain(periods), periods.Zone.String()
 	}
-	found, err := profile.ShapeOf(ctx, rows, request)
-	shape := Shape{Unit: found.Unit}
+	found, err := profile.UnitOf(ctx, rows, request)
+	shape := Shape{Unit: found.Name}
 	if err != nil || shape.Unit == "" {
 		return shape, found.Note, err
 	}

@@ -103,6 +103,9 @@ func (s *selection) Score(i int) float64 {
 	if w.Evidence == 0 || w.Margin() <= 0 {
 		return pick.Out
 	}
+	if w.kind == amount { // a region that stood still while the others moved comes after one that moved
+		w.Evidence = min(w.Evidence, w.LogOdds+s.pair(w.Aspect, &inside, c.DesignEffect).Against(0.5))
+	}
 	return w.Margin() - s.restMoved(w.Aspect, &outside)
 }
 
