@@ -71,7 +71,8 @@ def named(*benchmarks: Callable[[], None]) -> dict[str, Callable[[], None]]:
     return {benchmark.__name__: benchmark for benchmark in benchmarks}
 
 
-QUICK = named(readme, scans.explain, scans.portable, grocery, rivals.refusal) | {work.name: work.small for work in scans.WORKS}
+QUICK = named(readme, scans.explain, scans.portable, scans.changes, grocery, rivals.refusal)
+QUICK |= {work.name: work.small for work in scans.WORKS}
 TENFOLD = {f"{work.name}_tenfold": work.tenfold for work in scans.WORKS}
 # The miners' answers make this process large, so each of them gets one of its own.
 MINERS = named(rivals.itemsets, rivals.mlxtend)

@@ -71,6 +71,19 @@ def drivers(path: Path) -> Measurement:
     return measure(HOCABEAM, "drivers", path, "--metric", "avg(m)", "--dims", ",".join(DIMENSIONS), "--format", "json")
 
 
+def over_time(command: str, path: Path) -> Measurement:
+    """The table has 31 days, so `outliers` reads them all too."""
+    question = ["--metric", "sum(m)", "--time", "day", "--dims", ",".join(DIMENSIONS), "--min-support", "0.01"]
+    return measure(HOCABEAM, command, path, *question, "--format", "json")
+
+
+def changes() -> None:
+    ours, outliers = (over_time(command, table(SMALL)) for command in ("changes", "outliers"))
+    agree("nothing lasts in this table", json.loads(ours.output)["changes"], [])
+    ratio = ours.cpu_seconds / outliers.cpu_seconds
+    report("`changes`, 2.12M rows, support 0.01", ours, f"{ratio:.2f} times the CPU time of `outliers`", ratio <= 1)
+
+
 USERS, BY_SIDE = "count(distinct uid)", ["metric_test", "metric_control"]
 FATES = [f"{signal}_{fate}" for fate in ("lost", "new", "retained") for signal in ("entities", "attribution")]
 WORKS = [

@@ -7,7 +7,7 @@ type Course struct {
 	// Test and Control are the first and the last point of each side.
 	Test    [2]int `json:"test"`
 	Control [2]int `json:"control"`
-	// Series has that of all rows, and then that of each cause's own rows. An unknown value is nil.
+	// Series has that of all rows, and then that of each cause's own rows or each change's region. An unknown is nil.
 	Series [][]*float64 `json:"series"`
 }
 

@@ -51,7 +51,7 @@ type About struct {
 	Ranges []string `json:"ranges,omitzero"`
 	// Conditions has, by [cube.Region.String], the SQL for regions whose names do not give it, such as sets.
 	Conditions map[string]string `json:"conditions,omitempty"`
-	// Course is, for causes that were asked for with their points, the metric over time.
+	// Course is the metric over time, for changes and for causes that were asked for with their points.
 	Course *Course `json:"course,omitempty"`
 	// Breakdowns split each such cause, in their order, by the dimensions that it leaves open.
 	Breakdowns [][]Breakdown `json:"breakdowns,omitempty"`

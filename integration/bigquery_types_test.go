@@ -88,6 +88,8 @@ func typedQuestions() map[string][]string {
 	ask("factors, causes",
 		"causes", few, revenue, lastDay, dayBefore, "--factor=rows=count(*)", "--factor=mean=sum(revenue)/count(*)")
 	ask("drivers", "drivers", "--metric=avg(revenue + CASE WHEN paid THEN 90 ELSE 0 END)", "--dims=city,paid,price,shift")
+	ask("changes", "changes", few, "--time=day",
+		"--metric=sum(revenue + CASE WHEN city = 'Oslo' AND day >= '2026-02-01' THEN 400 ELSE 0 END)")
 	const lifted = "--metric=avg(revenue + CASE WHEN paid AND city = 'Oslo' THEN 90 ELSE 0 END)"
 	ask("experiment", "experiment", few, lifted, "--metric=sum(revenue)/count(distinct visit)", "--test=paid")
 	ask("experiment, start", "experiment", lifted, "--test=paid", "--unit=basket", "--time=wall", "--start=2026-02-01")

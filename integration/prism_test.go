@@ -31,7 +31,9 @@ func crawls(t *testing.T) map[string][]string {
 		"drivers":     {"drivers", sales, "--dims=city,clicks", "--metric=avg(revenue + 9 * clicks)", "--top=2"},
 		"own model":   job(t, sales, "own"),
 		"global join": job(t, sales, "both"),
-		"outliers":    {"outliers", sales, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
+		"changes": {"changes", sales, dims, "--time=day",
+			"--metric=sum(revenue + 400 * CAST(city = 'Oslo' AND day >= '2026-02-01' AS INT))"},
+		"outliers": {"outliers", sales, dims, "--metric=sum(revenue)", "--time=day", "--min-weight=0.02", "--top=0"},
 	}
 }
 

@@ -26,7 +26,7 @@ type stretch struct {
 
 // courses returns the chart of the whole, and then that of each cause.
 func (r *result) courses() (charts []*course) {
-	if r.Course == nil || len(r.Course.Periods) == 0 {
+	if r.Course == nil || len(r.Course.Periods) == 0 || r.layout().ByStart {
 		return nil
 	}
 	for i, series := range r.Course.Series[:min(len(r.Course.Series), 1+len(r.regions))] {

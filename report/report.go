@@ -25,6 +25,8 @@ var (
 	episodesLayout string
 	//go:embed causes.html
 	causesLayout string
+	//go:embed changes.html
+	changesLayout string
 	//go:embed page.css
 	style string
 	//go:embed table.js
@@ -44,6 +46,7 @@ type page struct {
 	Title, Finding string
 	Findings       []string
 	Causes         []cause
+	Changes        []changeChart
 	Comparison     cubeio.Comparison
 	Notes          []string
 	Warnings       []string
@@ -82,9 +85,9 @@ func Write(ctx context.Context, w io.Writer, c *cubeio.Cube) error {
 		p.Title, p.Finding = "Incidents", p.Episodes.sentence(p.Incidents)
 	}
 	p.Finding, p.Findings = results.SplitSummary(p.Finding)
-	p.Causes, p.Forests = r.causes(), r.forests()
+	p.Causes, p.Changes, p.Forests = r.causes(), r.changeCharts(), r.forests()
 	functions := template.FuncMap{"number": figure.Number, "signed": figure.Signed, "count": figure.Count}
-	t, err := template.New("page").Funcs(functions).Parse(layout + episodesLayout + causesLayout)
+	t, err := template.New("page").Funcs(functions).Parse(layout + episodesLayout + causesLayout + changesLayout)
 	if err != nil {
 		return err
 	}

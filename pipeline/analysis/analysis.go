@@ -22,7 +22,7 @@ import (
 )
 
 // Request is a question: an [ExplainRequest], [CausesRequest], [OutliersRequest], [ExperimentRequest],
-// [DriversRequest], [DiffRequest] or [ItemsetsRequest].
+// [ChangesRequest], [DriversRequest], [DiffRequest] or [ItemsetsRequest].
 type Request interface {
 	// prepare checks the request against the cube, and settles what it leaves to the data.
 	prepare(ctx context.Context, w *work, in cube.Cube) (*question, error)

@@ -21,7 +21,7 @@ import (
 // Finding is what every analysis returns. In the typed findings that embed it, a number that is
 // undefined is NaN.
 type Finding struct {
-	// Analysis is explain, causes, outliers, experiment, drivers, diff or itemsets, and empty for any other result.
+	// Analysis is explain, causes, outliers, changes, experiment, drivers, diff or itemsets, and else empty.
 	Analysis string
 	// Summary says the finding in a sentence or two, and Notes say more.
 	Summary string

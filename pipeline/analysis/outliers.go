@@ -3,20 +3,16 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
-	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/holidays"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
-	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/timeseries"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -122,22 +118,12 @@ func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 func (r *OutliersRequest) settleOrWhole(
 	ctx context.Context, w *work, source cube.Cube,
 ) (cube.Cube, regiontree.Space, error) {
-	space, err := r.space()
-	if err != nil {
-		return nil, space, err
-	}
 	in, err := r.rowsInZone(ctx, w, source, &r.Time, r.Zone)
 	if err != nil {
-		return nil, space, err
+		return nil, regiontree.Space{}, err
 	}
-	used := slices.Concat([]string{r.Metric, r.Time, r.Unit}, r.Predictors, w.measured)
-	settled, err := search.Settle(ctx, in, space, used, profile.Compared{Time: r.Time})
-	if errors.Is(err, cube.ErrInput) && len(search.Named(space)) == 0 {
-		w.note("Only the whole is tested: " + err.Error())
-		return in.Cube, space, nil
-	}
-	w.note(settled.Notes...)
-	return settled.Cube, settled.Space, err
+	in, space, err := r.settleOverTime(ctx, w, in, r.Time, append([]string{r.Metric, r.Unit}, r.Predictors...)...)
+	return in.Cube, space, err
 }
 
 // settlePeriods takes from the data the grain, the tested time and the window, and says what they are.

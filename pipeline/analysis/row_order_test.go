@@ -44,6 +44,7 @@ func TestTheOrderOfRowsChangesNoAnswer(t *testing.T) {
 		analysis.ItemsetsRequest{},
 		analysis.DriversRequest{Metric: "avg(sales)", Top: 2},
 		analysis.ExperimentRequest{Metrics: []string{"avg(sales)"}, Test: weeks.Test},
+		analysis.ChangesRequest{Metric: "sum(sales * if(shop = 's2' AND day >= '2024-02-05', 2, 1))", Time: "day"},
 	}
 	for name, rows := range map[string]string{"events": basketLines, "totals": dailyTotals} {
 		answers := make([]string, len(requests))

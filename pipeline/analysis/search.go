@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -87,6 +88,24 @@ func (s Search) settle(
 	compared := profile.Compared{Sides: sides.Split{Test: split.Test, Control: split.Control}, Paired: w.measured != nil}
 	used = slices.Concat(used, w.measured, []string{split.Test, split.Control})
 	settled, err := search.Settle(ctx, in, space, used, compared)
+	w.note(settled.Notes...)
+	return settled.Input, settled.Space, err
+}
+
+// settleOverTime is [Search.settle] for series. A table without any column to slice by is one series.
+func (s Search) settleOverTime(
+	ctx context.Context, w *work, in search.Input, timeColumn string, used ...string,
+) (search.Input, regiontree.Space, error) {
+	space, err := s.space()
+	if err != nil {
+		return in, space, err
+	}
+	used = slices.Concat(used, []string{timeColumn}, w.measured)
+	settled, err := search.Settle(ctx, in, space, used, profile.Compared{Time: timeColumn})
+	if errors.Is(err, cube.ErrInput) && len(search.Named(space)) == 0 {
+		w.note("Only the whole is tested: " + err.Error())
+		return in, space, nil
+	}
 	w.note(settled.Notes...)
 	return settled.Input, settled.Space, err
 }

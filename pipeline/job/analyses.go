@@ -28,6 +28,12 @@ type outliersSpec struct {
 	outputSpec
 }
 
+type changesSpec struct {
+	Input reference `json:"changes" doc:"the cube or step in which to look for lasting changes"`
+	analysis.ChangesRequest
+	outputSpec
+}
+
 type experimentSpec struct {
 	Input reference `json:"experiment" doc:"the cube or step whose groups to compare"`
 	analysis.ExperimentRequest
@@ -55,6 +61,7 @@ type itemsetsSpec struct {
 func (s *explainSpec) inputs() []reference    { return []reference{s.Input} }
 func (s *causesSpec) inputs() []reference     { return []reference{s.Input} }
 func (s *outliersSpec) inputs() []reference   { return []reference{s.Input} }
+func (s *changesSpec) inputs() []reference    { return []reference{s.Input} }
 func (s *experimentSpec) inputs() []reference { return []reference{s.Input} }
 func (s *driversSpec) inputs() []reference    { return []reference{s.Input} }
 func (s *diffSpec) inputs() []reference       { return []reference{s.Input} }
@@ -80,6 +87,15 @@ func (s *causesSpec) run(ctx context.Context, e *execution, output string) (valu
 func (s *outliersSpec) run(ctx context.Context, e *execution, output string) (value, error) {
 	in, request := e.values[s.Input.name], s.OutliersRequest
 	request.Zone, request.Holidays = cmp.Or(request.Zone, e.Zone), e.locateHolidays(request.Holidays)
+	if in.standIn { // the periods are found in the rows
+		return value{}, nil
+	}
+	return e.analyze(ctx, in, &request, &request.Search, output)
+}
+
+func (s *changesSpec) run(ctx context.Context, e *execution, output string) (value, error) {
+	in, request := e.values[s.Input.name], s.ChangesRequest
+	request.Zone = cmp.Or(request.Zone, e.Zone)
 	if in.standIn { // the periods are found in the rows
 		return value{}, nil
 	}

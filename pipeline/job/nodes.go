@@ -138,6 +138,7 @@ var operators = []struct {
 	{"explain", func() operator { return &explainSpec{} }},
 	{"causes", func() operator { return &causesSpec{} }},
 	{"outliers", func() operator { return &outliersSpec{} }},
+	{"changes", func() operator { return &changesSpec{} }},
 	{"experiment", func() operator { return &experimentSpec{} }},
 	{"drivers", func() operator { return &driversSpec{} }},
 	{"diff", func() operator { return &diffSpec{} }},

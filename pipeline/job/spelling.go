@@ -12,6 +12,7 @@ import (
 var stepKeys = []any{
 	analysis.ExplainRequest{}, analysis.CausesRequest{}, analysis.OutliersRequest{},
 	analysis.DiffRequest{}, analysis.ItemsetsRequest{}, analysis.ExperimentRequest{}, analysis.DriversRequest{},
+	analysis.ChangesRequest{},
 }
 
 // spelling lets messages name the job's keys. What a job has no key for is left to its caller's flags or fields.

@@ -11,7 +11,7 @@ with _ for -. `hocabeam COMMAND --help` lists them.
 
 from importlib import metadata as _metadata
 
-from ._commands import causes, diff, drivers, experiment, explain, itemsets, outliers, run
+from ._commands import causes, changes, diff, drivers, experiment, explain, itemsets, outliers, run
 from ._errors import HocabeamError, HocabeamWarning, InputError
 from ._result import Result
 from ._types import Option, Table
@@ -26,6 +26,7 @@ __all__ = [
     "Result",
     "Table",
     "causes",
+    "changes",
     "diff",
     "drivers",
     "experiment",

@@ -84,6 +84,26 @@ def outliers(
     return _analyze("outliers", data, dict(dims=dims, where=where, top=top, **series, **options))
 
 
+def changes(
+    data: Table,
+    /,
+    *,
+    metric: str | None = None,
+    time: str | None = None,
+    dims: Values | None = None,
+    where: str | None = None,
+    top: int | None = None,
+    **options: Option,
+) -> Result:
+    """Find where and when a metric changed for good: steps, slides, starts and ends.
+
+        changes(orders, metric="sum(revenue)", time="day")
+
+    `hocabeam changes --help` has the other options.
+    """
+    return _analyze("changes", data, dict(metric=metric, time=time, dims=dims, where=where, top=top, **options))
+
+
 def experiment(
     data: Table,
     /,

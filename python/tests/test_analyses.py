@@ -184,6 +184,15 @@ def test_experiment_takes_several_metrics_and_drivers_lists_segments(flights):
     assert driven.regions["value"][0] == pytest.approx(flights[flights["origin"].isin(origins)]["flights"].mean())
 
 
+def test_changes_dates_a_planted_step(flights):
+    doubled = (flights["origin"] == "JFK") & (flights["date"].astype(str) >= "2013-02-12")
+    planted = flights.assign(flights=flights["flights"] * (1 + doubled))
+    found = hocabeam.changes(planted, metric="sum(flights)", time="date", dims="origin")
+    first = found.regions.iloc[0]
+    assert (first["origin"], str(first["start"])[:10], first["kind"]) == ("JFK", "2013-02-12", "step")
+    assert first["after"] / first["before"] == pytest.approx(2, rel=0.05)  # the real timetable grows a little
+
+
 def test_a_warning_is_kept_and_points_at_the_call(flights, monkeypatch):
     monkeypatch.setenv("COLUMNS", "40")
     with pytest.warns(hocabeam.HocabeamWarning) as caught:

@@ -3,6 +3,7 @@ package cli
 // The built-in models register themselves.
 import (
 	_ "github.com/hocabeam/hocabeam/ram/attribution" // explain
+	_ "github.com/hocabeam/hocabeam/ram/changes"     // changes
 	_ "github.com/hocabeam/hocabeam/ram/correlation" // cross rank correlation
 	_ "github.com/hocabeam/hocabeam/ram/diff"        // diff
 	_ "github.com/hocabeam/hocabeam/ram/entity"      // weights, dependencies and pseudo-labels

@@ -33,7 +33,7 @@ var commandHeadings = []struct {
 	heading string
 	names   []string
 }{
-	{"Ask a question", []string{"causes", "explain", "outliers", "experiment", "drivers", "diff", "itemsets"}},
+	{"Ask a question", []string{"causes", "explain", "outliers", "changes", "experiment", "drivers", "diff", "itemsets"}},
 	{"Repeat and combine questions", []string{"monitor", "run", "sql", "models"}},
 	{"Look at a table or a result", []string{"view", "report"}},
 }

@@ -79,6 +79,7 @@ func TestUnusedColumnsAppearNowhere(t *testing.T) {
 		append([]string{"explain", "--dims=plan"}, compared...),
 		append([]string{"diff", "orders.csv", "--dims=plan"}, sides...),
 		{"outliers", "orders.csv", "--metric=sum(amount)", "--time=day", "--dims=plan", "--points"},
+		{"changes", "orders.csv", "--metric=sum(amount)", "--time=day", "--dims=plan"},
 		{"drivers", "orders.csv", "--metric=avg(amount)", "--dims=plan"},
 		{"experiment", "orders.csv", "--metric=avg(amount)", "--test=day > '2024-01-15'", "--dims=plan"},
 		{"itemsets", "orders.csv", "--dims=plan", "--min-support=0.1"},

@@ -44,6 +44,10 @@ func TestCommandJobStepAndGoCallGiveTheSameFinding(t *testing.T) {
 			analysis.OutliersRequest{Series: timeseries.Series{Metric: metric, Time: "date", At: "2013-02-08"}, MinWeight: 500},
 		},
 		"drivers": {[]string{"--metric", metric}, "metric: " + metric, analysis.DriversRequest{Metric: metric}},
+		"changes": {
+			[]string{"--metric", "sum(flights)", "--time", "date"}, "metric: sum(flights), time: date",
+			analysis.ChangesRequest{Metric: "sum(flights)", Time: "date"},
+		},
 		"experiment": {
 			append(sideFlags, "--metric", metric), sideKeys + ", metrics: [" + metric + "]",
 			analysis.ExperimentRequest{Metrics: []string{metric}, Test: test, Control: control},

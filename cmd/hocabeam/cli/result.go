@@ -100,6 +100,8 @@ func columnsOf(finding *analysis.Finding) []render.Column {
 		return withFactors(causesColumns(finding), finding.Cube.Schema())
 	case "outliers":
 		return outliersColumns(finding.Cube.Schema())
+	case "changes":
+		return changesColumns
 	case "drivers":
 		return driversColumns
 	case "experiment":

@@ -8,6 +8,7 @@ const (
 	Monitor    = "monitor"
 	Drivers    = "drivers"
 	Experiment = "experiment"
+	Changes    = "changes"
 )
 
 // Layout says how to read the result of an operator. Readers ask it, and never compare names.
@@ -22,6 +23,8 @@ type Layout struct {
 	ByPeriod bool
 	// ByMetric: the first dimension is the metric, and a cell that fixes no other is its whole.
 	ByMetric bool
+	// ByStart: the first dimension is the period in which a change began, and the course has each change's series.
+	ByStart bool
 	// Title heads a report whose finding comes first.
 	Title string
 }
@@ -31,6 +34,7 @@ var layouts = map[string]Layout{
 	Causes:     {FindingFirst: true, AddsUp: true, Title: "Causes of a change"},
 	Drivers:    {FindingFirst: true, Title: "Drivers of a metric"},
 	Experiment: {FindingFirst: true, ByMetric: true, Title: "An experiment"},
+	Changes:    {FindingFirst: true, ByStart: true, Title: "Lasting changes"},
 	Monitor:    {ByPeriod: true},
 }
 

@@ -134,6 +134,9 @@ func (l Listing) JSON(w *bufio.Writer) {
 	if results.LayoutOf(l.About.Operator).ByMetric {
 		rest["metrics"] = l.metrics()
 	}
+	if results.LayoutOf(l.About.Operator).ByStart {
+		rest["changes"] = l.changes()
+	}
 	if l.About.Incidents != nil {
 		rest["incidents"] = l.About.Incidents
 	}
