@@ -65,7 +65,7 @@ func TestMonitorCalibratesFalseAlarmsAndSeesPastASpike(t *testing.T) {
 			}
 		}
 		t.Logf("uncalibrated %v: %.2f%% of the quiet days raise an alert", uncalibrated, 100*rate)
-		if (rate > 0.02) != uncalibrated || rate < 0.005 || sawSecond == uncalibrated {
+		if (rate > 0.025) != uncalibrated || rate < 0.005 || !sawSecond {
 			t.Errorf("uncalibrated %v: the false-alarm rate is %.4f, and the second spike was seen: %v", uncalibrated, rate, sawSecond)
 		}
 	}

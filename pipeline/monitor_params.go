@@ -34,14 +34,14 @@ type MonitorSettings struct {
 	Metric       string            `json:"metric,omitempty" doc:"formula over sums, counts, distinct counts, averages, minima and maxima"`
 	Time         string            `json:"time" doc:"column of dates or timestamps"`
 	Zone         string            `json:"zone,omitempty" doc:"time zone whose clock cuts timestamps into periods (default UTC)"`
-	Window       int               `json:"window,omitempty" doc:"how many earlier periods to learn from (default 30; 336 hours; 93 days for a month's first or last day)"`
+	Window       int               `json:"window,omitempty" doc:"how many earlier periods to learn from (default 30; 336 hours)"`
 	MinWeight    float64           `json:"min_weight,omitempty" doc:"least total of the metric, or of a ratio's denominator, that a region must have in the window"`
 	MinSupport   float64           `json:"min_support,omitempty" doc:"the same as a share of the population's"`
 	Missing      string            `json:"missing,omitempty" doc:"what a period without rows is: zero or unknown (default: zero for sums and counts, unless all regions lack it or the region is always closed then; else unknown)"`
 	Seasons      []int             `json:"seasons,omitempty" doc:"lengths of cycles in periods, or [1] for none (default: the day, week or year, if the window holds it twice)"`
 	Trend        bool              `json:"trend,omitempty" doc:"allow for steady growth or decline"`
 	Uncalibrated bool              `json:"uncalibrated,omitempty" doc:"use no earlier results: neither calibrate p-values nor replace transient anomalies"`
-	Alert        []ram.Threshold   `json:"alert,omitempty" doc:"what a region must meet to be an alert (default: q_value <= 0.05)"`
+	Alert        []ram.Threshold   `json:"alert,omitempty" doc:"what a region must meet to be an alert (default: q_value <= 0.05, and 0.001 for hours)"`
 	Keep         int               `json:"keep,omitempty" doc:"how many earlier periods of results to keep (default 90; 336 hours); chunks go back a window further"`
 	Unit         string            `json:"unit,omitempty" doc:"the column whose rows come together, such as the basket, or none (default: looked for in the first run's rows)"`
 	Holidays     string            `json:"holidays,omitempty" text:"plain" doc:"a country's code, such as US, or a file of dates: days that are not learnt from, and whose alerts are labelled"`

@@ -25,7 +25,7 @@ func (f *frame) findAbsences() absences {
 	a := absences{unknown: make([]bool, len(f.Y))}
 	gaps, present := make([]bool, len(f.Y)), []int{}
 	for t := f.begins; t < len(f.Y); t++ {
-		if gaps[t] = f.firstSeen(t) != t; !gaps[t] && t < f.window {
+		if gaps[t] = !f.hasRows(f.cells, t); !gaps[t] && t < f.window {
 			present = append(present, t)
 		}
 		a.unknown[t] = t < f.window && f.ignores(f.period(t))

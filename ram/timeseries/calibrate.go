@@ -20,13 +20,27 @@ func (e *impact) calibrate(v verdict, actual float64) (pValue, alpha float64) {
 	freedom := float64(e.window - 1)
 	past, distance := e.storedDistances(freedom), distanceOf(v.p, freedom)
 	if len(past) < fewestStored {
-		if e.window < fewestOwn || e.tested > 1 || v.steady != nil {
+		if !v.fitted || e.tested > 1 {
 			return v.p, bsts.Alpha
 		}
-		past, distance = e.model.Errors(), math.Abs(actual-v.Mean)/v.Deviation
+		past, distance = e.spikesTowards(actual-v.Mean, v.Deviation), math.Abs(actual-v.Mean)/v.Deviation
+		if e.window < fewestOwn && len(past) == 0 {
+			return v.p, bsts.Alpha
+		}
+		past = append(past, e.model.Errors()...)
 	}
 	t := fitTail(past)
 	return max(v.p, t.beyond(distance)), min(bsts.Alpha, pValueOf(t.quantile(bsts.Alpha), freedom))
+}
+
+// spikesTowards returns the distances of the spikes that were left out on the side of an error.
+func (e *impact) spikesTowards(miss, deviation float64) (distances []float64) {
+	for _, spike := range e.spikes {
+		if spike*miss > 0 {
+			distances = append(distances, spike/deviation)
+		}
+	}
+	return distances
 }
 
 // storedDistances are those of a monitor's earlier results. A run of anomalies is one event, and counts once.
@@ -56,7 +70,7 @@ func pValueOf(distance, freedom float64) float64 {
 // tail is a generalised Pareto distribution for the share of the distances that lie over a threshold.
 type tail struct{ share, threshold, scale, shape float64 }
 
-// fitTail goes by the 1.5√n largest of n distances, of either sign. The largest of all is taken for a true
+// fitTail goes by the 2√n largest of n distances, of either sign. The largest of all is taken for a true
 // anomaly, and counts no more than the next.
 func fitTail(distances []float64) tail {
 	const (
@@ -64,8 +78,8 @@ func fitTail(distances []float64) tail {
 		normalExcess = 0.4
 		// farthest keeps a few great incidents from muting the next.
 		farthest = 12
-		// heaviest is the shape at which a fourth moment ceases to exist.
-		heaviest = 0.25
+		// heaviest lets the probability fall at least as the sixth power, so that a great incident shows in any series.
+		heaviest = 1.0 / 6
 	)
 	distances = slices.DeleteFunc(distances, math.IsNaN)
 	for i, distance := range distances {
@@ -73,7 +87,7 @@ func fitTail(distances []float64) tail {
 	}
 	slices.Sort(distances)
 	n := len(distances)
-	over := distances[max(0, n-int(1.5*math.Sqrt(float64(n)))-1):]
+	over := distances[max(0, n-int(2*math.Sqrt(float64(n)))-1):]
 	if len(over) > 2 {
 		over[len(over)-1] = over[len(over)-2]
 	}

@@ -4,12 +4,13 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/ram/timeseries/internal/bsts"
 )
 
 // The values of the signal reason.
 const (
-	reasonNew      = "new"
+	reasonNew      = facts.ReasonNew
 	reasonShort    = "short"
 	reasonConstant = "constant"
 	reasonUnknown  = "unknown"
@@ -100,8 +101,8 @@ func extent(values []float64) (low, high float64, known int) {
 func (f *frame) untestable() (reason string) {
 	low, high, known := extent(f.Y)
 	_, _, pastKnown := extent(f.Y[:f.window])
-	switch {
-	case f.window-f.begins >= minWindow && f.window-f.firstSeen(0) < minWindow:
+	switch first := f.firstSeen(0); {
+	case f.window-f.begins >= minWindow && f.window-first < minWindow && first < len(f.Y):
 		return reasonNew
 	case pastKnown < minWindow:
 		return reasonShort

@@ -13,7 +13,8 @@ import (
 )
 
 // frame lays one region at a time on the window and the tested periods. Its points count from
-// the start of the window; those of the lookback before that are negative.
+// the start of the window; those of the lookback before that are negative. The precedents that are
+// earlier still come after the tested periods.
 type frame struct {
 	layout
 	bsts.Data
@@ -51,7 +52,8 @@ func newFrame(l layout, population *cube.Table) (*frame, error) {
 		}
 	}
 	n := l.window + l.tested
-	f := &frame{layout: l, cells: make([]float64, (l.lookback+l.tested)*len(l.measures)), sizes: make([]float64, n)}
+	f := &frame{layout: l, sizes: make([]float64, n)}
+	f.cells = make([]float64, (l.lookback+l.tested+len(l.beforeLookback()))*len(l.measures))
 	f.Data = bsts.Data{Y: make([]float64, n), Variance: make([]float64, n), Restart: make([]bool, n), Past: l.window}
 	f.idle, f.phases = make([]bool, n), make([]int64, n)
 	for t := range f.phases {
@@ -77,6 +79,20 @@ func (l *layout) noRows() error {
 // period returns the number of a point's period.
 func (f *frame) period(t int) int64 { return f.firstTested() + int64(t-f.window) }
 
+// unread is the point of a period that the frame has no place for.
+const unread = math.MinInt
+
+// point is the inverse of period, and knows the precedents too.
+func (f *frame) point(period int64) int {
+	if t := period - f.period(0); t >= int64(f.window-f.lookback) && t < int64(len(f.Y)) {
+		return int(t)
+	}
+	if i, found := slices.BinarySearch(f.precedents, period); found {
+		return len(f.Y) + i
+	}
+	return unread
+}
+
 // row returns the measures of a point, from the region's or the population's cells.
 func (f *frame) row(cells []float64, t int) []float64 {
 	return cells[(t+f.lookback-f.window)*len(f.measures):][:len(f.measures)]
@@ -93,11 +109,11 @@ func (f *frame) readCells(table *cube.Table) error {
 		f.cells[i] = math.NaN()
 	}
 	for _, row := range table.Rows {
-		t := f.Number(row[0]) - f.period(0)
-		if row[0].IsNull() || t < int64(f.window-f.lookback) || t >= int64(len(f.Y)) {
+		t := f.point(f.Number(row[0]))
+		if row[0].IsNull() || t == unread {
 			continue
 		}
-		cells := f.row(f.cells, int(t))
+		cells := f.row(f.cells, t)
 		for i, known := range cells {
 			switch value := row[i+1].Float(); {
 			case row[i+1].IsNull():
@@ -121,13 +137,15 @@ func (f *frame) readCells(table *cube.Table) error {
 
 // firstSeen returns the first point from t on at which the region has rows.
 func (f *frame) firstSeen(t int) int {
-	for ; t < len(f.Y); t++ {
-		row := f.row(f.cells, t)
-		if slices.ContainsFunc(f.metric.measures, func(i int) bool { return !math.IsNaN(row[i]) }) {
-			break
-		}
+	for t < len(f.Y) && !f.hasRows(f.cells, t) {
+		t++
 	}
 	return t
+}
+
+func (f *frame) hasRows(cells []float64, t int) bool {
+	row := f.row(cells, t)
+	return slices.ContainsFunc(f.metric.measures, func(i int) bool { return !math.IsNaN(row[i]) })
 }
 
 // evaluate returns an operand's value in a row, and leaves its aggregates in f.values.

@@ -57,6 +57,7 @@ func (m CausalImpact) layout(schema cube.Schema) (*layout, error) {
 	case m.History:
 		l.addHistory()
 	}
+	l.recurs = len(m.Controls) == 0 && !m.Rest // or else the predictors say what is special
 	if l.from = m.From; m.At != "" {
 		return l, l.place(l.last)
 	}
@@ -99,7 +100,7 @@ func (m CausalImpact) Plan(schema cube.Schema) (ram.Plan, error) {
 // population, and warns if the tested period looks incomplete.
 func (m CausalImpact) Resolve(ctx context.Context, c cube.Cube) (resolved ram.Model, warnings []string, err error) {
 	if m.Facts == nil { // or else the analysis has resolved it
-		m.Series, warnings, err = m.resolve(ctx, c, m.From == "")
+		m.Series, warnings, err = m.resolve(ctx, c)
 	}
 	return m, warnings, err
 }

@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/timeseries/internal/bsts"
 )
@@ -21,11 +23,14 @@ type impact struct {
 	observed []float64
 	// weights combine the tested periods into one number.
 	weights []float64
-	// edges has each point's [calendar.Calendar.MonthEdge], and testedEdge the one whose regressor is onEdge.
-	edges      []int
-	testedEdge int
-	onEdge     []float64
-	tally      tally
+	// recurrences are those that the population has, and references the tested point followed by its own.
+	recurrences []recurrence
+	references  [3]int
+	// wholeFactor is by how much a recurrence changed the population's prediction, or NaN.
+	wholeFactor float64
+	// spikes are the errors of the points that the fit has left out.
+	spikes []float64
+	tally  tally
 	// whole is the verdict on the population, and shape its course.
 	whole       verdict
 	wholeVolume float64
@@ -34,7 +39,8 @@ type impact struct {
 	// regularTable says that the population has about the same number of rows in every period.
 	regularTable bool
 
-	rest []float64
+	rest        []float64
+	predictions [2][3]float64
 }
 
 // verdict is the prediction for a region's tested periods, and how surprising they are.
@@ -46,11 +52,15 @@ type verdict struct {
 	p float64
 	// steady is set if the prediction does not come from the time-series model.
 	steady *steady
+	// fitted says that p is the series model's, or larger, so that the model's errors can calibrate it.
+	fitted bool
+	// isNew says that the region has only just begun.
+	isNew bool
 }
 
 // newImpact is given the frame with the population loaded.
 func newImpact(m CausalImpact, f *frame) *impact {
-	e := &impact{frame: f, settings: m}
+	e := &impact{frame: f, settings: m, wholeFactor: math.NaN()}
 	e.observed, e.weights, e.rest = make([]float64, len(f.Y)), make([]float64, f.tested), make([]float64, len(f.measures))
 	e.tally = tally{past: make([]float64, len(f.measures)), pooled: make([]float64, len(f.measures))}
 	if m.Trend {
@@ -61,7 +71,10 @@ func newImpact(m CausalImpact, f *frame) *impact {
 		predictors++
 	}
 	e.predictors = f.addRegressors(predictors, regressionPriors)
-	e.markMonthEdges()
+	e.findRecurrences()
+	if e.absences.empty && e.wasAlwaysClosed() {
+		e.absences.empty, e.absences.closed = false, true
+	}
 	e.shape = shape{levels: slices.Repeat([]float64{1}, len(f.Y)), tested: float64(f.tested)}
 	e.wholePast = slices.Clone(f.Y[:f.window])
 	e.whole, _, _ = e.judge(nil)
@@ -77,23 +90,33 @@ func (e *impact) judge(region cube.Region) (v verdict, actual, periods float64) 
 	if e.settings.History {
 		e.leaveOutAnomalies()
 	}
-	ownCalendar := e.allowForMonthEdges()
 	closed := e.leaveOutAbsences()
 	e.readPredictors(region)
 	if actual, periods = e.combineTested(); closed {
 		return verdict{reason: reasonClosed}, e.observed[len(e.Y)-1], periods
 	}
-	if e.events != nil {
-		e.count(region)
-	}
 	if len(region) == 0 && e.events != nil {
 		_, e.regularTable = e.rowsPerPeriod()
 	}
-	e.Prior = bsts.Prior{}
-	if reason := e.untestable(); reason != "" && (reason != reasonShort || !e.borrowNoise()) {
+	e.Prior, e.spikes = bsts.Prior{}, e.spikes[:0]
+	reason := e.untestable()
+	isNew := reason == reasonNew && e.isLargeAndNew()
+	if reason != "" && !isNew && (reason != reasonShort || !e.borrowNoise()) {
 		return verdict{reason: reason}, actual, periods
 	}
-	return e.weigh(region, actual, ownCalendar || e.hasClosed), actual, periods
+	if v = e.weigh(region, actual, isNew); v.reason != "" {
+		return v, actual, periods
+	}
+	if p := e.pValueOfEnding(); p < v.p && len(region) > 0 {
+		v.p, v.fitted = p, false
+	}
+	ordinary := v.Mean
+	v = e.allowForRecurrences(v, actual)
+	if len(region) == 0 && v.Mean != ordinary && ordinary > 0 {
+		e.wholeFactor = v.Mean / ordinary
+	}
+	v.isNew = isNew && v.Mean == ordinary
+	return v, actual, periods
 }
 
 // judgeSeries tests a region by its past alone.
@@ -101,8 +124,11 @@ func (e *impact) judgeSeries(actual float64) verdict {
 	if reason := e.fit(); reason != "" {
 		return verdict{reason: reason}
 	}
+	if e.intervene() { // a large spike can mask a smaller one
+		e.intervene()
+	}
 	prediction := e.model.Predict(e.window, e.weights).Within(e.bounds())
-	return verdict{Distribution: prediction, p: prediction.PValue(actual)}
+	return verdict{Distribution: prediction, p: prediction.PValue(actual), fitted: true}
 }
 
 // fewestOpen is how many open periods give a region that is mostly closed a level.
@@ -141,16 +167,33 @@ func (e *impact) evaluate(region cube.Region, table *cube.Table, out *ram.Result
 			out.Set("raw_p_value", v.p)
 		}
 		e.setStanding(out, region, pValue, importance, e.movement(v, actual))
-	} else {
-		out.SetValue("reason", cube.Text(v.reason))
 	}
+	e.setReason(out, v, actual, periods)
 	if len(region) == 0 {
 		e.tellOfAbsences(out)
+		if e.facts != nil && len(e.precedents) > 0 && !e.knowsTimeOfYear() {
+			out.Set(facts.LacksYear, 1)
+		}
 	}
 	if e.settings.Points {
 		e.setPoints(out, v, alpha)
 	}
 	return nil
+}
+
+// setReason gives the search for outliers what a series that is too short for a test still shows: its mean so far.
+func (e *impact) setReason(out *ram.Result, v verdict, actual, periods float64) {
+	if v.isNew {
+		out.SetValue("reason", cube.Text(reasonNew))
+	} else if v.reason != "" {
+		out.SetValue("reason", cube.Text(v.reason))
+	}
+	if v.reason == reasonShort && e.facts != nil {
+		expected := periods * stat.Mean(slices.DeleteFunc(slices.Clone(e.Y[:e.window]), math.IsNaN), nil)
+		out.Set("expected", expected)
+		out.Set("effect", actual-expected)
+		out.Set("relative_effect", relative(actual-expected, expected))
+	}
 }
 
 func (e *impact) setInterval(out *ram.Result, prediction bsts.Distribution, alpha float64) {

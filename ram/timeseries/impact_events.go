@@ -29,7 +29,10 @@ type shape struct {
 // learnShape needs the population loaded, and its verdict.
 func (e *impact) learnShape(whole verdict) {
 	e.shape.tested = floats.Sum(e.weights)
-	if !e.countable() || e.denominator != nil || !(whole.Mean > 0) || e.signed(e.tally.pooled) {
+	if !e.countable() || e.denominator != nil || !(whole.Mean > 0) {
+		return
+	}
+	if e.count(nil); e.signed(e.tally.pooled) {
 		return
 	}
 	const slack = 1.3 // a variance that is estimated from 30 points is this much too large by chance

@@ -9,11 +9,10 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
-	"github.com/hocabeam/hocabeam/internal/expr/facts"
 )
 
-// resolve settles the grain, the tested time and the window. Single says that one period is tested.
-func (s Series) resolve(ctx context.Context, c cube.Cube, single bool) (Series, []string, error) {
+// resolve settles the grain, the tested time and the window.
+func (s Series) resolve(ctx context.Context, c cube.Cube) (Series, []string, error) {
 	s, times, err := s.survey(ctx, c)
 	if err != nil {
 		return s, nil, err
@@ -36,7 +35,7 @@ func (s Series) resolve(ctx context.Context, c cube.Cube, single bool) (Series, 
 	}
 	s.At = l.Format(l.last)
 	if s.Window == 0 {
-		l.window = l.usualWindow(periods, single)
+		l.window = l.usualWindow(periods)
 		s.Window = l.window
 	}
 	// Rows that have only just stopped coming are news; a time further out is a mistake.
@@ -61,8 +60,8 @@ func (s Series) resolve(ctx context.Context, c cube.Cube, single bool) (Series, 
 }
 
 // usualWindow is long enough to hold the usual number of periods with rows where these come on a
-// schedule, and three earlier months where a month's first or last day is tested.
-func (l *layout) usualWindow(periods []calendar.Activity, single bool) int {
+// schedule, and a week of hours.
+func (l *layout) usualWindow(periods []calendar.Activity) int {
 	var past []int64
 	for _, a := range periods {
 		if a.Period < l.last {
@@ -75,8 +74,6 @@ func (l *layout) usualWindow(periods []calendar.Activity, single bool) int {
 		return int(min(max(l.last-recent[0], usualWindow), maxPeriods))
 	case l.WithinDay() && len(past) > 0:
 		return int(min(max(l.last-past[0], usualWindow), windowWithinDay))
-	case single && len(past) > 0 && l.MonthEdge(l.last) != 0:
-		return int(min(max(l.last-past[0], usualWindow), facts.MonthEdgeWindow))
 	}
 	return usualWindow
 }

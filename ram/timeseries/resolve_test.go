@@ -108,7 +108,7 @@ func TestResolveFindsGrainAndTime(t *testing.T) {
 	}
 }
 
-// checkScope compares the rows that the gate weighs with those that the model lays out. Under a day, the model also reads further back.
+// checkScope compares the rows that the gate weighs with those that the model lays out.
 func checkScope(t *testing.T, model timeseries.CausalImpact, table cube.Cube) {
 	t.Helper()
 	model.Points = true
@@ -118,7 +118,7 @@ func checkScope(t *testing.T, model timeseries.CausalImpact, table cube.Cube) {
 		total += point[1].Float()
 	}
 	gate, err := model.Gate(table.Schema())
-	if weight := scorePopulation(t, gate, table).of("weight"); err != nil || weight != total || gate.Where != plan.Scope && len(model.At) <= len(time.DateOnly) {
+	if weight := scorePopulation(t, gate, table).of("weight"); err != nil || weight != total || !strings.Contains(plan.Scope, gate.Where) {
 		t.Errorf("%+v: the points add up to %v, and the gate %+v weighs %v (%v)", model, total, gate, weight, err)
 	}
 }

@@ -5,6 +5,7 @@ package timeseries
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
@@ -23,7 +24,7 @@ type Series struct {
 	Grain   string   `json:"grain,omitempty" doc:"minute, hour, day, week, month, quarter, year, or such as '15 minutes' (default: from the data)"`
 	Zone    string   `json:"zone,omitempty" doc:"time zone whose clock cuts timestamps into periods (default UTC)"`
 	At      string   `json:"at,omitempty" doc:"a time in the last period to test (default: the newest)"`
-	Window  int      `json:"window,omitempty" doc:"how many periods before the tested ones to learn from (default 30; up to 168 periods shorter than a day, and more for a month's first or last day, and for rows that come every few days)"`
+	Window  int      `json:"window,omitempty" doc:"how many periods before the tested ones to learn from (default 30; up to 168 periods shorter than a day, and more for rows that come every few days)"`
 	Missing string   `json:"missing,omitempty" doc:"what a period without rows is: zero or unknown (default: zero for sums and counts, unless the whole table lacks it or the region is always closed then; else unknown)"`
 	Ignore  []string `json:"ignore,omitempty" doc:"times whose periods are not learnt from; a date covers its whole day"`
 	Seasons []int    `json:"seasons,omitempty" doc:"lengths of cycles in periods, or [1] for none (default: the day, week or year, if the window holds it twice)"`
@@ -62,6 +63,9 @@ type layout struct {
 	window  int
 	// lookback is how many periods before the tested ones are read; it is at least the window.
 	lookback int
+	// recurs says that the tested period is compared with its recurrences, for which the precedents are read.
+	recurs     bool
+	precedents []int64
 	// last and tested place the tested periods; from and at are the settings that gave them.
 	last     int64
 	tested   int
@@ -158,6 +162,9 @@ func (l *layout) addMeasure(measure string, merge formula.Op) int {
 // place fixes the last tested period, and with it how many there are.
 func (l *layout) place(last int64) error {
 	if l.last = last; l.from == "" {
+		if l.recurs {
+			l.precedents = l.Precedents(last)
+		}
 		return nil
 	}
 	first, err := l.Parse(l.from)
@@ -186,15 +193,25 @@ func (l *layout) scope(before int) string {
 	return l.Between(l.firstTested()-int64(before), l.last)
 }
 
+// beforeLookback returns the precedents that would not be read otherwise.
+func (l *layout) beforeLookback() []int64 {
+	n, _ := slices.BinarySearch(l.precedents, l.firstTested()-int64(l.lookback))
+	return l.precedents[:n]
+}
+
 func (l *layout) plan(signals []ram.Signal, evaluator func(*frame) ram.Evaluate) ram.Plan {
 	if l.facts != nil {
 		signals = slices.Concat(signals, standingSignals)
 		signals[slices.IndexFunc(signals, func(s ram.Signal) bool { return s.QValueOf != "" })].WeightedBy = facts.Budget
 	}
+	scope := l.scope(l.lookback)
+	if earlier := l.beforeLookback(); len(earlier) > 0 {
+		scope = l.Between(earlier[0], l.last) + " AND (" + scope + " OR " + strings.Join(l.Ranges(earlier), " OR ") + ")"
+	}
 	return ram.Plan{
 		Features: l.Features(l.measures...),
 		Signals:  signals,
-		Scope:    l.scope(l.lookback),
+		Scope:    scope,
 		Prepare: func(population *cube.Table) (ram.Evaluate, error) {
 			f, err := newFrame(*l, population)
 			if err != nil {

@@ -16,6 +16,7 @@ import (
 var standingSignals = []ram.Signal{
 	{Name: facts.Budget, Doc: "the region's share of the error budget, which grows with its size"},
 	{Name: facts.Priority}, {Name: facts.Size}, {Name: facts.Moved}, {Name: facts.Base}, {Name: facts.Noise}, {Name: facts.Evidence},
+	{Name: facts.LacksYear},
 }
 
 // movement is a region's effect in a form that adds up over regions. The signals of the same names describe it.
@@ -24,23 +25,25 @@ type movement struct{ moved, base, noise, evidence float64 }
 // size returns the region's share of the population: half by rows, and half by weight. It counts
 // the tested periods with the window, and so does not depend on how the rows fall between the two.
 func (f *frame) size() float64 {
-	share := func(measure int) float64 {
-		var own, whole float64
-		for t := range f.Y {
-			if value := f.row(f.cells, t)[measure]; value > 0 {
-				own += value
-			}
-			if value := f.row(f.population, t)[measure]; value > 0 {
-				whole += value
-			}
-		}
-		return min(1, own/whole)
-	}
-	byRows, byWeight := share(f.rows), share(f.weight)
+	byRows, byWeight := f.share(f.rows, 0), f.share(f.weight, 0)
 	if math.IsNaN(byWeight) {
 		return byRows
 	}
 	return (byRows + byWeight) / 2
+}
+
+// share returns the region's part of the population's total of a measure, from a point on.
+func (f *frame) share(measure, from int) float64 {
+	var own, whole float64
+	for t := from; t < len(f.Y); t++ {
+		if value := f.row(f.cells, t)[measure]; value > 0 {
+			own += value
+		}
+		if value := f.row(f.population, t)[measure]; value > 0 {
+			whole += value
+		}
+	}
+	return min(1, own/whole)
 }
 
 func (f *frame) setStanding(out *ram.Result, region cube.Region, pValue, importance float64, m movement) {

@@ -70,7 +70,7 @@ func (m TrendChange) Plan(schema cube.Schema) (ram.Plan, error) {
 // Resolve is as [CausalImpact.Resolve].
 func (m TrendChange) Resolve(ctx context.Context, c cube.Cube) (resolved ram.Model, warnings []string, err error) {
 	if m.Facts == nil {
-		m.Series, warnings, err = m.resolve(ctx, c, false)
+		m.Series, warnings, err = m.resolve(ctx, c)
 	}
 	return m, warnings, err
 }

@@ -29,22 +29,33 @@ func proven(d noise.Dispersion) float64 {
 	return d.Proven(ofMore)
 }
 
-// weigh tests a series that has passed [frame.untestable]. A calendar of its own keeps it from being steady.
-func (e *impact) weigh(region cube.Region, actual float64, ownCalendar bool) verdict {
-	if !e.hasUnits() {
+// weigh tests a series that has enough points. A new region has no past to show whether its rows are totals, and
+// is taken to be like the table.
+func (e *impact) weigh(region cube.Region, actual float64, isNew bool) verdict {
+	if !e.hasUnits() || isNew && e.regularTable {
 		return e.judgeSeries(actual)
 	}
+	e.count(region)
 	if !e.countable() {
 		v := e.judgeSeries(actual)
 		v.p = max(v.p, e.fewRowsFloor(actual, v.Mean))
 		return v
 	}
+	if e.leaveOutGiantUnit(actual) {
+		e.count(region)
+	}
 	s := e.fitSteady()
-	followsWhole := len(region) > 0 && !ownCalendar && len(e.predictors) == 0 && !slices.Contains(e.Restart, true)
-	if followsWhole && s.units.Variance() > 0 && proven(s.dispersion) == 1 {
+	followsWhole := len(region) > 0 && !e.hasClosed && len(e.predictors) == 0 && !slices.Contains(e.Restart, true)
+	if followsWhole && !isNew && s.units.Variance() > 0 && proven(s.dispersion) == 1 {
 		return e.judgeSteady(actual, s)
 	}
-	return e.withUnitsFloor(e.judgeSeries(actual), actual, s)
+	v := e.judgeSeries(actual)
+	// A spike's units say how high the region can go by chance, but not how low.
+	if len(e.spikes) > 0 && e.spikes[0]*(actual-v.Mean) < 0 {
+		e.count(region)
+		s = e.fitSteady()
+	}
+	return e.withUnitsFloor(v, actual, s)
 }
 
 // withUnitsFloor puts the noise of the units under the verdict of the series model.
@@ -53,7 +64,7 @@ func (e *impact) withUnitsFloor(v verdict, actual float64, s steady) verdict {
 	if v.reason != "" || !(units.Variance() > 0) {
 		return v
 	}
-	if units.Emptying { // a sparse series can be predicted at 0, beside which any unit is a miracle
+	if units.Emptying && s.rate > 0 { // a sparse series can be predicted at 0, beside which any unit is a miracle
 		expected = max(expected, min(s.expected()/4, actual))
 		units.Share = expected / (expected + e.weighted(e.numerator, e.tally.past))
 	}
@@ -100,7 +111,14 @@ func (e *impact) hasUnits() bool {
 
 // rowsPerPeriod returns their mean in the known past, and whether they are proven steadier than a Poisson count.
 func (e *impact) rowsPerPeriod() (mean float64, regular bool) {
-	var counts []float64
+	counts := e.rowCounts()
+	mean, variance := stat.MeanVariance(counts, nil)
+	freedom := float64(len(counts) - 1)
+	return mean, proven(noise.Dispersion{ChiSquare: freedom * variance / mean, Freedom: freedom}) < 1
+}
+
+// rowCounts are those of the known past.
+func (e *impact) rowCounts() (counts []float64) {
 	for t, y := range e.Y[:e.window] {
 		switch rows := e.row(e.cells, t)[e.rows]; {
 		case rows > 0:
@@ -109,7 +127,5 @@ func (e *impact) rowsPerPeriod() (mean float64, regular bool) {
 			counts = append(counts, 0)
 		}
 	}
-	mean, variance := stat.MeanVariance(counts, nil)
-	freedom := float64(len(counts) - 1)
-	return mean, proven(noise.Dispersion{ChiSquare: freedom * variance / mean, Freedom: freedom}) < 1
+	return counts
 }

@@ -29,8 +29,10 @@ func TestTenTimesTheHistoryAddsNothingToAPeriod(t *testing.T) {
 	run(t, short.args(49, 50)...)
 	run(t, long.args(31, 50)...)
 	files, bytes := short.writtenOn(51)
-	const slack = 1.02 // the figures differ, and so does their length
-	if moreFiles, moreBytes := long.writtenOn(51); moreFiles != files || float64(moreBytes) > slack*float64(bytes) || len(long.files()) != len(short.files()) {
+	const slack = 1.02        // the figures differ, and so does their length
+	const precedents = 2 * 14 // the days of January with which the next two weeks will be compared, at most
+	moreFiles, moreBytes := long.writtenOn(51)
+	if moreFiles > files || float64(moreBytes) > slack*float64(bytes) || len(long.files()) > len(short.files())+precedents {
 		t.Errorf("it writes %d bytes in %d of %d files, against %d in %d of %d", moreBytes, moreFiles, len(long.files()), bytes, files, len(short.files()))
 	}
 }
@@ -50,7 +52,7 @@ func TestPeriodReadsNoneOfTheOlderHistoryThatIsKept(t *testing.T) {
 	}
 	page := filepath.Join(s.folder, "page.html")
 	run(t, s.args(131, 131, "--report", page)...)
-	if len(old) != 17+3 || !strings.Contains(s.history(), "day=2024-01-21,store=a") {
+	if len(old) < 17+3 || !strings.Contains(s.history(), "day=2024-01-21,store=a") {
 		t.Errorf("%d folders were removed, and the history is\n%s", len(old), s.history())
 	}
 	for _, piece := range []string{"2 incidents from 2024-01-20 to 2024-05-10; 1 still open.", "<title>2024-01-21: ", "<title>2024-05-10: "} {

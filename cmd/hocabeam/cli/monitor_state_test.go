@@ -189,3 +189,21 @@ func TestStateOfVersion3DeliversAndGoesOn(t *testing.T) {
 		t.Errorf("the results of version 3 were kept: %s", state)
 	}
 }
+
+// Older states of hourly monitors hold the default of days.
+func TestHoursTakeTheirStricterDefaultWithoutAReset(t *testing.T) {
+	s := newShop(t, "")
+	text := "at,store,sales\n"
+	for hour := range 20 {
+		text += fmt.Sprintf("2024-01-01 %02d:00:00,a,%d\n", hour, 100+hour%3)
+	}
+	s.write("sales.csv", text)
+	const settings = "metric: sum(sales), grain: hour, window: 12"
+	s.defineFeed(settings + ", alert: [q_value <= 0.05]")
+	run(t, s.monitor("--date", "2024-01-01 18:00")...)
+	s.defineFeed(settings)
+	run(t, s.monitor("--date", "2024-01-01 19:00")...)
+	if state := s.files()["monitor.json"]; !strings.Contains(state, "= 0.001]") || strings.Contains(state, "stale") {
+		t.Errorf("the state is %s", state)
+	}
+}

@@ -117,7 +117,8 @@ func TestBackfillEqualsSingleRuns(t *testing.T) {
 func TestSpikeDoesNotHideTheNextAndShiftBecomesNormal(t *testing.T) {
 	t.Parallel()
 	extra := map[int]int{20: 900, 24: 60}
-	for settings, want := range map[string]map[string]any{"uncalibrated: true": {"20": "new"}, "": {"20": "new", "24": "new"}} {
+	want := map[string]any{"20": "new", "24": "new"}
+	for _, settings := range []string{"uncalibrated: true", ""} {
 		s := newShop(t, settings)
 		s.sell(1, 31, extra)
 		if got := s.statusOfA(19, 25); !reflect.DeepEqual(got, want) {
@@ -228,7 +229,8 @@ func TestOldDaysExpireAndChangesAreNoticed(t *testing.T) {
 	s := newShop(t, "keep: 2")
 	run(t, s.args(20, 25)...)
 	chunks, _ := os.ReadDir(filepath.Join(s.folder, "state", "chunks"))
-	if results, _ := os.ReadDir(filepath.Join(s.folder, "state", "results")); len(results) != 3 || len(chunks) != 3+14 {
+	const precedents = 3 // 6 to 8 January, with which the first days of February will be compared
+	if results, _ := os.ReadDir(filepath.Join(s.folder, "state", "results")); len(results) != 3 || len(chunks) != 3+14+precedents {
 		t.Errorf("there are %d results and %d chunks", len(results), len(chunks))
 	}
 	before := s.files()

@@ -211,19 +211,6 @@ func (c Calendar) At(t time.Time) int64 {
 	return period
 }
 
-// MonthEdge returns 1 for a day that is the first of its month, -1 for the last, and 0 for any other period.
-func (c Calendar) MonthEdge(period int64) int {
-	switch {
-	case c.Grain != Day:
-		return 0
-	case c.Start(period).Time().Day() == 1:
-		return 1
-	case c.Start(period+1).Time().Day() == 1:
-		return -1
-	}
-	return 0
-}
-
 // Covered returns the periods that hold a time, or any part of what [ParseSpan] reads, such as a day or a month.
 func (c Calendar) Covered(text string) (first, last int64, err error) {
 	if span, ok := ParseSpan(text); ok && c.Grain != Step {

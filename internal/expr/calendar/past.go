@@ -227,15 +227,7 @@ func (c *Coverage) Read(p Past) (periods []int64, rows int64) {
 
 // Among returns the SQL condition for some periods, which are in order.
 func (c Calendar) Among(periods []int64) string {
-	var runs []string
-	for first := 0; first < len(periods); {
-		last := first
-		for last+1 < len(periods) && periods[last+1] == periods[last]+1 {
-			last++
-		}
-		runs = append(runs, c.Between(periods[first], periods[last]))
-		first = last + 1
-	}
+	runs := c.Ranges(periods)
 	const fewRuns = 8
 	if c.Grain != Day || len(runs) <= fewRuns {
 		return "(" + strings.Join(runs, " OR ") + ")"

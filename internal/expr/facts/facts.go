@@ -64,6 +64,8 @@ const (
 	Noise = "hocabeam_noise"
 	// Evidence is twice the log likelihood ratio for a change in just this region, on one scale for all.
 	Evidence = "hocabeam_evidence"
+	// LacksYear is 1 for a population that does not reach back to the same time of an earlier year.
+	LacksYear = "hocabeam_lacks_year"
 )
 
 // Farthest is the p-value over the budget beyond which a region could only be an alert beside 200,000 others.
@@ -75,8 +77,11 @@ const ReasonEmpty = "empty"
 // ReasonMissing is that of a region whose rows in the tested periods are all blank.
 const ReasonMissing = "missing"
 
-// MonthEdgeWindow is the default window for a month's first or last day: it holds three earlier ones.
-const MonthEdgeWindow = 93
+// ReasonNew is that of a region whose first rows have only just come.
+const ReasonNew = "new"
+
+// LargeShare is the part of the whole's weight from which a region that begins or ends is an incident.
+const LargeShare = 0.05
 
 // CalibrationPeriods is how far back earlier p-values are used, if no more periods than that are read.
 const CalibrationPeriods = 90

@@ -69,11 +69,10 @@ func (m *Monitor) findIncomplete(ctx context.Context, rows *sqlstage.Table, wind
 	return model.Ignore, err
 }
 
-// readChunks reads from the source the periods from first to last that have no chunk yet, and those
-// to be read again.
-func (m *Monitor) readChunks(ctx context.Context, first, last int64, again []int64) error {
+// readChunks reads from the source those of some periods, in order, that have no chunk yet or are to be read again.
+func (m *Monitor) readChunks(ctx context.Context, needed, again []int64) error {
 	isAgain := func(period int64) bool { _, found := slices.BinarySearch(again, period); return found }
-	periods := slices.DeleteFunc(span(first, last), func(period int64) bool {
+	periods := slices.DeleteFunc(needed, func(period int64) bool {
 		known := m.record(period)
 		return known != nil && known.Plain != history.Untried && !isAgain(period)
 	})
@@ -81,7 +80,7 @@ func (m *Monitor) readChunks(ctx context.Context, first, last int64, again []int
 		return nil
 	}
 	progress.Report(ctx, "reading %s from the source", figure.Count(len(periods), m.Grain))
-	chunks, err := m.state.ReadChunks(ctx, m.layout, m.source, periods, storage.Join(m.host.Work, history.NewFolder(history.Chunks, m.layout.Key(last))))
+	chunks, err := m.state.ReadChunks(ctx, m.layout, m.source, periods, storage.Join(m.host.Work, history.NewFolder(history.Chunks, m.layout.Key(slices.Max(periods)))))
 	if err != nil {
 		return err
 	}

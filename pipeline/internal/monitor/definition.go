@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
+	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
 )
 
 // definition returns the settings that the chunks depend on, and those that only results do. A
@@ -42,6 +43,12 @@ func (m *Monitor) definition() (data, analysis map[string]string) {
 
 func (m *Monitor) checkDefinition() error {
 	data, analysis := m.definition()
+	for key, was := range m.state.Analysis { // hours once had the same default as days, and that needs no reset
+		if is := analysis[key]; was != is && was == fmt.Sprint(outliers.UsualAlert()) && is == fmt.Sprint(usualAlert(m.Grain)) {
+			m.state.Analysis[key] = is
+			m.state.Outdate("")
+		}
+	}
 	ofData, ofAnalysis := differences(m.state.Data, data), differences(m.state.Analysis, analysis)
 	if changes := append(ofData, ofAnalysis...); len(changes) > 0 && len(m.state.Periods) > 0 && !m.run.Reset {
 		return fault.Inputf("the job has changed since the state in %s was made: %s.\nRun with --reset to drop what was computed "+

@@ -75,7 +75,7 @@ func (m *Monitor) searchMetrics(ctx context.Context, w window) (found []*outlier
 		if err := m.fitFacts(&q, w.Window); err != nil {
 			return nil, err
 		}
-		q.Facts.Spoilt, q.Model.Ignore = w.masked, m.notLearnt(w.first, w.tested-1)
+		q.Facts.Spoilt, q.Model.Ignore = w.masked, m.notLearnt(union(w.precedents, span(w.first, w.tested-1)))
 		in := outliers.Input{Rows: w.rows, Crawl: m.host.Crawl}
 		if !m.Uncalibrated {
 			past, err := m.state.Past(ctx, m.layout, history.Recall{Metric: i, Periods: periods, Signals: calibration})
@@ -88,15 +88,18 @@ func (m *Monitor) searchMetrics(ctx context.Context, w window) (found []*outlier
 		if err != nil {
 			return nil, m.ofMetric(i, err)
 		}
+		if slices.Contains(result.About.Notes, outliers.LacksYear) && !slices.Contains(m.notes, outliers.LacksYear) {
+			m.notes = append(m.notes, outliers.LacksYear)
+		}
 		found = append(found, result)
 	}
 	return found, nil
 }
 
-// notLearnt names the periods from first to last that no region learns from.
-func (m *Monitor) notLearnt(first, last int64) []string {
+// notLearnt names those of some periods that no region learns from.
+func (m *Monitor) notLearnt(periods []int64) []string {
 	times := slices.Clone(m.state.Shape.Incomplete)
-	for _, period := range span(first, last) {
+	for _, period := range periods {
 		if m.ignored.whole(period) {
 			times = append(times, m.layout.Calendar.Format(period))
 		}

@@ -38,9 +38,7 @@ type Monitor struct {
 	ignored  ignored
 	// configs are the models in the form that is stored.
 	configs []ram.Config
-	// usualWindow says that the job left the window to the monitor.
-	usualWindow bool
-	layout      *history.Layout
+	layout  *history.Layout
 	// current is the first period that is not over, once the delay is allowed for.
 	current int64
 	// schema is that of alerts.
@@ -58,7 +56,7 @@ type Monitor struct {
 // New checks a job against its source.
 func New(ctx context.Context, source *sqlstage.Table, job Job) (m *Monitor, err error) {
 	job.Name = cmp.Or(job.Name, "Monitor")
-	m = &Monitor{source: source, usualWindow: job.Window == 0, warnings: slices.Clone(source.Source().Warnings)}
+	m = &Monitor{source: source, warnings: slices.Clone(source.Source().Warnings)}
 	if m.Job, err = job.withDefaults(); err != nil {
 		return nil, err
 	}

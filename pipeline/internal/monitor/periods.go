@@ -133,7 +133,8 @@ func (m *Monitor) readWanted(ctx context.Context, wanted []int64) (ready []int64
 	again := slices.DeleteFunc(slices.Clone(wanted), func(period int64) bool { return m.isRead(period) && !m.run.Refresh })
 	first, last := wanted[0], wanted[len(wanted)-1]
 	if len(again) > 0 { // rows that were missing in an earlier period may have come since
-		if err := m.readChunks(ctx, first-int64(m.Window), last, union(again, m.gaps(first-int64(m.Window), first))); err != nil {
+		needed := union(m.precedents(again...), span(first-int64(m.Window), last))
+		if err := m.readChunks(ctx, needed, union(again, m.gaps(first-int64(m.Window), first))); err != nil {
 			return nil, err
 		}
 	}

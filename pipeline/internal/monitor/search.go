@@ -42,6 +42,8 @@ type window struct {
 	history.Window
 	// first is the first period that is learnt from.
 	first, tested int64
+	// precedents are the earlier ones that are read too.
+	precedents []int64
 	// rows are without the regions that are ignored throughout, and masked are those ignored in some periods.
 	rows   *sqlstage.Table
 	masked []facts.Spoilt
@@ -53,7 +55,7 @@ func (m *Monitor) search(ctx context.Context, period int64) ([]*outliers.Result,
 	if err != nil {
 		return nil, err
 	}
-	find, periods := m.searchMetrics, span(w.first, period)
+	find, periods := m.searchMetrics, union(w.precedents, span(w.first, period))
 	removed, masked := m.ignored.regions(w.first, period)
 	if len(m.Models) > 0 { // a model cannot be told to skip periods, or a region's, so it sees none of them
 		find, periods = m.searchWithModels, append(m.ignored.learnt(w.first, period-1), period)
@@ -84,15 +86,25 @@ func (m *Monitor) search(ctx context.Context, period int64) ([]*outliers.Result,
 
 // readWindow makes sure of the chunks that a period needs, and says which those are.
 func (m *Monitor) readWindow(ctx context.Context, period int64) (window, error) {
-	first := period - int64(m.Window)
-	if m.usualWindow && len(m.Metrics) > 0 && m.layout.Calendar.MonthEdge(period) != 0 {
-		first = period - facts.MonthEdgeWindow
+	w := window{first: period - int64(m.Window), tested: period}
+	err := m.readChunks(ctx, union(m.precedents(period), span(w.first, period)), nil)
+	for _, precedent := range m.precedents(period) {
+		// One chunk without moments would take them from the whole window.
+		if precedent < w.first && m.hasRows(precedent) && m.record(precedent).Plain == "" {
+			w.precedents = append(w.precedents, precedent)
+		}
 	}
-	err := m.readChunks(ctx, first, period, nil)
-	for first < period-int64(m.Window) && !m.hasRows(first) {
-		first++
+	return w, err
+}
+
+// precedents returns the periods of earlier months and years with which the metrics of some periods are compared.
+func (m *Monitor) precedents(periods ...int64) (found []int64) {
+	for _, period := range periods {
+		if len(m.Metrics) > 0 {
+			found = append(found, m.layout.Calendar.Precedents(period)...)
+		}
 	}
-	return window{first: first, tested: period}, err
+	return union(found, nil)
 }
 
 // recalled returns the periods from one on whose results a search may learn from.

@@ -100,7 +100,7 @@ func (j Job) withDefaults() (_ Job, err error) {
 	}
 	j.Zone, j.Window, j.Keep = cmp.Or(j.Zone, "UTC"), cmp.Or(j.Window, window), cmp.Or(j.Keep, keep)
 	if j.Alert == nil {
-		j.Alert = outliers.UsualAlert()
+		j.Alert = usualAlert(j.Grain)
 	}
 	if j.Notify, err = notify.Settle(j.Notify); err != nil {
 		return j, err
@@ -121,6 +121,16 @@ func (j Job) withDefaults() (_ Job, err error) {
 	}
 	j.Metrics, err = j.settledMetrics()
 	return j, err
+}
+
+// usualAlert is stricter for hours, of which a week has 168. At this rate chance alone raises one incident in six
+// weeks, which leaves room for real series being wilder than any model.
+func usualAlert(grain string) []ram.Threshold {
+	alert := outliers.UsualAlert()
+	if grain == calendar.Hour.Unit {
+		alert[0].Value = 0.001
+	}
+	return alert
 }
 
 // settledMetrics sorts them by name, so that their order in the job does not matter to the state.

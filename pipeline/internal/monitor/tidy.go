@@ -17,10 +17,16 @@ import (
 // tidy lets old periods expire, brings the cube of all alerts up to date, and removes unused files.
 // It is given the folders of results that the run began with.
 func (m *Monitor) tidy(ctx context.Context, before map[string]string) error {
-	oldest := slices.Max(m.monitored()) - int64(m.Keep)
+	newest := slices.Max(m.monitored())
+	oldest := newest - int64(m.Keep)
 	oldestResults, oldestChunk := m.layout.Key(oldest), m.layout.Key(oldest-int64(m.Window))
+	// Of older chunks those stay that are needed again soon, as the precedents' own references are.
+	soon, needed := newest-m.layout.Calendar.References(newest)[1], map[string]bool{}
+	for _, precedent := range m.precedents(span(newest, newest+soon)...) {
+		needed[m.layout.Key(precedent)] = m.hasRows(precedent)
+	}
 	for key, period := range m.state.Periods {
-		if key < oldestChunk {
+		if key < oldestChunk && !needed[key] {
 			delete(m.state.Periods, key)
 		} else if key < oldestResults {
 			period.Results, period.Stale = "", false

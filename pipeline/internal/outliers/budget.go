@@ -76,7 +76,9 @@ func reach(known *facts.Table, p Periods) (ram.Model, ram.Threshold) {
 	byEvents := fmt.Sprintf("ln(%g * %s + 1e-300) + %s", budget, size, larger(rise, drop))
 	byPast := fmt.Sprintf("%s - %g", rows, regularShare*p.count())
 	bySize := fmt.Sprintf("%s - %g", size, largeRegion)
-	signal := larger(byEvents, larger(byPast, bySize))
+	now := within(known.Weight, p.Tested)
+	byNow := fmt.Sprintf("%[1]s / (population(%[1]s) + 1e-300) - %[2]g", now, facts.LargeShare)
+	signal := larger(larger(byEvents, byPast), larger(bySize, byNow))
 	return expression.Model{Signals: map[string]string{reachSignal: signal}, Apriori: []string{reachSignal}},
 		ram.Threshold{Signal: reachSignal, Comparison: ram.AtLeast}
 }

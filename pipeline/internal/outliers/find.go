@@ -103,9 +103,15 @@ func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 		result.About.Incidents = append(result.About.Incidents,
 			NewIncident(result.Schema, s.publicCell(i.Cell, holiday), len(i.members), s.sentence(i, regions, holiday)))
 	}
+	if len(incidents) > 0 && s.number(regions[0].Cell, facts.LacksYear) == 1 {
+		result.About.Notes = append(result.About.Notes, LacksYear)
+	}
 	s.addMissing(result, blanks)
 	return result, err
 }
+
+// LacksYear is the note on incidents that may be no more than the season.
+const LacksYear = "Seasons and holidays are not known yet: that takes 55 weeks of rows, or 15 months of monthly ones."
 
 // NewIncident makes an incident of a result's cell.
 func NewIncident(schema cube.Schema, cell cube.Cell, members int, summary string) cubeio.Incident {

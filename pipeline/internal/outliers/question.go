@@ -26,7 +26,7 @@ import (
 
 // Method names the way in which regions are tested. It changes whenever p-values do, since a monitor
 // calibrates by its earlier ones, and so must compute them again.
-const Method = "one-calibration"
+const Method = "recurrences"
 
 // UsualWindow is how many periods are learnt from by default.
 const UsualWindow = 30

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/facts"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
@@ -19,6 +20,9 @@ func Happened(schema cube.Schema, cell cube.Cell, metric string, style figure.St
 	if !math.IsNaN(number("slope_after")) {
 		return where + "the slope of " + metric + " turned from " + style.Change(number("slope_before")) + " to " +
 			style.Change(number("slope_after")) + " a period."
+	}
+	if results.Signal(schema, cell, "reason") == cube.Text(facts.ReasonNew) {
+		return where + "which is new, " + metric + " was " + style.Level(number("actual")) + "."
 	}
 	change := style.Change(number("effect"))
 	if relative := math.Abs(number("relative_effect")); relative < 10 { // beyond that the base is next to nothing

@@ -57,16 +57,7 @@ func (s *State) ReadChunks(ctx context.Context, l *Layout, source *sqlstage.Tabl
 }
 
 func (l *Layout) export(ctx context.Context, source *sqlstage.Table, periods []int64, folder string) (_ []string, err error) {
-	var runs []string
-	first := 0
-	for i, period := range periods {
-		if i+1 == len(periods) || periods[i+1] != period+1 {
-			// A condition on the bare time column lets an engine skip partitions, and a server use its index.
-			runs = append(runs, "("+l.Calendar.Between(periods[first], period)+")")
-			first = i + 1
-		}
-	}
-	if source, err = source.Define(ctx, sqlstage.Definition{Where: strings.Join(runs, " OR ")}); err != nil {
+	if source, err = source.Define(ctx, sqlstage.Definition{Where: strings.Join(l.Calendar.Ranges(periods), " OR ")}); err != nil {
 		return nil, err
 	}
 	for _, moments := range l.moments {

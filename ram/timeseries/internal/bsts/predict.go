@@ -75,7 +75,7 @@ func (m *Model) collapse(offset float64) Distribution {
 // Errors returns how many standard deviations each past point lay from its prediction one step before, at the
 // likeliest point of the grid. It is NaN where there is none. That costs far less than a Predict for each.
 func (m *Model) Errors() []float64 {
-	best := slices.MaxFunc(m.components, func(a, b component) int { return cmp.Compare(a.weight, b.weight) })
+	best := m.likeliest()
 	last := len(m.data.X)
 	errors := slices.Clone(best.filter.gap(last)[:m.data.Past])
 	// Back-substitution gives β from the Cholesky factor, the last coefficient first.
@@ -93,4 +93,16 @@ func (m *Model) Errors() []float64 {
 		}
 	}
 	return errors
+}
+
+// Deviance is n·ln of the variance of a one-step error, where n is the length of the past. It compares fits of one
+// series from which a few points were left out.
+func (m *Model) Deviance() float64 {
+	best := m.likeliest()
+	innovations := m.freedom - m.data.Prior.Points
+	return float64(m.data.Past) * (math.Log(best.noise) + 2*math.Log(m.unit) + best.filter.logDet/innovations)
+}
+
+func (m *Model) likeliest() component {
+	return slices.MaxFunc(m.components, func(a, b component) int { return cmp.Compare(a.weight, b.weight) })
 }
