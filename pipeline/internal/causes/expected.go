@@ -24,7 +24,8 @@ func (q *query) checkForecast() error {
 		return fault.Inputf("--against expected needs a sum or a ratio of sums, and %s is neither; "+
 			"compare with a period, or use outliers, which forecasts any metric", q.Metric)
 	case q.said.Factors != nil || q.Method != methodScan:
-		return fault.Inputf("--against expected goes with neither factors nor the method cascade; compare with a period")
+		return fault.Inputf("--against expected goes with neither factors nor the method cascade; " +
+			"compare with a period")
 	}
 	return nil
 }

@@ -14,6 +14,9 @@ import (
 
 // search picks causes among the leaves. Without any, it first chooses fewer dimensions.
 func (r *leafReader) search(ctx context.Context, data *leafmodel.Data) (a *answer, err error) {
+	if err := r.readPopulation(ctx); err != nil {
+		return nil, err
+	}
 	if err := r.takeCensus(ctx); err != nil {
 		return nil, err
 	}

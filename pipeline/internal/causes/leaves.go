@@ -55,14 +55,17 @@ func (q *query) censusSurvey() Survey {
 
 // readAll returns the leaves of some dimensions, or nil if those are too many or too fine.
 func (r *leafReader) readAll(ctx context.Context, in cube.Cube, dimensions []int) (data *leafmodel.Data, err error) {
-	r.in, r.kept = in, dimensions
-	if err := r.readPopulation(ctx); err != nil {
-		return nil, err
-	}
+	r.in, r.kept, r.population = in, dimensions, nil
 	if r.widths, err = r.readWidths(ctx); err != nil {
 		return nil, err
 	}
 	r.codes, r.values = make([]map[cube.Value]int32, len(r.widths)), make([][]cube.Value, len(r.widths))
+	if r.events != nil && !r.fits(r.kept) { // their rows are counted already
+		return nil, nil
+	}
+	if err := r.readPopulation(ctx); err != nil {
+		return nil, err
+	}
 	if !r.fits(r.kept) {
 		return nil, nil
 	}
@@ -81,11 +84,14 @@ func (r *leafReader) readNarrowed(ctx context.Context) (_ *leafmodel.Data, err e
 }
 
 func (r *leafReader) readPopulation(ctx context.Context) error {
+	if r.population != nil {
+		return nil
+	}
 	whole, err := r.in.View(ctx, nil, cube.Features{Measures: r.sums})
 	if err != nil {
 		return err
 	}
-	if r.population, r.warnings = nil, nil; len(whole.Rows) > 0 {
+	if r.warnings = nil; len(whole.Rows) > 0 {
 		r.population = whole.Rows[0]
 	}
 	if err := r.check(r.population); err != nil {

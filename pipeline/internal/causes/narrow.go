@@ -25,6 +25,9 @@ func (r *leafReader) leavesOf(dimensions []int) float64 {
 	for _, d := range dimensions {
 		product *= r.widths[d]
 	}
+	if r.population == nil {
+		return min(product, r.events.count)
+	}
 	return min(product, r.rows(sideRows))
 }
 

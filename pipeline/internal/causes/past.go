@@ -44,6 +44,14 @@ func (h *History) past() (past calendar.Past) {
 	return past
 }
 
+// Condition selects the rows of the past.
+func (h *History) Condition() string {
+	past, periods := h.past(), h.Calendar
+	periods.Grain = past.Span(0).Grain
+	numbers, _ := h.Read(past)
+	return periods.Among(numbers)
+}
+
 // Lacks says how much more history a forecast needs, or nothing if it has enough.
 func (h *History) Lacks() string {
 	past := h.Past(h.Test, nil, calendar.Reach{Recent: pastmodel.FewestRecent})
@@ -93,8 +101,7 @@ func (q *query) openPast(ctx context.Context, table *sqlstage.Table) (_ *pastSea
 	if q.ratio() {
 		s.setting.Volume, volume = volumeColumn, q.formula.PerRow(q.denominator)
 	}
-	periods, _ := h.Read(s.setting.Past)
-	table, err = table.Define(ctx, sqlstage.Definition{Where: s.periods.Among(periods), Columns: []sqlstage.Derived{
+	table, err = table.Define(ctx, sqlstage.Definition{Where: h.Condition(), Columns: []sqlstage.Derived{
 		{Name: amountColumn, SQL: q.formula.PerRow(q.numerator)},
 		{Name: volumeColumn, SQL: volume},
 	}})
@@ -158,8 +165,8 @@ func (s *pastSearch) shortfall() string {
 		return "Seasons of the year are not allowed for. That takes the same periods a year earlier, and " +
 			more + s.history.Extent() + "."
 	}
-	return fmt.Sprintf("Whether the causes are usual is not known. That takes %d earlier comparisons like this one, and %s%s.",
-		pastmodel.FewestRecent, more, s.history.Extent())
+	return fmt.Sprintf("Whether the causes are usual is not known. "+
+		"That takes %d earlier comparisons like this one, and %s%s.", pastmodel.FewestRecent, more, s.history.Extent())
 }
 
 func (s *pastSearch) request() crawling.Request {

@@ -32,7 +32,8 @@ const (
 // ranking is the [pick.Scorer] that puts an answer's causes in order, by their positions.
 type ranking struct {
 	*answer
-	ratio bool
+	// forecast says that the control side is one.
+	ratio, forecast bool
 	// alone are the causes' parts with all their rows, and order those that have been placed.
 	alone       []leafmodel.Part
 	all         leafmodel.Part
@@ -44,6 +45,7 @@ type ranking struct {
 // rank puts the causes in order, drops those that repeat another, and splits the change among the rest.
 func (q *query) rank(a *answer) {
 	r := &ranking{answer: a, ratio: q.ratio(), all: a.atoms.Account(nil).Whole, done: make([]bool, len(a.causes))}
+	r.forecast = q.againstForecast()
 	var heavy leafmodel.Leaf // single rows, which are often errors, make no trifle of a region
 	for _, row := range a.heavy {
 		heavy = heavy.Plus(row.sums)
@@ -169,7 +171,7 @@ func (r *ranking) Score(i int) float64 {
 	p := r.left(i, r.order...)
 	scale := math.Abs(r.all.Test) + math.Abs(r.all.Control)
 	size := math.Abs(p.Attribution)
-	if past := r.causes[i].past; past.Picked { // the usual part of its change is no news
+	if past := r.causes[i].past; past.Picked && !r.forecast { // the usual part of its change is no news
 		size = math.Abs(past.Effect)
 	}
 	return float64(kinds-r.kindOf(i, p)) + math.Round(1e9*size/(size+scale+1e-300))/1e9

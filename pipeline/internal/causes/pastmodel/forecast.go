@@ -268,7 +268,7 @@ func (m *method) dispersion(own *view) (dispersion, freedom float64) {
 	}
 	past := noise.Trimmed(deviances)
 	freedom = past.Freedom - 1 // the method was chosen on these misses
-	const holes = 0.1 // so many empty windows are accidents
+	const holes = 0.1          // so many empty windows are accidents
 	dispersion = max(leastDispersion, past.ChiSquare/freedom, (empty/tried-holes)/(1-holes))
 	if !past.Steady() { // a few small misses do not prove that rows vary less than events do
 		dispersion = max(dispersion, 0.5)
