@@ -9,6 +9,7 @@ import (
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
 	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
+	"github.com/hocabeam/hocabeam/pipeline/internal/jobcount"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
 
@@ -33,7 +34,7 @@ type CausesParams struct {
 func Causes(ctx context.Context, in cube.Cube, params CausesParams, options Options) (result *cubeio.Cube, err error) {
 	ctx, spelling := options.spelling(ctx, params)
 	defer spelling.Apply(&err)
-	ctx = progress.With(ctx, options.Progress)
+	ctx = jobcount.ForQuestion(progress.With(ctx, options.Progress))
 	options.Runner.Notify = progress.Once(options.Runner.Notify)
 	question, err := causes.Ask(ctx, in, causes.Params(params))
 	if err != nil {

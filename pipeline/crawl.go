@@ -3,14 +3,17 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
+	"github.com/hocabeam/hocabeam/pipeline/internal/jobcount"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/regiontree"
 	"github.com/hocabeam/hocabeam/transforms"
@@ -75,12 +78,12 @@ func crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, r.close(ctx)) }()
-	plan, warnings, err := stage(ctx, in, resolved, r.options, r.work)
+	plan, sliced, err := stage(ctx, in, resolved, r.options, r.work)
 	if err != nil {
 		return nil, err
 	}
-	about.Comparison, about.Warnings = options.Comparison, slices.Concat(about.Warnings, doubts, warnings)
-	if options.InProcess {
+	about.Comparison, about.Warnings = options.Comparison, slices.Concat(about.Warnings, doubts, sliced.Warnings)
+	if options.InProcess || !deservesJob(ctx, float64(sliced.Rows), resolved.Tree, r.options.Runner) {
 		cells, reports, err := transforms.CrawlInProcess(ctx, plan)
 		if err != nil {
 			return nil, err
@@ -91,4 +94,20 @@ func crawl(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 		plan.WorkFolder = r.parcels()
 		return transforms.Crawl(ctx, s, plan)
 	})
+}
+
+// deservesJob reports whether the question has a job left for a crawl, or the crawl is too large to do without.
+func deservesJob(ctx context.Context, rows float64, tree *regiontree.Tree, on RunnerOptions) bool {
+	dimensions, sets := len(tree.Dimensions()), 0.0
+	for degree := range min(dimensions, tree.MaxDegree()) + 1 {
+		sets += combin.GeneralizedBinomial(float64(dimensions), float64(degree))
+	}
+	if jobcount.Left(ctx) > 0 || rows*sets > jobcount.WorthAJob {
+		return true
+	}
+	if on.Notify != nil && !on.direct() {
+		on.Notify(fmt.Sprintf("further crawls run on this machine, as they are too small for more than %d jobs",
+			jobcount.Most))
+	}
+	return false
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
+	"github.com/hocabeam/hocabeam/pipeline/internal/jobcount"
 	"github.com/hocabeam/hocabeam/pipeline/internal/monitor"
 )
 
@@ -25,7 +26,7 @@ import (
 func Monitor(ctx context.Context, source *sqlstage.Table, params MonitorParams, days MonitorRun, options Options) (result *cubeio.Cube, err error) {
 	ctx, spelling := options.spelling(ctx, days, params)
 	defer spelling.Apply(&err)
-	ctx = progress.With(ctx, options.Progress)
+	ctx = jobcount.ForQuestion(progress.With(ctx, options.Progress))
 	options.Runner.Notify = progress.Once(options.Runner.Notify)
 	m, err := monitor.New(ctx, source, params.job())
 	if err != nil {

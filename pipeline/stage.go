@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/crawl/crawlplan"
 	"github.com/hocabeam/hocabeam/internal/crawl/slicing"
 	"github.com/hocabeam/hocabeam/internal/store/storage"
+	"github.com/hocabeam/hocabeam/pipeline/internal/jobcount"
 	"github.com/hocabeam/hocabeam/transforms"
 )
 
@@ -44,12 +45,14 @@ func Stage(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 	if staged.run, err = startRun(ctx, options, staged.Schema); err != nil {
 		return nil, err
 	}
-	staged.Params, staged.Warnings, err = stage(progress.With(ctx, options.Progress), in, resolved, staged.run.options, staged.run.work)
+	var sliced *slicing.Slices
+	staged.Params, sliced, err = stage(progress.With(ctx, options.Progress), in, resolved, staged.run.options,
+		staged.run.work)
 	if err != nil {
 		return nil, errors.Join(err, staged.Close(ctx))
 	}
 	staged.Params.WorkFolder = staged.run.work // the caller's runner may be any
-	staged.Warnings = slices.Concat(about.Warnings, doubts, staged.Warnings)
+	staged.Warnings = slices.Concat(about.Warnings, doubts, sliced.Warnings)
 	return staged, nil
 }
 
@@ -57,11 +60,15 @@ func Stage(ctx context.Context, in cube.Cube, params CrawlParams, options Option
 func (s *Staged) Close(ctx context.Context) error { return s.run.close(ctx) }
 
 // stage slices the cube, lets each model see its population, and saves the plan.
-func stage(ctx context.Context, in cube.Cube, resolved *crawlplan.Resolved, o Options, work string) (transforms.CrawlParams, []string, error) {
+func stage(
+	ctx context.Context, in cube.Cube, resolved *crawlplan.Resolved, o Options, work string,
+) (transforms.CrawlParams, *slicing.Slices, error) {
 	params := transforms.CrawlParams{Plan: storage.Join(work, "plan")}
 	request := requestFor(resolved, o)
 	request.Folder, request.MaxCandidates = work, float64(o.MaxCandidates)*float64(o.Shards)
-	request.Workers = workersOf(o, work)
+	if jobcount.Left(ctx) >= 2 { // one for the scan, and one for the search
+		request.Workers = workersOf(o, work)
+	}
 	sliced, err := slice(ctx, in, resolved.Scope(), request)
 	if err != nil {
 		return params, nil, err
@@ -77,7 +84,7 @@ func stage(ctx context.Context, in cube.Cube, resolved *crawlplan.Resolved, o Op
 	}
 	sliced.Statements = nil
 	plan := &crawlplan.Plan{Question: resolved.Question, Slices: sliced, Shards: o.Shards, MaxCandidates: o.MaxCandidates}
-	return params, sliced.Warnings, plan.Save(ctx, params.Plan)
+	return params, sliced, plan.Save(ctx, params.Plan)
 }
 
 func requestFor(resolved *crawlplan.Resolved, o Options) slicing.Request {

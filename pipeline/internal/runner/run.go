@@ -15,6 +15,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/metrics"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime/exec"
 	directrunner "github.com/apache/beam/sdks/v2/go/pkg/beam/runners/direct" //nolint:staticcheck // the only runner that opens no socket
+
+	"github.com/hocabeam/hocabeam/pipeline/internal/jobcount"
 )
 
 // callTimeout bounds each short call to a job service.
@@ -31,6 +33,7 @@ func Run(ctx context.Context, p *beam.Pipeline, o Options) (beam.PipelineResult,
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
+	jobcount.Add(ctx)
 	if o.name() == direct {
 		return runDirect(ctx, p)
 	}

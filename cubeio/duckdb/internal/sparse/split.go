@@ -68,11 +68,20 @@ func (t *Table) Split(ctx context.Context, sql string, workers slicing.Workers) 
 	if err != nil || !p.readsOnly(files) {
 		return slicing.Division{Obstacle: "DuckDB does not name its files as they are listed"}, err
 	}
+	if !t.local && t.holds(p) { // earlier queries have fetched it, so a job would only add its start
+		return slicing.Division{}, nil
+	}
 	d := division{View: t.view, Blanks: t.blanks(files), Parts: deal(p.needs(files), workers.Parts)}
 	d.Partitions = t.partitions()
 	var encoded bytes.Buffer
 	err = gob.NewEncoder(&encoded).Encode(d)
 	return slicing.Division{Parts: len(d.Parts), Encoded: encoded.Bytes()}, err
+}
+
+func (t *Table) holds(p plan) bool {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return len(missing(p.needs(t.standIns))) == 0
 }
 
 // files describes the table's files, group by group. One that cannot be read by ranges is nil.
