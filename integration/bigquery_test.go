@@ -36,6 +36,7 @@ func TestBigQuery(t *testing.T) {
 	for name, command := range questions(t, salesTable) {
 		t.Run(name, func(t *testing.T) { same(t, regions(t, command, e.flags(true)), regions(t, local[name])) })
 	}
+	t.Run("copy", func(t *testing.T) { testCopy(t, e, sales) })
 	t.Run("monitor", func(t *testing.T) {
 		const table = "bq://shop.sales.alerts"
 		want := regions(t, monitor(t, sales, t.TempDir()))
@@ -84,6 +85,39 @@ func TestBigQuery(t *testing.T) {
 	t.Run("dialect", func(t *testing.T) { testDialect(t, e) })
 	t.Run("ZetaSQL", func(t *testing.T) { testZetaSQLIsStrict(t, e.zeta) })
 	t.Logf("ZetaSQL accepted %d different statements", len(e.zeta.accepted))
+}
+
+// testCopy counts the statements of causes, and sees that one with a function of BigQuery's still works.
+func testCopy(t *testing.T, e *emulator, sales string) {
+	byPeriod := []string{"--metric=sum(revenue)/sum(clicks)", "--time=day", "--period=2026-02-09"}
+	ask := func(flags []string) {
+		e.reads = nil
+		got := start(t, slices.Concat([]string{"causes", salesTable}, flags, e.flags(true))...)
+		want := start(t, slices.Concat([]string{"causes", sales}, flags)...)
+		got.expect(t, 0, "")
+		if want.expect(t, 0, ""); got.stdout.String() != want.stdout.String() {
+			t.Errorf("%v gives\n%s\nand on a file\n%s", flags, &got.stdout, &want.stdout)
+		}
+	}
+	for _, flags := range [][]string{
+		byPeriod,
+		append(slices.Clip(byPeriod), "--against=expected", dims),
+		{"--metric=count(distinct customer)", february, "--dims=city,revenue:4"},
+	} {
+		if ask(flags); len(e.reads) > 3 {
+			t.Errorf("%v sent %d statements:\n%s", flags, len(e.reads), strings.Join(e.reads, "\n"))
+		}
+	}
+	ask(append(slices.Clip(byPeriod), "--dims=city", "--unit=none"))
+	if sent := strings.Join(e.reads, "\n"); strings.Contains(sent, "customer") {
+		t.Errorf("a column that is not in use was copied:\n%s", sent)
+	}
+	ask([]string{"--metric=sum(floor(revenue))/sum(clicks)", "--time=day", "--period=2026-02-09", dims})
+	l := start(t, slices.Concat([]string{"causes", salesTable, "--plan"}, byPeriod, e.flags(false))...)
+	l.expect(t, 0, "")
+	if !strings.Contains(l.stdout.String(), "1 queries would process") {
+		t.Errorf("the plan does not price the copy:\n%s", &l.stdout)
+	}
 }
 
 // testOutput loads a result twice, and then uses the table as the same result in a folder is used.

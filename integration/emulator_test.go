@@ -34,6 +34,8 @@ type emulator struct {
 	zeta        *zetaSQL
 	mutex       sync.Mutex
 	loaded      []string
+	// reads are the statements that were billed for rows of a table.
+	reads []string
 }
 
 const salesTable = "bq://shop.sales.orders"
@@ -125,6 +127,11 @@ func (e *emulator) admit(t *testing.T, job *api.JobConfiguration) error {
 		return nil
 	}
 	script := job.Query.Query
+	if !job.DryRun && !strings.HasSuffix(script, " LIMIT 0") {
+		e.mutex.Lock()
+		e.reads = append(e.reads, script)
+		e.mutex.Unlock()
+	}
 	if exportsWildcard.MatchString(script) {
 		return errors.New("EXPORT DATA statement cannot reference meta tables in the queries")
 	}

@@ -18,6 +18,8 @@ import (
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/pipeline/internal/jobcount"
+	"github.com/hocabeam/hocabeam/pipeline/internal/localcopy"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 )
 
@@ -74,8 +76,19 @@ type work struct {
 	history  *causes.History
 	// forecasts says that the analysis can compare a period with its forecast.
 	forecasts bool
+	// planning says that the question will not be run.
+	planning  bool
+	localCopy *localcopy.Copy
 	// measured are columns that hold figures, and so are no default dimensions.
 	measured []string
+}
+
+// Close closes what was opened.
+func (w *work) Close() error {
+	if w.localCopy == nil {
+		return w.Tables.Close()
+	}
+	return errors.Join(w.Tables.Close(), w.localCopy.Close())
 }
 
 func (w *work) note(notes ...string) {
@@ -104,7 +117,7 @@ func Run(ctx context.Context, in cube.Cube, request Request, options Options) (_
 	defer spelling.Apply(&err)
 	w := &work{Options: options}
 	defer func() { err = errors.Join(err, w.Close()) }()
-	ctx = profile.Remember(ctx)
+	ctx = jobcount.ForQuestion(profile.Remember(ctx))
 	q, err := request.prepare(ctx, w, in)
 	if err != nil {
 		return nil, err
@@ -154,7 +167,7 @@ func withoutRepeats(texts []string) (once []string) {
 func Plan(ctx context.Context, in cube.Cube, request Request, options Options) (_ *pipeline.Plan, err error) {
 	ctx, spelling := options.spelling(ctx, request)
 	defer spelling.Apply(&err)
-	w := &work{Options: options}
+	w := &work{Options: options, planning: true}
 	defer func() { err = errors.Join(err, w.Close()) }()
 	ctx = profile.Remember(ctx)
 	q, err := request.prepare(ctx, w, in)

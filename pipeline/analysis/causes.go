@@ -14,6 +14,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes"
+	"github.com/hocabeam/hocabeam/pipeline/internal/localcopy"
 	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/regiontree"
 )
@@ -109,6 +110,17 @@ func (r CausesRequest) prepare(ctx context.Context, w *work, source cube.Cube) (
 	}
 	if err := checkSupport(r.MinSupport); err != nil {
 		return nil, err
+	}
+	switch statement, err := r.planCopy(ctx, w, in.Table); {
+	case err != nil:
+		return nil, err
+	case statement != "" && w.planning:
+		return copyPlan(statement), nil
+	case statement != "":
+		if w.localCopy, err = localcopy.Make(ctx, in.Table, statement, w.Pipeline.WorkFolder); err != nil {
+			return nil, err
+		}
+		in = search.InputOf(w.localCopy.Table)
 	}
 	params := pipeline.CausesParams{Metric: r.Metric, Test: r.Test, Control: r.Control, Method: r.Method, MaxCauses: r.MaxCauses, MinSupport: r.MinSupport}
 	annotated, space, err := r.settleColumns(ctx, w, &in)
