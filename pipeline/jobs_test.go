@@ -18,12 +18,12 @@ import (
 func TestAQuestionStartsAtMostThreeJobs(t *testing.T) {
 	var text strings.Builder
 	text.WriteString("day,shop,item,price,units\n")
-	for i := range 9000 {
+	for i := range 59 * 150 {
 		day, shop, price := i/150, i*7%5, 10+i*i%13
-		if day == 59 && shop < 2 {
+		if day == 58 && shop < 2 {
 			price *= 3
 		}
-		fmt.Fprintf(&text, "%d,s%d,i%d,%d,%d\n", day, shop, i*i%11, price, 1+i%3)
+		fmt.Fprintf(&text, "2025-%02d-%02d,s%d,i%d,%d,%d\n", 1+day/31, 1+day%31, shop, i*i%11, price, 1+i%3)
 	}
 	table := modeltest.CSV(t, text.String())
 	options := pipeline.Options{Runner: pipeline.RunnerOptions{JobName: pipeline.WithDuckDB}}
@@ -35,7 +35,7 @@ func TestAQuestionStartsAtMostThreeJobs(t *testing.T) {
 	}
 	for name, question := range map[string]func(context.Context) error{
 		"causes with factors": ask(analysis.CausesRequest{
-			Metric: "sum(price)", Sides: analysis.Sides{Time: "day", Period: "59"},
+			Metric: "sum(price)", Sides: analysis.Sides{Time: "day", Period: "2025-02-28"},
 			Factors: []string{"units=sum(units)", "each=sum(price)/sum(units)"},
 		}),
 		"a monitor's backfill": func(ctx context.Context) error {
@@ -47,7 +47,7 @@ func TestAQuestionStartsAtMostThreeJobs(t *testing.T) {
 					{Name: "price", Metric: "sum(price)"}, {Name: "units", Metric: "sum(units)"},
 				},
 				Space: regiontree.Space{Dimensions: []string{"shop", "item"}},
-			}, pipeline.MonitorRun{First: "56", Last: "59"}, options)
+			}, pipeline.MonitorRun{First: "2025-02-25", Last: "2025-02-28"}, options)
 			return err
 		},
 	} {
