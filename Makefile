@@ -77,5 +77,6 @@ integration: test-dist
 	integration/run
 
 # BENCH names the benchmarks to run, as in BENCH="explain median" or BENCH=quick; by default all run.
+# The word avx2 among them leaves AVX-512 unused.
 bench: build
 	bench/run $(BENCH)

@@ -1,8 +1,10 @@
 """Run hocabeam and its peers on the same input, compare the answers, and print a table of the times.
 
 Name the benchmarks to run, or the group `quick`, which needs no slow peer. By default all run.
+With the word `avx2` among them, hocabeam leaves AVX-512 unused.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -12,27 +14,32 @@ from functools import cache
 import rivals
 import scans
 from commands import HOCABEAM, ROOT, install_slow_peers, job, lacks_reference_data, regions, timed_peer
-from inputs import LARGE, SMALL, grocery_days, sql, table
+from inputs import LARGE, LARGEST, SMALL, grocery_days, sql, table
 from measure import WORK, Measurement, agree, measure, median, report, run_once
 from peers import DIMENSIONS
 
 
 @cache
-def modelled() -> tuple[Measurement, int]:
+def modelled(rows: int) -> tuple[Measurement, int]:
     question = ["--metric", "sum(m)", "--time", "day", "--dims", ",".join(DIMENSIONS), "--min-support", "0.0009"]
-    ours = measure(HOCABEAM, "outliers", table(LARGE), *question, "--window", "30", "--format", "json", "--verbose")
+    ours = measure(HOCABEAM, "outliers", table(rows), *question, "--window", "30", "--format", "json", "--verbose")
     levels = [line.replace(",", "").split() for line in ours.notes.splitlines() if line.startswith("degree ")]
     return ours, sum(int(words[2]) - int(words[5]) for words in levels)
 
 
-def outliers() -> None:
-    ours, count = modelled()
-    scans.in_scans(f"`outliers`, 21.2M rows, support 0.0009 ({count:,} regions)", ours, table(LARGE), 150, mebibytes=3 * 1024)
+def outliers(rows: int = LARGE) -> None:
+    ours, count = modelled(rows)
+    work = f"`outliers`, {rows / 1e6:.1f}M rows, support 0.0009 ({count:,} regions)"
+    scans.in_scans(work, ours, table(rows), 30, mebibytes=1024)
+
+
+def largest_outliers() -> None:
+    outliers(LARGEST)
 
 
 def causal_impact() -> None:
     install_slow_peers()
-    (ours, count), (each, _) = modelled(), timed_peer("causal_impact", table(SMALL), "20")
+    (ours, count), (each, _) = modelled(LARGE), timed_peer("causal_impact", table(SMALL), "20")
     ratio = each * count / ours.seconds
     against = f"{1e6 * ours.seconds / count:.0f} µs a region, {ratio:.0f} times as fast as pycausalimpact, {1e3 * each:.0f} ms"
     report("`outliers`, 21.2M rows, support 0.0009", ours, against, ratio >= 1000)
@@ -76,15 +83,19 @@ QUICK |= {work.name: work.small for work in scans.WORKS}
 TENFOLD = {f"{work.name}_tenfold": work.tenfold for work in scans.WORKS}
 # The miners' answers make this process large, so each of them gets one of its own.
 MINERS = named(rivals.itemsets, rivals.mlxtend)
-KNOWN = QUICK | named(scans.top, scans.scale, outliers, monitor) | TENFOLD | MINERS
+PAPER = named(scans.largest_explain, largest_outliers)
+KNOWN = QUICK | named(scans.top, scans.scale, outliers, monitor) | PAPER | TENFOLD | MINERS
 KNOWN |= named(rivals.baselines, causal_impact, rivals.slices)
-GROUPS = {"quick": [*QUICK, "itemsets"], "tenfold": [*TENFOLD]}
+GROUPS = {"quick": [*QUICK, "itemsets"], "tenfold": [*TENFOLD], "largest": [*PAPER]}
 
 
 def main(words: list[str]) -> None:
     if words[:1] == ["--alone"]:
         KNOWN[words[1]]()
         return
+    if "avx2" in words:
+        words.remove("avx2")
+        os.environ["GODEBUG"] = "cpu.avx512f=off"
     chosen = [name for word in words or KNOWN for name in GROUPS.get(word, [word])]
     if not set(chosen) <= set(KNOWN):
         sys.exit(f"choose from {' '.join([*GROUPS, *KNOWN])}")

@@ -8,7 +8,7 @@ from pathlib import Path
 import bench_table
 from measure import WORK
 
-SMALL, LARGE = 2_120_000, 21_200_000
+SMALL, LARGE, LARGEST = 2_120_000, 21_200_000, 55_800_000
 
 
 def python(program: str, *arguments: str) -> None:

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from commands import HOCABEAM, PEER, SIDES, explained, regions, timed_peer
-from inputs import LARGE, SMALL, as_text, table, with_users
+from inputs import LARGE, LARGEST, SMALL, as_text, table, with_users
 from measure import Measurement, agree, measure, report, run_once
 from peers import DIMENSIONS
 
@@ -91,7 +91,7 @@ WORKS = [
     Work("distinct", f"`explain`, `{USERS}`", with_users, lambda p: held_to_sql(p, USERS, BY_SIDE), 80),
     Work("median", "`explain`, `median(m)`", table, lambda p: held_to_sql(p, "median(m)", BY_SIDE), 40),
     Work("entity", "`explain --entity uid`", with_users, lambda p: held_to_sql(p, "sum(m)", FATES, "--entity", "uid"), 80),
-    Work("causes", "`causes`, `sum(m)`, no threshold", table, causes, 50),
+    Work("causes", "`causes`, `sum(m)`, no threshold", table, causes, 25),
     Work("experiment", "`experiment`, `avg(m)`", table, experiment, 25, 1024),
     Work("drivers", "`drivers`, `avg(m)`", table, drivers, 25, 1024),
 ]
@@ -100,11 +100,11 @@ WORKS = [
 def explain() -> None:
     ours = explained(table(LARGE))
     agree("506 regions are expected", len(regions(ours)) - 1, 506)
-    in_scans("`explain`, `sum(m)`, 21.2M rows", ours, table(LARGE), 4, mebibytes=512)
+    in_scans("`explain`, `sum(m)`, 21.2M rows", ours, table(LARGE), 3, mebibytes=256)
 
 
 def portable() -> None:
-    for title, feature, most in [("with AVX2 only", "avx512f", 5.5), ("in plain Go, as on ARM", "avx2", 9)]:
+    for title, feature, most in [("with AVX2 only", "avx512f", 3), ("in plain Go, as on ARM", "avx2", 9)]:
         ours = explained(table(LARGE), launcher=("env", f"GODEBUG=cpu.{feature}=off"))
         agree(title, ours.output, explained(table(LARGE)).output)
         in_scans(f"`explain`, `sum(m)`, 21.2M rows, {title}", ours, table(LARGE), most)
@@ -113,8 +113,11 @@ def portable() -> None:
 def top() -> None:
     ours, threshold = explained(table(LARGE), ""), explained(table(LARGE))
     agree("the top 20 have high support in this table", list(regions(ours)), list(regions(threshold))[:21])
-    ratio = ours.seconds / threshold.seconds
-    report("`explain`, top 20 without a threshold, 21.2M rows", ours, f"{ratio:.1f} times the time with one", ratio <= 3)
+    in_scans("`explain`, top 20 without a threshold, 21.2M rows", ours, table(LARGE), 9)
+
+
+def largest_explain() -> None:
+    in_scans("`explain`, `sum(m)`, 55.8M rows", explained(table(LARGEST)), table(LARGEST), 3, mebibytes=256)
 
 
 def scale() -> None:
