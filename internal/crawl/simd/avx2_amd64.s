@@ -260,39 +260,49 @@ loop:
 	VZEROUPPER
 	RET
 
-// func addWords256(cells, values *uint64, rows *uint16, n int, picks *Pick, count int)
-TEXT ·addWords256(SB), NOSPLIT, $0-48
-	MOVQ  cells+0(FP), DI
-	MOVQ  values+8(FP), SI
-	MOVQ  rows+16(FP), R8
-	MOVQ  n+24(FP), R9
-	MOVQ  picks+32(FP), R10
-	MOVQ  count+40(FP), R11
-	LEAQ  (R8)(R9*2), R9
-	IMULQ $Pick__size, R11
-	ADDQ  R10, R11
-
-nextRow:
-	// The rows are the outer loop, so that additions to one busy cell lie apart.
-	MOVWLZX (R8), AX
-	MOVQ    AX, BX
-	SHLQ    $5, BX
-	VMOVDQU (SI)(BX*1), Y0
-	MOVQ    R10, CX
-
-nextPick:
-	MOVQ    Pick_Column(CX), BX
-	MOVQ    Pick_CellOf(CX), DX
-	MOVBLZX (BX)(AX*1), BX
-	MOVL    (DX)(BX*4), BX
-	SHLQ    $5, BX
-	VPADDQ  (DI)(BX*1), Y0, Y1
-	VMOVDQU Y1, (DI)(BX*1)
-	ADDQ    $Pick__size, CX
-	CMPQ    CX, R11
-	JB      nextPick
-	ADDQ    $2, R8
-	CMPQ    R8, R9
+// Adds values of 1<<shift bytes, in the registers V and W of that size. The rows are the outer
+// loop, so that additions to one busy cell lie apart.
+#define ADD_WORDS(shift, V, W) \
+	LEAQ    (R8)(R9*2), R9      \
+	IMULQ   $Pick__size, R11    \
+	ADDQ    R10, R11            \
+nextRow:                        \
+	MOVWLZX (R8), AX            \
+	MOVQ    AX, BX              \
+	SHLQ    $shift, BX          \
+	VMOVDQU (SI)(BX*1), V       \
+	MOVQ    R10, CX             \
+nextPick:                       \
+	MOVQ    Pick_Column(CX), BX \
+	MOVBLZX (BX)(AX*1), BX      \
+	SHLQ    $shift, BX          \
+	ADDQ    Pick_Cells(CX), BX  \
+	VPADDQ  (BX), V, W          \
+	VMOVDQU W, (BX)             \
+	ADDQ    $Pick__size, CX     \
+	CMPQ    CX, R11             \
+	JB      nextPick            \
+	ADDQ    $2, R8              \
+	CMPQ    R8, R9              \
 	JB      nextRow
+
+// func addWords128(values *uint64, rows *uint16, n int, picks *Pick, count int)
+TEXT ·addWords128(SB), NOSPLIT, $0-40
+	MOVQ values+0(FP), SI
+	MOVQ rows+8(FP), R8
+	MOVQ n+16(FP), R9
+	MOVQ picks+24(FP), R10
+	MOVQ count+32(FP), R11
+	ADD_WORDS(4, X0, X1)
+	RET
+
+// func addWords256(values *uint64, rows *uint16, n int, picks *Pick, count int)
+TEXT ·addWords256(SB), NOSPLIT, $0-40
+	MOVQ values+0(FP), SI
+	MOVQ rows+8(FP), R8
+	MOVQ n+16(FP), R9
+	MOVQ picks+24(FP), R10
+	MOVQ count+32(FP), R11
+	ADD_WORDS(5, Y0, Y1)
 	VZEROUPPER
 	RET

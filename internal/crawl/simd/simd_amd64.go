@@ -55,4 +55,7 @@ func intersect512(to, a, b *uint64, n int)
 func narrow256(to *uint8, from *uint32, n int) uint32
 
 //go:noescape
-func addWords256(cells, values *uint64, rows *uint16, n int, picks *Pick, count int)
+func addWords128(values *uint64, rows *uint16, n int, picks *Pick, count int)
+
+//go:noescape
+func addWords256(values *uint64, rows *uint16, n int, picks *Pick, count int)

@@ -19,4 +19,5 @@ func countBoth512(_, _ *uint64, _ int) int                             { return 
 func expand256(*uint16, *uint64, int, *[256][8]uint8) int              { return 0 }
 func expand512(*uint16, *uint64, int) int                              { return 0 }
 func narrow256(*uint8, *uint32, int) uint32                            { return 0 }
-func addWords256(_, _ *uint64, _ *uint16, _ int, _ *Pick, _ int)       {}
+func addWords128(*uint64, *uint16, int, *Pick, int)                    {}
+func addWords256(*uint64, *uint16, int, *Pick, int)                    {}

@@ -15,7 +15,8 @@ func TestAgainstDefinitions(t *testing.T) {
 			for _, values := range []int{1, 2, 5, 17, 40, 256} {
 				checkAll(t, r, n, values)
 				checkNarrow(t, r, n, values)
-				checkAddWords(t, r, n, values)
+				checkAddWords(t, r, n, values, 2)
+				checkAddWords(t, r, n, values, 4)
 			}
 		}
 	}
@@ -75,31 +76,28 @@ func checkNarrow(t *testing.T, r *rand.Rand, n, values int) {
 	}
 }
 
-func checkAddWords(t *testing.T, r *rand.Rand, n, values int) {
-	const cells = 50
-	picks, words := make([]Pick, r.IntN(6)), make([]uint64, n*Words)
+func checkAddWords(t *testing.T, r *rand.Rand, n, values, pitch int) {
+	picks, words := make([]Pick, r.IntN(6)), make([]uint64, n*pitch)
 	for i := range words {
 		words[i] = r.Uint64()
 	}
+	got, want := make([]uint64, len(picks)*values*pitch), make([]uint64, len(picks)*values*pitch)
 	for i := range picks {
+		picks[i].Cells = got[i*values*pitch:]
 		for range n {
 			picks[i].Column = append(picks[i].Column, uint8(r.IntN(values)))
 		}
-		for range values {
-			picks[i].CellOf = append(picks[i].CellOf, uint32(r.IntN(cells)))
-		}
 	}
 	var rows []uint16
-	got, want := make([]uint64, cells*Words), make([]uint64, cells*Words)
 	for row := r.IntN(3); row < n; row += 1 + r.IntN(3) {
 		rows = append(rows, uint16(row))
-		for _, p := range picks {
-			for word := range Words {
-				want[int(p.CellOf[p.Column[row]])*Words+word] += words[row*Words+word]
+		for i, p := range picks {
+			for word := range pitch {
+				want[(i*values+int(p.Column[row]))*pitch+word] += words[row*pitch+word]
 			}
 		}
 	}
-	if AddWords(got, words, rows, picks); !slices.Equal(got, want) {
-		t.Errorf("AddWords is wrong on %d rows, at level %d", n, level)
+	if AddWords(picks, words, pitch, rows); !slices.Equal(got, want) {
+		t.Errorf("AddWords is wrong on %d rows of %d words, at level %d", n, pitch, level)
 	}
 }

@@ -184,12 +184,20 @@ func (t *task) passOn(candidates []candidate) {
 		return
 	}
 	slices.SortFunc(needed, func(a, b *candidate) int { return slices.Compare(a.items, b.items) })
-	last := t.step.Degree - 1
+	last, items := t.step.Degree-1, t.slices.Dictionary.Items
 	var children []uint32
 	for len(needed) > 0 {
-		parent, rows := needed[0].items[:last], int64(0)
+		parent := needed[0].items[:last]
+		// Children in one dimension share no row, so the fullest dimension bounds what each gives.
+		var rows, inDimension int64
 		for children = children[:0]; len(needed) > 0 && slices.Equal(needed[0].items[:last], parent); needed = needed[1:] {
-			children, rows = append(children, needed[0].items[last]), rows+needed[0].rows
+			item := needed[0].items[last]
+			if len(children) > 0 && !t.slices.Leaves.Baskets &&
+				items[children[len(children)-1]].Dimension != items[item].Dimension {
+				inDimension = 0
+			}
+			inDimension += needed[0].rows
+			children, rows = append(children, item), max(rows, inDimension)
 		}
 		writeFamily(families.to(0), parent, uint64(rows), children)
 	}

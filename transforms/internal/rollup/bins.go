@@ -16,11 +16,22 @@ type bins struct {
 	filled []int
 }
 
+// binRows returns how many rows of one group can be had together, up to a limit.
+func binRows(j *Job, most int) int {
+	return min(most, binnedRows/int(min(j.Grouping.Size, mostDenseGroups)))
+}
+
 // reset prepares empty bins for a pass.
 func (b *bins) reset(p *pass) {
-	groups := int(min(b.job.Grouping.Size, mostDenseGroups+1))
-	if b.size = 0; groups > 1 && groups <= mostDenseGroups && len(b.job.Files) > 1 && len(p.families) >= fewestBinned && !b.space.baskets {
-		b.size, b.filled, b.onlyCounts = min(tileRows, binnedRows/groups), make([]int, groups), true
+	b.size = 0
+	groups := b.job.Grouping.Size
+	if groups == 1 || groups > mostDenseGroups || b.space.baskets ||
+		len(b.job.Files) == 1 || len(p.families) < fewestBinned {
+		return
+	}
+	b.size, b.filled, b.onlyCounts = binRows(b.job, tileRows), make([]int, groups), true
+	if p.stems != nil {
+		b.size = binRows(b.job, spanRows)
 	}
 }
 
@@ -31,8 +42,10 @@ func (b *bins) put(from *columns, group uint64, start, end int) int {
 	for i := range b.lanes {
 		move.column(&b.lanes[i], &from.lanes[i])
 	}
-	for i := 0; from.bundled && i < len(b.bundles); i++ {
-		move.column(&b.bundles[i], &from.bundles[i])
+	for i, filled := range from.combined {
+		if filled {
+			move.column(&b.bundles[i], &from.bundles[i])
+		}
 	}
 	pitch := b.planes.pitch
 	move = transfer{move.to * pitch, move.from * pitch, move.rows * pitch, move.room * pitch}

@@ -7,22 +7,23 @@ import "slices"
 // out of the combinations at the end.
 type bundle struct {
 	lane, endLane int32
-	// first is its first cell among those of all bundles.
-	first uint32
+	combinations  int
 }
 
 const mostCombinations = 256
 
 type bundling struct {
 	bundles []bundle
-	// bundleOf has the bundle of each lane, and radix the number of values that occur in it.
+	// tail is the last of the bundles, which overlaps the others; or -1.
+	tail int
+	// bundleOf has the bundle of each lane or -1, and radix the number of values that occur in it.
 	bundleOf, radix []int
 	// digits has, for each lane, what each value adds to the combination of its bundle.
-	digits      [][256]uint8
-	bundleCells uint32
+	digits [][256]uint8
 }
 
 func (s *slotSpace) bundle(j *Job) {
+	s.bundleOf, s.tail = slices.Repeat([]int{-1}, len(s.lanes)), -1
 	if s.baskets || slices.Contains(j.Layout.Greatest, true) {
 		return
 	}
@@ -39,65 +40,43 @@ func (s *slotSpace) bundle(j *Job) {
 		for ; start > 0 && size*s.radix[start-1] <= mostCombinations; start-- {
 			size *= s.radix[start-1]
 		}
-		s.bundles, end = append(s.bundles, bundle{lane: int32(start), endLane: int32(end)}), start
+		if end-start > 1 {
+			s.bundles = append(s.bundles, bundle{int32(start), int32(end), size})
+		}
+		end = start
 	}
-	slices.Reverse(s.bundles)
 	s.digits = make([][256]uint8, len(s.lanes))
-	for i := range s.bundles {
-		b, stride := &s.bundles[i], uint32(1)
-		for l := b.lane; l < b.endLane; l++ {
-			for value := range uint32(min(s.radix[l], mostCombinations)) {
+	for i, b := range s.bundles {
+		for l, stride := b.lane, 1; l < b.endLane; l, stride = l+1, stride*s.radix[l] {
+			s.bundleOf[l] = i
+			for value := range s.radix[l] {
 				s.digits[l][value] = uint8(value * stride)
 			}
-			s.bundleOf, stride = append(s.bundleOf, i), stride*uint32(s.radix[l])
 		}
-		b.first, s.bundleCells = s.bundleCells, s.bundleCells+stride
 	}
+	s.addTail(tailCombinations(j))
 }
 
-// bundlesOf returns the range of bundles that hold a family's lanes, and that of their cells.
-func (s *slotSpace) bundlesOf(p *placed) (from, to int, first, end uint32) {
-	from, to, end = s.bundleOf[p.lane], s.bundleOf[p.endLane-1]+1, s.bundleCells
-	if to < len(s.bundles) {
-		end = s.bundles[to].first
-	}
-	return from, to, s.bundles[from].first, end
+// pays reports whether the additions that a bundle saves outweigh bringing its accumulators into
+// the cache at each visit, and summing them out for each group.
+func (b bundle) pays(saved, visits, groups float64) bool {
+	const stepsToFetch, stepsToSumOut = 2, 16
+	return saved >= float64(b.combinations)*max(stepsToFetch*visits, stepsToSumOut*groups)
 }
 
-// worthBundling returns the number of cells that a family needs by bundles, or 0 if the
-// additions saved would not pay for bringing those into the cache and summing them out.
-func (s *slotSpace) worthBundling(p *placed, rows, groups float64) int {
-	if s.bundles == nil || p.indirect {
-		return 0
-	}
-	from, to, first, end := s.bundlesOf(p)
-	saved, cells := float64(p.Rows)*float64(int(p.endLane-p.lane)-(to-from)), float64(end-first)
-	if saved/max(groups, rows/tileRows) < cells/2 || saved < 16*cells*groups {
-		return 0
-	}
-	return int(end - first)
-}
-
-// unbundle sums each lane's totals out of a family's combinations.
-func (s *slotSpace) unbundle(p *placed, cells []uint64, pitch int) {
-	from, to, first, _ := s.bundlesOf(p)
-	for _, b := range s.bundles[from:to] {
-		combinations, size := cells[(p.cells+int(b.first-first))*pitch:], pitch
-		for _, radix := range s.radix[b.lane:b.endLane] {
-			size *= radix
+// unbundle sums the totals of a family's lanes out of its combinations in a bundle.
+func (s *slotSpace) unbundle(p *placed, b bundle, bySlot, combinations []uint64, pitch int) {
+	for l, stride := b.lane, pitch; l < b.endLane; l, stride = l+1, stride*s.radix[l] {
+		if l < p.lane || l >= p.endLane {
+			continue
 		}
-		for l, stride := b.lane, pitch; l < b.endLane; l, stride = l+1, stride*s.radix[l] {
-			if l < p.lane || l >= p.endLane {
-				continue
-			}
-			totals := cells[int(s.lanes[l].first-p.first)*pitch:][:s.radix[l]*pitch]
-			for at := 0; at < size; {
-				for value := 0; value < len(totals); value += pitch {
-					for i, word := range combinations[at : at+stride] {
-						totals[value+i&(pitch-1)] += word
-					}
-					at += stride
+		totals := bySlot[int(s.lanes[l].first-p.first)*pitch:][:s.radix[l]*pitch]
+		for at := 0; at < b.combinations*pitch; {
+			for value := 0; value < len(totals); value += pitch {
+				for i, word := range combinations[at : at+stride] {
+					totals[value+i&(pitch-1)] += word
 				}
+				at += stride
 			}
 		}
 	}

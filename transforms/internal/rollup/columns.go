@@ -34,29 +34,32 @@ type columns struct {
 	space *slotSpace
 	leaves.Runs
 	// groups has the group of each of the block's rows.
-	groups  []uint64
-	lanes   []column
-	bundles []column
+	groups []uint64
+	// all is the lanes and then the bundles.
+	all, lanes, bundles []column
 	// words are what each row adds, by plane.
 	words  [][]uint64
 	planes planes
-	// onlyCounts says that each row adds just one, and bundled that the bundles are filled.
-	onlyCounts, bundled bool
+	// onlyCounts says that each row adds just one.
+	onlyCounts bool
+	// combined says which bundles are filled.
+	combined []bool
 
 	encoded [][]uint64
 	spare   []uint8
 }
 
 func newColumns(j *Job, space *slotSpace) columns {
-	planes := newPlanes(j)
+	planes, lanes := newPlanes(j), len(space.lanes)
+	all := make([]column, lanes+len(space.bundles))
 	return columns{
 		job: j, space: space, planes: planes,
-		lanes: make([]column, len(space.lanes)), bundles: make([]column, len(space.bundles)), words: make([][]uint64, planes.count),
+		all: all, lanes: all[:lanes], bundles: all[lanes:], words: make([][]uint64, planes.count),
 	}
 }
 
-func (c *columns) load(block *leaves.Block, bundled bool) {
-	c.onlyCounts, c.bundled = c.job.Layout.OnlyCounts() && block.Measures[0] == nil, bundled
+func (c *columns) load(block *leaves.Block, bundles []bool) {
+	c.onlyCounts, c.combined = c.job.Layout.OnlyCounts() && block.Measures[0] == nil, bundles
 	// A tile holds one group only, unless there are too many groups for that.
 	if c.groups = c.job.Grouping.Of(block, c.groups); c.job.Grouping.Size == 1 || c.job.Grouping.Size > mostDenseGroups {
 		c.Keep(block.Rows)
@@ -76,8 +79,13 @@ func (c *columns) load(block *leaves.Block, bundled bool) {
 		return
 	}
 	c.loadLanes(block)
-	for i := 0; bundled && i < len(c.bundles); i++ {
-		c.combine(&c.bundles[i], &c.space.bundles[i])
+	for i, wanted := range bundles {
+		switch {
+		case wanted && i == c.space.tail:
+			c.combineTail()
+		case wanted:
+			c.combine(&c.bundles[i], &c.space.bundles[i])
+		}
 	}
 }
 
@@ -125,14 +133,36 @@ func gather[V uint8 | uint32, C uint8 | uint16 | uint32](to []V, values []uint32
 	}
 }
 
-// combine gives each row its combination in a bundle. A bundle of one lane is that lane.
+// combine gives each row its combination in a bundle.
 func (c *columns) combine(to *column, b *bundle) {
-	if b.endLane-b.lane == 1 {
-		*to = c.lanes[b.lane]
-		return
-	}
 	to.narrow = resize(to.narrow, len(c.Order))
 	for l := b.lane; l < b.endLane; l++ {
 		simd.Translate(to.narrow, c.lanes[l].narrow, &c.space.digits[l], c.space.radix[l], l > b.lane)
+	}
+}
+
+// combineTail is combine for the tail, whose combinations may exceed a byte.
+func (c *columns) combineTail() {
+	to, tail := &c.bundles[c.space.tail], c.space.bundles[c.space.tail]
+	to.wide = resize(to.wide, len(c.Order))
+	clear(to.wide)
+	// The last lanes are mostly a bundle, which takes one pass for them all.
+	l := tail.endLane - 1
+	if last := c.space.bundleOf[l]; last >= 0 {
+		if !c.combined[last] {
+			c.combine(&c.bundles[last], &c.space.bundles[last])
+		}
+		appendDigit(to.wide, 0, c.bundles[last].narrow)
+		l = c.space.bundles[last].lane - 1
+	}
+	for ; l >= tail.lane; l-- {
+		appendDigit(to.wide, uint32(c.space.radix[l]), c.lanes[l].narrow)
+	}
+}
+
+//go:noinline
+func appendDigit(numbers []uint32, radix uint32, digits []uint8) {
+	for i, digit := range digits[:len(numbers)] {
+		numbers[i] = numbers[i]*radix + uint32(digit)
 	}
 }

@@ -76,13 +76,3 @@ func addWide(cells []uint64, column []uint32, rows []uint16, values *[reach]uint
 		cells[column[row]] += values[row]
 	}
 }
-
-// addListed is for children that a table gives their cells.
-//
-//go:noinline
-func addListed[V uint8 | uint32](cells []uint64, cellOf []uint32, column *[reach]V, rows []uint16, values *[reach]uint64) {
-	_, _ = column[0], values[0]
-	for _, row := range rows {
-		cells[cellOf[column[row]]] += values[row]
-	}
-}

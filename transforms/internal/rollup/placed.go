@@ -14,8 +14,11 @@ type placed struct {
 	dense    bool
 	// cells is the number of its accumulators, and base is where they begin in a dense pass.
 	cells, base int
-	// bundled is the number of accumulators after those, if the family is added up by bundles.
+	// bundled is the number of accumulators after those, for the bundles among its addends.
 	bundled int
+	addends []addend
+	// table is, for a derived family, the position of the one in its pass that holds its table.
+	table int
 	// reach is the most additions that its rows can cause.
 	reach float64
 }
@@ -42,7 +45,7 @@ func (s *slotSpace) place(f *Family, groups float64) placed {
 	if p.reach = float64(f.Rows) * float64(p.endLane-p.lane); s.baskets {
 		p.cells, p.reach = max(0, p.cells-1), p.reach*typicalBasket // no row holds the spare slot
 	}
-	// Looking the accumulator up slows each addition, and pays only where it saves much memory.
+	// Moving the accumulators to their slots and back takes time, and pays only where it saves much memory.
 	if spare := float64(p.cells - len(f.Children)); f.Children != nil && (s.baskets || spare*groups > float64(4*len(f.Children))+512) {
 		p.indirect, p.cells = true, len(f.Children)+1
 	}

@@ -12,9 +12,10 @@ type planes struct{ width, pitch, count int }
 
 func newPlanes(j *Job) planes {
 	width, pitch := len(j.Layout.Greatest), 1
-	// Two words are added faster one by one.
-	if width > 2 && !j.Leaves.Baskets && !slices.Contains(j.Layout.Greatest, true) {
-		pitch = simd.ByLevel(1, simd.Words, simd.Words)
+	if width > 1 && !j.Leaves.Baskets && !slices.Contains(j.Layout.Greatest, true) {
+		if pitch = simd.ByLevel(1, 4, 4); width == 2 {
+			pitch = min(pitch, 2)
+		}
 	}
 	return planes{width, pitch, (width + pitch - 1) / pitch}
 }
@@ -28,6 +29,22 @@ func (p planes) interleave(to, words [][]uint64, rows []uint32) {
 		plane := to[word/p.pitch][word%p.pitch:]
 		for i, row := range rows {
 			plane[i*p.pitch] = from[row]
+		}
+	}
+}
+
+// pick copies some rows of a plane.
+func (p planes) pick(to, plane []uint64, rows []uint16) {
+	switch p.pitch {
+	case 1:
+		pickRows(to, from(plane, 0), rows)
+	case 2:
+		for i, row := range rows {
+			*(*[2]uint64)(to[2*i:]) = [2]uint64(plane[2*int(row):])
+		}
+	default:
+		for i, row := range rows {
+			*(*[4]uint64)(to[4*i:]) = [4]uint64(plane[4*int(row):])
 		}
 	}
 }

@@ -15,11 +15,12 @@ type selector struct {
 
 // bitmap returns the parent's rows as a bitmap.
 func (s *selector) bitmap(parent []uint32) []uint64 {
-	if s.partial == nil {
+	if len(s.partial) < len(parent) {
+		s.previous = nil
 		s.partial, s.spare = make([][]uint64, len(parent)), make([][tileRows / 64]uint64, len(parent))
 	}
 	shared := 0
-	for shared < len(s.previous) && s.previous[shared] == parent[shared] {
+	for shared < min(len(s.previous), len(parent)) && s.previous[shared] == parent[shared] {
 		shared++
 	}
 	for i := shared; i < len(parent); i++ {
@@ -33,12 +34,15 @@ func (s *selector) bitmap(parent []uint32) []uint64 {
 	return s.partial[len(parent)-1]
 }
 
-func (s *selector) all() []uint16 {
-	rows := s.rows[:s.tile.rows]
+var everyRow = func() (rows [tileRows]uint16) {
 	for i := range rows {
 		rows[i] = uint16(i)
 	}
 	return rows
+}()
+
+func (s *selector) all() []uint16 {
+	return everyRow[:s.tile.rows]
 }
 
 // filter returns the parent's rows from the list of its rarest item.

@@ -10,6 +10,8 @@ type sums struct {
 	planes planes
 	// dense has, for each group that occurred, the cells of the pass for each plane in turn.
 	dense [][]uint64
+	// bySlot has an accumulator for every slot, which indirect families borrow.
+	bySlot []uint64
 
 	places map[place]int
 	order  []place
@@ -25,6 +27,7 @@ func newSums(j *Job, space *slotSpace, p *pass) *sums {
 	s := &sums{space: space, pass: p, layout: j.Layout, planes: newPlanes(j), places: map[place]int{}}
 	if j.Grouping.Size <= mostDenseGroups {
 		s.dense = make([][]uint64, j.Grouping.Size)
+		s.bySlot = make([]uint64, (len(space.items)+256)*s.planes.pitch)
 	}
 	return s
 }
@@ -37,6 +40,31 @@ func (s *sums) cells(p *placed, group uint64, plane int) []uint64 {
 		s.dense[group] = make([]uint64, size, size+256) // a target is always 256 cells long
 	}
 	return s.dense[group][(plane*s.pass.cells+p.base)*s.planes.pitch:][:(p.cells+p.bundled)*s.planes.pitch]
+}
+
+// open returns a family's accumulators with one for each slot from its first on, so that a value
+// is its own index. Those of an indirect family's children stay there until close, and the others
+// mean nothing.
+func (s *sums) open(p *placed, cells []uint64) []uint64 {
+	if !p.indirect {
+		return cells
+	}
+	pitch := s.planes.pitch
+	for word := range pitch {
+		for i, child := range p.Children {
+			s.bySlot[int(s.space.slots[child])*pitch+word] = cells[(i+1)*pitch+word]
+		}
+	}
+	return s.bySlot[int(p.first)*pitch:]
+}
+
+func (s *sums) close(p *placed, cells []uint64) {
+	pitch := s.planes.pitch
+	for word := 0; p.indirect && word < pitch; word++ {
+		for i, child := range p.Children {
+			cells[(i+1)*pitch+word] = s.bySlot[int(s.space.slots[child])*pitch+word]
+		}
+	}
 }
 
 // at returns the words of a child of a sparse family.
@@ -85,12 +113,7 @@ func (s *sums) emitDense(j *Job, emit Emit) (dropped int64) {
 	}
 	gates, width := j.Grouping.NewGates(s.layout, j.Gates, groups), s.width()
 	var words []uint64
-	for i := range s.pass.families {
-		p := &s.pass.families[i]
-		if !p.dense {
-			continue
-		}
-		s.unbundle(p, groups)
+	emitChildren := func(p *placed) {
 		for child := range p.children() {
 			item, cell := s.space.child(p, child)
 			present, words = s.gather(present[:0], words[:0], groups, p.base+cell)
@@ -105,13 +128,40 @@ func (s *sums) emitDense(j *Job, emit Emit) (dropped int64) {
 			}
 		}
 	}
+	for i := range s.pass.families {
+		if p := &s.pass.families[i]; p.dense && p.children() > 0 {
+			s.unbundle(p, groups)
+			emitChildren(p)
+		}
+	}
+	for i := range s.pass.derived {
+		s.derive(&s.pass.derived[i], groups)
+		emitChildren(&s.pass.derived[i])
+	}
 	return dropped
+}
+
+func (s *sums) derive(p *placed, groups []uint64) {
+	for plane := range s.planes.count {
+		for _, group := range groups {
+			cells, table := s.cells(p, group, plane), s.cells(&s.pass.families[p.table], group, plane)
+			s.space.derive(p, s.open(p, cells), table, s.planes.pitch)
+			s.close(p, cells)
+		}
+	}
 }
 
 func (s *sums) unbundle(p *placed, groups []uint64) {
 	for plane := 0; p.bundled > 0 && plane < s.planes.count; plane++ {
 		for _, group := range groups {
-			s.space.unbundle(p, s.cells(p, group, plane), s.planes.pitch)
+			cells, pitch := s.cells(p, group, plane), s.planes.pitch
+			bySlot := s.open(p, cells)
+			for _, a := range p.addends {
+				if number := int(a.column) - len(s.space.lanes); number >= 0 {
+					s.space.unbundle(p, s.space.bundles[number], bySlot, cells[int(a.cell)*pitch:], pitch)
+				}
+			}
+			s.close(p, cells)
 		}
 	}
 }

@@ -18,15 +18,27 @@ const (
 type tile struct {
 	*columns
 	start, rows int
+	// excerpt is set if the columns are its own.
+	excerpt *excerpt
 	// items has, for baskets, each row's live slots in order; starts has where they begin, and their end.
 	items, starts []uint32
 
-	// bitmaps has stride words for each slot; lists has the rows of each slot.
+	// bitmaps has stride words for each slot, which are filled when they are first read; lists has
+	// the rows of each slot.
 	bitmaps []uint64
+	filled  []bool
 	stride  int
 	lists   [][]uint16
 
 	slots []uint32
+}
+
+// column returns a lane, or from the number of lanes on a bundle.
+func (t *tile) column(i int32) *column {
+	if t.excerpt != nil && !t.excerpt.copied[i] {
+		t.excerpt.copyColumn(i)
+	}
+	return &t.all[i]
 }
 
 func (t *tile) loadBaskets(block *leaves.Block) {
@@ -55,7 +67,7 @@ func (t *tile) slotsOf(row int, lane, endLane int32, first uint32) []uint32 {
 	}
 	t.slots = t.slots[:0]
 	for l := lane; l < endLane; l++ {
-		t.slots = append(t.slots, t.space.lanes[l].first+t.lanes[l].at(t.start+row))
+		t.slots = append(t.slots, t.space.lanes[l].first+t.column(l).at(t.start+row))
 	}
 	return t.slots
 }
@@ -66,7 +78,7 @@ func (t *tile) holds(row int, slot uint32) bool {
 		return found
 	}
 	l := t.space.laneOf[slot]
-	return t.space.lanes[l].first+t.lanes[l].at(t.start+row) == slot
+	return t.space.lanes[l].first+t.column(l).at(t.start+row) == slot
 }
 
 // index notes which rows hold each slot.
@@ -85,34 +97,49 @@ func (t *tile) index() {
 		return
 	}
 	t.stride = (t.rows+511)/512*8 + 8 // not a power of two, or all bitmaps would share a few cache sets
-	t.bitmaps = resize(t.bitmaps, slots*t.stride)
-	if t.space.baskets {
+	t.bitmaps = slices.Grow(t.bitmaps[:0], slots*t.stride)[:slots*t.stride]
+	if t.filled == nil {
+		t.filled = make([]bool, slots)
+	}
+	if clear(t.filled); t.space.baskets {
 		clear(t.bitmaps)
 		for row := range t.rows {
 			for _, s := range t.items[t.starts[row]:t.starts[row+1]] {
 				t.bitmaps[int(s)*t.stride+row>>6] |= 1 << (row & 63)
 			}
 		}
-		return
-	}
-	for i, l := range t.space.lanes {
-		t.indexLane(l, &t.lanes[i])
 	}
 }
 
-func (t *tile) indexLane(l lane, values *column) {
-	bitmaps := t.bitmaps[int(l.first)*t.stride : int(l.spare+1)*t.stride]
-	// Up to so many values, a vector pass for each beats setting bits one by one.
-	if int(l.spare-l.first) <= simd.ByLevel(0, 48, 128) {
-		for s := l.first; s < l.spare; s++ {
-			simd.Match(t.bitmap(s), values.narrow[t.start:][:t.rows], uint8(s-l.first))
-		}
+func (t *tile) bitmap(s uint32) []uint64 {
+	bitmap := t.bitmaps[int(s)*t.stride:][:(t.rows+63)/64]
+	if !t.filled[s] && !t.space.baskets {
+		t.fill(s, bitmap)
+	}
+	return bitmap
+}
+
+// fill makes one slot's bitmap by a vector pass, or else those of all its lane, bit by bit.
+func (t *tile) fill(s uint32, bitmap []uint64) {
+	l, values := t.space.lanes[t.space.laneOf[s]], t.column(t.space.laneOf[s])
+	// An excerpt is asked for few of a lane's values, and any other tile for nearly all.
+	most := simd.ByLevel(0, 48, 128)
+	if t.excerpt != nil {
+		most = simd.ByLevel(0, 255, 255)
+	}
+	if int(l.spare-l.first) <= most {
+		simd.Match(bitmap, values.narrow[t.start:][:t.rows], uint8(s-l.first))
+		t.filled[s] = true
 		return
 	}
+	bitmaps := t.bitmaps[int(l.first)*t.stride : int(l.spare+1)*t.stride]
 	if clear(bitmaps); l.narrow() {
 		mark(bitmaps, t.stride, values.narrow[t.start:][:t.rows])
 	} else {
 		mark(bitmaps, t.stride, values.wide[t.start:][:t.rows])
+	}
+	for s := l.first; s <= l.spare; s++ {
+		t.filled[s] = true
 	}
 }
 
@@ -122,5 +149,3 @@ func mark[V uint8 | uint32](bitmaps []uint64, stride int, values []V) {
 		bitmaps[int(value)*stride+row>>6] |= 1 << (row & 63)
 	}
 }
-
-func (t *tile) bitmap(s uint32) []uint64 { return t.bitmaps[int(s)*t.stride:][:(t.rows+63)/64] }

@@ -62,7 +62,8 @@ func (j *Job) newWalker(children []child, v holistic.Visitor) *walker {
 	narrowed.Live = slices.DeleteFunc(slices.Clone(j.Live), func(item uint32) bool { return !live[item] })
 	space := newSlotSpace(&narrowed)
 	w := &walker{visitor: v, regionOf: make([]uint32, len(space.items))}
-	w.columns, w.selector.tile = &columns{job: &narrowed, space: space, lanes: make([]column, len(space.lanes))}, &w.tile
+	columns := newColumns(&narrowed, space)
+	w.columns, w.selector.tile = &columns, &w.tile
 	for i, c := range children {
 		slot := space.slots[c.item]
 		lane := space.laneOf[slot]

@@ -1,24 +1,26 @@
 package rollup
 
 import (
+	"slices"
+
 	"github.com/hocabeam/hocabeam/internal/crawl/leaves"
 	"github.com/hocabeam/hocabeam/internal/crawl/simd"
 )
 
 // worker is one thread. It keeps its buffers from pass to pass.
 type worker struct {
-	// The tile lies in the block or in a bin.
+	// The tile lies in the block, in a bin or in the excerpt.
 	tile
 	block    columns
 	bins     bins
+	picked   excerpt
+	sorted   *partition
 	reader   *leaves.Reader
 	selector selector
 	sums     *sums
 
-	// cellOf gives the accumulator of each slot while an indirect family is being added.
-	cellOf []uint32
-	// ownCell counts up from 0, and stands in for cellOf in the other families.
-	ownCell []uint32
+	// cellOf gives the accumulator of each slot while a sparse, indirect family is being added.
+	cellOf  []uint32
 	picks   []simd.Pick
 	row     []uint64
 	targets []target
@@ -32,22 +34,22 @@ func newWorker(j *Job, space *slotSpace) *worker {
 	wanted.Codes = append(wanted.Codes, j.Grouping.Columns...)
 	width := len(j.Layout.Greatest)
 	w := &worker{reader: j.Leaves.NewReader(wanted), cellOf: make([]uint32, len(space.items)), row: make([]uint64, width)}
-	w.block, w.bins.columns = newColumns(j, space), newColumns(j, space)
+	w.block, w.bins.columns, w.picked.columns = newColumns(j, space), newColumns(j, space), newColumns(j, space)
 	w.selector.tile = &w.tile
-	for cell := range uint32(len(space.items)) + space.bundleCells {
-		w.ownCell = append(w.ownCell, cell)
-	}
 	return w
 }
 
 func (w *worker) begin(p *pass) {
 	w.sums = newSums(w.block.job, w.block.space, p)
 	w.bins.reset(p)
+	if p.stems != nil && w.sorted == nil {
+		w.sorted = &partition{}
+	}
 }
 
 func (w *worker) addBlock(block *leaves.Block) error {
 	c := &w.block
-	c.load(block, w.sums.pass.bundled)
+	c.load(block, w.sums.pass.bundles)
 	start := 0
 	for _, end := range c.Ends {
 		for start < end {
@@ -58,20 +60,18 @@ func (w *worker) addBlock(block *leaves.Block) error {
 				}
 				continue
 			}
-			if w.columns, w.start, w.rows = c, start, min(tileRows, end-start); c.space.baskets {
-				w.loadBaskets(block)
-			}
-			w.addTile(group)
-			start += w.rows
+			rows := min(spanRows, end-start)
+			w.addSpan(c, start, rows, group, block)
+			start += rows
 		}
 	}
 	return nil
 }
 
 func (w *worker) emptyBin(group uint64) {
-	w.columns, w.start, w.rows = &w.bins.columns, int(group)*w.bins.size, w.bins.filled[group]
-	if w.bins.filled[group] = 0; w.rows > 0 {
-		w.addTile(group)
+	if rows := w.bins.filled[group]; rows > 0 {
+		w.bins.filled[group] = 0
+		w.addSpan(&w.bins.columns, int(group)*w.bins.size, rows, group, nil)
 	}
 }
 
@@ -82,37 +82,71 @@ func (w *worker) finish() {
 	}
 }
 
-func (w *worker) addTile(group uint64) {
+// addSpan adds some rows of one group, tile by tile. Only baskets need their block.
+func (w *worker) addSpan(c *columns, start, rows int, group uint64, block *leaves.Block) {
+	pass := w.sums.pass
+	stemless := 0
+	if pass.stems != nil {
+		w.addStems(c, start, rows, group)
+		stemless = pass.stems[len(pass.stems)-1].end
+	}
+	w.columns, w.excerpt = c, nil
+	for w.start = start; stemless < len(pass.families) && w.start < start+rows; w.start += w.rows {
+		if w.rows = min(tileRows, start+rows-w.start); c.space.baskets {
+			w.loadBaskets(block)
+		}
+		w.addTile(stemless, len(pass.families), 0, group)
+	}
+}
+
+func (w *worker) addStems(c *columns, start, rows int, group uint64) {
+	w.columns, w.excerpt, w.start = &w.picked.columns, &w.picked, 0
+	sortedBy := int32(-1)
+	for _, s := range w.sums.pass.stems {
+		l := c.space.laneOf[s.slot]
+		if l != sortedBy {
+			w.sorted.sort(c.space.lanes[l], &c.lanes[l], start, rows)
+			sortedBy = l
+		}
+		for part := range slices.Chunk(w.sorted.of(s.slot-c.space.lanes[l].first), tileRows) {
+			w.picked.pick(c, start, part)
+			w.rows = len(part)
+			w.addTile(s.start, s.end, 1, group)
+		}
+	}
+}
+
+// addTile adds the tile to a range of families. All its rows hold the first so many items of their parents.
+func (w *worker) addTile(start, end, held int, group uint64) {
 	families := w.sums.pass.families
-	if len(families[0].Parent) > 0 {
+	if len(w.job.Families[0].Parent) > 0 {
 		w.index()
 	}
 	w.selector.previous = nil
-	for i := range families {
+	for i := start; i < end; i++ {
 		p := &families[i]
 		var rows []uint16
-		switch {
-		case len(p.Parent) == 0:
+		switch parent := p.Parent[held:]; {
+		case len(parent) == 0:
 			rows = w.selector.all()
 		case w.lists != nil:
-			rows = w.selector.filter(p.Parent)
+			rows = w.selector.filter(parent)
 		default:
-			bitmap := w.selector.bitmap(p.Parent)
+			bitmap := w.selector.bitmap(parent)
 			if w.countByBitmaps(p, bitmap, group) {
 				continue
 			}
 			rows = simd.Expand(w.selector.rows[:], bitmap)
 		}
-		if len(rows) == 0 {
-			continue
-		}
-		w.listChildren(p, 1)
-		if p.dense {
+		switch {
+		case len(rows) == 0:
+		case p.dense:
 			w.addDense(p, rows, group)
-		} else {
+		default:
+			w.listChildren(p, 1)
 			w.addSparse(p, uint32(i), rows, group)
+			w.listChildren(p, 0)
 		}
-		w.listChildren(p, 0)
 	}
 }
 
@@ -126,7 +160,7 @@ func (w *worker) listChildren(p *placed, factor uint32) {
 // countByBitmaps counts the children without visiting rows, if that is all there is to do and
 // takes fewer steps.
 func (w *worker) countByBitmaps(p *placed, bitmap []uint64, group uint64) bool {
-	if !w.onlyCounts || !p.dense {
+	if !w.onlyCounts || !p.dense || p.children() == 0 {
 		return false
 	}
 	const stepsPerRow = 4
@@ -159,84 +193,64 @@ func (w *worker) cell(p *placed, slot uint32) uint32 {
 func from[T any](column []T, start int) *[reach]T { return (*[reach]T)(column[start : start+reach]) }
 
 func (w *worker) addDense(p *placed, rows []uint16, group uint64) {
-	if w.planes.pitch > 1 {
-		w.addPlanes(p, rows, group)
-		return
-	}
-	for word, greatest := range w.job.Layout.Greatest {
-		cells, values := w.sums.cells(p, group, word), from(w.words[word], w.start)
-		if !greatest && !w.space.baskets {
-			w.addColumns(p, cells, rows, values)
-			continue
+	for plane, values := range w.words {
+		cells := w.sums.cells(p, group, plane)
+		bySlot := w.sums.open(p, cells)
+		switch greatest := w.job.Layout.Greatest[plane]; {
+		case w.planes.pitch > 1:
+			w.addPlane(p, bySlot, cells, rows, values[w.start*w.planes.pitch:])
+		case greatest || w.space.baskets:
+			w.addRows(p, bySlot, rows, from(values, w.start), greatest)
+		default:
+			w.addColumns(p, bySlot, cells, rows, from(values, w.start))
 		}
-		for _, row := range rows {
-			for _, slot := range w.slotsOf(int(row), p.lane, p.endLane, p.first) {
-				if cell := &cells[w.cell(p, slot)]; greatest {
-					*cell = max(*cell, values[row])
-				} else {
-					*cell += values[row]
-				}
+		w.sums.close(p, cells)
+	}
+}
+
+func (w *worker) addRows(p *placed, bySlot []uint64, rows []uint16, values *[reach]uint64, greatest bool) {
+	for _, row := range rows {
+		for _, slot := range w.slotsOf(int(row), p.lane, p.endLane, p.first) {
+			if cell := &bySlot[slot-p.first]; greatest {
+				*cell = max(*cell, values[row])
+			} else {
+				*cell += values[row]
 			}
 		}
 	}
 }
 
-func (w *worker) addColumns(p *placed, cells []uint64, rows []uint16, values *[reach]uint64) {
+// aim returns an addend's column, and the accumulators of its values.
+func (w *worker) aim(a addend, bySlot, cells []uint64) (*column, []uint64) {
+	if int(a.column) < len(w.lanes) {
+		cells = bySlot
+	}
+	return w.column(a.column), cells[int(a.cell)*w.planes.pitch:]
+}
+
+func (w *worker) addColumns(p *placed, bySlot, cells []uint64, rows []uint16, values *[reach]uint64) {
 	w.targets = w.targets[:0]
-	aim := func(c *column, cells []uint64) {
-		if c.wide != nil {
-			addWide(cells, c.wide[w.start:], rows, values)
+	for _, a := range p.addends {
+		if c, to := w.aim(a, bySlot, cells); c.wide != nil {
+			addWide(to, c.wide[w.start:], rows, values)
 		} else {
-			w.targets = append(w.targets, target{(*[256]uint64)(cells[:256]), from(c.narrow, w.start)})
-		}
-	}
-	if p.bundled > 0 {
-		start, end, first, _ := w.space.bundlesOf(p)
-		for b := start; b < end; b++ {
-			aim(&w.bundles[b], cells[p.cells+int(w.space.bundles[b].first-first):])
-		}
-	}
-	for l := p.lane; p.bundled == 0 && l < p.endLane; l++ {
-		switch c, first := &w.lanes[l], w.space.lanes[l].first; {
-		case !p.indirect:
-			aim(c, cells[first-p.first:])
-		case c.wide != nil:
-			addListed(cells, w.cellOf[first:], from(c.wide, w.start), rows, values)
-		default:
-			addListed(cells, w.cellOf[first:], from(c.narrow, w.start), rows, values)
+			w.targets = append(w.targets, target{(*[256]uint64)(to[:256]), from(c.narrow, w.start)})
 		}
 	}
 	addAll(w.targets, rows, values)
 }
 
-// addPlanes is addColumns for several words at a time.
-func (w *worker) addPlanes(p *placed, rows []uint16, group uint64) {
+// addPlane is addColumns for several words at a time.
+func (w *worker) addPlane(p *placed, bySlot, cells []uint64, rows []uint16, values []uint64) {
 	w.picks = w.picks[:0]
-	aim := func(c *column, cellOf []uint32) {
-		if c.wide == nil {
-			w.picks = append(w.picks, simd.Pick{Column: c.narrow[w.start:], CellOf: cellOf})
-			return
-		}
-		for plane, values := range w.words {
-			simd.AddPicked(w.sums.cells(p, group, plane), values[w.start*simd.Words:], rows, c.wide[w.start:], cellOf)
-		}
-	}
-	if p.bundled > 0 {
-		start, end, first, _ := w.space.bundlesOf(p)
-		for b := start; b < end; b++ {
-			aim(&w.bundles[b], w.ownCell[p.cells+int(w.space.bundles[b].first-first):])
-		}
-	}
-	for l := p.lane; p.bundled == 0 && l < p.endLane; l++ {
-		if first := w.space.lanes[l].first; p.indirect {
-			aim(&w.lanes[l], w.cellOf[first:])
+	for _, a := range p.addends {
+		if c, to := w.aim(a, bySlot, cells); c.wide != nil {
+			simd.AddPicked(to, values, w.planes.pitch, rows, c.wide[w.start:])
 		} else {
-			aim(&w.lanes[l], w.ownCell[first-p.first:])
+			w.picks = append(w.picks, simd.Pick{Column: c.narrow[w.start:], Cells: to})
 		}
 	}
-	for plane, values := range w.words {
-		simd.AddWords(w.sums.cells(p, group, plane), values[w.start*simd.Words:], rows, w.picks)
-	}
+	simd.AddWords(w.picks, values, w.planes.pitch, rows)
 }
 
 func (w *worker) addSparse(p *placed, family uint32, rows []uint16, group uint64) {
