@@ -306,3 +306,16 @@ TEXT ·addWords256(SB), NOSPLIT, $0-40
 	ADD_WORDS(5, Y0, Y1)
 	VZEROUPPER
 	RET
+
+// func prefetch(words *uint64, n int)
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVQ words+0(FP), SI
+	MOVQ n+8(FP), CX
+	LEAQ (SI)(CX*8), CX
+
+loop:
+	PREFETCHT0 (SI)
+	ADDQ       $64, SI
+	CMPQ       SI, CX
+	JB         loop
+	RET

@@ -59,3 +59,6 @@ func addWords128(values *uint64, rows *uint16, n int, picks *Pick, count int)
 
 //go:noescape
 func addWords256(values *uint64, rows *uint16, n int, picks *Pick, count int)
+
+//go:noescape
+func prefetch(words *uint64, n int)

@@ -21,3 +21,4 @@ func expand512(*uint16, *uint64, int) int                              { return 
 func narrow256(*uint8, *uint32, int) uint32                            { return 0 }
 func addWords128(*uint64, *uint16, int, *Pick, int)                    {}
 func addWords256(*uint64, *uint16, int, *Pick, int)                    {}
+func prefetch(*uint64, int)                                            {}

@@ -32,3 +32,10 @@ func AddPicked[V uint8 | uint32](cells, values []uint64, words int, rows []uint1
 		}
 	}
 }
+
+// Prefetch asks for some words to be brought into the cache, and does not wait for them.
+func Prefetch(words []uint64) {
+	if level > Plain && len(words) > 0 {
+		prefetch(&words[0], len(words))
+	}
+}

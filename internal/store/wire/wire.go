@@ -18,6 +18,9 @@ func (b *Buffer) Uint(n uint64) { *b = binary.AppendUvarint(*b, n) }
 // Int appends a number that is not negative.
 func (b *Buffer) Int(n int) { b.Uint(uint64(n)) }
 
+// Signed appends a number of either sign in as few bytes as it needs.
+func (b *Buffer) Signed(n int64) { *b = binary.AppendVarint(*b, n) }
+
 // Word appends eight bytes.
 func (b *Buffer) Word(n uint64) { *b = binary.LittleEndian.AppendUint64(*b, n) }
 
@@ -97,6 +100,12 @@ func (r *Reader) Uint() uint64 {
 
 // Int reads what [Buffer.Int] wrote.
 func (r *Reader) Int() int { return int(r.Uint() & math.MaxInt) }
+
+// Signed reads what [Buffer.Signed] wrote.
+func (r *Reader) Signed() int64 {
+	n := r.Uint()
+	return int64(n>>1) ^ -int64(n&1)
+}
 
 // Count reads the number of things that follow, each of which takes at least a byte.
 func (r *Reader) Count() int {

@@ -54,14 +54,27 @@ func (c *Crawl) scores(listed []*candidate) []float64 {
 
 // trim sorts regions by rank, and returns the top N after the pinned population.
 func (c *Crawl) trim(listed []*candidate) []*candidate {
+	// Scores are looked up once, since each lies in another part of memory.
+	type ranked struct {
+		pinned state
+		score  float64
+		*candidate
+	}
+	ranking := make([]ranked, len(listed))
+	for i, region := range listed {
+		ranking[i] = ranked{region.state & pinned, c.score(region), region}
+	}
 	var x, y cube.Region
-	slices.SortFunc(listed, func(a, b *candidate) int {
-		if order := cmp.Or(cmp.Compare(b.state&pinned, a.state&pinned), cmp.Compare(c.score(b), c.score(a))); order != 0 {
+	slices.SortFunc(ranking, func(a, b ranked) int {
+		if order := cmp.Or(cmp.Compare(b.pinned, a.pinned), cmp.Compare(b.score, a.score)); order != 0 {
 			return order
 		}
 		x, y = c.slices.Dictionary.Region(x, a.items), c.slices.Dictionary.Region(y, b.items)
 		return x.Compare(y)
 	})
+	for i := range ranking {
+		listed[i] = ranking[i].candidate
+	}
 	if len(listed) > 0 && listed[0].state&pinned != 0 {
 		return listed[:1+min(len(listed)-1, c.Top.N)]
 	}

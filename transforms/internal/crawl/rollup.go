@@ -69,7 +69,7 @@ func (t *task) sendSums(ctx context.Context, job *rollup.Job) (dropped int64, er
 		partials.rows += rows.Layout.Rows(words)
 		partials.features.Uint(group)
 		for _, word := range words {
-			partials.features.Word(word)
+			partials.features.Signed(int64(word))
 		}
 	})
 	partials.finish()

@@ -58,7 +58,7 @@ func (b *tableBuilder) decodeSums(r *wire.Reader) (rows int) {
 	for r.More() {
 		b.sums = append(b.sums, groupSum{r.Uint(), len(b.words)})
 		for range width {
-			b.words = append(b.words, r.Word())
+			b.words = append(b.words, uint64(r.Signed()))
 		}
 	}
 	slices.SortFunc(b.sums, func(x, y groupSum) int { return cmp.Compare(x.group, y.group) })

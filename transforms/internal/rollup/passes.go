@@ -17,6 +17,8 @@ type planner struct {
 	space *slotSpace
 	// visits is about how often the leaves bring rows to a family.
 	visits, groups float64
+	// words is the size of an accumulator.
+	words int
 	// A pass has room for so many families and dense accumulators.
 	mostFamilies, mostCells int
 	passes                  []*pass
@@ -28,11 +30,11 @@ type planner struct {
 // planPasses splits the families into about as many passes as asked, or more to bound memory.
 func planPasses(j *Job, space *slotSpace, parts int) []*pass {
 	const fewFamilies = 256
-	groups := float64(j.Grouping.Size)
+	groups, words := float64(j.Grouping.Size), newPlanes(j).words()
 	a := planner{
-		space: space, groups: groups, visits: float64(j.Leaves.Rows) / float64(binRows(j, spanRows)),
+		space: space, groups: groups, words: words, visits: float64(j.Leaves.Rows) / float64(binRows(j, spanRows)),
 		mostFamilies: max(fewFamilies, (len(j.Families)+parts-1)/parts),
-		mostCells:    int(wordsPerPass / groups / float64(newPlanes(j).words())),
+		mostCells:    int(wordsPerPass / groups / float64(words)),
 	}
 	var together []placed
 	for families := j.Families; len(families) > 0; {
@@ -105,6 +107,9 @@ func (a *planner) passWithRoom(cells int) *pass {
 
 // allot gives a dense family its accumulators in a pass.
 func (a *planner) allot(to *pass, p placed) placed {
+	const wordsPerLine, mostLines = 8, 256
+	lines := float64((p.cells + p.bundled) * a.words / wordsPerLine)
+	p.fetched = lines <= min(mostLines, float64(p.Rows)*float64(len(p.addends))/a.visits)
 	p.base = to.cells
 	to.cells += p.cells + p.bundled
 	for _, added := range p.addends {

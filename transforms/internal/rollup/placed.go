@@ -12,6 +12,8 @@ type placed struct {
 	// Otherwise each slot from first on has one.
 	indirect bool
 	dense    bool
+	// fetched says that a visit uses a good part of its accumulators, which are few enough to fetch ahead.
+	fetched bool
 	// cells is the number of its accumulators, and base is where they begin in a dense pass.
 	cells, base int
 	// bundled is the number of accumulators after those, for the bundles among its addends.

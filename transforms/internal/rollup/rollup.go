@@ -79,8 +79,13 @@ func (j *Job) Run(ctx context.Context, emit Emit) (dropped int64, err error) {
 		j.Families[i].number = i
 	}
 	space, workers := newSlotSpace(j), make([]*worker, runtime.GOMAXPROCS(0))
+	parts := 1
+	if len(j.Files) == 1 { // the cores share the families instead of the files
+		parts = 2 * len(workers)
+	}
+	passes := planPasses(j, space, parts)
 	for w := range workers {
-		workers[w] = newWorker(j, space)
+		workers[w] = newWorker(j, space, passes)
 	}
 	var emitting sync.Mutex
 	runPass := func(p *pass, team []*worker) error {
@@ -104,12 +109,11 @@ func (j *Job) Run(ctx context.Context, emit Emit) (dropped int64, err error) {
 		team[0].sums.emitSparse(emit)
 		return nil
 	}
-	if len(j.Files) == 1 { // the cores share the families instead of the files
-		passes := planPasses(j, space, 2*len(workers))
+	if len(j.Files) == 1 {
 		err = parallel.For(ctx, len(passes), func(w, i int) error { return runPass(passes[i], workers[w:w+1]) })
 		return dropped, err
 	}
-	for _, p := range planPasses(j, space, 1) {
+	for _, p := range passes {
 		if err := runPass(p, workers); err != nil {
 			return 0, err
 		}

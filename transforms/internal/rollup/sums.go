@@ -10,6 +10,9 @@ type sums struct {
 	planes planes
 	// dense has, for each group that occurred, the cells of the pass for each plane in turn.
 	dense [][]uint64
+	// spare is the arrays of earlier passes. Each has room for the largest pass.
+	spare [][]uint64
+	room  int
 	// bySlot has an accumulator for every slot, which indirect families borrow.
 	bySlot []uint64
 
@@ -23,8 +26,11 @@ type place struct {
 	group        uint64
 }
 
-func newSums(j *Job, space *slotSpace, p *pass) *sums {
-	s := &sums{space: space, pass: p, layout: j.Layout, planes: newPlanes(j), places: map[place]int{}}
+func newSums(j *Job, space *slotSpace, passes []*pass) *sums {
+	s := &sums{space: space, layout: j.Layout, planes: newPlanes(j)}
+	for _, p := range passes {
+		s.room = max(s.room, p.cells*s.planes.words()+256) // a target is always 256 cells long
+	}
 	if j.Grouping.Size <= mostDenseGroups {
 		s.dense = make([][]uint64, j.Grouping.Size)
 		s.bySlot = make([]uint64, (len(space.items)+256)*s.planes.pitch)
@@ -32,12 +38,33 @@ func newSums(j *Job, space *slotSpace, p *pass) *sums {
 	return s
 }
 
+// reset empties the accumulators for a pass.
+func (s *sums) reset(p *pass) {
+	s.pass, s.places, s.order, s.sparse = p, map[place]int{}, s.order[:0], s.sparse[:0]
+	for group, cells := range s.dense {
+		if cells != nil {
+			s.spare, s.dense[group] = append(s.spare, cells), nil
+		}
+	}
+}
+
+func (s *sums) newArray() []uint64 {
+	size, last := s.pass.cells*s.planes.words(), len(s.spare)-1
+	if last < 0 {
+		return make([]uint64, size, s.room)
+	}
+	cells := s.spare[last][:size]
+	s.spare = s.spare[:last]
+	clear(cells)
+	return cells
+}
+
 func (s *sums) width() int { return s.planes.width }
 
 // cells returns one plane of the accumulators of a dense family.
 func (s *sums) cells(p *placed, group uint64, plane int) []uint64 {
-	if size := s.pass.cells * s.planes.words(); s.dense[group] == nil {
-		s.dense[group] = make([]uint64, size, size+256) // a target is always 256 cells long
+	if s.dense[group] == nil {
+		s.dense[group] = s.newArray()
 	}
 	return s.dense[group][(plane*s.pass.cells+p.base)*s.planes.pitch:][:(p.cells+p.bundled)*s.planes.pitch]
 }
@@ -86,7 +113,7 @@ func (s *sums) absorb(other *sums) {
 		}
 		ours := s.dense[group]
 		if ours == nil {
-			s.dense[group] = theirs
+			s.dense[group], other.dense[group] = theirs, nil
 			continue
 		}
 		size := s.pass.cells * s.planes.pitch

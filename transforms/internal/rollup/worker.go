@@ -26,7 +26,7 @@ type worker struct {
 	targets []target
 }
 
-func newWorker(j *Job, space *slotSpace) *worker {
+func newWorker(j *Job, space *slotSpace, passes []*pass) *worker {
 	wanted := leaves.Columns{Measures: j.Layout.Measures}
 	for _, l := range space.lanes {
 		wanted.Codes = append(wanted.Codes, l.dimension)
@@ -35,12 +35,12 @@ func newWorker(j *Job, space *slotSpace) *worker {
 	width := len(j.Layout.Greatest)
 	w := &worker{reader: j.Leaves.NewReader(wanted), cellOf: make([]uint32, len(space.items)), row: make([]uint64, width)}
 	w.block, w.bins.columns, w.picked.columns = newColumns(j, space), newColumns(j, space), newColumns(j, space)
-	w.selector.tile = &w.tile
+	w.selector.tile, w.sums = &w.tile, newSums(j, space, passes)
 	return w
 }
 
 func (w *worker) begin(p *pass) {
-	w.sums = newSums(w.block.job, w.block.space, p)
+	w.sums.reset(p)
 	w.bins.reset(p)
 	if p.stems != nil && w.sorted == nil {
 		w.sorted = &partition{}
@@ -141,6 +141,9 @@ func (w *worker) addTile(start, end, held int, group uint64) {
 		switch {
 		case len(rows) == 0:
 		case p.dense:
+			if i+1 < len(families) {
+				w.fetchAhead(&families[i+1], group)
+			}
 			w.addDense(p, rows, group)
 		default:
 			w.listChildren(p, 1)
@@ -191,6 +194,12 @@ func (w *worker) cell(p *placed, slot uint32) uint32 {
 }
 
 func from[T any](column []T, start int) *[reach]T { return (*[reach]T)(column[start : start+reach]) }
+
+func (w *worker) fetchAhead(p *placed, group uint64) {
+	for plane := 0; p.fetched && plane < w.planes.count; plane++ {
+		simd.Prefetch(w.sums.cells(p, group, plane))
+	}
+}
 
 func (w *worker) addDense(p *placed, rows []uint16, group uint64) {
 	for plane, values := range w.words {
