@@ -26,8 +26,6 @@ type impact struct {
 	// recurrences are those that the population has, and references the tested point followed by its own.
 	recurrences []recurrence
 	references  [3]int
-	// wholeFactor is by how much a recurrence changed the population's prediction, or NaN.
-	wholeFactor float64
 	// spikes are the errors of the points that the fit has left out.
 	spikes []float64
 	tally  tally
@@ -54,13 +52,16 @@ type verdict struct {
 	steady *steady
 	// fitted says that p is the series model's, or larger, so that the model's errors can calibrate it.
 	fitted bool
+	// ordinary is the mean that a recurrence has replaced, if recurs.
+	ordinary float64
+	recurs   bool
 	// isNew says that the region has only just begun.
 	isNew bool
 }
 
 // newImpact is given the frame with the population loaded.
 func newImpact(m CausalImpact, f *frame) *impact {
-	e := &impact{frame: f, settings: m, wholeFactor: math.NaN()}
+	e := &impact{frame: f, settings: m}
 	e.observed, e.weights, e.rest = make([]float64, len(f.Y)), make([]float64, f.tested), make([]float64, len(f.measures))
 	e.tally = tally{past: make([]float64, len(f.measures)), pooled: make([]float64, len(f.measures))}
 	if m.Trend {
@@ -110,12 +111,8 @@ func (e *impact) judge(region cube.Region) (v verdict, actual, periods float64) 
 	if p := e.pValueOfEnding(); p < v.p && len(region) > 0 {
 		v.p, v.fitted = p, false
 	}
-	ordinary := v.Mean
-	v = e.allowForRecurrences(v, actual)
-	if len(region) == 0 && v.Mean != ordinary && ordinary > 0 {
-		e.wholeFactor = v.Mean / ordinary
-	}
-	v.isNew = isNew && v.Mean == ordinary
+	v = e.allowForRecurrences(region, v, actual)
+	v.isNew = isNew && !v.recurs
 	return v, actual, periods
 }
 

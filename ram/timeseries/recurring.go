@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/expr/calendar"
 	"github.com/hocabeam/hocabeam/ram/timeseries/internal/bsts"
 )
@@ -51,7 +52,7 @@ func (e *impact) findRecurrences() {
 
 // allowForRecurrences returns the verdict of the recurrence that predicts the tested value best, if one shows
 // that the period is special, and else the ordinary one.
-func (e *impact) allowForRecurrences(ordinary verdict, actual float64) verdict {
+func (e *impact) allowForRecurrences(region cube.Region, ordinary verdict, actual float64) verdict {
 	best, support, surprise := ordinary, 0, actual-ordinary.Mean
 	consider := func(predictions []float64, reference float64, dependable bool) {
 		const clear, certain = 2, 4 // in standard deviations of an ordinary period
@@ -68,7 +69,9 @@ func (e *impact) allowForRecurrences(ordinary verdict, actual float64) verdict {
 		// Fewer occurrences that say the same would win only by being vaguer.
 		repeats := len(predictions) < support && math.Abs(prediction.Mean-best.Mean) < best.Deviation
 		if p := prediction.PValue(actual); due || p > best.p && !repeats {
-			best, support = verdict{Distribution: prediction, p: p, steady: ordinary.steady}, len(predictions)
+			best = verdict{Distribution: prediction, p: p, steady: ordinary.steady}
+			best.ordinary, best.recurs = ordinary.Mean, true
+			support = len(predictions)
 		}
 	}
 	for _, r := range e.recurrences {
@@ -78,8 +81,9 @@ func (e *impact) allowForRecurrences(ordinary verdict, actual float64) verdict {
 			consider(byFactor, reference, false)
 		}
 	}
-	if e.wholeFactor >= 0 && ordinary.steady == nil { // for a region that is too young, or too noisy, to show it
-		consider([]float64{ordinary.Mean * e.wholeFactor}, ordinary.Mean, false)
+	// A region may be too young, or too noisy, to show what the whole does. A steady one follows it anyway.
+	if len(region) > 0 && e.whole.recurs && e.whole.ordinary > 0 && ordinary.steady == nil {
+		consider([]float64{ordinary.Mean * e.whole.Mean / e.whole.ordinary}, ordinary.Mean, false)
 	}
 	return best
 }
@@ -153,9 +157,9 @@ func predictAs(predictions []float64, ordinary bsts.Distribution) bsts.Distribut
 
 // wasAlwaysClosed reports whether the population had no rows in any occurrence of some recurrence.
 func (e *impact) wasAlwaysClosed() bool {
+	wasOpen := func(points [3]int) bool { return e.hasRows(e.population, points[0]) }
 	return slices.ContainsFunc(e.recurrences, func(r recurrence) bool {
-		open := slices.ContainsFunc(r.occurrences, func(points [3]int) bool { return e.hasRows(e.population, points[0]) })
-		return !open && (r.Yearly || len(r.occurrences) > 1)
+		return !slices.ContainsFunc(r.occurrences, wasOpen) && (r.Yearly || len(r.occurrences) > 1)
 	})
 }
 

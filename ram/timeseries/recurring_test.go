@@ -69,7 +69,7 @@ func TestPatternWithinTheMonthIsLearnt(t *testing.T) {
 		factor func(day time.Time) float64
 	}{
 		"a fall through the month": {"2024-08-01", func(day time.Time) float64 { return 2 - 0.045*float64(day.Day()) }},
-		"rent on the 15th":         {"2024-08-15", func(day time.Time) float64 { return map[bool]float64{true: 9, false: 1}[day.Day() == 15] }},
+		"rent on the 15th":         {"2024-08-15", func(day time.Time) float64 { return 1 + map[int]float64{15: 8}[day.Day()] }},
 	} {
 		y := upTo(c.last, 1, c.factor)
 		if p := pValueOfLast(t, y); !(p > 0.05) {
@@ -105,5 +105,14 @@ func TestShopThatAlwaysClosesForChristmasIsClosed(t *testing.T) {
 	table := daily(upTo("2025-12-26", 1, times(math.NaN(), "2024-12-25", "2025-12-25")))
 	if reason := score(t, model, table)["reason"].String(); reason != "closed" {
 		t.Errorf("the reason is %s", reason)
+	}
+}
+
+func TestYoungRegionTakesTheHolidayOfTheWhole(t *testing.T) {
+	christmas := times(0.4, "2024-12-25", "2025-12-25")
+	whole, young := upTo("2025-12-25", 1, christmas), upTo("2025-12-25", 2, christmas)
+	s := prepare(t, planOf(t, timeseries.CausalImpact{Series: sums}, schema), daily(whole))
+	if got := s.score(daily(except(young, 0, dayOf("2025-10-01"), nan))); !(got.of("p_value") > 0.05) {
+		t.Errorf("got %v", got)
 	}
 }

@@ -118,7 +118,8 @@ func checkScope(t *testing.T, model timeseries.CausalImpact, table cube.Cube) {
 		total += point[1].Float()
 	}
 	gate, err := model.Gate(table.Schema())
-	if weight := scorePopulation(t, gate, table).of("weight"); err != nil || weight != total || !strings.Contains(plan.Scope, gate.Where) {
+	weight := scorePopulation(t, gate, table).of("weight")
+	if err != nil || weight != total || !strings.Contains(plan.Scope, gate.Where) {
 		t.Errorf("%+v: the points add up to %v, and the gate %+v weighs %v (%v)", model, total, gate, weight, err)
 	}
 }

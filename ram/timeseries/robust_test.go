@@ -26,7 +26,10 @@ func TestEarlierSpikeOrStepHidesNoOutage(t *testing.T) {
 }
 
 func TestEarlierSpikeAmongEventsHidesNoOutage(t *testing.T) {
-	for name, spike := range map[string][]float64{"one huge order": {1e6}, "a rush": slices.Repeat([]float64{30}, 2000)} {
+	for name, spike := range map[string][]float64{
+		"one huge order": {1e6},
+		"a rush":         slices.Repeat([]float64{30}, 2000),
+	} {
 		region := orders(1, 100)
 		region[16], region[30] = append(region[16], spike...), region[30][:5]
 		if p := pValueBeside(t, region, orders(2, 5000), true); !(p < 1e-4) {

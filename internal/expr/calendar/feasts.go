@@ -56,7 +56,8 @@ const (
 // newMoonFrom returns the first new moon from a date on, by a clock so many hours ahead of UTC.
 func newMoonFrom(month time.Month, day int, hours float64) func(year int) time.Time {
 	return func(year int) time.Time {
-		from, origin := float64(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix())/86400, firstNewMoonOf2000+hours/24
+		from := float64(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix()) / 86400
+		origin := firstNewMoonOf2000 + hours/24
 		return dateOf(int64(math.Floor(origin + math.Ceil((from-origin)/lunation)*lunation)))
 	}
 }

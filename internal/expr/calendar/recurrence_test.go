@@ -29,7 +29,7 @@ func TestHolidaysRecurOnTheirPublishedDates(t *testing.T) {
 		{"the Super Bowl", Week, []string{"2018-02-04", "2017-02-05", "2016-02-07", "2015-02-01"}, 0},
 		{"a month's end", Day, []string{"2024-04-30", "2024-03-31", "2024-02-29", "2024-01-31"}, 0},
 		{"the first working day", Day, []string{"2024-09-02", "2024-08-01", "2024-07-01", "2024-06-03"}, 0},
-		{"nine in the morning", Hour, []string{"2024-04-15 09:00", "2024-03-15 09:00", "2024-02-15 09:00", "2024-01-15 09:00"}, 0},
+		{"nine", Hour, []string{"2024-04-15 09:00", "2024-03-15 09:00", "2024-02-15 09:00", "2024-01-15 09:00"}, 0},
 	} {
 		paris, _ := time.LoadLocation("Europe/Paris")
 		calendar := Calendar{Grain: c.grain, Kind: cube.KindTimestamp, Zone: paris}

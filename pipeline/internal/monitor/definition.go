@@ -43,8 +43,10 @@ func (m *Monitor) definition() (data, analysis map[string]string) {
 
 func (m *Monitor) checkDefinition() error {
 	data, analysis := m.definition()
-	for key, was := range m.state.Analysis { // hours once had the same default as days, and that needs no reset
-		if is := analysis[key]; was != is && was == fmt.Sprint(outliers.UsualAlert()) && is == fmt.Sprint(usualAlert(m.Grain)) {
+	// Hours once had the same default alert as days, and the change to their own needs no reset.
+	earlier, usual := fmt.Sprint(outliers.UsualAlert()), fmt.Sprint(usualAlert(m.Grain))
+	for key, is := range analysis {
+		if earlier != usual && m.state.Analysis[key] == earlier && is == usual {
 			m.state.Analysis[key] = is
 			m.state.Outdate("")
 		}

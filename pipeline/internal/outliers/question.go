@@ -136,7 +136,9 @@ func (q Question) Crawl(schema cube.Schema) (c Crawl, err error) {
 		c.Top.N = min(q.Top, 1<<30) + mostCandidates
 	}
 	// Beside a least support the gate would take a pass at each degree, and drop next to nothing.
-	bySupport := slices.ContainsFunc(q.Gates, func(t ram.Threshold) bool { return strings.EqualFold(t.Signal, "support") })
+	bySupport := slices.ContainsFunc(q.Gates, func(t ram.Threshold) bool {
+		return strings.EqualFold(t.Signal, "support")
+	})
 	if known.Events && len(known.Budget) > 1 && q.Recent == 0 && !bySupport {
 		small, enough := reach(&known, p)
 		c.Models, c.Thresholds = slices.Insert(c.Models, 1, small), append(slices.Clip(c.Thresholds), enough)
