@@ -62,6 +62,7 @@ func isText(file string) bool {
 
 // RefuseParts fails if any of the files that a glob or a plain folder stands for lies in a table,
 // since it may have been replaced. A single file that was named is only warned of.
+// It cannot know of data files that a table keeps outside its folder.
 func RefuseParts(ctx context.Context, path string, files []string) (warning string, err error) {
 	folders, err := foldersAbove(slices.DeleteFunc(slices.Clone(files), isText))
 	if err != nil {
