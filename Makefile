@@ -28,6 +28,7 @@ dist: $(DIST_PYTHON)/installed
 
 test-dist: dist
 	packaging/test
+	packaging/test-source
 
 test:
 	go test -timeout 20m ./...

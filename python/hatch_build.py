@@ -1,9 +1,12 @@
-"""Puts the built programs into the wheel, and tags it with the platform that they need."""
+"""Puts the programs into the wheel, and tags it with the platform that they need."""
 
 import os
 import platform
 import re
+import shlex
+import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -64,14 +67,41 @@ def platform_tag(program: Path) -> str:
     return linux_tag(read("readelf", "--wide", "--dynamic", "--version-info"), platform.machine())
 
 
+def check_tools(source: Path) -> None:
+    """Name what is missing, which Go would report deep in its output, or not at all."""
+    cure = "install it and try again, or install a wheel that `make dist` built on another machine"
+    if not shutil.which("go"):
+        raise RuntimeError(f"hocabeam is built with Go 1.26 or later (https://go.dev/dl), and `go` is not on the PATH; {cure}")
+    compiler = shlex.split(subprocess.check_output(["go", "env", "CXX"], cwd=source, text=True))[0]
+    if not shutil.which(compiler):
+        raise RuntimeError(f"hocabeam needs a C++ compiler to link DuckDB, and `{compiler}` is not on the PATH; {cure}")
+
+
+def build_program(source: Path, folder: Path) -> None:
+    check_tools(source)
+    command = ["go", "build", "-ldflags=-s -w", "-o", str(folder / "hocabeam"), "./cmd/hocabeam"]
+    subprocess.run(command, cwd=source, env={**os.environ, "CGO_ENABLED": "1"}, check=True)
+
+
 class ProgramsHook(BuildHookInterface[Any]):
+    """`make dist` names a folder of programs in HOCABEAM_BUILT. For pip, the one program is built here."""
+
+    scratch: Path | None = None
+
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        if "HOCABEAM_BUILT" not in os.environ:
-            raise RuntimeError("the wheel holds the compiled program: run `make dist`, and install the wheel from dist/")
-        built = Path(os.environ["HOCABEAM_BUILT"])
+        if version == "editable":
+            raise RuntimeError("hocabeam holds a compiled program, and so cannot be installed with -e; leave that out")
+        if "HOCABEAM_BUILT" in os.environ:
+            built = Path(os.environ["HOCABEAM_BUILT"])
+            build_data["force_include"][str(built / "hocabeam-worker")] = "hocabeam/bin/hocabeam-worker"
+            build_data["extra_metadata"][str(built / "THIRD-PARTY-LICENSES")] = "licenses/THIRD-PARTY-LICENSES"
+        else:
+            built = self.scratch = Path(tempfile.mkdtemp())
+            build_program(Path(self.root), built)
         build_data["pure_python"] = False
         build_data["tag"] = "py3-none-" + platform_tag(built / "hocabeam")
-        for name in "hocabeam", "hocabeam-worker":
-            build_data["force_include"][str(built / name)] = f"hocabeam/bin/{name}"
-        for name in "LICENSE", "THIRD-PARTY-LICENSES":
-            build_data["extra_metadata"][str(built / name)] = f"licenses/{name}"
+        build_data["force_include"][str(built / "hocabeam")] = "hocabeam/bin/hocabeam"
+
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        if self.scratch:
+            shutil.rmtree(self.scratch)

@@ -62,6 +62,16 @@ def test_the_archive_runs_where_it_is_unpacked(tmp_path):
     shutil.rmtree(folder)
 
 
+def test_a_build_from_source_names_the_missing_tool(tmp_path, monkeypatch):
+    with pytest.raises(RuntimeError, match="`go` is not on the PATH"):
+        hook["build_program"](ROOT, tmp_path)
+    (tmp_path / "go").write_text("#!/bin/sh\necho absent++ -m64\n")
+    (tmp_path / "go").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(RuntimeError, match=r"C\+\+ compiler.*`absent\+\+` is not on the PATH"):
+        hook["build_program"](ROOT, tmp_path)
+
+
 def section_names(elf):
     (table,), (size, _, names) = struct.unpack_from("<Q", elf, 0x28), struct.unpack_from("<HHH", elf, 0x3A)
     start, length = struct.unpack_from("<QQ", elf, table + names * size + 0x18)
