@@ -47,7 +47,7 @@ func (s *stage) scanLeaves(ctx context.Context, engine scanner, c *leafColumns) 
 		selected = []string{"1 AS " + slicing.RowsColumn}
 	}
 	sql := "SELECT " + list(selected) + " FROM " + s.source.From
-	if !s.note(ctx, "leaf slices, coded as they are read", sql) {
+	if !s.note(ctx, "reading the rows", sql) {
 		return nil
 	}
 	if spread, err := s.spreadLeaves(ctx, sql, kinds, c); spread || err != nil {
@@ -88,11 +88,11 @@ func (s *stage) exportLeaves(ctx context.Context, c *leafColumns) error {
 		}
 		return "SELECT " + list(selected) + " FROM " + s.source.From + groupByFirst(len(c.coded)-from) + " HAVING count(*) > 0"
 	}
-	files, err := s.export(ctx, "leaf slices", grouped(0))
+	files, err := s.export(ctx, "grouping the rows by all dimensions", grouped(0))
 	if err != nil {
 		return err
 	}
-	totals, err := s.export(ctx, "the population's leaves", grouped(len(s.dimensions)))
+	totals, err := s.export(ctx, "adding up all rows", grouped(len(s.dimensions)))
 	if err != nil || s.request.Explain {
 		return err
 	}
@@ -119,7 +119,7 @@ func (s *stage) queryRanges(ctx context.Context, c *leafColumns) (int64, error) 
 		inner = append(inner, c.perRow[m]+" AS "+x)
 		outer = append(outer, "max(abs("+x+"))", "min(NULLIF(abs("+x+"), 0))", fmt.Sprintf("max(%s ELSE %d END)", decimals, leaves.MostDecimals+1))
 	}
-	result, err := s.query(ctx, "the measures' ranges", "SELECT "+list(outer)+" FROM (SELECT "+list(inner)+" FROM "+s.source.From+")")
+	result, err := s.query(ctx, "finding the range of the values", "SELECT "+list(outer)+" FROM (SELECT "+list(inner)+" FROM "+s.source.From+")")
 	if result == nil || result.Rows[0][0].Int() == 0 {
 		return 0, err
 	}

@@ -108,7 +108,7 @@ func (s *stage) exportRegions(ctx context.Context, feeds []int) error {
 		}
 		for _, batch := range s.batches(sets) {
 			for _, i := range feeds {
-				files, err := s.export(ctx, fmt.Sprintf("region slices of degree %d", degree), s.regionSQL(s.features[i], batch))
+				files, err := s.export(ctx, fmt.Sprintf("adding up the regions of degree %d", degree), s.regionSQL(s.features[i], batch))
 				if err != nil {
 					return err
 				}

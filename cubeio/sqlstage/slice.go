@@ -123,7 +123,7 @@ func (s *stage) query(ctx context.Context, purpose, sql string) (*cube.Table, er
 
 func (s *stage) queryPopulation(ctx context.Context, feed int) error {
 	r := s.features[feed]
-	result, err := s.query(ctx, "the population's features", s.viewSQL(r, nil, nil))
+	result, err := s.query(ctx, "adding up the whole", s.viewSQL(r, nil, nil))
 	if result == nil {
 		return err
 	}

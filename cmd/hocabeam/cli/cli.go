@@ -104,7 +104,7 @@ input, a stored cube, bq://project.dataset.table, or a postgres:// or mysql:// U
 	root.SetFlagErrorFunc(explainFlagError)
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress and no notes; warnings and errors remain")
 	root.PersistentFlags().BoolVar(&a.verbose, "verbose", false,
-		"print notes as they arise, how many regions were evaluated and pruned, and a failed job's stack")
+		"print notes as they arise, a failed job's stack, and for a single crawl how many regions it pruned")
 	root.SetHelpFunc(a.showHelp)
 	for _, build := range commands {
 		command := build(a)
