@@ -1,5 +1,3 @@
-// Package causes picks the few regions that account for the change of a metric. It reads the
-// cube through the crawls that it is handed, and leaves the statistics to the packages below it.
 package causes
 
 import (

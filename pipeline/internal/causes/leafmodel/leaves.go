@@ -1,6 +1,3 @@
-// Package leafmodel picks the few regions that account for the change of a sum or a ratio. It is
-// pure mathematics over leaves: the combinations of dimension values, each with its sums on the
-// test and the control side. docs/causes.md describes the methods.
 package leafmodel
 
 import (

@@ -1,5 +1,3 @@
-// Package pastmodel holds a region against its own past: what the same comparison gave at this time of earlier
-// years, and how far such forecasts have missed lately. docs/causes.md describes the method.
 package pastmodel
 
 import (

@@ -1,7 +1,3 @@
-// Package rowmodel finds causes in a table of single events, where the noise can be read off the
-// rows themselves. Were nothing the matter in a region, its rows would lie on the two sides as
-// all other rows do. How far they stray by chance follows from their sums and sums of squares,
-// which add up, so that a crawl can judge every region. docs/causes.md describes the method.
 package rowmodel
 
 import (
