@@ -21,7 +21,7 @@ var (
 	ownCommand = regexp.MustCompile("(?m)(?:^|[`$] ?)hocabeam (?:[^\n`]*\\\\\n)*[^\n`]*|`--[^`]*`")
 	flagName   = regexp.MustCompile(`(?:^|[\s` + "`" + `])(--[a-z][a-z-]*)[^_a-z-]`)
 	snakeName  = regexp.MustCompile("`([a-z]+(?:_[a-z]+)+)[`:]")
-	aboutKeys  = regexp.MustCompile(`\b([Kk]eys?|[Ss]ignals?|[Jj]obs?|JSON|[Mm]onitor)\b`)
+	aboutKeys  = regexp.MustCompile(`(^|\s)([Kk]eys?|[Ss]ignals?|[Jj]obs?|JSON|[Mm]onitor)\b`)
 	wholeJob   = regexp.MustCompile("(?s)```yaml\n((?:#[^\n]*\n)*version: 1\n.*?)```")
 )
 
