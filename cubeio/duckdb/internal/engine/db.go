@@ -42,7 +42,7 @@ func Open(ctx context.Context) (*DB, error) {
 	settings := "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; " +
 		"SET GLOBAL enable_external_file_cache = false; " +
 		"SET GLOBAL temp_directory = " + QuoteString(filepath.Join(scratch, "spill"))
-	if _, err := db.pool.ExecContext(ctx, settings); err != nil {
+	if _, err := db.pool.ExecContext(ctx, settings+";"+sumMacros); err != nil {
 		return nil, errors.Join(translate(ctx, err), db.Close())
 	}
 	return db, nil

@@ -44,7 +44,7 @@ func (*DB) Dialect() sqlstage.Dialect {
 			cube.KindBool: "BOOLEAN", cube.KindInt: "BIGINT", cube.KindFloat: "DOUBLE",
 			cube.KindText: "VARCHAR", cube.KindDate: "DATE", cube.KindTimestamp: "TIMESTAMP",
 		},
-		SumFloats:     func(values string) string { return "fsum(" + values + " ORDER BY " + values + ")" },
+		SumFloats:     sumFloats,
 		SumManyFloats: func(values string) string { return "fsum(" + values + ")" },
 		Period:        period,
 		Clock: func(value, zone string) string {
