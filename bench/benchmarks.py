@@ -14,7 +14,7 @@ from functools import cache
 import rivals
 import scans
 from commands import HOCABEAM, ROOT, install_slow_peers, job, lacks_reference_data, regions, timed_peer
-from inputs import LARGE, LARGEST, SMALL, grocery_days, sql, table
+from inputs import LARGE, LARGEST, SMALL, grocery_days, sales, sales_in_small_files, sql, table
 from measure import WORK, Measurement, agree, measure, median, report, run_once
 from peers import DIMENSIONS
 
@@ -67,6 +67,14 @@ def monitor() -> None:
     report("a `monitor` day, 21.2M rows, 6 dimensions", daily, f"{ratio:.1f} times as fast as afresh, {afresh}", ratio >= 5)
 
 
+def small_files() -> None:
+    question = ["--metric", "sum(amount)", "--time", "day", "--period", "2024-02-09", "--format", "json"]
+    ours, one = (measure(HOCABEAM, "causes", path, *question) for path in (sales_in_small_files(), sales()))
+    agree("many files and one", regions(ours), regions(one))
+    against = f"one file, {one.cpu_seconds:.1f} s of CPU"
+    report("`causes`, 100,000 rows in 5,000 Parquet files", ours, against, ours.cpu_seconds <= 4)
+
+
 def readme() -> None:
     question = ["--metric", "sum(delay_minutes)/sum(flights)", "--time", "date", "--period", "2013-W04"]
     flights = ROOT / "examples" / "flights" / "flights.csv.gz"
@@ -84,7 +92,7 @@ TENFOLD = {f"{work.name}_tenfold": work.tenfold for work in scans.WORKS}
 # The miners' answers make this process large, so each of them gets one of its own.
 MINERS = named(rivals.itemsets, rivals.mlxtend)
 PAPER = named(scans.largest_explain, largest_outliers)
-KNOWN = QUICK | named(scans.top, scans.scale, outliers, monitor) | PAPER | TENFOLD | MINERS
+KNOWN = QUICK | named(scans.top, scans.scale, outliers, monitor, small_files) | PAPER | TENFOLD | MINERS
 KNOWN |= named(rivals.baselines, causal_impact, rivals.slices)
 GROUPS = {"quick": [*QUICK, "itemsets"], "tenfold": [*TENFOLD], "largest": [*PAPER]}
 

@@ -41,6 +41,27 @@ def with_users(rows: int) -> Path:
     return kept(f"users-{rows}.parquet", lambda path: sql(f"COPY ({query.format(table(rows))}) TO '{path}'"))
 
 
+def sales() -> Path:
+    """100,000 rows of 40 days. On the last, one country's amounts triple."""
+    sizes = {"country": 20, "device": 4, "channel": 8, "product": 50, "plan": 3}
+    columns = ", ".join(f"'v' || hash(i, '{name}') % {size} AS {name}" for name, size in sizes.items())
+    amount = "(1 + hash(i) % 8000) / 100 * if(country = 'v3' AND day = '2024-02-09', 3, 1)"
+    query = f"SELECT DATE '2024-01-01' + (i // 2500)::INT AS day, {columns}, {amount} AS amount FROM range(100000) t(i)"
+    return kept("sales.parquet", lambda path: sql(f"COPY ({query}) TO '{path}'"))
+
+
+def sales_in_small_files() -> Path:
+    """The same rows in 5,000 files, with a folder for each day."""
+    program = """import duckdb, os, sys
+duckdb.sql(f"CREATE TABLE t AS FROM '{sys.argv[1]}'")
+for n, (day,) in enumerate(duckdb.sql("SELECT day FROM t WHERE rowid % 20 = 0 ORDER BY rowid").fetchall()):
+    os.makedirs(folder := f"{sys.argv[2]}/day={day}", exist_ok=True)
+    rows = f"SELECT * EXCLUDE day FROM t WHERE rowid BETWEEN {20 * n} AND {20 * n + 19}"
+    duckdb.sql(f"COPY ({rows}) TO '{folder}/{n:04}.parquet'")
+"""
+    return kept("sales", lambda path: python(program, str(sales()), str(path)))
+
+
 def grocery_days() -> Path:
     """The table of a quiet trial in trials.py: some 60,000 real rows, dealt to 31 days."""
     program = """import numpy, sys, trials

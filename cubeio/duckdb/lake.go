@@ -47,10 +47,14 @@ func viewOfLakeTable(ctx context.Context, db *engine.DB, source *sqlstage.Source
 		files = append(files, group.Paths...)
 	}
 	if len(files) > 0 {
-		from, err = withWritersTimes(ctx, parquetTimes{db, source, engine.QuotePaths(files), from}, empty.Columns, options)
-	}
-	if err != nil {
-		return err
+		read, err := readFooters(ctx, files)
+		if err != nil {
+			return err
+		}
+		from, err = withWritersTimes(ctx, parquetTimes{db, source, read, from}, empty.Columns, options)
+		if err != nil {
+			return err
+		}
 	}
 	selected, err := retyped(ctx, db, source, from, empty.Columns, options)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
+	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/gather"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/sparse"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 )
@@ -53,9 +54,13 @@ func openTable(ctx context.Context, loadInto func(*engine.DB) (sqlstage.Source, 
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	table, err := sqlstage.New(ctx, db, source)
+	gathering, err := gather.IfWorthwhile(ctx, db)
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
+	}
+	table, err := sqlstage.New(ctx, gathering, source)
+	if err != nil {
+		return nil, errors.Join(err, gathering.Close())
 	}
 	return table, nil
 }

@@ -17,7 +17,11 @@ import (
 
 // loadParquet makes a view. It reads only the files' footers, unless the table is small or numbers become times.
 func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, read *tabular.Result, options tabular.Options) error {
-	groups, err := groupBySchema(ctx, db, read.Parquet, read.ParquetNames)
+	files, err := readFooters(ctx, read.Parquet)
+	if err != nil {
+		return err
+	}
+	groups, err := groupBySchema(ctx, db, files, read.ParquetNames)
 	if err != nil && ctx.Err() == nil {
 		return fault.Inputf("%s cannot be read as Parquet; it may be damaged or cut short: %w", source.Name, err)
 	}
@@ -34,7 +38,7 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 	if err != nil {
 		return err
 	}
-	view, err := viewOfGroups(ctx, db, source, groups, read.Parquet, options)
+	view, err := viewOfGroups(ctx, db, source, groups, files, options)
 	if err != nil {
 		return err
 	}
@@ -50,7 +54,7 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 
 // viewOfGroups returns the statement that makes one table of the groups.
 func viewOfGroups(ctx context.Context, db *engine.DB, source *sqlstage.Source, groups []*fileGroup,
-	files []string, options tabular.Options) (_ string, err error) {
+	files *footers, options tabular.Options) (_ string, err error) {
 	for _, g := range groups {
 		if !slices.ContainsFunc(g.columns, func(c sqlColumn) bool { return familyOf(c.sqlType) == structFamily }) {
 			continue
@@ -70,7 +74,7 @@ func viewOfGroups(ctx context.Context, db *engine.DB, source *sqlstage.Source, g
 	if err != nil {
 		return "", err
 	}
-	from, err = withWritersTimes(ctx, parquetTimes{db, source, engine.QuotePaths(files), from}, empty.Columns, options)
+	from, err = withWritersTimes(ctx, parquetTimes{db, source, files, from}, empty.Columns, options)
 	if err != nil {
 		return "", err
 	}

@@ -3,9 +3,9 @@ package duckdb
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
+	"unique"
 
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/engine"
 	"github.com/hocabeam/hocabeam/cubeio/duckdb/internal/sparse"
@@ -48,14 +48,11 @@ func (g *fileGroup) column(name string) (sqlColumn, bool) {
 
 func plainScan(list string) string { return "read_parquet(" + list + ", hive_partitioning = false)" }
 
-// groupBySchema makes the only pass over all footers. Messages call each file by its entry in names.
-func groupBySchema(ctx context.Context, db *engine.DB, files, names []string) ([]*fileGroup, error) {
-	schemas, err := schemaDigests(ctx, db, files)
-	if err != nil {
-		return nil, err
-	}
+// groupBySchema asks DuckDB about one file of each schema. Messages call each file by its entry in names.
+func groupBySchema(ctx context.Context, db *engine.DB, read *footers, names []string) ([]*fileGroup, error) {
+	files, schemas := read.files, read.schemas
 	var groups []*fileGroup
-	bySchema, byColumns := map[string]*fileGroup{}, map[string]*fileGroup{}
+	bySchema, byColumns := map[unique.Handle[string]]*fileGroup{}, map[string]*fileGroup{}
 	for i, file := range files {
 		if bySchema[schemas[i]] == nil {
 			columns, err := describe(ctx, db, plainScan(engine.QuotePath(file)))
@@ -80,32 +77,4 @@ func groupBySchema(ctx context.Context, db *engine.DB, files, names []string) ([
 		g.from = plainScan(g.List)
 	}
 	return groups, nil
-}
-
-// schemaDigests returns a text for each file that is the same only where the schemas are.
-func schemaDigests(ctx context.Context, db *engine.DB, files []string) ([]string, error) {
-	digests := make([]string, len(files))
-	if len(files) == 1 {
-		return digests, nil
-	}
-	const element = "(name, num_children, repetition_type, converted_type, logical_type, duckdb_type)::VARCHAR"
-	found, err := db.Query(ctx, "SELECT file_name, md5(string_agg("+element+" ORDER BY column_id)) "+
-		"FROM parquet_schema("+engine.QuotePaths(files)+") GROUP BY file_name")
-	if err != nil {
-		return nil, err
-	}
-	byPath := map[string]string{}
-	for _, row := range found.Rows {
-		byPath[row[0].String()] = row[1].String()
-	}
-	for i, file := range files {
-		path, err := filepath.Abs(file)
-		if err != nil {
-			return nil, err
-		}
-		if digests[i] = byPath[path]; digests[i] == "" { // DuckDB spells it otherwise, so it is described alone
-			digests[i] = path
-		}
-	}
-	return digests, nil
 }

@@ -20,10 +20,11 @@ const mostProbedRows = 1 << 20
 
 // parquetTimes reads the times of Parquet files as their writers mean them.
 type parquetTimes struct {
-	db     *engine.DB
-	source *sqlstage.Source
-	// list names the files, and from is their rows.
-	list, from string
+	db      *engine.DB
+	source  *sqlstage.Source
+	footers *footers
+	// from is the files' rows.
+	from string
 }
 
 // withWritersTimes makes dates of pandas' periods, and of timestamps that are all midnights on their
@@ -70,7 +71,8 @@ func withWritersTimes(ctx context.Context, p parquetTimes, columns []cube.Column
 func (p parquetTimes) meanings(ctx context.Context) (map[string][]timemeta.Meaning, error) {
 	const query = "SELECT DISTINCT decode(key), try(decode(value)) FROM parquet_kv_metadata(%s) " +
 		"WHERE key IN ('%s'::BLOB, '%s'::BLOB) ORDER BY ALL"
-	entries, err := p.db.Query(ctx, fmt.Sprintf(query, p.list, timemeta.ArrowKey, timemeta.PandasKey))
+	witnesses := engine.QuotePaths(p.footers.witnesses)
+	entries, err := p.db.Query(ctx, fmt.Sprintf(query, witnesses, timemeta.ArrowKey, timemeta.PandasKey))
 	if err != nil {
 		return nil, err
 	}
@@ -143,8 +145,8 @@ func (p parquetTimes) dates(ctx context.Context, column, value string, said []ti
 
 // writtenDates is [parquetTimes.dates] for text in ISO's form, whose clock is the offset that it ends with.
 func (p parquetTimes) writtenDates(ctx context.Context, value string) (string, error) {
-	if small, err := p.isSmallAndLocal(ctx); err != nil || !small {
-		return "", err
+	if !p.isSmallAndLocal() {
+		return "", nil
 	}
 	const midnight = `'\d{4}-\d\d-\d\d([T ]00:00(:00(\.0+)?)? ?(Z|UTC|[+-][\d:]+)?)?'`
 	date := "TRY_CAST(left(" + value + ", 10) AS DATE)"
@@ -156,12 +158,8 @@ func (p parquetTimes) writtenDates(ctx context.Context, value string) (string, e
 	return date, nil
 }
 
-func (p parquetTimes) isSmallAndLocal(ctx context.Context) (bool, error) {
-	if p.db.Input.HasStandIns() {
-		return false, nil
-	}
-	size, err := p.db.Query(ctx, "SELECT sum(num_rows)::BIGINT FROM parquet_file_metadata("+p.list+")")
-	return err == nil && size.Rows[0][0].Int() <= mostProbedRows, err
+func (p parquetTimes) isSmallAndLocal() bool {
+	return !p.db.Input.HasStandIns() && p.footers.rows <= mostProbedRows
 }
 
 // midnightEvidence is how much speaks for a column's being all midnights.
@@ -174,18 +172,15 @@ const (
 )
 
 func (p parquetTimes) midnights(ctx context.Context, column, value string, clock wallClock) (midnightEvidence, error) {
-	small, err := p.isSmallAndLocal(ctx)
-	if err != nil {
-		return noEvidence, err
-	}
 	evidence, times := allMidnights, "SELECT "+value+" FROM "+p.from
-	if !small {
+	if !p.isSmallAndLocal() {
 		if clock.isUTC() {
 			return noEvidence, nil
 		}
 		const bounds = "SELECT TRY_CAST(unnest([stats_min_value, stats_max_value]) AS TIMESTAMPTZ) " +
 			"FROM parquet_metadata(%s) WHERE lower(replace(path_in_schema, ', ', '.')) = lower(%s)"
-		evidence, times = boundsAreMidnights, fmt.Sprintf(bounds, p.list, engine.QuoteString(column))
+		list := engine.QuotePaths(p.footers.files)
+		evidence, times = boundsAreMidnights, fmt.Sprintf(bounds, list, engine.QuoteString(column))
 	}
 	if !clock.allStartDays(ctx, p.db, times) {
 		evidence = noEvidence
