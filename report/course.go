@@ -142,7 +142,7 @@ func (r *result) breakdown(stored cubeio.Breakdown) breakdown {
 		}
 		value := p.Region
 		if region, err := cube.ParseRegion(p.Region, r.Schema); err == nil && len(region) == 1 {
-			value = region[0].Value.String()
+			value = figure.Short(region[0].Value.String())
 		}
 		change := style.Change(p.Signals["attribution"])
 		b.Parts = append(b.Parts, part{value, level("metric_control"), level("metric_test"), change})

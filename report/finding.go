@@ -121,5 +121,5 @@ func text(v cube.Value) string {
 	if v.Kind().Numeric() {
 		return figure.Number(v.Float())
 	}
-	return v.String()
+	return figure.Short(v.String())
 }

@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
 const (
@@ -54,7 +56,8 @@ func (r *result) table() *table {
 			}
 			b := cube.Binding{Dimension: d.Name, Value: value}
 			if _, ok := positions[b]; !ok {
-				positions[b], t.Data.Bindings = len(positions), append(t.Data.Bindings, cube.Region{b}.String())
+				positions[b] = len(positions)
+				t.Data.Bindings = append(t.Data.Bindings, results.Label(b))
 			}
 			bindings = append(bindings, positions[b])
 		}
@@ -82,7 +85,7 @@ func compact(v cube.Value) any {
 	case v.IsNull():
 		return nil
 	case !v.Kind().Numeric() || !finite(x) || v.Kind() == cube.KindInt && math.Abs(x) >= exactIntegers:
-		return v.String()
+		return figure.Short(v.String())
 	case math.Abs(x) >= 1e7 && math.Abs(x) < exactIntegers:
 		return int64(math.Round(x))
 	default:

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hocabeam/hocabeam/cube"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 )
 
 // AlertRate is the false discovery rate of alerts.
@@ -28,6 +29,20 @@ func Dimensions(schema cube.Schema, details []string) cube.Schema {
 	return schema
 }
 
+// Short returns a region for people to read, with any very long value shortened.
+func Short(region cube.Region) cube.Region {
+	short := slices.Clone(region)
+	for i, b := range short {
+		if b.Value.Kind() == cube.KindText {
+			short[i].Value = cube.Text(figure.Short(b.Value.String()))
+		}
+	}
+	return short
+}
+
+// Label writes dimension=value for people.
+func Label(b cube.Binding) string { return Short(cube.Region{b}).String() }
+
 // Labeller returns the function that names a region for people, with its dimensions in the
 // schema's order. The population is called whole.
 func Labeller(schema cube.Schema, whole string) func(cube.Region) string {
@@ -41,7 +56,7 @@ func Labeller(schema cube.Schema, whole string) func(cube.Region) string {
 		}
 		parts := make([]string, len(region))
 		for i, b := range slices.SortedFunc(slices.Values(region), func(a, b cube.Binding) int { return positions[a.Dimension] - positions[b.Dimension] }) {
-			parts[i] = cube.Region{b}.String()
+			parts[i] = Label(b)
 		}
 		return strings.Join(parts, ", ")
 	}

@@ -336,7 +336,7 @@ func (t telling) rateAndMix() string {
 func name(region cube.Region) string {
 	bindings := make([]string, len(region))
 	for i, b := range region {
-		bindings[i] = cube.Region{b}.String()
+		bindings[i] = results.Label(b)
 	}
 	return strings.Join(bindings, ", ")
 }

@@ -91,7 +91,7 @@ func (r *result) offset(c *candidate) string {
 	differs := slices.DeleteFunc(slices.Clone(c.offset.region), func(b cube.Binding) bool {
 		return slices.Contains(c.region, b)
 	})
-	return " It went the other way in " + differs.String() + "."
+	return " It went the other way in " + results.Short(differs).String() + "."
 }
 
 // size gives a change in points or in percent, where either makes sense.

@@ -100,7 +100,7 @@ func (q *Question) summary(t *tree, explained float64, wording cubeio.Wording) s
 	for _, s := range segments {
 		conditions := make([]string, len(s.tests))
 		for i, test := range s.tests {
-			conditions[i] = cube.Region{{Dimension: test.name, Value: test.value()}}.String()
+			conditions[i] = results.Label(cube.Binding{Dimension: test.name, Value: test.value()})
 		}
 		where := "Where "
 		if s.overlaps {

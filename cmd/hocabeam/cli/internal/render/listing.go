@@ -9,6 +9,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio"
+	"github.com/hocabeam/hocabeam/internal/base/figure"
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 )
 
@@ -134,7 +135,7 @@ func (l Listing) textOf(column Column) textColumn {
 		case value.IsNull():
 			text.add("")
 		default:
-			text.add(value.String())
+			text.add(figure.Short(value.String()))
 		}
 	}
 	return text

@@ -33,7 +33,7 @@ func (t Table) Text(w *bufio.Writer, screen int) {
 		for i, value := range row {
 			switch x := value.Float(); {
 			case value.Kind() != cube.KindFloat:
-				table[i].add(value.String())
+				table[i].add(figure.Short(value.String()))
 			case math.Abs(x) >= 100 && math.Abs(x) < 1e12 && x != math.Trunc(x):
 				table[i].add(figure.Grouped(x, 2))
 			default:
