@@ -14,6 +14,8 @@ import (
 type MonitorParams struct {
 	MonitorSettings
 	Space regiontree.Space
+	// FitDegree lets the first run lower the space's degree, if the table is too wide for it.
+	FitDegree bool
 	// Source describes where the rows come from, in keys and values of your choice. The state
 	// remembers it with the other settings, and notices a change.
 	Source map[string]string
@@ -97,6 +99,7 @@ type MonitorRun struct {
 
 func (p MonitorParams) job() monitor.Job {
 	j := monitor.Job{Settings: monitor.Settings(p.MonitorSettings), Name: p.Name, Space: p.Space, Origin: p.Source, Models: p.Models}
+	j.FitDegree = p.FitDegree
 	for _, metric := range p.Metrics {
 		j.Metrics = append(j.Metrics, monitor.Metric(metric))
 	}

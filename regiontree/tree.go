@@ -62,7 +62,8 @@ func subset(small, large []int) bool {
 	return !slices.ContainsFunc(small, func(d int) bool { return !slices.Contains(large, d) })
 }
 
-const mostSetsPerLevel = 100_000
+// MostSetsPerLevel is the number of grouping sets beyond which [Tree.Next] fails.
+const MostSetsPerLevel = 100_000
 
 // Next returns the candidates of the next level: the reachable grouping sets all of whose
 // parents are among the survivors. Each set, given and returned, is in ascending order.
@@ -86,9 +87,9 @@ func (t *Tree) Next(survivors [][]int) ([][]int, error) {
 				next = append(next, set)
 			}
 		}
-		if len(next) > mostSetsPerLevel {
+		if len(next) > MostSetsPerLevel {
 			return nil, fault.Inputf("degree %d has more than %d combinations of dimensions; use fewer dimensions or a lower maximum degree",
-				len(parent)+1, mostSetsPerLevel)
+				len(parent)+1, MostSetsPerLevel)
 		}
 	}
 	return next, nil

@@ -10,6 +10,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/internal/stats/changepoint"
 	"github.com/hocabeam/hocabeam/pipeline/internal/changes"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 )
 
 // ChangesRequest asks where and when a metric changed for good.
@@ -110,6 +111,13 @@ func (r ChangesRequest) prepare(ctx context.Context, w *work, source cube.Cube) 
 		Space: space, MinSupport: or(r.MinSupport, usualChangeSupport), Top: or(r.Top, usualTop),
 	})
 	if err != nil {
+		return nil, err
+	}
+	load := search.Load{Rows: q.Periods(), MinSupport: q.MinSupport}
+	if err := r.fitDegree(ctx, w, in, &space, load); err != nil {
+		return nil, err
+	}
+	if err := q.Restrict(space); err != nil {
 		return nil, err
 	}
 	w.note(q.Notes...)

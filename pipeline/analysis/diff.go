@@ -9,7 +9,9 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/internal/base/figure"
+	"github.com/hocabeam/hocabeam/internal/expr/results"
 	"github.com/hocabeam/hocabeam/pipeline"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/diff"
 )
@@ -88,6 +90,10 @@ func (r DiffRequest) prepare(ctx context.Context, w *work, source cube.Cube) (*q
 	if in, params.Space, err = r.settle(ctx, w, in, Sides{}, r.Test, r.Control, r.Weight); err != nil {
 		return nil, err
 	}
+	load := search.Load{Rows: 2, MinSupport: or(r.MinSupport, 0)}
+	if err := r.fitDegree(ctx, w, in, &params.Space, load); err != nil {
+		return nil, err
+	}
 	return crawlQuestion("diff", in.Cube, params, summarizeDiff), nil
 }
 
@@ -100,5 +106,6 @@ func summarizeDiff(f *Finding) string {
 	if !(ratio > 0) {
 		return ""
 	}
-	return fmt.Sprintf("%s holds %s of the test rows, and %s of all rows.", first.Region, figure.Percent(support), figure.Percent(support/ratio))
+	return fmt.Sprintf("%s holds %s of the test rows, and %s of all rows.",
+		results.Short(first.Region), figure.Percent(support), figure.Percent(support/ratio))
 }

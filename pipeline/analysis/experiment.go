@@ -136,6 +136,9 @@ func (r ExperimentRequest) prepare(ctx context.Context, w *work, source cube.Cub
 	default:
 		in, params.Space = settled, space
 	}
+	if err := r.fitDegree(ctx, w, in, &params.Space, search.Load{Rows: 2, EverySet: true}); err != nil {
+		return nil, err
+	}
 	q, err := experiment.Ask(ctx, in.Table, params, chosen)
 	if err != nil {
 		return nil, err

@@ -13,6 +13,7 @@ import (
 	"github.com/hocabeam/hocabeam/pipeline"
 	"github.com/hocabeam/hocabeam/pipeline/internal/holidays"
 	"github.com/hocabeam/hocabeam/pipeline/internal/outliers"
+	"github.com/hocabeam/hocabeam/pipeline/internal/search"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/timeseries"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -106,6 +107,10 @@ func (r OutliersRequest) prepare(ctx context.Context, w *work, in cube.Cube) (*q
 		return nil, err
 	}
 	if err := r.settlePeriods(ctx, w, in, s); err != nil {
+		return nil, err
+	}
+	load := search.Load{Rows: s.Model.Window + max(1, s.Recent), MinSupport: or(r.MinSupport, 0)}
+	if err := r.fitDegree(ctx, w, search.InputOf(in), &s.Space, load); err != nil {
 		return nil, err
 	}
 	if err := s.settleRows(ctx, w, in, r.Unit); err != nil {

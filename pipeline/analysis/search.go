@@ -110,6 +110,19 @@ func (s Search) settleOverTime(
 	return settled.Input, settled.Space, err
 }
 
+// fitDegree lowers the default degree of a table that is too wide for it.
+func (s Search) fitDegree(ctx context.Context, w *work, in search.Input, space *regiontree.Space, l search.Load) error {
+	if s.MaxDegree != nil {
+		return nil
+	}
+	degree, err := search.FitDegree(ctx, in.Rows(), *space, l)
+	if err == nil && degree < space.MaxDegree {
+		space.MaxDegree = degree
+		w.note(search.LoweredNote(*space, "--max-degree"))
+	}
+	return err
+}
+
 func checkSupport(share float64) error {
 	if !(share >= 0 && share <= 1) {
 		return fault.Inputf("--min-support is %v; it must be from 0 to 1, as in 0.05 for 5%%", share)

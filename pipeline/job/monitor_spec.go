@@ -21,6 +21,7 @@ type monitorSpec struct {
 
 func (s *monitorSpec) params() pipeline.MonitorParams {
 	params := pipeline.MonitorParams{MonitorSettings: s.MonitorSettings, Space: s.space(), Name: s.Cube.name, Models: s.Models, Notify: s.Notify}
+	params.FitDegree = s.MaxDegree == nil
 	for _, metric := range s.Metrics {
 		metric.value.Name = metric.name
 		params.Metrics = append(params.Metrics, pipeline.MonitorMetric(metric.value))

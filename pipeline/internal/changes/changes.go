@@ -71,6 +71,17 @@ func Ask(ctx context.Context, table *sqlstage.Table, params Params) (q *Question
 	return q, nil
 }
 
+// Periods counts those that are searched.
+func (q *Question) Periods() int { return len(q.periods) }
+
+// Restrict takes a part of the space that has the same dimensions.
+func (q *Question) Restrict(space regiontree.Space) (err error) {
+	if q.Space = space; q.tree != nil {
+		q.tree, err = space.Tree(q.table.Schema())
+	}
+	return err
+}
+
 func (q *Question) first() int64 { return q.periods[0].Period }
 
 func (q *Question) last() int64 { return q.periods[len(q.periods)-1].Period }

@@ -144,6 +144,9 @@ func (m *Monitor) checkHolidays() error {
 
 // prepare brings the state in line with the job, and returns the periods to monitor, with their chunks read.
 func (m *Monitor) prepare(ctx context.Context) ([]int64, error) {
+	if err := m.fitDegree(ctx); err != nil {
+		return nil, err
+	}
 	if err := m.checkDefinition(); err != nil {
 		return nil, err
 	}

@@ -34,6 +34,8 @@ type Job struct {
 	Models  []ram.Model
 	Ignore  []Ignore
 	Notify  []notify.Target
+
+	FitDegree bool
 }
 
 // Settings are described at pipeline.MonitorSettings.
