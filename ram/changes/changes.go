@@ -70,8 +70,16 @@ func (m Model) Plan(schema cube.Schema) (ram.Plan, error) {
 	}, nil
 }
 
-// A region has fewer changes to spare than the whole, so that the work on many stays small.
-const mostOfWhole, mostOfRegion = 20, 8
+// mostChanges is less for smaller regions, since they are many, and only their largest changes could be listed.
+func mostChanges(support float64) int {
+	switch {
+	case support == 1:
+		return 20
+	case support >= 0.02:
+		return 6
+	}
+	return 3
+}
 
 func (f *frame) evaluate(region cube.Region, features *cube.Table, out *ram.Result) error {
 	series, support, err := f.series(features)
@@ -79,10 +87,10 @@ func (f *frame) evaluate(region cube.Region, features *cube.Table, out *ram.Resu
 		return err
 	}
 	limits := changepoint.Limits{Evidence: -math.Log(f.falseAlarms(region, support)), Lasting: f.lasting}
-	limits.Most = mostOfRegion
+	limits.Most = mostChanges(support)
 	record := changepoint.Record{Values: series.Values, Sizes: series.Sizes}
 	if len(region) == 0 {
-		series.Rest, record.Times, limits.Most = nil, series.Times, mostOfWhole
+		series.Rest, record.Times = nil, series.Times
 		f.warnOfBlanks(series, out)
 	}
 	record.Limits = limits

@@ -75,14 +75,15 @@ func (f *frame) findPeriods(population *cube.Table) error {
 	return nil
 }
 
-// usualLength is long enough that a holiday is no change: three weeks of days, or a whole day of shorter periods.
+// usualLength is long enough that a holiday is no change: up to three weeks, or eight longer periods.
 func (f *frame) usualLength() int {
+	const days = 21
 	longest := 8
 	switch {
 	case f.Calendar.Grain == calendar.Day:
-		longest = 21
+		longest = days
 	case f.WithinDay():
-		longest = f.Seasons()[0]
+		longest = days * f.Seasons()[0]
 	}
 	return max(3, min(len(f.periods)/25, longest))
 }

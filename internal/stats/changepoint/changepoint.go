@@ -40,7 +40,7 @@ type Limits struct {
 }
 
 // seen is the number of periods that a change needs on either side. A week shows a new level in daily figures.
-func (l Limits) seen() int { return min(l.Lasting, 7) }
+func (l Limits) seen() int { return max(min(l.Lasting, 7), l.Lasting/3) }
 
 // Leeway is by how many times more false alarms are allowed in a list of that many changes, or more.
 const Leeway = 20
@@ -96,6 +96,7 @@ func Find(s Series, limits Limits) []Change {
 	var changes []Change
 	if s.Adds {
 		known, changes = startAndEnd(s.Values, known, limits)
+		known = whileOpen(s, known)
 	}
 	if len(known) >= Fewest {
 		for _, c := range stepsAndSlides(s.at(known), limits) {

@@ -37,6 +37,7 @@ func TestWhatDoesNotLastIsNoChange(t *testing.T) {
 		"noise":              func(_, e float64) float64 { return 100 + e },
 		"skewed noise":       func(_, e float64) float64 { return math.Exp(2 * e) },
 		"rare events":        func(_, e float64) float64 { return math.Floor(max(0, e)) },
+		"rare amounts":       func(_, e float64) float64 { return math.Expm1(9 * max(0, e)) },
 		"two levels":         func(_, e float64) float64 { return 100 + e - 40*from(e, 2) },
 		"autocorrelation":    func(_, e float64) float64 { memory = memory/2 + e; return 100 + memory },
 		"linear growth":      func(t, e float64) float64 { return 20 + 3*t + e },
@@ -159,6 +160,13 @@ func TestUnknownValuesAndPausesAreNoEnd(t *testing.T) {
 		if got := Find(s, usual); got != nil {
 			t.Errorf("%v gives %+v", s.Values, got)
 		}
+	}
+}
+
+func TestClosedPeriodsAreNoNoise(t *testing.T) {
+	s := draw(1, func(t, e float64) float64 { return (100 + 8*from(t, 72) + e) * (1 - from(math.Mod(t, 12), 3)) })
+	if got := Find(s, usual); !alike(got, []Change{{Kind: Step, First: 72, Before: 100, After: 108}}) {
+		t.Errorf("got %+v", got)
 	}
 }
 

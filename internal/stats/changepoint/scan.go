@@ -85,40 +85,41 @@ func (s *scan) gain(first, last int) float64 {
 	return product * product / left
 }
 
-// candidate is a ramp with its gain.
+// candidate is a ramp with its gain, and with the deviance that it saves beyond its [shapeCost].
 type candidate struct {
 	first, last int
-	gain        float64
+	gain, saved float64
 }
 
 func (s *scan) try(best *candidate, first, last int) (improved bool) {
 	gain := s.gain(first, last)
-	if improved = gain > best.gain; improved {
-		*best = candidate{first, last, gain}
+	if gain == 0 || gain <= best.gain && last-first >= best.last-best.first { // no better, and no cheaper
+		return false
+	}
+	saved := -float64(s.n)*math.Log(max(1-gain/s.squares, 1e-12)) - shapeCost(first, last, s.n)
+	if improved = best.gain == 0 || saved > best.saved; improved {
+		*best = candidate{first, last, gain, saved}
 	}
 	return improved
 }
 
-// best returns the ramp that lowers the deviance most, less its [shapeCost]. It has no gain if none is allowed.
-func (s *scan) best() (best candidate) {
+// best returns the ramp that saves most. It has no gain if none is allowed.
+func (s *scan) best() candidate {
+	// Ramps of like length and place fit alike, so a coarse grid is enough to start from.
 	var bend, slide candidate
-	for first := margin; first < s.n; first++ {
+	for first := margin; first < s.n; first += max(1, min(first, s.n-first)/8) {
 		s.try(&bend, first, s.n-1)
 	}
-	// Ramps of like length and place fit alike, so a coarse grid is enough to start from.
-	for length := 2; length < s.n; length *= 2 {
-		for first := margin; first+length <= s.n; first += max(1, length/3) {
+	for length := 4; length < s.n; length *= 2 {
+		for first := margin; first+length <= s.n; first += max(2, length/3) {
 			s.try(&slide, first, first+length-1)
 		}
 	}
-	s.refine(&slide)
-	lowest := math.Inf(1)
-	for _, c := range []candidate{s.bestStep(), bend, slide} {
-		cost := float64(s.n)*math.Log(max(1-c.gain/s.squares, 1e-12)) + shapeCost(c.first, c.last, s.n)
-		if c.gain > 0 && cost < lowest {
-			best, lowest = c, cost
-		}
-	}
+	s.refine(&bend, [][2]int{{-1, 0}, {1, 0}})
+	s.refine(&slide, [][2]int{{-1, 0}, {1, 0}, {0, -1}, {0, 1}, {-1, 1}, {1, -1}, {-1, -1}, {1, 1}})
+	best := s.bestStep()
+	s.try(&best, bend.first, bend.last)
+	s.try(&best, slide.first, slide.last)
 	return best
 }
 
@@ -130,10 +131,10 @@ func (s *scan) bestStep() (step candidate) {
 }
 
 // refine moves a ramp's ends, in ever smaller strides, while that helps.
-func (s *scan) refine(c *candidate) {
+func (s *scan) refine(c *candidate, moves [][2]int) {
 	for stride := max(1, (c.last-c.first)/4); stride > 0; {
 		improved := false
-		for _, move := range [][2]int{{-1, 0}, {1, 0}, {0, -1}, {0, 1}, {-1, 1}, {1, -1}, {-1, -1}, {1, 1}} {
+		for _, move := range moves {
 			improved = s.try(c, c.first+stride*move[0], c.last+stride*move[1]) || improved
 		}
 		if !improved {
@@ -142,14 +143,13 @@ func (s *scan) refine(c *candidate) {
 	}
 }
 
-// shapeCost is the deviance by which a slide must beat a step. Its second end is a parameter, and costs what one
-// does by Schwarz's criterion. One that is still going on has no such end, and costs half.
+// shapeCost is the deviance by which a slide must beat a step. It is that of a prior under which a length is as
+// likely as one over it, so a slide does not reach back for the noise before it. One that is still going on has
+// no second end to choose, and costs half.
 func shapeCost(first, last, n int) float64 {
-	switch last {
-	case first:
-		return 0
-	case n - 1:
-		return math.Log(float64(n)) / 2
+	cost := 2 * math.Log(float64(last-first+1))
+	if last == n-1 {
+		return cost / 2
 	}
-	return math.Log(float64(n))
+	return cost
 }

@@ -3,13 +3,14 @@ package changepoint
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
-// isIntermittent reports whether values come and go between zeros. Such a series is far from normal noise.
-// One that is only closed at weekends is not, since a season covers that.
-func isIntermittent(values []float64) bool {
-	const shortestRun = 4
-	var present, runs int
+// meanRun is the mean length of the runs of values between zeros.
+func meanRun(values []float64) float64 {
+	var present, runs float64
 	for t, value := range values {
 		if value == 0 {
 			continue
@@ -19,34 +20,83 @@ func isIntermittent(values []float64) bool {
 			runs++
 		}
 	}
-	return present < shortestRun*runs
+	return present / runs
 }
 
-// inBlocks searches an intermittent series by the means of the shortest blocks of periods that are not so, as
-// weeks in the place of days. If there are none, it has too few events to show a step.
-func inBlocks(s Series, limits Limits) []Change {
+// isIntermittent reports whether values come and go, and so are far from normal noise.
+func isIntermittent(values []float64) bool { return meanRun(values) < 4 }
+
+// whileOpen drops from some positions the phases in which a regular series is always closed, such as weekends.
+func whileOpen(s Series, positions []int) []int {
+	const fewestRepeats = 4
+	if len(s.Cycles) == 0 || float64(len(positions)) < fewestRepeats*s.Cycles[0].Length {
+		return positions
+	}
+	phases := s.Cycles[0].Phases
+	isOpen := make([]bool, slices.Max(phases)+1)
+	for _, t := range positions {
+		isOpen[phases[t]] = isOpen[phases[t]] || s.Values[t] != 0
+	}
+	if !slices.Contains(isOpen, false) {
+		return positions
+	}
+	open := slices.DeleteFunc(slices.Clone(positions), func(t int) bool { return !isOpen[phases[t]] })
+	if len(open) < Fewest || isIntermittent(pickOut(s.Values, open)) {
+		return positions
+	}
+	return open
+}
+
+// inBlocks searches an intermittent series by the means of blocks of periods, as weeks in the place of days. They
+// are the shortest of which few are empty. If there are none, it has too few events to show a step.
+func inBlocks(s Series, limits Limits) (changes []Change) {
 	const fewestBlocks = 12
 	n, length := len(s.Values), 2
 	if len(s.Cycles) > 0 && n >= fewestBlocks*int(s.Cycles[0].Length) {
 		length = int(s.Cycles[0].Length)
 	}
-	for n/length >= fewestBlocks && isIntermittent(blockMeans(s.Values, length)) {
+	means := blockMeans(s.Values, length)
+	for len(means) >= 2*fewestBlocks && meanRun(means) < 1/fewOdd {
 		length *= 2
+		means = blockMeans(s.Values, length)
 	}
-	if n/length < fewestBlocks {
+	if len(means) < fewestBlocks || isIntermittent(means) {
 		return nil
 	}
 	limits.Lasting = max(3, limits.Lasting/length)
-	changes := stepsAndSlides(s.coarsened(length), limits)
-	for i, c := range changes {
-		c.First, c.Last = n%length+c.First*length, n%length+(c.Last+1)*length-1
+	found := stepsAndSlides(s.coarsened(length), limits)
+	for i, c := range found {
+		from, to := 0, len(means)
+		if i > 0 {
+			from = min(found[i-1].Last, c.First-1)
+		}
+		if i+1 < len(found) {
+			to = max(found[i+1].First, c.Last+1)
+		}
+		period := func(block int) int { return n%length + block*length }
+		before, after := s.Values[period(from):period(c.First)], s.Values[period(c.Last):period(to)]
+		if s.Adds {
+			c.Evidence = min(c.Evidence, evidenceOfEvents(before, after)-math.Log(float64(len(means))/3))
+		}
+		c.First, c.Last = period(c.First), period(c.Last+1)-1
 		if c.Kind == Step {
 			c.First = dateStep(s.Values, c, max(1, c.First-length))
 			c.Last = c.First
 		}
-		changes[i] = c
+		if c.Evidence >= limits.Evidence {
+			changes = append(changes, c)
+		}
 	}
 	return changes
+}
+
+// evidenceOfEvents is the log likelihood ratio for two Poisson rates against one. Amounts x count as (Σx)²/Σx²
+// events. It bounds the evidence of a few events, whose blocks may be alike by chance.
+func evidenceOfEvents(before, after []float64) float64 {
+	a, b := floats.Norm(before, 1), floats.Norm(after, 1)
+	events := (a + b) * (a + b) / (floats.Dot(before, before) + floats.Dot(after, after))
+	expected := float64(len(before)) / float64(len(before)+len(after))
+	return events * stat.KullbackLeibler([]float64{a / (a + b), b / (a + b)}, []float64{expected, 1 - expected})
 }
 
 // blockMeans leaves out the oldest periods that do not fill a block.

@@ -21,28 +21,26 @@ func (r *result) summary(sentences []string) string {
 			values++
 		}
 	}
-	switch n := len(sentences); {
-	case n == 0 && values < changepoint.Fewest:
+	count := figure.Count(len(sentences), "lasting change")
+	if len(sentences) == r.Top {
+		count = "at least " + count
+	}
+	headline := fmt.Sprintf("%s has %s from %s.", r.metric, count, r.extent())
+	switch {
+	case len(sentences) > mostTold:
+		return results.Summary(headline+" The largest are:", sentences[:mostTold]...)
+	case len(sentences) > 0:
+		return results.Summary(headline, sentences...)
+	case values < changepoint.Fewest:
 		return results.Summary(fmt.Sprintf("The history is too short to show a lasting change: that takes at least %s, "+
 			"and %s has a value in %d. Add earlier rows, or use a finer grain.",
 			figure.Count(changepoint.Fewest, r.unit()), r.metric, values))
-	case n == 0:
-		where := ""
-		if r.tree != nil {
-			where = ", in the whole or in any slice"
-		}
-		return results.Summary(fmt.Sprintf("%s shows no lasting change from %s%s.", r.metric, r.extent(), where))
-	case n > mostTold:
-		count := figure.Count(n, "lasting change")
-		if n == r.Top {
-			count = "at least " + count
-		}
-		headline := fmt.Sprintf("%s has %s from %s. The largest are:", r.metric, count, r.extent())
-		return results.Summary(headline, sentences[:mostTold]...)
-	default:
-		headline := fmt.Sprintf("%s has %s from %s.", r.metric, figure.Count(n, "lasting change"), r.extent())
-		return results.Summary(headline, sentences...)
 	}
+	where := ""
+	if r.tree != nil {
+		where = ", in the whole or in any slice"
+	}
+	return results.Summary(fmt.Sprintf("%s shows no lasting change from %s%s.", r.metric, r.extent(), where))
 }
 
 // sentence tells a change so that it stands by itself.
@@ -77,8 +75,14 @@ func (r *result) sentence(c *candidate) string {
 		span = "from " + r.label(c.First) + " on"
 	}
 	if moved := c.After - c.Before; math.Abs(c.Drift) > math.Abs(moved)/3 { // the earlier trend is part of the story
-		return fmt.Sprintf("%s left its trend %s: it went %s, where the trend led to %s.",
-			subject, span, levels, r.style.Level(c.Before+c.Drift))
+		trend := "rising"
+		if c.Drift < 0 {
+			trend = "falling"
+		}
+		if (moved-c.Drift)*c.Drift > 0 {
+			return fmt.Sprintf("%s %s faster than before %s, %s.", subject, verb, span, levels)
+		}
+		return fmt.Sprintf("%s left its %s trend %s, and went %s.", subject, trend, span, levels)
 	}
 	return fmt.Sprintf("%s %s gradually %s, %s.", subject, verb, span, levels)
 }
@@ -109,8 +113,11 @@ func (r *result) size(c changepoint.Change) string {
 }
 
 func (r *result) each() string {
-	if r.unit() == calendar.Hour.Unit {
+	switch grain := r.calendar.Grain; {
+	case grain == calendar.Hour:
 		return "an hour"
+	case grain.Name() != grain.Unit:
+		return "every " + grain.Name()
 	}
 	return "a " + r.unit()
 }
