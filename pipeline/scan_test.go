@@ -148,3 +148,25 @@ func TestWorkersRefusalsReachTheUser(t *testing.T) {
 		}
 	}
 }
+
+func TestWorkersPassOverRowGroupsThatHoldNoComparedRow(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "days.parquet")
+	_, err := openFile(t, testenv.File(t, "empty.csv", "a\n1\n")).Engine().Query(t.Context(),
+		"COPY (SELECT i // 2048 AS day, 's' || i % 3 AS shop, i AS x FROM range(8 * 2048) t(i)) TO '"+path+
+			"' (ROW_GROUP_SIZE 2048)")
+	check(t, err)
+	params := pipeline.CrawlParams{
+		Space:  regiontree.Space{Dimensions: []string{"shop"}},
+		Models: []ram.Model{attribution.Model{Metric: "sum(x)", Test: "day = 6", Control: "day = 1"}},
+	}
+	want, err := pipeline.Crawl(t.Context(), openFile(t, path), params, pipeline.Options{})
+	check(t, err)
+	for shards, parts := range map[int]string{1: "in 1 parts", 8: "in 2 parts"} {
+		options, told := onWorkers(shards)
+		got, err := pipeline.Crawl(t.Context(), openFile(t, path), params, options)
+		check(t, err)
+		if sameLines(t, lines(t, got), lines(t, want)); !strings.Contains(told.String(), parts) {
+			t.Errorf("with %d shards: %s", shards, told)
+		}
+	}
+}

@@ -43,6 +43,8 @@ type file struct {
 type group struct {
 	rows   int64
 	chunks []chunk
+	// extents are by column, for those whose statistics can be relied on.
+	extents map[string]extent
 }
 
 // chunk is one column of a row group.
@@ -90,8 +92,8 @@ func (f footer) layout() ([]group, error) {
 	}
 	groups, starts := make([]group, len(f.RowGroups)), []int64{f.start}
 	for g, rowGroup := range f.RowGroups {
-		groups[g].rows = rowGroup.NumRows
-		for _, column := range rowGroup.Columns {
+		groups[g] = group{rows: rowGroup.NumRows, extents: map[string]extent{}}
+		for i, column := range rowGroup.Columns {
 			about := column.MetaData
 			if about == nil || column.GetFilePath() != "" || len(about.PathInSchema) == 0 {
 				return nil, errUnfit
@@ -107,6 +109,11 @@ func (f footer) layout() ([]group, error) {
 			}
 			if names[c.column] != 1 {
 				c.column = ""
+			}
+			if known := about.Statistics; known != nil && c.column != "" && len(about.PathInSchema) == 1 {
+				if e, ok := extentOf(f.Schema.Column(i), known.MinValue, known.MaxValue); ok {
+					groups[g].extents[c.column] = e
+				}
 			}
 			groups[g].chunks, starts = append(groups[g].chunks, c), append(starts, c.start)
 		}

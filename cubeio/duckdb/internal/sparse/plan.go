@@ -20,6 +20,7 @@ type operator struct {
 	Names   []string
 	Columns []struct{ Index uint64 } `json:"column_indexes"`
 	Data    json.RawMessage          `json:"function_data"`
+	Filters json.RawMessage          `json:"table_filters"`
 }
 
 type plan struct {
@@ -86,18 +87,40 @@ type need struct {
 	file   *file
 	group  int
 	chunks []*chunk
+	// empty says that the statistics rule out all its rows. DuckDB may still read the filtered columns to see that.
+	empty bool
 }
 
-// scans returns, for each file that the plan reads, the columns that each scan of it does without.
+// scan is one reading of a file, with its columns in lower case.
+type scan struct {
+	unread  map[string]bool
+	filters map[string]filter
+}
+
+func (s scan) rulesOut(g group) bool {
+	for column, f := range s.filters {
+		if e, known := g.extents[column]; known && f.rulesOut(e) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s scan) reads(c chunk, ruledOut bool) bool {
+	_, filtered := s.filters[c.column]
+	return filtered || c.column == "" || !s.unread[c.column] && !ruledOut
+}
+
+// scans returns, for each file that the plan reads, each scan of it.
 // The files that a condition on a partition rules out are not among them.
-func (p plan) scans() map[string][]map[string]bool {
-	scans := map[string][]map[string]bool{}
+func (p plan) scans() map[string][]scan {
+	scans := map[string][]scan{}
 	has(p.Plans, func(o operator) bool {
 		var data struct{ Files []string }
 		if o.readsParquet() && json.Unmarshal(o.Data, &data) == nil {
-			unread := o.unread()
+			s := scan{o.unread(), o.filters()}
 			for _, path := range data.Files {
-				scans[path] = append(scans[path], unread)
+				scans[path] = append(scans[path], s)
 			}
 		}
 		return false
@@ -122,19 +145,50 @@ func (p plan) needs(files []*file) (needs []need) {
 	for _, f := range files {
 		scans := byFile[f.local]
 		if p.unknown() {
-			scans = []map[string]bool{nil}
+			scans = []scan{{}}
 		}
 		for g := 0; g < len(f.groups) && scans != nil; g++ {
-			n := need{file: f, group: g}
-			for i, c := range f.groups[g].chunks {
-				if slices.ContainsFunc(scans, func(unread map[string]bool) bool { return !unread[c.column] }) {
-					n.chunks = append(n.chunks, &f.groups[g].chunks[i])
-				}
-			}
-			needs = append(needs, n)
+			needs = append(needs, needOf(f, g, scans))
 		}
 	}
 	return needs
+}
+
+func needOf(f *file, g int, scans []scan) need {
+	n, read := need{file: f, group: g, empty: true}, make([]bool, len(f.groups[g].chunks))
+	for _, s := range scans {
+		ruledOut := s.rulesOut(f.groups[g])
+		n.empty = n.empty && ruledOut
+		for i, c := range f.groups[g].chunks {
+			read[i] = read[i] || s.reads(c, ruledOut)
+		}
+	}
+	for i := range read {
+		if read[i] {
+			n.chunks = append(n.chunks, &f.groups[g].chunks[i])
+		}
+	}
+	return n
+}
+
+// filters are none if DuckDB has written them in an unknown form.
+func (o operator) filters() map[string]filter {
+	var written struct {
+		Filters []struct {
+			Key   uint64
+			Value filter
+		}
+	}
+	filters := map[string]filter{}
+	if json.Unmarshal(o.Filters, &written) != nil {
+		return filters
+	}
+	for _, f := range written.Filters {
+		if f.Key < uint64(len(o.Names)) {
+			filters[strings.ToLower(o.Names[f.Key])] = f.Value
+		}
+	}
+	return filters
 }
 
 func (o operator) unread() map[string]bool {

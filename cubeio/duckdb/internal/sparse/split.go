@@ -133,6 +133,7 @@ func (t *Table) blanks(files []*file) []blank {
 
 // deal cuts row groups, in their order, into parts with about as many rows each.
 func deal(needs []need, wanted int) (parts [][]Piece) {
+	needs = slices.DeleteFunc(needs, func(n need) bool { return n.empty })
 	var rows, size, dealt int64
 	for _, n := range needs {
 		rows += n.file.groups[n.group].rows
@@ -147,7 +148,8 @@ func deal(needs []need, wanted int) (parts [][]Piece) {
 			parts, current = append(parts, nil), part
 		}
 		pieces := &parts[len(parts)-1]
-		if len(*pieces) == 0 || (*pieces)[len(*pieces)-1].File != n.file.source {
+		if last := len(*pieces) - 1; last < 0 || (*pieces)[last].File != n.file.source ||
+			(*pieces)[last].End != n.group {
 			*pieces = append(*pieces, Piece{File: n.file.source, First: n.group, Scan: n.file.scan})
 		}
 		last := &(*pieces)[len(*pieces)-1]
