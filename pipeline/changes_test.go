@@ -54,7 +54,7 @@ func TestChangesTellAnEndFromBlanks(t *testing.T) {
 		t.Errorf("rows that end give %s", ended.Summary)
 	}
 	blank := askChanges(t, shopDays("if(shop = 's1' AND d >= 120, NULL, 1)"), "sum(sales)")
-	if len(blank.Changes) != 0 || !strings.Contains(fmt.Sprint(blank.Warnings), "sales is blank in more rows than usual") {
+	if len(blank.Changes) != 0 || !strings.Contains(fmt.Sprint(blank.Warnings), "sales is blank in more rows") {
 		t.Errorf("blanks give %s %v", blank.Summary, blank.Warnings)
 	}
 }

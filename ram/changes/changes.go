@@ -44,7 +44,7 @@ func (m Model) Plan(schema cube.Schema) (ram.Plan, error) {
 		return ram.Plan{}, err
 	}
 	signals := []ram.Signal{
-		{Name: "changes", Kind: cube.KindInt, Doc: "how many the region has; the other signals are those of the largest"},
+		{Name: "changes", Kind: cube.KindInt, Doc: "how many it has; the other signals are those of the largest"},
 		{Name: "start", Kind: l.Start(0).Kind(), Doc: "the first period that differs"},
 		{Name: "kind", Kind: cube.KindText, Doc: "step, slide, start or end"},
 		{Name: "before", Doc: "the level before it, without the seasons"},

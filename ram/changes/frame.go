@@ -164,7 +164,8 @@ func (f *frame) merge(cells []float64, row []cube.Value) error {
 		case op == formula.Max:
 			cells[i] = max(cells[i], x)
 		default:
-			return fault.Inputf("%s cannot be combined over several minutes; use the grain minute or hour", f.measures[i])
+			return fault.Inputf("%s cannot be combined over several minutes; use the grain minute or hour",
+				f.measures[i])
 		}
 	}
 	return nil

@@ -41,7 +41,8 @@ func changesCommand(a *app) *cobra.Command {
 	addSearchFlags(flags, &request.Search)
 	endListing := group(flags, listingFlags)
 	addOptional(flags, &m.Top, "top", "number of changes to list; 0 for all (default 20)")
-	addOptional(flags, &m.MinSupport, "min-support", "least share of the whole that a region must hold (default 0.0005)")
+	addOptional(flags, &m.MinSupport, "min-support",
+		"least share of the whole that a region must hold (default 0.0005)")
 	endListing()
 	f.add(flags)
 	addWordingFlags(flags, &request.Wording)

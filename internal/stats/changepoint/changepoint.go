@@ -152,7 +152,8 @@ func stepsAndSlides(s Series, limits Limits) []Change {
 	found := searchWithSeasons(all, smooth.values, limits)
 	// A collapse alone may favour the plain scale, on which the seasons would be far too large after it.
 	isVast := func(size float64) bool { return math.Abs(size) > MeanSize(s.Values)/3 }
-	if !v.logarithmic && found.seasonal > 0 && slices.ContainsFunc(found.result.coefficients[len(found.fixed):], isVast) {
+	sizes := found.result.coefficients[len(found.fixed):]
+	if !v.logarithmic && found.seasonal > 0 && slices.ContainsFunc(sizes, isVast) {
 		if multiplied, ok := inLogarithms(s, all); ok {
 			v, smooth = multiplied, clipSpikes(multiplied.searched(), all.seasons, limits.seen())
 			found = searchWithSeasons(all, smooth.values, limits)

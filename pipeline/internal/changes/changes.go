@@ -121,7 +121,8 @@ func (q *Question) Find(ctx context.Context, about cubeio.About, crawl crawling.
 	about.Warnings, about.Levels = crawled.About().Warnings, crawled.About().Levels
 	picked := pickChanges(shortlist, q.isSearched, q.Top)
 	result := q.newResult(shortlist[0].Record, about)
-	if len(shortlist) > request.Top.N && shortlist[len(shortlist)-1].Changes != nil && (q.Top == 0 || len(picked) < q.Top) {
+	isCut := len(shortlist) > request.Top.N && shortlist[len(shortlist)-1].Changes != nil
+	if isCut && (q.Top == 0 || len(picked) < q.Top) {
 		result.noteFullShortlist(request.Top.N)
 	}
 	return result.list(picked)

@@ -27,7 +27,7 @@ var signals = []struct {
 	{"change", cube.KindFloat, "after - before"},
 	{"relative_change", cube.KindFloat, "the change over the size of before"},
 	{"trend", cube.KindFloat, "the change that the earlier trend would have brought meanwhile"},
-	{"importance", cube.KindFloat, "its size beyond that trend, as a share of the whole's mean; half for a side of a move"},
+	{"importance", cube.KindFloat, "its size beyond that trend, as a share of the whole's mean; halved for a move"},
 	{"p_value", cube.KindFloat, "roughly, the chance of so clear a change anywhere in this one series, if it had none"},
 	{"rank", cube.KindInt, "the place in the list"},
 	{"summary", cube.KindText, "the change in a sentence"},
@@ -107,8 +107,8 @@ func (r *result) list(picked []*candidate) (_ *cubeio.Cube, err error) {
 			Measures: []cube.Value{
 				cube.Text(string(c.Kind)), cube.Int(int64(c.Last - c.First + 1)),
 				cube.Float(c.Before), cube.Float(c.After), cube.Float(c.After - c.Before), cube.Float(relative),
-				cube.Float(c.Drift), cube.Float(c.weight() / r.whole.Volume()), cube.Float(math.Exp(-c.Evidence)),
-				cube.Int(int64(i + 1)), cube.Text(sentences[i]),
+				cube.Float(c.Drift), cube.Float(c.weight() / r.whole.Volume()),
+				cube.Float(math.Exp(-c.Evidence)), cube.Int(int64(i + 1)), cube.Text(sentences[i]),
 			},
 		}
 		r.about.Conditions[cells[i].Region.String()] = results.Condition(c.region, r.about.Ranges)

@@ -176,7 +176,8 @@ func (s *selection) offsetOf(c *candidate) (offset *candidate) {
 		}
 		for _, other := range s.candidates {
 			value, fixed := other.region.Get(binding.Dimension)
-			isSibling := fixed && value != binding.Value && len(other.region) == len(c.region) && other.region.Within(parent)
+			isSibling := fixed && value != binding.Value &&
+				len(other.region) == len(c.region) && other.region.Within(parent)
 			isAlike := gap(other) < math.Log(2) && during(c, other) >= 0.5 && during(other, c) >= 0.5
 			if isSibling && isAlike && (offset == nil || gap(other) < gap(offset)) {
 				offset = other

@@ -73,7 +73,10 @@ func TestEachChangeIsListedOnceUnderItsOwnRegion(t *testing.T) {
 		{func(l leaf) float64 { return times(0.6, l.product == 0) }, []string{"product=0"}},
 		{func(l leaf) float64 { return times(0, l == leaf{2, 1}) }, []string{"channel=2,product=1"}},
 		{func(l leaf) float64 { return 0.7 * times(3, l == leaf{2, 2}) }, []string{"", "channel=2,product=2"}},
-		{func(l leaf) float64 { return times(2, l.shop == 1) * times(0.5, l.shop == 3) }, []string{"channel=1", "channel=3"}},
+		{
+			func(l leaf) float64 { return times(2, l.shop == 1) * times(0.5, l.shop == 3) },
+			[]string{"channel=1", "channel=3"},
+		},
 	} {
 		var got []string
 		for _, picked := range pickChanges(shortlistOf(c.factor), func(cube.Region) bool { return true }, 0) {

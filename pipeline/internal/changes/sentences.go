@@ -32,8 +32,8 @@ func (r *result) summary(sentences []string) string {
 	case len(sentences) > 0:
 		return results.Summary(headline, sentences...)
 	case values < changepoint.Fewest:
-		return results.Summary(fmt.Sprintf("The history is too short to show a lasting change: that takes at least %s, "+
-			"and %s has a value in %d. Add earlier rows, or use a finer grain.",
+		return results.Summary(fmt.Sprintf("The history is too short to show a lasting change: "+
+			"that takes at least %s, and %s has a value in %d. Add earlier rows, or use a finer grain.",
 			figure.Count(changepoint.Fewest, r.unit()), r.metric, values))
 	}
 	where := ""
