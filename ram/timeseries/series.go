@@ -1,5 +1,3 @@
-// Package timeseries holds the models that read each region as a series in time: [CausalImpact]
-// finds a period that is out of line, and [TrendChange] a slope that has turned.
 package timeseries
 
 import (

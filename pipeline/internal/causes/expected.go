@@ -137,15 +137,3 @@ func leafOf(f pastmodel.Forecast) (leaf leafmodel.Leaf) {
 	leaf.Denominator[leafmodel.Control].Gains = f.Volume[1]
 	return leaf
 }
-
-// usual is NULL where there is no past to go by.
-func (a *answer) usual(c cause) cube.Value {
-	if a.past == nil || !c.past.Known() {
-		return cube.Value{}
-	}
-	return cube.Bool(a.isUsual(c))
-}
-
-func (a *answer) isUsual(c cause) bool {
-	return a.past != nil && c.past.Known() && !c.past.Picked && !c.isNews && c.past.Usual()
-}

@@ -1,4 +1,7 @@
 // Package holidays names the days that are not like the others: a country's, or those in a file.
+//
+// Beside Python's holidays, BR, CA, CH, DK, IS, NL and SE also have customary, federal or cantonal days. Holidays that
+// always fall on a weekend may be missing, and so are days off that are made up for on a Saturday, as in HU and LV.
 package holidays
 
 import (

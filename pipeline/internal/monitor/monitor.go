@@ -1,5 +1,3 @@
-// Package monitor is the recurrent crawl: it keeps each period's rows as a chunk, and asks package
-// outliers, or the job's own models, about each period in turn. docs/monitor.md describes it.
 package monitor
 
 import (

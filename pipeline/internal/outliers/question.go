@@ -1,6 +1,3 @@
-// Package outliers is the search for regions that are out of line with their own past, and for
-// the incidents that account for them. The analysis Outliers and the monitor both ask it, and
-// hand it the function that crawls. docs/outliers.md describes the method.
 package outliers
 
 import (
