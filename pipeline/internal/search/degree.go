@@ -13,8 +13,9 @@ import (
 const (
 	// wideDimensions make more than 10,000 grouping sets of the usual degree.
 	wideDimensions = 41
-	// mostCandidates, the regions of one degree times their feature rows, take about a GiB.
-	mostCandidates = 10_000_000
+	// mostCandidates, the regions of one degree times their feature rows, take under a GiB. As series of a
+	// month they take some ten seconds.
+	mostCandidates = 3_000_000
 )
 
 // Load is what a search costs for each region.

@@ -13,11 +13,11 @@ func TestHighestDegree(t *testing.T) {
 		values, rows float64
 		want         int
 	}{
-		"156,800 series of triples fit":         {series, 50, 2, 20_000, 3},
-		"20.8 million do not":                   {series, 251, 2, 20_000, 2},
-		"nor do 3.1 million of pairs":           {series, 251, 10, 20_000, 1},
-		"no set has more regions than rows":     {series, 50, 100, 10, 3},
-		"a support prunes pairs of 1% each":     {Load{Rows: 2, MinSupport: 0.05}, 251, 10, 20_000, 3},
+		"85,280 series of triples fit":          {series, 41, 2, 20_000, 3},
+		"156,800 do not":                        {series, 50, 2, 20_000, 2},
+		"nor do 125,500 of pairs":               {series, 251, 2, 20_000, 1},
+		"no set has more regions than rows":     {series, 50, 100, 4, 3},
+		"a support prunes pairs of 1% each":     {Load{Rows: 2, MinSupport: 0.05}, 100, 10, 20_000, 3},
 		"but not those of 25%":                  {Load{Rows: 2, MinSupport: 0.2}, 251, 2, 20_000, 2},
 		"117,480 sets are too many to list":     {Load{Rows: 2, EverySet: true}, 90, 2, 400, 2},
 		"and no trouble where they need not be": {Load{Rows: 2}, 90, 2, 400, 3},
