@@ -27,14 +27,14 @@ type planner struct {
 	addends []addend
 }
 
-// planPasses splits the families into about as many passes as asked, or more to bound memory.
-func planPasses(j *Job, space *slotSpace, parts int) []*pass {
+// planPasses splits the families into about as many passes as asked, or more to bound their words.
+func planPasses(j *Job, space *slotSpace, parts, mostWords int) []*pass {
 	const fewFamilies = 256
 	groups, words := float64(j.Grouping.Size), newPlanes(j).words()
 	a := planner{
 		space: space, groups: groups, words: words, visits: float64(j.Leaves.Rows) / float64(binRows(j, spanRows)),
 		mostFamilies: max(fewFamilies, (len(j.Families)+parts-1)/parts),
-		mostCells:    int(wordsPerPass / groups / float64(words)),
+		mostCells:    int(float64(mostWords) / groups / float64(words)),
 	}
 	var together []placed
 	for families := j.Families; len(families) > 0; {

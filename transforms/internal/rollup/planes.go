@@ -40,11 +40,13 @@ func (p planes) pick(to, plane []uint64, rows []uint16) {
 		pickRows(to, from(plane, 0), rows)
 	case 2:
 		for i, row := range rows {
-			*(*[2]uint64)(to[2*i:]) = [2]uint64(plane[2*int(row):])
+			t, f := (*[2]uint64)(to[2*i:]), (*[2]uint64)(plane[2*int(row):])
+			t[0], t[1] = f[0], f[1]
 		}
 	default:
-		for i, row := range rows {
-			*(*[4]uint64)(to[4*i:]) = [4]uint64(plane[4*int(row):])
+		for i, row := range rows { // assigning the array would call memmove
+			t, f := (*[4]uint64)(to[4*i:]), (*[4]uint64)(plane[4*int(row):])
+			t[0], t[1], t[2], t[3] = f[0], f[1], f[2], f[3]
 		}
 	}
 }

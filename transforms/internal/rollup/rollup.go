@@ -50,6 +50,8 @@ type Emit func(family *Family, item uint32, group uint64, words []uint64)
 const (
 	// wordsPerPass bounds each thread's accumulators; more families take another pass.
 	wordsPerPass = 12 << 20
+	// largeArrays is the bytes of accumulators from which freeing them is worth a collection.
+	largeArrays = 64 << 20
 	// mostDenseGroups is the number of groups up to which accumulators are arrays.
 	mostDenseGroups = 4096
 )
@@ -78,15 +80,36 @@ func (j *Job) Run(ctx context.Context, emit Emit) (dropped int64, err error) {
 	for i := range j.Families {
 		j.Families[i].number = i
 	}
-	space, workers := newSlotSpace(j), make([]*worker, runtime.GOMAXPROCS(0))
-	parts := 1
+	passes, workers := j.prepare(runtime.GOMAXPROCS(0))
+	dropped, err = j.run(ctx, passes, workers, emit)
+	// The collector lets the heap grow to twice what it last found in use, which may have been these.
+	if workers[0].sums.bytes() > largeArrays {
+		runtime.GC()
+	}
+	return dropped, err
+}
+
+func (j *Job) prepare(threads int) ([]*pass, []*worker) {
+	space, shared := newSlotSpace(j), sharesArrays(j, threads)
+	parts, words := 1, wordsPerPass
 	if len(j.Files) == 1 { // the cores share the families instead of the files
-		parts = 2 * len(workers)
+		parts = 2 * threads
 	}
-	passes := planPasses(j, space, parts)
+	if shared {
+		words *= min(threads, 4)
+	}
+	passes, workers := planPasses(j, space, parts, words), make([]*worker, threads)
+	var dense *arrays
 	for w := range workers {
-		workers[w] = newWorker(j, space, passes)
+		if w == 0 || !shared {
+			dense = newArrays(j, passes)
+		}
+		workers[w] = newWorker(j, space, dense)
 	}
+	return passes, workers
+}
+
+func (j *Job) run(ctx context.Context, passes []*pass, workers []*worker, emit Emit) (dropped int64, err error) {
 	var emitting sync.Mutex
 	runPass := func(p *pass, team []*worker) error {
 		for _, w := range team {

@@ -8,11 +8,7 @@ type sums struct {
 	pass   *pass
 	layout *leaves.Layout
 	planes planes
-	// dense has, for each group that occurred, the cells of the pass for each plane in turn.
-	dense [][]uint64
-	// spare is the arrays of earlier passes. Each has room for the largest pass.
-	spare [][]uint64
-	room  int
+	*arrays
 	// bySlot has an accumulator for every slot, which indirect families borrow.
 	bySlot []uint64
 
@@ -26,37 +22,16 @@ type place struct {
 	group        uint64
 }
 
-func newSums(j *Job, space *slotSpace, passes []*pass) *sums {
-	s := &sums{space: space, layout: j.Layout, planes: newPlanes(j)}
-	for _, p := range passes {
-		s.room = max(s.room, p.cells*s.planes.words()+256) // a target is always 256 cells long
-	}
-	if j.Grouping.Size <= mostDenseGroups {
-		s.dense = make([][]uint64, j.Grouping.Size)
-		s.bySlot = make([]uint64, (len(space.items)+256)*s.planes.pitch)
-	}
+func newSums(j *Job, space *slotSpace, dense *arrays) *sums {
+	s := &sums{space: space, layout: j.Layout, planes: newPlanes(j), arrays: dense}
+	s.bySlot = make([]uint64, (len(space.items)+256)*s.planes.pitch)
 	return s
 }
 
-// reset empties the accumulators for a pass.
-func (s *sums) reset(p *pass) {
+// begin empties the accumulators for a pass.
+func (s *sums) begin(p *pass) {
 	s.pass, s.places, s.order, s.sparse = p, map[place]int{}, s.order[:0], s.sparse[:0]
-	for group, cells := range s.dense {
-		if cells != nil {
-			s.spare, s.dense[group] = append(s.spare, cells), nil
-		}
-	}
-}
-
-func (s *sums) newArray() []uint64 {
-	size, last := s.pass.cells*s.planes.words(), len(s.spare)-1
-	if last < 0 {
-		return make([]uint64, size, s.room)
-	}
-	cells := s.spare[last][:size]
-	s.spare = s.spare[:last]
-	clear(cells)
-	return cells
+	s.reset(p.cells * s.planes.words())
 }
 
 func (s *sums) width() int { return s.planes.width }
@@ -107,6 +82,9 @@ func (s *sums) at(where place) []uint64 {
 
 // absorb merges another thread's dense accumulators into these.
 func (s *sums) absorb(other *sums) {
+	if other.arrays == s.arrays {
+		return
+	}
 	for group, theirs := range other.dense {
 		if theirs == nil { // that thread's files had no rows of the group
 			continue

@@ -26,7 +26,7 @@ type worker struct {
 	targets []target
 }
 
-func newWorker(j *Job, space *slotSpace, passes []*pass) *worker {
+func newWorker(j *Job, space *slotSpace, dense *arrays) *worker {
 	wanted := leaves.Columns{Measures: j.Layout.Measures}
 	for _, l := range space.lanes {
 		wanted.Codes = append(wanted.Codes, l.dimension)
@@ -35,12 +35,12 @@ func newWorker(j *Job, space *slotSpace, passes []*pass) *worker {
 	width := len(j.Layout.Greatest)
 	w := &worker{reader: j.Leaves.NewReader(wanted), cellOf: make([]uint32, len(space.items)), row: make([]uint64, width)}
 	w.block, w.bins.columns, w.picked.columns = newColumns(j, space), newColumns(j, space), newColumns(j, space)
-	w.selector.tile, w.sums = &w.tile, newSums(j, space, passes)
+	w.selector.tile, w.sums = &w.tile, newSums(j, space, dense)
 	return w
 }
 
 func (w *worker) begin(p *pass) {
-	w.sums.reset(p)
+	w.sums.begin(p)
 	w.bins.reset(p)
 	if p.stems != nil && w.sorted == nil {
 		w.sorted = &partition{}
@@ -84,6 +84,10 @@ func (w *worker) finish() {
 
 // addSpan adds some rows of one group, tile by tile. Only baskets need their block.
 func (w *worker) addSpan(c *columns, start, rows int, group uint64, block *leaves.Block) {
+	if w.sums.locks != nil {
+		w.sums.locks[group].Lock()
+		defer w.sums.locks[group].Unlock()
+	}
 	pass := w.sums.pass
 	stemless := 0
 	if pass.stems != nil {
