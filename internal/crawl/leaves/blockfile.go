@@ -13,20 +13,31 @@ import (
 )
 
 // A packed file has the coded columns, the measures, and the starts of baskets, after a header
-// with a [section] for each. All are arrays in the machine's little-endian form, so reading a
-// column is one read and no decoding. It is a work file, read only by the binary that wrote it.
+// with a [section] for each. All are arrays in the machine's little-endian form, some of them
+// squeezed, so reading a column is one read. It is a work file, read only by the binary that wrote it.
 
 // section says where a column is in its file.
 type section struct {
 	// width is the size of an element. For a measure it is 0 if same says what the values are.
 	width uint32
 	// same is the earlier measure that this one equals; the first is 1 in every row.
-	same          uint32
-	rows          uint32
-	offset, bytes uint32
+	same uint32
+	rows uint32
+	// bytes is the size of the array, of which the file has so many bits for each element.
+	offset, bytes, bits uint32
 }
 
-const sectionWords = 5
+const sectionWords = 6
+
+func (s section) squeezed() bool { return s.bits < 8*s.width }
+
+// stored returns the bytes that the column takes in the file.
+func (s section) stored() uint32 {
+	if s.squeezed() {
+		return 8 * uint32(squeezedWords(int(s.bytes/s.width), s.bits))
+	}
+	return s.bytes
+}
 
 // blockWriter collects the columns of a file. It does not copy them.
 type blockWriter struct {
@@ -36,7 +47,15 @@ type blockWriter struct {
 }
 
 func (b *blockWriter) add(data []byte, width int) {
-	b.sections, b.columns = append(b.sections, section{width: uint32(width), bytes: uint32(len(data))}), append(b.columns, data)
+	s := section{width: uint32(width), bytes: uint32(len(data)), bits: 8 * uint32(width)}
+	switch {
+	case len(data) == 0:
+	case width == 1:
+		s.bits = bitsOfCodes(data)
+	case width == 8:
+		s.bits = bitsOfNumbers(arrow.GetData[float64](data))
+	}
+	b.sections, b.columns = append(b.sections, s), append(b.columns, data)
 }
 
 func (b *blockWriter) repeat(measure int) {
@@ -47,26 +66,40 @@ func (b *blockWriter) write(ctx context.Context, path string) error {
 	var header []uint32
 	offset := uint32(4 * sectionWords * len(b.sections))
 	for _, s := range b.sections {
-		header, offset = append(header, s.width, s.same, uint32(b.rows), offset, s.bytes), offset+s.bytes
+		header = append(header, s.width, s.same, uint32(b.rows), offset, s.bytes, s.bits)
+		offset += s.stored()
 	}
 	return storage.Write(ctx, path, storage.Scratch, func(w io.Writer) error {
-		for _, data := range append([][]byte{arrow.GetBytes(header)}, b.columns...) {
-			if _, err := w.Write(data); err != nil {
-				return err
+		_, err := w.Write(arrow.GetBytes(header))
+		var squeezed []uint64
+		for i := 0; err == nil && i < len(b.columns); i++ {
+			data := b.columns[i]
+			if s := b.sections[i]; s.squeezed() {
+				squeezed = s.squeeze(squeezed, data)
+				data = arrow.GetBytes(squeezed)
 			}
+			_, err = w.Write(data)
 		}
-		return nil
+		return err
 	})
+}
+
+func (s section) squeeze(to []uint64, data []byte) []uint64 {
+	if s.width == 1 {
+		return squeezeCodes(to, data, s.bits)
+	}
+	return squeezeNumbers(to, arrow.GetData[float64](data))
 }
 
 // Reader reads leaf files. It reuses its memory from block to block.
 type Reader struct {
-	set     *Set
-	columns Columns
-	block   Block
-	buffers map[int][]byte
-	plain   plainCoder
-	recoder recoder
+	set      *Set
+	columns  Columns
+	block    Block
+	buffers  map[int][]byte
+	squeezed []uint64
+	plain    plainCoder
+	recoder  recoder
 }
 
 // NewReader returns a reader of some columns, for one goroutine.
@@ -140,10 +173,23 @@ func (r *Reader) readColumn(source io.ReaderAt, header []uint32, column int) ([]
 		return nil, section{}, errors.New("its header is damaged")
 	}
 	h := header[sectionWords*column:]
-	s := section{h[0], h[1], h[2], h[3], h[4]}
+	s := section{h[0], h[1], h[2], h[3], h[4], h[5]}
 	// Room in whole words aligns the array, and keeps an empty one from being nil.
 	r.buffers[column] = slices.Grow(r.buffers[column][:0], int(s.bytes)&^7+8)[:s.bytes]
-	return r.buffers[column], s, readFull(source, r.buffers[column], s.offset)
+	data := r.buffers[column]
+	if !s.squeezed() {
+		return data, s, readFull(source, data, s.offset)
+	}
+	r.squeezed = slices.Grow(r.squeezed[:0], int(s.stored()/8))[:s.stored()/8]
+	if err := readFull(source, arrow.GetBytes(r.squeezed), s.offset); err != nil {
+		return nil, s, err
+	}
+	if s.width == 1 {
+		spreadCodes(arrow.GetData[uint64](data[:(len(data)+7)&^7]), r.squeezed, s.bits)
+	} else {
+		spreadNumbers(arrow.GetData[float64](data), r.squeezed)
+	}
+	return data, s, nil
 }
 
 func readFull(source io.ReaderAt, data []byte, offset uint32) error {
