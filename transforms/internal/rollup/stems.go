@@ -35,12 +35,12 @@ func planStems(j *Job, space *slotSpace, families []placed) (stems []stem) {
 		stems[len(stems)-1].end = i + 1
 	}
 	// Both costs are in steps for a row of the leaves. A step copies one value.
-	const stepsToSort = 4
+	const stepsToFind = 4
 	copying := 0.0
 	for i, s := range stems {
 		lane := space.laneOf[s.slot]
 		if i == 0 || lane != space.laneOf[stems[i-1].slot] {
-			copying += stepsToSort
+			copying += stepsToFind
 		}
 		share := float64(leastRows(space, families[s.start:s.end])) / float64(j.Leaves.Rows)
 		copying += min(1, share) * float64(len(space.lanes)-int(lane))
@@ -66,29 +66,44 @@ func leastRows(space *slotSpace, families []placed) (most int64) {
 	return most
 }
 
-// partition is the rows of a span, sorted by their value in one lane.
-type partition struct {
-	rows [spanRows]uint16
-	// ends has the position after each value's last row.
-	ends []uint32
+// stemFinder lists the rows of a span that hold one value after another.
+type stemFinder struct {
+	rows   [spanRows + simd.Slack]uint16
+	bitmap [spanRows / 64]uint64
+	// searched is the lane's column if each value is searched for. Otherwise the rows are sorted by
+	// value, and ends has the position after each value's last.
+	searched []uint8
+	ends     []uint32
 }
 
-func (p *partition) sort(l lane, values *column, start, rows int) {
+// begin takes the lane of the next so many stems.
+func (f *stemFinder) begin(l lane, values *column, start, rows, stems int) {
+	// Up to so many values, a vector pass for each beats sorting.
+	if l.narrow() && stems <= simd.ByLevel(0, 20, 48) {
+		f.searched = values.narrow[start:][:rows]
+		return
+	}
 	count := int(l.spare-l.first) + 1
-	p.ends = slices.Grow(p.ends[:0], count)[:count]
-	if clear(p.ends); values.wide != nil {
-		sortRows(&p.rows, p.ends, values.wide[start:][:rows])
+	f.searched, f.ends = nil, slices.Grow(f.ends[:0], count)[:count]
+	clear(f.ends)
+	if sorted := (*[spanRows]uint16)(f.rows[:]); l.narrow() {
+		sortRows(sorted, f.ends, values.narrow[start:][:rows])
 	} else {
-		sortRows(&p.rows, p.ends, values.narrow[start:][:rows])
+		sortRows(sorted, f.ends, values.wide[start:][:rows])
 	}
 }
 
-// of returns the rows that have a value, in ascending order.
-func (p *partition) of(value uint32) []uint16 {
-	if value == 0 {
-		return p.rows[:p.ends[0]]
+// find returns the rows that have a value, in ascending order. The next call may reuse them.
+func (f *stemFinder) find(value uint32) []uint16 {
+	switch {
+	case f.searched != nil:
+		bitmap := f.bitmap[:(len(f.searched)+63)/64]
+		simd.Match(bitmap, f.searched, uint8(value))
+		return simd.Expand(f.rows[:], bitmap)
+	case value == 0:
+		return f.rows[:f.ends[0]]
 	}
-	return p.rows[p.ends[value-1]:p.ends[value]]
+	return f.rows[f.ends[value-1]:f.ends[value]]
 }
 
 // sortRows is a counting sort. It takes counters at zero, and leaves them at each value's end.
@@ -107,58 +122,5 @@ func sortRows[V uint8 | uint32](rows *[spanRows]uint16, next []uint32, values []
 		at := next[value]
 		rows[uint16(at)] = uint16(row)
 		next[value] = at + 1
-	}
-}
-
-// excerpt is some rows of a span, copied side by side. A column is copied when it is first read.
-type excerpt struct {
-	columns
-	source *columns
-	// The rows are counted from start.
-	start  int
-	rows   []uint16
-	copied []bool
-}
-
-func (e *excerpt) pick(source *columns, start int, rows []uint16) {
-	e.source, e.start, e.rows, e.onlyCounts = source, start, rows, source.onlyCounts
-	if e.copied == nil {
-		e.copied = make([]bool, len(e.all))
-	}
-	clear(e.copied)
-	for plane, words := range source.words {
-		e.words[plane] = resize(e.words[plane], len(rows)*e.planes.pitch)
-		e.planes.pick(e.words[plane], words[start*e.planes.pitch:], rows)
-	}
-}
-
-func (e *excerpt) copyColumn(i int32) {
-	e.copied[i] = true
-	if to, source := &e.all[i], &e.source.all[i]; source.wide != nil {
-		to.wide = resize(to.wide, len(e.rows))
-		pickRows(to.wide, from(source.wide, e.start), e.rows)
-	} else {
-		to.narrow = resize(to.narrow, len(e.rows))
-		pickRows(to.narrow, from(source.narrow, e.start), e.rows)
-	}
-}
-
-//go:noinline
-func pickRows[V uint8 | uint32 | uint64](to []V, column *[reach]V, rows []uint16) {
-	to, _ = to[:len(rows)], column[0]
-	i := 0
-	for ; i+8 <= len(rows); i += 8 { // or the loop's own steps would outnumber the copies
-		t, r := (*[8]V)(to[i:i+8]), (*[8]uint16)(rows[i:i+8])
-		t[0] = column[r[0]]
-		t[1] = column[r[1]]
-		t[2] = column[r[2]]
-		t[3] = column[r[3]]
-		t[4] = column[r[4]]
-		t[5] = column[r[5]]
-		t[6] = column[r[6]]
-		t[7] = column[r[7]]
-	}
-	for ; i < len(rows); i++ {
-		to[i] = column[rows[i]]
 	}
 }
