@@ -77,11 +77,15 @@ func Translate(to, from []uint8, table *[256]uint8, size int, add bool) {
 // Match sets the bits of the bytes that equal a value, and clears the others.
 func Match(bitmap []uint64, from []uint8, value uint8) {
 	bitmap = bitmap[:(len(from)+63)/64]
-	done := whole(len(from), 64)
+	// Where the slice has room, a last whole step is quicker than a loop over what is left.
+	done := whole(min(cap(from), 64*len(bitmap)), 64)
 	if done > 0 && level == AVX512 {
 		match512(&bitmap[0], &from[0], done, value)
 	} else if done > 0 {
 		match256(&bitmap[0], &from[0], done, value)
+	}
+	if done > len(from) {
+		bitmap[len(bitmap)-1] &= 1<<(len(from)%64) - 1
 	}
 	clear(bitmap[done/64:])
 	for i := done; i < len(from); i++ {

@@ -27,7 +27,7 @@ func checkAll(t *testing.T, r *rand.Rand, n, values int) {
 	for i := range table {
 		table[i] = uint8(r.Uint32())
 	}
-	from, keys, others := make([]uint8, n), make([]uint8, n), make([]uint8, n)
+	from, keys, others := make([]uint8, n), make([]uint8, n, n+64), make([]uint8, n, n+64*r.IntN(2))
 	size := []int{values, 256}[r.IntN(2)]
 	var twice, kept []uint8
 	var rows []uint16

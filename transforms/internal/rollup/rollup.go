@@ -48,7 +48,7 @@ type Job struct {
 type Emit func(family *Family, item uint32, group uint64, words []uint64)
 
 const (
-	// wordsPerPass bounds each thread's accumulators; more families take another pass.
+	// wordsPerPass bounds the accumulators for each thread; more families take another pass.
 	wordsPerPass = 12 << 20
 	// largeArrays is the bytes of accumulators from which freeing them is worth a collection.
 	largeArrays = 64 << 20

@@ -10,7 +10,7 @@ import "slices"
 // tailCombinations returns the size of the largest table that stays in the cache, and of which a
 // pass has room for many.
 func tailCombinations(j *Job) int {
-	const most, wordsPerTable = 4096, 32768
+	const most, wordsPerTable = 4096, 128 << 10
 	words := int(min(j.Grouping.Size, mostDenseGroups)) * newPlanes(j).words()
 	return min(most, max(mostCombinations, wordsPerTable/words))
 }

@@ -54,6 +54,9 @@ func (*DB) Dialect() sqlstage.Dialect {
 }
 
 func period(value string, kind cube.Kind, grain, zone string) string {
+	if kind == cube.KindDate && grain == "day" { // the way through a timestamp takes longer than reading the row
+		return value
+	}
 	withinDay := grain == "minute" || grain == "hour"
 	clock := "CAST(" + value + " AS TIMESTAMP)"
 	if kind == cube.KindTimestamp && zone != "" && zone != "UTC" {
