@@ -59,7 +59,7 @@ func (q *query) searchBoth(ctx context.Context, in cube.Cube, e *events, crawler
 	if err != nil || len(byRows.steady) == 0 {
 		return byRows, err
 	}
-	return leaves.addTo(ctx, byRows, in.(*sqlstage.Table))
+	return leaves.addTo(ctx, byRows, e.source)
 }
 
 // inspect returns the rows as events, unless only their leaves can be used.

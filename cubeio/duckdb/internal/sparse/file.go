@@ -118,7 +118,12 @@ func (f footer) layout() ([]group, error) {
 			groups[g].chunks, starts = append(groups[g].chunks, c), append(starts, c.start)
 		}
 	}
-	// Old writers left a dictionary's header out of a chunk's size.
+	lengthen(groups, starts)
+	return groups, nil
+}
+
+// lengthen adds to each chunk the dictionary's header, which old writers left out of its size.
+func lengthen(groups []group, starts []int64) {
 	const longestHeader = 100
 	slices.Sort(starts)
 	for _, g := range groups {
@@ -127,7 +132,6 @@ func (f footer) layout() ([]group, error) {
 			g.chunks[i].end = min(c.end+longestHeader, starts[next])
 		}
 	}
-	return groups, nil
 }
 
 // encode returns the end of a file that has only the row groups from first up to end.
