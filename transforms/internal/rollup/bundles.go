@@ -64,19 +64,23 @@ func (b bundle) pays(saved, visits, groups float64) bool {
 	return saved >= float64(b.combinations)*max(stepsToFetch*visits, stepsToSumOut*groups)
 }
 
-// unbundle sums the totals of a family's lanes out of its combinations in a bundle.
+// unbundle sums the totals of a family's lanes out of its combinations in a bundle, which it spoils.
+// Lane by lane from the last, it folds the combinations into those of the lanes before.
 func (s *slotSpace) unbundle(p *placed, b bundle, bySlot, combinations []uint64, pitch int) {
-	for l, stride := b.lane, pitch; l < b.endLane; l, stride = l+1, stride*s.radix[l] {
-		if l < p.lane || l >= p.endLane {
-			continue
-		}
-		totals := bySlot[int(s.lanes[l].first-p.first)*pitch:][:s.radix[l]*pitch]
-		for at := 0; at < b.combinations*pitch; {
-			for value := 0; value < len(totals); value += pitch {
-				for i, word := range combinations[at : at+stride] {
-					totals[value+i&(pitch-1)] += word
+	size := b.combinations * pitch
+	for l := b.endLane - 1; l >= max(b.lane, p.lane); l-- {
+		size /= s.radix[l]
+		folded := combinations[:size]
+		for value := range s.radix[l] {
+			part := combinations[value*size:][:size]
+			if l < p.endLane {
+				totals := bySlot[(int(s.lanes[l].first-p.first)+value)*pitch:][:pitch]
+				for i, word := range part {
+					totals[i&(pitch-1)] += word
 				}
-				at += stride
+			}
+			for i := 0; value > 0 && i < size; i++ {
+				folded[i] += part[i]
 			}
 		}
 	}

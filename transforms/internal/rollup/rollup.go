@@ -122,10 +122,12 @@ func (j *Job) run(ctx context.Context, passes []*pass, workers []*worker, emit E
 		if err := parallel.For(ctx, len(team), func(_, w int) error { team[w].finish(); return nil }); err != nil {
 			return err
 		}
+		if err := completeGroups(ctx, team); err != nil {
+			return err
+		}
 		emitting.Lock()
 		defer emitting.Unlock()
 		for _, w := range team[1:] {
-			team[0].sums.absorb(w.sums)
 			w.sums.emitSparse(emit)
 		}
 		dropped += team[0].sums.emitDense(j, emit)
@@ -142,4 +144,20 @@ func (j *Job) run(ctx context.Context, passes []*pass, workers []*worker, emit E
 		}
 	}
 	return dropped, nil
+}
+
+// completeGroups leaves the totals of all dense families with the first of a team.
+func completeGroups(ctx context.Context, team []*worker) error {
+	first := team[0].sums
+	return parallel.For(ctx, len(team), func(_, w int) error {
+		for group := w; group < len(first.dense); group += len(team) {
+			for _, other := range team[1:] {
+				first.absorb(other.sums, group)
+			}
+			if array := first.dense[group]; array != nil {
+				team[w].sums.sumOut(array)
+			}
+		}
+		return nil
+	})
 }

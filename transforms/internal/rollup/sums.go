@@ -41,7 +41,11 @@ func (s *sums) cells(p *placed, group uint64, plane int) []uint64 {
 	if s.dense[group] == nil {
 		s.dense[group] = s.newArray()
 	}
-	return s.dense[group][(plane*s.pass.cells+p.base)*s.planes.pitch:][:(p.cells+p.bundled)*s.planes.pitch]
+	return s.cellsIn(s.dense[group], p, plane)
+}
+
+func (s *sums) cellsIn(array []uint64, p *placed, plane int) []uint64 {
+	return array[(plane*s.pass.cells+p.base)*s.planes.pitch:][:(p.cells+p.bundled)*s.planes.pitch]
 }
 
 // open returns a family's accumulators with one for each slot from its first on, so that a value
@@ -80,30 +84,52 @@ func (s *sums) at(where place) []uint64 {
 	return s.sparse[i*s.width():][:s.width()]
 }
 
-// absorb merges another thread's dense accumulators into these.
-func (s *sums) absorb(other *sums) {
-	if other.arrays == s.arrays {
+// absorb merges another thread's dense accumulators of a group into these.
+func (s *sums) absorb(other *sums, group int) {
+	ours, theirs := s.dense[group], other.dense[group]
+	switch {
+	case other.arrays == s.arrays || theirs == nil:
+		return
+	case ours == nil:
+		s.dense[group], other.dense[group] = theirs, nil
 		return
 	}
-	for group, theirs := range other.dense {
-		if theirs == nil { // that thread's files had no rows of the group
-			continue
+	size := s.pass.cells * s.planes.pitch
+	for plane := range s.planes.count {
+		to, greatest := ours[plane*size:][:size], s.layout.Greatest[plane*s.planes.pitch]
+		for i, word := range theirs[plane*size:][:size] {
+			if greatest {
+				to[i] = max(to[i], word)
+			} else {
+				to[i] += word
+			}
 		}
-		ours := s.dense[group]
-		if ours == nil {
-			s.dense[group], other.dense[group] = theirs, nil
-			continue
-		}
-		size := s.pass.cells * s.planes.pitch
-		for plane := range s.planes.count {
-			to, greatest := ours[plane*size:][:size], s.layout.Greatest[plane*s.planes.pitch]
-			for i, word := range theirs[plane*size:][:size] {
-				if greatest {
-					to[i] = max(to[i], word)
-				} else {
-					to[i] += word
+	}
+}
+
+// sumOut gives the children in a group's finished array what bundles and tables hold of them.
+func (s *sums) sumOut(array []uint64) {
+	pitch := s.planes.pitch
+	for plane := range s.planes.count {
+		for i := range s.pass.families {
+			p := &s.pass.families[i]
+			if p.bundled == 0 || p.children() == 0 {
+				continue
+			}
+			cells := s.cellsIn(array, p, plane)
+			bySlot := s.open(p, cells)
+			for _, a := range p.addends {
+				if number := int(a.column) - len(s.space.lanes); number >= 0 {
+					s.space.unbundle(p, s.space.bundles[number], bySlot, cells[int(a.cell)*pitch:], pitch)
 				}
 			}
+			s.close(p, cells)
+		}
+		for i := range s.pass.derived {
+			p := &s.pass.derived[i]
+			cells, table := s.cellsIn(array, p, plane), s.cellsIn(array, &s.pass.families[p.table], plane)
+			s.space.derive(p, s.open(p, cells), table, pitch)
+			s.close(p, cells)
 		}
 	}
 }
@@ -135,40 +161,13 @@ func (s *sums) emitDense(j *Job, emit Emit) (dropped int64) {
 	}
 	for i := range s.pass.families {
 		if p := &s.pass.families[i]; p.dense && p.children() > 0 {
-			s.unbundle(p, groups)
 			emitChildren(p)
 		}
 	}
 	for i := range s.pass.derived {
-		s.derive(&s.pass.derived[i], groups)
 		emitChildren(&s.pass.derived[i])
 	}
 	return dropped
-}
-
-func (s *sums) derive(p *placed, groups []uint64) {
-	for plane := range s.planes.count {
-		for _, group := range groups {
-			cells, table := s.cells(p, group, plane), s.cells(&s.pass.families[p.table], group, plane)
-			s.space.derive(p, s.open(p, cells), table, s.planes.pitch)
-			s.close(p, cells)
-		}
-	}
-}
-
-func (s *sums) unbundle(p *placed, groups []uint64) {
-	for plane := 0; p.bundled > 0 && plane < s.planes.count; plane++ {
-		for _, group := range groups {
-			cells, pitch := s.cells(p, group, plane), s.planes.pitch
-			bySlot := s.open(p, cells)
-			for _, a := range p.addends {
-				if number := int(a.column) - len(s.space.lanes); number >= 0 {
-					s.space.unbundle(p, s.space.bundles[number], bySlot, cells[int(a.cell)*pitch:], pitch)
-				}
-			}
-			s.close(p, cells)
-		}
-	}
 }
 
 // gather appends the groups in which a cell has rows, and their words.
