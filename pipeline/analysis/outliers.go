@@ -156,5 +156,8 @@ func (r OutliersRequest) settlePeriods(ctx context.Context, w *work, in cube.Cub
 	}
 	series := s.Model.Series
 	w.note(fmt.Sprintf("Testing %s, against the %d periods before (grain: %s).", s.tested, series.Window, series.Grain))
+	if series.Grain == "hour" && series.Window < 48 && series.Seasons == nil {
+		w.note("To allow for the time of day, use --window 48 or more; for the day of the week too, 336.")
+	}
 	return nil
 }

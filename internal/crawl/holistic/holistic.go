@@ -1,7 +1,3 @@
-// Package holistic computes the features that cannot be merged from those of parts: distinct
-// counts, percentiles, and sums by the fate of entities. Each becomes easy once the rows arrive
-// in order, of entity or of value, and then needs only a few words for each region. So the sums
-// are rolled up as ever, and a walk over sorted leaves completes the regions that are left.
 package holistic
 
 import (

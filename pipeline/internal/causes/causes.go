@@ -34,12 +34,6 @@ type Params struct {
 	MinSupport float64          `json:"min_support,omitempty"`
 }
 
-// Survey is a crawl that lists the population first, and keeps redundant regions.
-type Survey = crawling.Request
-
-// Crawler runs a survey, and keeps its result in memory.
-type Crawler = crawling.Func
-
 const (
 	methodScan    = "scan"
 	methodCascade = "cascade"
@@ -123,7 +117,7 @@ func Ask(ctx context.Context, in cube.Cube, params Params) (*Question, error) {
 }
 
 // Find picks the causes, and returns them in memory. It adds to what about says of the source.
-func (q *Question) Find(ctx context.Context, about cubeio.About, crawler Crawler) (result *cubeio.Cube, err error) {
+func (q *Question) Find(ctx context.Context, about cubeio.About, crawler crawling.Func) (result *cubeio.Cube, err error) {
 	about.Operator, about.Docs = results.Causes, q.docs()
 	about.RankBy, about.Ascending = rankSignal, true
 	if about.Parameters, err = json.Marshal(struct {
@@ -144,7 +138,7 @@ func (q *Question) Find(ctx context.Context, about cubeio.About, crawler Crawler
 }
 
 // answer returns the causes in their order, and the other names of their rows.
-func (q *Question) answer(ctx context.Context, crawler Crawler) (a *answer, otherNames map[string][]string, err error) {
+func (q *Question) answer(ctx context.Context, crawler crawling.Func) (a *answer, otherNames map[string][]string, err error) {
 	err = q.withRows(ctx, q.in, func(rows cube.Cube) (err error) {
 		if a, err = q.search(ctx, rows, crawler); err != nil {
 			return err
@@ -167,7 +161,7 @@ func (q *Question) answer(ctx context.Context, crawler Crawler) (a *answer, othe
 }
 
 // search finds the causes among the compared rows, and holds them against the past that there is.
-func (q *Question) search(ctx context.Context, rows cube.Cube, crawler Crawler) (*answer, error) {
+func (q *Question) search(ctx context.Context, rows cube.Cube, crawler crawling.Func) (*answer, error) {
 	table, isTable := cubekind.BaseTable(q.in)
 	if q.againstForecast() {
 		return q.findUnexpected(ctx, table, rows, crawler)
@@ -210,11 +204,23 @@ func (q *query) settle(ctx context.Context, rows cube.Cube, a *answer) (otherNam
 }
 
 // Plan shows a first survey to plan, and returns the steps that follow it. It reads no rows.
-func (q *Question) Plan(ctx context.Context, plan func(cube.Cube, Survey) error) (then []string, err error) {
-	return []string{
-		"Then, unless each cell has one row: crawl all regions with their sums of squares, " +
+func (q *Question) Plan(ctx context.Context, plan func(cube.Cube, crawling.Request) error) (then []string, err error) {
+	pick := fmt.Sprintf("Then: pick at most %d causes of degree up to %d by the method %s",
+		q.MaxCauses, q.tree.MaxDegree(), q.Method)
+	if table, ok := cubekind.BaseTable(q.in); ok && q.againstForecast() {
+		s, err := q.openPast(ctx, table)
+		if err != nil {
+			return nil, err
+		}
+		return []string{pick}, plan(s.table, s.request())
+	}
+	then = []string{
+		"Then, unless the rows are a grid of totals: crawl all regions with their sums of squares, " +
 			"and again without the rows of each round's causes",
 		"Then: group by the dimensions whose regions are steadier than their rows explain, as far as they fit",
-		fmt.Sprintf("Then: pick at most %d causes of degree up to %d by the method %s", q.MaxCauses, q.tree.MaxDegree(), q.Method),
-	}, q.withRows(ctx, q.in, func(rows cube.Cube) error { return plan(rows, q.censusSurvey()) })
+	}
+	if q.said.History != nil {
+		then = append(then, "Then: crawl the same comparison at earlier times, as far as the data has them")
+	}
+	return append(then, pick), q.withRows(ctx, q.in, func(rows cube.Cube) error { return plan(rows, q.censusSurvey()) })
 }

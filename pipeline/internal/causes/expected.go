@@ -11,6 +11,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/fault"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/pastmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 )
 
 // againstForecast reports whether the control side is what the past leads one to expect.
@@ -33,7 +34,7 @@ func (q *query) checkForecast() error {
 // findUnexpected returns the regions that left their past, with forecasts for a control side.
 // Compared are the rows of the test period and of one before it.
 func (q *query) findUnexpected(
-	ctx context.Context, table *sqlstage.Table, compared cube.Cube, crawler Crawler,
+	ctx context.Context, table *sqlstage.Table, compared cube.Cube, crawler crawling.Func,
 ) (*answer, error) {
 	e, err := q.inspect(ctx, compared)
 	if e == nil || err != nil {
@@ -132,7 +133,8 @@ func ownDimensions(n int) []leafmodel.Cause {
 func leafOf(f pastmodel.Forecast) (leaf leafmodel.Leaf) {
 	leaf.Rows[leafmodel.Test] = f.Rows
 	addWeighted(&leaf.Numerator[leafmodel.Test], 1, f.Amount[0], f.Gross)
-	addWeighted(&leaf.Numerator[leafmodel.Control], 1, f.Amount[1], math.Abs(f.Amount[1]))
+	cancelled := f.Gross - math.Abs(f.Amount[0]) // as many gains and losses are taken to cancel in the forecast
+	addWeighted(&leaf.Numerator[leafmodel.Control], 1, f.Amount[1], math.Abs(f.Amount[1])+cancelled)
 	leaf.Denominator[leafmodel.Test].Gains = f.Volume[0]
 	leaf.Denominator[leafmodel.Control].Gains = f.Volume[1]
 	return leaf

@@ -16,6 +16,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/base/progress"
 	"github.com/hocabeam/hocabeam/internal/expr/factors"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 )
 
 // factorAnswer is what a search of one factor found.
@@ -29,7 +30,7 @@ type factorAnswer struct {
 
 // searchFactors asks of each factor what was asked of the metric. Two steps of a funnel that broke in
 // different regions can leave the metric's change looking even.
-func (q *query) searchFactors(ctx context.Context, table *sqlstage.Table, a *answer, crawler Crawler) error {
+func (q *query) searchFactors(ctx context.Context, table *sqlstage.Table, a *answer, crawler crawling.Func) error {
 	for i := range a.factors {
 		f := &a.factors[i]
 		progress.Report(ctx, "searching the factor %s", f.name)

@@ -10,11 +10,12 @@ import (
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/cubeio/sqlstage"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/pipeline/internal/cubekind"
 )
 
 // find returns the causes, and how sure the change of the whole is.
-func (q *query) find(ctx context.Context, in cube.Cube, crawler Crawler) (*answer, error) {
+func (q *query) find(ctx context.Context, in cube.Cube, crawler crawling.Func) (*answer, error) {
 	e, err := q.inspect(ctx, in)
 	if err != nil {
 		return nil, err
@@ -43,7 +44,7 @@ func (q *query) find(ctx context.Context, in cube.Cube, crawler Crawler) (*answe
 // searchBoth weighs each region by the evidence that there is of its noise. Regions are first held against
 // their own rows. Those whose siblings are steadier than rows explain are then held against these,
 // without the rows of the causes so far. The first search is spared if the leaves prove it the blunter one.
-func (q *query) searchBoth(ctx context.Context, in cube.Cube, e *events, crawler Crawler) (*answer, error) {
+func (q *query) searchBoth(ctx context.Context, in cube.Cube, e *events, crawler crawling.Func) (*answer, error) {
 	leaves := &leafReader{query: q, crawler: crawler, events: e}
 	// Only rows can tell where a range ends, or what a unit did.
 	if e == nil || e.steps == nil && (e.namedUnit() == "" || strings.EqualFold(e.namedUnit(), profile.NoUnit)) {

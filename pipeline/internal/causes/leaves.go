@@ -11,6 +11,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/internal/input/profile"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/ram"
 	"github.com/hocabeam/hocabeam/ram/expression"
 	"github.com/hocabeam/hocabeam/regiontree"
@@ -19,7 +20,7 @@ import (
 // leafReader gets the leaves of a cube: the combinations of dimension values, with their sums.
 type leafReader struct {
 	*query
-	crawler Crawler
+	crawler crawling.Func
 	// events is nil unless the rows suit the row model.
 	events *events
 	in     cube.Cube
@@ -39,13 +40,13 @@ type leafReader struct {
 }
 
 // censusSurvey is the crawl that finds the population's sums and each dimension's values.
-func (q *query) censusSurvey() Survey {
+func (q *query) censusSurvey() crawling.Request {
 	rows := sumSignal(sideRows)
 	model := expression.Model{Signals: map[string]string{}, Apriori: []string{rows}}
 	for i, sum := range q.sums {
 		model.Signals[sumSignal(i)] = sum
 	}
-	return Survey{
+	return crawling.Request{
 		Space:      regiontree.Space{Dimensions: q.dimensionNames(), MaxDegree: 1},
 		Models:     []ram.Model{model},
 		Thresholds: []ram.Threshold{{Signal: rows, Comparison: ram.AtLeast, Value: 1}},

@@ -69,7 +69,7 @@ func (q *query) openPast(ctx context.Context, table *sqlstage.Table) (_ *pastSea
 }
 
 // consultPast tells the usual causes from the others, and adds the regions that only their past shows up.
-func (q *query) consultPast(ctx context.Context, table *sqlstage.Table, a *answer, crawler Crawler) error {
+func (q *query) consultPast(ctx context.Context, table *sqlstage.Table, a *answer, crawler crawling.Func) error {
 	s, err := q.openPast(ctx, table)
 	if err != nil {
 		return err
@@ -144,7 +144,7 @@ func (s *pastSearch) request() crawling.Request {
 func (s *pastSearch) isShallow() bool { return len(s.sets) > mostPastSets && s.tree.MaxDegree() > 2 }
 
 // crawl returns the population, the regions of degree 1, and then the suspects, the largest first.
-func (s *pastSearch) crawl(ctx context.Context, crawler Crawler) ([]cube.Cell, error) {
+func (s *pastSearch) crawl(ctx context.Context, crawler crawling.Func) ([]cube.Cell, error) {
 	progress.Report(ctx, "holding the regions against their past")
 	result, err := crawler(ctx, s.table, s.request())
 	if err != nil {

@@ -16,6 +16,7 @@ import (
 	"github.com/hocabeam/hocabeam/internal/expr/sides"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/leafmodel"
 	"github.com/hocabeam/hocabeam/pipeline/internal/causes/rowmodel"
+	"github.com/hocabeam/hocabeam/pipeline/internal/crawling"
 	"github.com/hocabeam/hocabeam/ram"
 )
 
@@ -39,7 +40,7 @@ const (
 // rows. The best few are then weighed together, and the rows that they leave are crawled again.
 type rowSearch struct {
 	*events
-	crawler Crawler
+	crawler crawling.Func
 	// judge has the population of the first round.
 	judge *rowmodel.Judge
 	// maxDegree and floor are those of the deep crawl.
@@ -49,7 +50,7 @@ type rowSearch struct {
 	exhausted bool
 }
 
-func (e *events) search(ctx context.Context, crawler Crawler) (*answer, error) {
+func (e *events) search(ctx context.Context, crawler crawling.Func) (*answer, error) {
 	if err := e.findUnit(ctx); err != nil {
 		return nil, err
 	}
@@ -154,8 +155,8 @@ func (s *rowSearch) crawl(ctx context.Context, rows *sqlstage.Table, degree int,
 	return result.Regions(ctx)
 }
 
-func (e *events) survey(degree int, floor float64) Survey {
-	survey := Survey{
+func (e *events) survey(degree int, floor float64) crawling.Request {
+	survey := crawling.Request{
 		Space: e.Space, Models: []ram.Model{rowmodel.Screen{Rules: e.rules, Side: sideColumn}},
 		Top: ram.Top{N: mostListed + 2*rowmodel.LargeRegions*len(e.tree.Dimensions()), By: rowmodel.InterestSignal},
 		Thresholds: []ram.Threshold{

@@ -1,6 +1,3 @@
-// Package rollup is the kernel that rolls leaves up to the children of many parent regions at
-// once. It takes the leaves in tiles that fit the cache, selects a parent's rows by intersecting
-// bitmaps, and adds each selected row to a histogram of the items that may follow the parent's.
 package rollup
 
 import (
