@@ -148,11 +148,8 @@ func (s *survey) unit(ctx context.Context) (string, error) {
 		return "", err
 	}
 	var units []Column
-	for _, c := range candidates {
-		byValue := s.subquery("SELECT sum(n) AS total, sum(pow(n, 2)) AS squares FROM "+
-			"(SELECT %s AS v, %s AS p, count(*) AS n FROM %s GROUP BY 1, 2) WHERE v IS NOT NULL GROUP BY v",
-			s.value(c.Column), s.part, s.parted.from)
-		if err := byValue.answer(ctx, tally{{&k.mixing, "sum(total - squares / total)"}}); err != nil {
+	for _, c := range keep(candidates, k.isUnit) { // which they would be without any mixing
+		if k.mixing, err = s.mixing(ctx, c, k); err != nil {
 			return "", err
 		}
 		if k.isUnit(c) {
@@ -170,4 +167,26 @@ func (s *survey) unit(ctx context.Context) (string, error) {
 		return "", nil
 	}
 	return slices.MinFunc(units, byValues).Name, nil
+}
+
+// mixing returns a column's [clustering.mixing], or a lower bound that already rules it out as a unit. No row
+// lessens the mixing, so any few rows give such a bound, and the verdict does not depend on which they are.
+func (s *survey) mixing(ctx context.Context, c Column, k clustering) (mixing float64, err error) {
+	among := func(limit string) error {
+		rows := fmt.Sprintf("SELECT %s AS v, %s AS p FROM %s%s", s.value(c.Column), s.part, s.parted.from, limit)
+		byValue := s.subquery("SELECT sum(n) AS total, sum(pow(n, 2)) AS squares FROM "+
+			"(SELECT v, p, count(*) AS n FROM (%s) GROUP BY 1, 2) WHERE v IS NOT NULL GROUP BY v", rows)
+		return byValue.answer(ctx, tally{{&mixing, "sum(total - squares / total)"}})
+	}
+	// Rows dealt at random pass the most that a unit may mix once each value has come, and then that share of the rest.
+	const margin = 1.25
+	enough := margin * (c.Values + mostMixing*(c.Filled-c.Values)) * c.Rows / c.Filled
+	if c.Rows > sampleRows && enough < c.Rows/4 && s.Engine().Dialect().Name == "DuckDB" { // a limit lowers no bill
+		err = among(fmt.Sprintf(" LIMIT %.0f", enough))
+		if k.mixing = mixing; err != nil || !k.isUnit(c) {
+			return mixing, err
+		}
+	}
+	err = among("")
+	return mixing, err
 }

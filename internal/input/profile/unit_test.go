@@ -49,7 +49,11 @@ func TestUnitOf(t *testing.T) {
 		"the day as text":  {lines + ", strftime(day, '%d %b') AS x FROM range(2000) t(i)", sides, ""},
 		"the same, by day": {lines + ", strftime(day, '%d %b') AS x FROM range(2000) t(i)", days, ""},
 		"totals":           {grid + " FROM range(6000) t(i)", sides, ""},
-		"no rows":          {grid + " FROM range(0) t(i)", sides, ""},
+		"large": {"SELECT DATE '2024-01-01' + CAST(i // 100 % 60 AS INT) AS day, hash(i) % 600 AS product, " +
+			"i // 100 AS x FROM range(120000) t(i)", days, "x"},
+		"large, mixed only in its last rows": {"SELECT DATE '2024-01-01' + " +
+			"CAST(if(i < 60000, i // 100, i) % 60 AS INT) AS day, i // 100 AS x FROM range(120000) t(i)", days, ""},
+		"no rows": {grid + " FROM range(0) t(i)", sides, ""},
 	} {
 		table, err := sqlstage.New(t.Context(), engine, sqlstage.Source{From: "(" + c.sql + ")"})
 		if err != nil {
