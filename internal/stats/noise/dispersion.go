@@ -23,6 +23,11 @@ func (d Dispersion) Proven(level float64) float64 {
 		return 1
 	}
 	chance := distuv.ChiSquared{K: d.Freedom}
+	if d.ChiSquare > 0 && d.ChiSquare < 2*d.Freedom { // as most are; a quantile costs ten times this
+		if below := chance.CDF(d.ChiSquare); below >= level && below <= 1-level {
+			return 1
+		}
+	}
 	if d.ChiSquare < d.Freedom {
 		return min(1, d.ChiSquare/chance.Quantile(level))
 	}
