@@ -3,7 +3,6 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -35,8 +34,9 @@ type outlierSearch struct {
 	top      int
 	tested   string
 	warnings []string
-	// series counts those that could be tested.
-	series int
+	// series counts those that could be tested, of which there may be more if the result was trimmed.
+	series  int
+	trimmed bool
 }
 
 // settleRows finds out in which units the rows come, and lays out their moments.
@@ -121,6 +121,7 @@ func (s *outlierSearch) find(ctx context.Context, in outliers.Input) (*cubeio.Cu
 	if err != nil {
 		return nil, err
 	}
+	s.trimmed = all.Trimmed
 	about := all.About
 	about.Wording = s.Wording
 	about.Warnings = slices.Concat(s.warnings, about.Warnings)
@@ -163,16 +164,18 @@ func (s *outlierSearch) list(ctx context.Context, cells []cube.Cell, about *cube
 		return ranked, err
 	}
 	// Twins differ in their budgets, and so are compared by what their rows alone decide.
-	plain, byName := make([]cube.Cell, len(ranked)), map[string]cube.Cell{}
+	ofRows := []string{"weight", "actual", "expected", "slope_after"}
+	plain := make([]cube.Cell, len(ranked))
 	for i, cell := range ranked {
-		byName[cell.Region.String()], plain[i].Region = cell, cell.Region
-		for _, name := range []string{"weight", "actual", "expected", "slope_after"} {
-			plain[i].Measures = append(plain[i].Measures, results.Signal(s.schema, cell, name))
+		plain[i] = cube.Cell{Region: cell.Region, Measures: make([]cube.Value, len(ofRows))}
+		for m, name := range ofRows {
+			plain[i].Measures[m] = results.Signal(s.schema, cell, name)
 		}
 	}
 	kept, others, err := twins.Once(ctx, s.window, plain, s.top)
-	for i, cell := range kept {
-		kept[i] = byName[cell.Region.String()]
+	for i, cell := range kept { // which are in the order of the ranking
+		at := slices.IndexFunc(ranked, func(c cube.Cell) bool { return c.Region.Compare(cell.Region) == 0 })
+		kept[i], ranked = ranked[at], ranked[at+1:]
 	}
 	about.OtherNames = others
 	return kept, err
@@ -195,5 +198,9 @@ func (s *outlierSearch) summarize(f *Finding) string {
 	case s.filters != nil:
 		return start + "no incident meets the thresholds."
 	}
-	return start + fmt.Sprintf("nothing stands out from chance in %s series tested.", figure.Number(float64(s.series)))
+	tested := figure.Number(float64(s.series))
+	if s.trimmed {
+		tested = "at least " + tested
+	}
+	return start + "nothing stands out from chance in " + tested + " series tested."
 }

@@ -40,6 +40,8 @@ type Result struct {
 	// Cells begin with the population, and Alerts says which of them are alerts.
 	Cells  []cube.Cell
 	Alerts []bool
+	// Trimmed says that the cells fill the room that [Question.Top] leaves, so that more may have been tested.
+	Trimmed bool
 	// Rows are those that were tested: the input's, less the regions whose data is missing.
 	Rows cube.Cube
 }
@@ -77,7 +79,7 @@ func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 	if s.metric, err = formula.Parse(s.Model.Metric, in.Rows.Schema()); err != nil {
 		return nil, err
 	}
-	regions, about, err := s.test(ctx, s.Rows, s.crawl)
+	cells, about, err := s.test(ctx, s.Rows, s.crawl)
 	if err != nil {
 		return nil, err
 	}
@@ -86,13 +88,15 @@ func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Schema: q.public(s.schema), Rows: s.Rows}
+	result := &Result{Schema: q.public(s.schema), Rows: s.Rows, Cells: cells, Alerts: make([]bool, len(cells))}
+	result.Trimmed = s.crawl.Top.N > 0 && len(cells) > s.crawl.Top.N
+	whole := s.regionOf(cells[0])
 	var alerts []*region
-	for _, r := range regions {
-		isAlert := s.isAlert(r.Cell) || s.isEmpty(r)
-		if result.Cells, result.Alerts = append(result.Cells, s.publicCell(r.Cell, holiday)), append(result.Alerts, isAlert); isAlert {
-			alerts = append(alerts, r)
+	for i, cell := range cells {
+		if result.Alerts[i] = s.isAlert(cell) || s.isEmpty(cell); result.Alerts[i] {
+			alerts = append(alerts, s.regionOf(cell))
 		}
+		result.Cells[i] = s.publicCell(cell, holiday)
 	}
 	incidents, err := s.incidentsAmong(ctx, alerts)
 	if err != nil {
@@ -101,9 +105,9 @@ func (q Question) Find(ctx context.Context, in Input) (_ *Result, err error) {
 	result.About, err = s.describe(result.Schema)
 	for _, i := range incidents {
 		result.About.Incidents = append(result.About.Incidents,
-			NewIncident(result.Schema, s.publicCell(i.Cell, holiday), len(i.members), s.sentence(i, regions, holiday)))
+			NewIncident(result.Schema, s.publicCell(i.Cell, holiday), len(i.members), s.sentence(i, whole, holiday)))
 	}
-	if len(incidents) > 0 && s.number(regions[0].Cell, facts.LacksYear) == 1 {
+	if len(incidents) > 0 && s.number(whole.Cell, facts.LacksYear) == 1 {
 		result.About.Notes = append(result.About.Notes, LacksYear)
 	}
 	s.addMissing(result, blanks)
@@ -123,7 +127,7 @@ func NewIncident(schema cube.Schema, cell cube.Cell, members int, summary string
 }
 
 // test runs a crawl on some rows.
-func (s *search) test(ctx context.Context, rows cube.Cube, c Crawl) (regions []*region, about cubeio.About, err error) {
+func (s *search) test(ctx context.Context, rows cube.Cube, c Crawl) (_ []cube.Cell, about cubeio.About, err error) {
 	if rows, err = s.joined(rows); err != nil {
 		return nil, about, err
 	}
@@ -133,23 +137,25 @@ func (s *search) test(ctx context.Context, rows cube.Cube, c Crawl) (regions []*
 	}
 	cells, err := crawled.Regions(ctx)
 	s.schema = crawled.Schema()
-	names := s.schema.MeasureNames()
-	for _, cell := range cells {
-		signal := func(name string) float64 { return cell.Measures[slices.Index(names, name)].Float() }
-		alone := cube.Cell{Region: cell.Region, Measures: slices.Clone(cell.Measures)}
-		alone.Measures[slices.Index(names, "q_value")] = cube.Float(min(1, signal("p_value")/signal(facts.Budget)))
-		regions = append(regions, &region{
-			Cell: cell, alone: s.isAlert(alone),
-			budget: signal(facts.Budget), size: signal(facts.Size),
-			moved: signal(facts.Moved), base: signal(facts.Base),
-			noise: signal(facts.Noise), evidence: signal(facts.Evidence),
-		})
+	return cells, crawled.About(), err
+}
+
+// regionOf reads the signals by which a crawl's cell is held against others.
+func (s *search) regionOf(cell cube.Cell) *region {
+	signal := func(name string) float64 { return s.number(cell, name) }
+	alone := cube.Cell{Region: cell.Region, Measures: slices.Clone(cell.Measures)}
+	qValue := slices.Index(s.schema.MeasureNames(), "q_value")
+	alone.Measures[qValue] = cube.Float(min(1, signal("p_value")/signal(facts.Budget)))
+	return &region{
+		Cell: cell, alone: s.isAlert(alone),
+		budget: signal(facts.Budget), size: signal(facts.Size),
+		moved: signal(facts.Moved), base: signal(facts.Base),
+		noise: signal(facts.Noise), evidence: signal(facts.Evidence),
 	}
-	return regions, crawled.About(), err
 }
 
 func (s *search) incidentsAmong(ctx context.Context, alerts []*region) ([]*incident, error) {
-	if len(alerts) > 0 && s.isEmpty(alerts[0]) {
+	if len(alerts) > 0 && s.isEmpty(alerts[0].Cell) {
 		return []*incident{{alerts[0], alerts[1:]}}, nil
 	}
 	table, isTable := cubekind.BaseTable(s.Rows)
@@ -171,13 +177,19 @@ func (s *search) testWithout(ctx context.Context, table *sqlstage.Table, removed
 	c := s.crawl
 	c.Space.Dimensions, c.Space.GroupingSets, c.KeepRedundant = nil, groupingSetsOf(wanted), true
 	c.Space.Hierarchies, c.Space.Dependencies = nil, nil
-	regions, _, err := s.test(ctx, rest, c)
+	cells, _, err := s.test(ctx, rest, c)
 	if errors.Is(err, cube.ErrInput) { // the first crawl took the same settings, so no row is left
 		return nil, nil
 	}
 	byName := map[string]*region{}
-	for _, r := range regions {
-		byName[r.Region.String()] = r
+	for _, region := range wanted {
+		byName[region.String()] = nil
+	}
+	for _, cell := range cells {
+		name := cell.Region.String()
+		if _, isWanted := byName[name]; isWanted {
+			byName[name] = s.regionOf(cell)
+		}
 	}
 	return byName, err
 }
@@ -212,6 +224,6 @@ func Meets(schema cube.Schema, cell cube.Cell, thresholds []ram.Threshold) bool 
 }
 
 // isEmpty reports whether this is a whole that should have rows and has none, which is an alert under any rule.
-func (s *search) isEmpty(r *region) bool {
-	return len(r.Region) == 0 && results.Signal(s.schema, r.Cell, "reason") == cube.Text(facts.ReasonEmpty)
+func (s *search) isEmpty(cell cube.Cell) bool {
+	return len(cell.Region) == 0 && results.Signal(s.schema, cell, "reason") == cube.Text(facts.ReasonEmpty)
 }

@@ -32,12 +32,12 @@ func Happened(schema cube.Schema, cell cube.Cell, metric string, style figure.St
 		style.Level(number("expected")), change)
 }
 
-// sentence says what happened in an incident, and how large it is. The regions begin with the whole.
-func (s *search) sentence(i *incident, regions []*region, holiday cube.Value) string {
+// sentence says what happened in an incident, and how large it is.
+func (s *search) sentence(i *incident, whole *region, holiday cube.Value) string {
 	metric, style := cmp.Or(s.Wording.MetricName, s.Metric), s.style()
-	sentence, whole := Happened(s.schema, i.Cell, metric, style), regions[0]
+	sentence := Happened(s.schema, i.Cell, metric, style)
 	switch share := math.Abs(i.moved) / whole.base; {
-	case s.isEmpty(i.region):
+	case s.isEmpty(i.Cell):
 		sentence = "There are no rows at all"
 		if expected := s.number(i.Cell, "expected"); expected != 0 && !math.IsNaN(expected) {
 			sentence += ", where " + metric + " was expected to be " + style.Level(expected)
