@@ -97,7 +97,7 @@ func (f *frame) evaluate(region cube.Region, features *cube.Table, out *ram.Resu
 	if f.Shortlist { // only the selection knows how long the list is
 		limits.Evidence = max(limits.Evidence-math.Log(changepoint.Leeway), -math.Log(results.AlertRate))
 	}
-	record.Changes = changepoint.Find(series, limits)
+	record.Changes = f.finder.Find(series, limits)
 	out.Set("changes", float64(len(record.Changes)))
 	priority := support
 	if len(record.Changes) > 0 {

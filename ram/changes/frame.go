@@ -24,6 +24,9 @@ type frame struct {
 	// size and volume are the population's mean size, and its [changepoint.Record.Volume].
 	size, volume float64
 	lasting      int
+	// ofRegion is used again for each region.
+	ofRegion grid
+	finder   changepoint.Finder
 }
 
 // grid has the measures of each period. One that has no value is NaN, or 0 if it is a sum or a count.
@@ -34,7 +37,8 @@ func newFrame(l layout, population *cube.Table) (f *frame, err error) {
 	if err := f.findPeriods(population); err != nil {
 		return nil, err
 	}
-	if f.totals, err = f.read(population); err != nil {
+	f.totals, f.ofRegion = f.newGrid(), f.newGrid()
+	if err := f.read(f.totals, population); err != nil {
 		return nil, err
 	}
 	f.filled = slices.DeleteFunc(slices.Clone(f.filled), f.isOptional)
@@ -118,11 +122,15 @@ func (f *frame) cycles() (cycles []changepoint.Cycle) {
 	return cycles
 }
 
-func (f *frame) read(table *cube.Table) (grid, error) {
+func (f *frame) newGrid() grid {
 	width := len(f.measures)
-	g, cells := make(grid, len(f.periods)), make([]float64, len(f.periods)*width)
+	return slices.Collect(slices.Chunk(make([]float64, len(f.periods)*width), width))
+}
+
+// read overwrites a grid.
+func (f *frame) read(g grid, table *cube.Table) error {
 	for t := range g {
-		g[t] = cells[t*width:][:width]
+		clear(g[t])
 		for i, a := range f.metric.Aggregates {
 			if !a.Additive() && a.Op != formula.CountDistinct {
 				g[t][i] = math.NaN()
@@ -140,11 +148,11 @@ func (f *frame) read(table *cube.Table) (grid, error) {
 		}
 		if t < len(g) && f.periods[t] == period {
 			if err := f.merge(g[t], row[1:]); err != nil {
-				return nil, err
+				return err
 			}
 		}
 	}
-	return g, nil
+	return nil
 }
 
 // merge adds a row of features to its period, which has several if it is some minutes long.
@@ -173,8 +181,8 @@ func (f *frame) merge(cells []float64, row []cube.Value) error {
 
 // series returns a region's, and its share of the population's size.
 func (f *frame) series(features *cube.Table) (s changepoint.Series, support float64, err error) {
-	g, err := f.read(features)
-	if err != nil {
+	g := f.ofRegion
+	if err := f.read(g, features); err != nil {
 		return s, 0, err
 	}
 	s = f.whole

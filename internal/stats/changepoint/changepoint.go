@@ -8,6 +8,8 @@ package changepoint
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Fewest is the number of known values below which a series is not searched.
@@ -84,12 +86,7 @@ func (c Change) Size() float64 {
 
 // Find returns the changes of a series in the order of time.
 func Find(s Series, limits Limits) []Change {
-	var known []int
-	for i, value := range s.Values {
-		if !math.IsNaN(value) {
-			known = append(known, i)
-		}
-	}
+	known := s.known()
 	if len(known) < Fewest {
 		return nil
 	}
@@ -106,6 +103,17 @@ func Find(s Series, limits Limits) []Change {
 	}
 	slices.SortStableFunc(changes, func(a, b Change) int { return a.First - b.First })
 	return changes
+}
+
+// known returns the positions that have a value.
+func (s Series) known() []int {
+	positions := make([]int, 0, len(s.Values))
+	for i, value := range s.Values {
+		if !math.IsNaN(value) {
+			positions = append(positions, i)
+		}
+	}
+	return positions
 }
 
 // at returns the series at some of its positions.
@@ -140,7 +148,7 @@ func pickOut[T any](all []T, positions []int) []T {
 
 // stepsAndSlides takes a series whose values are all known.
 func stepsAndSlides(s Series, limits Limits) []Change {
-	if slices.Min(s.Values) == slices.Max(s.Values) {
+	if floats.Min(s.Values) == floats.Max(s.Values) {
 		return nil
 	}
 	if isIntermittent(s.Values) {
@@ -149,18 +157,19 @@ func stepsAndSlides(s Series, limits Limits) []Change {
 	all := newDesign(s, limits.Lasting)
 	v := chooseView(s, all)
 	smooth := clipSpikes(v.searched(), all.seasons, limits.seen())
-	found := searchWithSeasons(all, smooth.values, limits)
+	variants := all.variants()
+	found := searchWithSeasons(variants, smooth.values, limits)
 	// A collapse alone may favour the plain scale, on which the seasons would be far too large after it.
 	isVast := func(size float64) bool { return math.Abs(size) > MeanSize(s.Values)/3 }
 	sizes := found.result.coefficients[len(found.fixed):]
 	if !v.logarithmic && found.seasonal > 0 && slices.ContainsFunc(sizes, isVast) {
 		if multiplied, ok := inLogarithms(s, all); ok {
 			v, smooth = multiplied, clipSpikes(multiplied.searched(), all.seasons, limits.seen())
-			found = searchWithSeasons(all, smooth.values, limits)
+			found = searchWithSeasons(variants, smooth.values, limits)
 		}
 	}
 	if len(found.ramps) == 0 {
 		return nil
 	}
-	return describe(s, v, all, found, smooth, limits)
+	return describe(s, v, variants, found, smooth, limits)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 )
 
@@ -187,11 +188,49 @@ func TestScanEqualsAFitOfEachRamp(t *testing.T) {
 	r := newDesign(s, usual.Lasting).regress(s.Values)
 	known := []ramp{r.ramp(20, 29)}
 	for _, rho := range []float64{0, 0.6} {
-		scanned := r.newScan(known, rho)
+		squares := func(ramps []ramp) float64 {
+			p := r.products(ramps)
+			squares, _ := p.cholesky(make([]float64, p.size*p.size), []int{0, 1, 2, 3, 4}[:p.size], rho)
+			return squares
+		}
 		for _, span := range [][2]int{{5, 5}, {25, 60}, {100, periods - 1}} {
-			want := scanned.squares - r.newScan(append(known, r.ramp(span[0], span[1])), rho).squares
-			if got := scanned.gain(span[0], span[1]); math.Abs(got-want) > 1e-6*want { // rounding
+			want := squares(known) - squares(append(known, r.ramp(span[0], span[1])))
+			only := func(s *scan) candidate { return s.strongest(span[1]-span[0]+1, span[0], span[0], 1) }
+			if got := r.scanFor(only, known, rho).gain; math.Abs(got-want) > 1e-6*want { // rounding
 				t.Errorf("the ramp %v gains %v at rho %v, and its fit %v", span, got, rho, want)
+			}
+		}
+	}
+}
+
+func TestMedianEqualsThatOfSorting(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for trial := range 500 {
+		values := make([]float64, 1+trial%50)
+		for i := range values {
+			values[i] = float64(r.IntN(1 + trial/5)) // the first trials have many ties
+		}
+		sorted := slices.Sorted(slices.Values(values))
+		want := (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+		if got := median(values); got != want {
+			t.Fatalf("the median of %v is %v, not %v", sorted, want, got)
+		}
+	}
+}
+
+func TestAFinderTellsLikeSearchesApart(t *testing.T) {
+	rise := draw(1, func(t, e float64) float64 { return math.Round(100 + 20*from(t, 80) + e) })
+	fall, shared := rise, rise
+	fall.Values = slices.Clone(rise.Values)
+	slices.Reverse(fall.Values)
+	shared.Rest = rise.Values
+	strict := usual
+	strict.Evidence = 1e6
+	var finder Finder
+	for i, s := range []Series{rise, rise, fall, rise, shared} {
+		for _, limits := range []Limits{usual, strict} {
+			if got, want := finder.Find(s, limits), Find(s, limits); !slices.Equal(got, want) {
+				t.Errorf("series %d with %+v has %+v, not %+v", i, limits, want, got)
 			}
 		}
 	}

@@ -17,35 +17,38 @@ type shift struct {
 }
 
 // describe turns the ramps that last, and that are the series' own, into changes.
-func describe(s Series, v view, all design, found *search, smooth smoothed, limits Limits) (changes []Change) {
-	// The series may have seasons that it shares with the rest, and that the search therefore did without.
-	measure := func(given []float64) levels {
-		values := clipSpikes(given, all.seasons, limits.seen()).values
-		return levelsOf(likeliest(all.variants(), values, found.ramps), given, values, found.ramps, limits)
+func describe(s Series, v view, variants []design, found *search, smooth smoothed, limits Limits) (changes []Change) {
+	shifts := lastingShifts(s, found, smooth, limits)
+	if len(shifts) == 0 {
+		return nil
 	}
-	adjusted := measure(v.own)
+	// The series may have seasons that it shares with the rest, and that the search therefore did without.
+	measure := func(given []float64, wasSearched bool) levels {
+		values := smooth.values
+		if !wasSearched {
+			values = clipSpikes(given, variants[0].seasons, limits.seen()).values
+		}
+		return levelsOf(likeliest(variants, values, found.ramps), given, values, found.ramps, limits)
+	}
+	adjusted := measure(v.own, !v.againstRest)
 	visible, relative := adjusted.withDoubtfulSeason(), adjusted
 	if v.relative != nil {
-		relative = measure(v.relative)
+		relative = measure(v.relative, v.againstRest)
 	}
-	shifts := withoutRecurring(joinClose(found.shifts(), limits.Lasting), s)
-	for i, shift := range shifts {
-		if shift.first < limits.seen() || shift.middle() > len(s.Values)-limits.seen() {
-			continue
-		}
+	for _, shift := range shifts {
 		own := adjusted
 		if shift.shareIn(visible.across(shift.narrowed(limits.seen()))) < shift.shareIn(own.across(shift))/2 {
 			own = visible
 		}
 		c := own.across(shift)
-		c.Evidence = min(shift.evidence, evidenceAgainstSpikes(shifts, i, smooth.departures))
+		c.Evidence = shift.evidence
 		if v.againstRest {
 			c.Borrowed = 1 - shift.shareIn(c)
 		}
 		// If only the rest moved, or the rest moved much alike, the change is not this series'.
 		isOwn := shift.shareIn(c) >= 0.25 && shift.shareIn(relative.across(shift)) >= 0.5
 		isSteady := math.Abs(c.After-c.Before-c.Drift) < math.Abs(c.Drift)/2 // growth may vary its pace so much
-		if c.Evidence < limits.Evidence || !isOwn || isSteady {
+		if !isOwn || isSteady {
 			continue
 		}
 		if v.logarithmic {
@@ -54,6 +57,21 @@ func describe(s Series, v view, all design, found *search, smooth smoothed, limi
 		changes = append(changes, c)
 	}
 	return changes
+}
+
+// lastingShifts returns those that are seen on both sides, and have the evidence.
+func lastingShifts(s Series, found *search, smooth smoothed, limits Limits) (lasting []shift) {
+	shifts := withoutRecurring(joinClose(found.shifts(), limits.Lasting), s)
+	for i, shift := range shifts {
+		if shift.first < limits.seen() || shift.middle() > len(s.Values)-limits.seen() {
+			continue
+		}
+		shift.evidence = min(shift.evidence, evidenceAgainstSpikes(shifts, i, smooth.departures))
+		if shift.evidence >= limits.Evidence {
+			lasting = append(lasting, shift)
+		}
+	}
+	return lasting
 }
 
 func (s *search) shifts() []shift {

@@ -16,16 +16,19 @@ type levels struct {
 	// values are the given ones without spikes, adjusted lack the seasons too, and fitted are the trend and the ramps.
 	given, values, adjusted, fitted []float64
 	coefficients                    []float64
+	// lowest and highest bound the given values.
+	lowest, highest float64
 }
 
 func levelsOf(r regression, given, values []float64, ramps []ramp, limits Limits) levels {
 	l := levels{regression: r, ramps: r.rebuild(ramps), limits: limits, given: given, values: values}
+	l.lowest, l.highest = floats.Min(given), floats.Max(given)
 	l.coefficients, l.fitted = r.fit(l.ramps).coefficients, make([]float64, len(values))
 	for t := range values {
 		l.fitted[t] = l.fittedAt(t, len(values))
 	}
-	residuals := floats.SubTo(make([]float64, len(values)), values, l.fitted)
-	l.adjusted = r.withoutSeasons(residuals)
+	l.adjusted = floats.SubTo(make([]float64, len(values)), values, l.fitted)
+	r.removeSeasons(l.adjusted)
 	floats.Add(l.adjusted, l.fitted)
 	return l
 }
@@ -42,7 +45,7 @@ func (l levels) withDoubtfulSeason() levels {
 }
 
 // fittedAt is the trend plus the ramps that begin before a period, but for a constant.
-func (l levels) fittedAt(t, before int) float64 {
+func (l *levels) fittedAt(t, before int) float64 {
 	value := l.coefficients[1] * l.times[t]
 	for i, r := range l.ramps {
 		if r.first < before {
@@ -60,7 +63,7 @@ func (l levels) across(s shift) Change {
 		if !slices.ContainsFunc(l.given[from:to], func(value float64) bool { return value != l.given[t] }) {
 			return l.given[t] // a constant, such as 0, needs no fit
 		}
-		return max(slices.Min(l.given), min(level, slices.Max(l.given)))
+		return max(l.lowest, min(level, l.highest))
 	}
 	near := l.limits.Near()
 	c := Change{Kind: Step, First: s.first, Last: s.last}

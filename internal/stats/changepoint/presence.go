@@ -10,7 +10,7 @@ import (
 // startAndEnd finds the runs of zeros at the edges of a sum that are too long for chance. It returns the known
 // positions without them.
 func startAndEnd(values []float64, known []int, limits Limits) (within []int, changes []Change) {
-	var present []int
+	present := make([]int, 0, len(known))
 	longestPause := 0
 	for i, position := range known {
 		if values[position] == 0 {
@@ -33,17 +33,17 @@ func startAndEnd(values []float64, known []int, limits Limits) (within []int, ch
 		k := float64(len(present))
 		return combin.LogGeneralizedBinomial(float64(n), k) - combin.LogGeneralizedBinomial(float64(n-run), k)
 	}
-	alive := pickOut(values, known[first:last+1])
+	alive := known[first : last+1]
 	near := min(limits.Near(), len(alive))
 	from, to := 0, n
 	if e := evidence(first); e >= limits.Evidence {
 		from = first
-		level := stat.Mean(alive[:near], nil)
+		level := stat.Mean(pickOut(values, alive[:near]), nil)
 		changes = append(changes, Change{Kind: Start, First: known[from], Last: known[from], After: level, Evidence: e})
 	}
 	if e := evidence(n - 1 - last); e >= limits.Evidence {
 		to = last + 1
-		level := stat.Mean(alive[len(alive)-near:], nil)
+		level := stat.Mean(pickOut(values, alive[len(alive)-near:]), nil)
 		changes = append(changes, Change{Kind: End, First: known[to], Last: known[to], Before: level, Evidence: e})
 	}
 	return slices.Clip(known[from:to]), changes

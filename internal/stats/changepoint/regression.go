@@ -15,19 +15,25 @@ type design struct {
 	times []float64
 	// weights are inverse to the values' variances, and roots are their square roots.
 	weights, roots []float64
-	seasons        []season
+	// masses sum the weights before each period, and before the end.
+	masses  []mass
+	seasons []season
 	// seasonal counts the parameters of the seasons.
 	seasonal int
 	// fixed are the columns of the level and of the trend, or only the first.
-	fixed []column
+	fixed []*column
 	// mostRho bounds the autocorrelation: noise that fades more slowly than a change must last is a change.
 	mostRho float64
 }
+
+// mass holds sums of the weights w, of t·w and of t²·w.
+type mass struct{ weights, moments, squares float64 }
 
 // newDesign keeps the cycles that can be learnt.
 func newDesign(s Series, lasting int) design {
 	times, sizes, n := s.Times, s.Sizes, len(s.Times)
 	d := design{times: make([]float64, n), weights: make([]float64, n), roots: make([]float64, n)}
+	d.masses = make([]mass, n+1)
 	d.mostRho = math.Exp(-1 / float64(lasting))
 	mean, typical := stat.Mean(times, nil), median(append([]float64{1}, sizes...))
 	for t := range n {
@@ -37,6 +43,8 @@ func newDesign(s Series, lasting int) design {
 			d.weights[t] = 2 * sizes[t] / (sizes[t] + typical)
 		}
 		d.roots[t] = math.Sqrt(d.weights[t])
+		w, at, m := d.weights[t], float64(t), d.masses[t]
+		d.masses[t+1] = mass{m.weights + w, m.moments + w*at, m.squares + w*at*at}
 	}
 	var seasons []season
 	for _, cycle := range s.Cycles {
@@ -44,6 +52,8 @@ func newDesign(s Series, lasting int) design {
 			seasons = append(seasons, one)
 		}
 	}
+	level := &column{levelColumn, d.roots, append([]float64{0}, d.roots[1:]...)}
+	d.fixed = []*column{level}
 	return d.with(seasons)
 }
 
@@ -53,39 +63,50 @@ func (d design) with(seasons []season) design {
 	for _, one := range seasons {
 		d.seasonal += one.parameters
 	}
-	d.fixed = []column{{d.roots, append([]float64{0}, d.roots[1:]...)}, d.column(d.times)}
+	d.fixed = []*column{d.fixed[levelColumn], d.column(trendColumn, slices.Clone(d.times))}
 	return d
 }
 
-func (d design) withoutSeasons(values []float64) []float64 {
-	values = slices.Clone(values)
+func (d design) removeSeasons(values []float64) {
 	for _, one := range d.seasons {
 		one.remove(values, d.weights)
 	}
-	return values
 }
 
 // column has each value, and the one before it, times the root of the period's weight.
-type column struct{ now, before []float64 }
+type column struct {
+	// id numbers it within its regression.
+	id          int
+	now, before []float64
+}
 
-func (d design) column(values []float64) column {
-	c := column{now: d.withoutSeasons(values), before: make([]float64, len(values))}
+// The ids of the columns. Ramps have the following ones.
+const (
+	levelColumn = iota
+	trendColumn
+	responseColumn
+	firstRampColumn
+)
+
+// column keeps and overwrites the values.
+func (d design) column(id int, values []float64) *column {
+	d.removeSeasons(values)
+	c := &column{id: id, now: values, before: make([]float64, len(values))}
 	floats.MulTo(c.before[1:], c.now[:len(values)-1], d.roots[1:])
 	floats.Mul(c.now, d.roots)
 	return c
 }
 
-// whiten makes AR(1) noise independent (Prais and Winsten, 1954).
-func (c column) whiten(rho float64) []float64 {
-	whitened := floats.AddScaledTo(make([]float64, len(c.now)), c.now, -rho, c.before)
+// whitenTo makes AR(1) noise independent (Prais and Winsten, 1954).
+func (c *column) whitenTo(whitened []float64, rho float64) {
+	floats.AddScaledTo(whitened, c.now, -rho, c.before)
 	whitened[0] *= math.Sqrt(1 - rho*rho)
-	return whitened
 }
 
 // ramp rises from 0 to 1 in equal parts, the first of them at first and the last at last. A step has just one.
 type ramp struct {
 	first, last int
-	column
+	*column
 }
 
 func (r ramp) length() int { return r.last - r.first + 1 }
@@ -94,23 +115,23 @@ func (r ramp) equals(other ramp) bool { return r.first == other.first && r.last 
 
 func (r ramp) middle() int { return (r.first + r.last) / 2 }
 
-func (r ramp) at(t int) float64 { return max(0, min(1, float64(t-r.first+1)/float64(r.length()))) }
-
-func (d design) ramp(first, last int) ramp {
-	r, values := ramp{first: first, last: last}, make([]float64, len(d.times))
-	for t := first; t < len(values); t++ {
-		values[t] = r.at(t)
+func (r ramp) at(t int) float64 {
+	switch {
+	case t < r.first:
+		return 0
+	case t >= r.last:
+		return 1
 	}
-	r.column = d.column(values)
-	return r
+	return float64(t-r.first+1) / float64(r.length())
 }
 
 // regression is a series on a design.
 type regression struct {
 	design
-	response column
+	response *column
 	// leastSquares is the least that a sum of squares counts for, so that rounding in an exact series is no evidence.
 	leastSquares float64
+	memo         *memo
 }
 
 func (d design) regress(values []float64) regression {
@@ -118,12 +139,13 @@ func (d design) regress(values []float64) regression {
 	centred := slices.Clone(values)
 	floats.AddConst(-mean, centred)
 	least := 1e-8*floats.Dot(centred, centred) + 1e-20*floats.Dot(values, values) + math.SmallestNonzeroFloat64
-	return regression{d, d.column(centred), least}
+	return regression{d, d.column(responseColumn, centred), least, &memo{}}
 }
 
 // columns returns those of the fixed terms, of the ramps, and of the response.
-func (r regression) columns(ramps []ramp) []column {
-	all := append(make([]column, 0, len(r.fixed)+len(ramps)+1), r.fixed...)
+func (r regression) columns(ramps []ramp) []*column {
+	all := make([]*column, 0, len(r.fixed)+len(ramps)+1)
+	all = append(all, r.fixed...)
 	for _, ramp := range ramps {
 		all = append(all, ramp.column)
 	}
@@ -141,29 +163,25 @@ type fit struct {
 
 func (r regression) fit(ramps []ramp) fit { return r.products(ramps).solve(none) }
 
-// product is that of two whitened columns, as a polynomial in rho.
-type product [3]float64
-
 // products are those of all pairs of columns, in a lower triangle. Any rho and any subset is solved from them.
 type products struct {
 	regression
-	pairs [][]product
+	size  int
+	pairs []product
 }
 
-func (r regression) products(ramps []ramp) products {
+// triangle is the position of a row in a lower triangle.
+func triangle(row int) int { return row * (row + 1) / 2 }
+
+func (r regression) products(ramps []ramp) *products {
 	columns := r.columns(ramps)
-	pairs, all := make([][]product, len(columns)), make([]product, len(columns)*len(columns))
+	pairs := make([]product, 0, triangle(len(columns)))
 	for i, a := range columns {
-		pairs[i] = all[i*len(columns):][:i+1]
-		for j, b := range columns[:i+1] {
-			pairs[i][j] = product{
-				floats.Dot(a.now, b.now),
-				-floats.Dot(a.now, b.before) - floats.Dot(a.before, b.now),
-				floats.Dot(a.before, b.before) - a.now[0]*b.now[0],
-			}
+		for _, b := range columns[:i+1] {
+			pairs = append(pairs, r.memo.product(a, b))
 		}
 	}
-	return products{r, pairs}
+	return &products{r, len(columns), pairs}
 }
 
 // rhos are the autocorrelations that are tried. The likelihood is flat enough between them.
@@ -173,15 +191,16 @@ const none = -1
 
 // solve fits all columns but one, or but [none]. Rho is chosen by restricted likelihood, since the plain one
 // makes it too small in a short series with many columns, and so would take its wandering for changes.
-func (p products) solve(without int) fit {
-	kept := make([]int, 0, len(p.pairs))
-	for i := range p.pairs {
+func (p *products) solve(without int) fit {
+	kept := make([]int, 0, p.size)
+	for i := range p.size {
 		if i != without {
 			kept = append(kept, i)
 		}
 	}
 	size, n := len(kept), float64(len(p.times))
-	factor := make([]float64, size*size)
+	p.memo.factor = resized(p.memo.factor, size*size)
+	factor := p.memo.factor
 	best, lowest := fit{deviance: math.Inf(1), plain: math.Inf(1), coefficients: make([]float64, size-1)}, math.Inf(1)
 	for _, rho := range rhos {
 		rho = min(rho, p.mostRho)
@@ -202,13 +221,13 @@ func (p products) solve(without int) fit {
 
 // cholesky factors the products of some columns, the last of which is the response. It returns the residual sum
 // of squares, and the determinant of the other columns' products, which is 0 if they are not independent.
-func (p products) cholesky(factor []float64, kept []int, rho float64) (squares, determinant float64) {
+func (p *products) cholesky(factor []float64, kept []int, rho float64) (squares, determinant float64) {
 	size := len(kept)
 	determinant = 1
 	for i, a := range kept {
-		row := factor[i*size:][:size]
+		row, pairs := factor[i*size:][:size], p.pairs[triangle(a):]
 		for j, b := range kept[:i+1] {
-			pair, other := p.pairs[a][b], factor[j*size:][:size]
+			pair, other := &pairs[b], factor[j*size:][:size]
 			whole := pair[0] + rho*(pair[1]+rho*pair[2])
 			left := whole
 			for k := range j {
@@ -244,9 +263,11 @@ func backSubstitute(coefficients, factor []float64) {
 // discount is what a difference of deviances is multiplied by to be χ². It allows for the parameters, and for the
 // autocorrelation φ that whitening has left, as in a smooth curve: that inflates a sum's variance by (1+φ)/(1-φ).
 func (r regression) discount(ramps []ramp, f fit) float64 {
-	residuals := r.response.whiten(f.rho)
+	residuals, whitened := make([]float64, len(r.times)), make([]float64, len(r.times))
+	r.response.whitenTo(residuals, f.rho)
 	for i, c := range r.columns(ramps)[:len(f.coefficients)] {
-		floats.AddScaled(residuals, -f.coefficients[i], c.whiten(f.rho))
+		c.whitenTo(whitened, f.rho)
+		floats.AddScaled(residuals, -f.coefficients[i], whitened)
 	}
 	n := float64(len(residuals))
 	phi := floats.Dot(residuals[1:], residuals[:len(residuals)-1]) / (floats.Dot(residuals, residuals) + r.leastSquares)

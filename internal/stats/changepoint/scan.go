@@ -2,103 +2,125 @@ package changepoint
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// scan finds the ramp that adds most to a fit. Running sums give each candidate's products with the residuals and
-// with the fit's columns at once, so a scan takes time in proportion to the periods.
+// scan finds the ramp that adds most to a fit. A hinge is 0 before some period, and from there on rises by 1 in
+// each. A ramp is, but for its scale, the difference of two hinges. Running sums give every hinge's products with
+// the residuals and with the fit's columns, so a scan takes time in proportion to the periods.
 type scan struct {
 	n   int
 	rho float64
-	// vectors counts an orthonormal basis of the whitened columns, and then the residuals.
+	// vectors counts an orthonormal basis of the whitened columns, and then the residuals. They lie in basis.
 	vectors int
-	// sums and moments hold, for each t and each vector v, the sums of v and of t·v before t.
-	sums, moments []float64
-	// masses hold those of the weights w, of t·w and of t²·w.
-	masses [][3]float64
+	basis   []float64
+	// hinges hold, for each period and each vector, its product with the whitened hinge that begins there.
+	hinges []float64
+	masses []mass
 	// taken marks where no ramp may begin, as another does close by.
 	taken []bool
 	// squares is the residuals' sum of squares.
 	squares float64
 }
 
-func (r regression) newScan(ramps []ramp, rho float64) *scan {
+// scans lend their memory, since a search makes dozens.
+var scans = sync.Pool{New: func() any { return new(scan) }}
+
+// scanFor returns what one of the methods of a scan finds beside some ramps.
+func (r regression) scanFor(find func(*scan) candidate, ramps []ramp, rho float64) candidate {
+	s := scans.Get().(*scan)
+	defer scans.Put(s)
 	columns, n := r.columns(ramps), len(r.times)
-	s := &scan{n: n, rho: rho, vectors: len(columns), masses: make([][3]float64, n+1), taken: make([]bool, n)}
-	s.sums, s.moments = make([]float64, (n+1)*s.vectors), make([]float64, (n+1)*s.vectors)
-	basis := make([][]float64, len(columns))
+	s.n, s.rho, s.vectors, s.masses = n, rho, len(columns), r.masses
+	s.basis, s.hinges, s.taken = resized(s.basis, n*s.vectors), resized(s.hinges, (n+1)*s.vectors), resized(s.taken, n)
 	for k, c := range columns {
-		v := c.whiten(rho)
-		for _, earlier := range basis[:k] {
+		v := s.basis[k*n:][:n]
+		c.whitenTo(v, rho)
+		for earlier := range slices.Chunk(s.basis[:k*n], n) {
 			floats.AddScaled(v, -floats.Dot(v, earlier), earlier)
 		}
 		if s.squares = floats.Dot(v, v); k < len(columns)-1 {
 			floats.Scale(1/math.Sqrt(s.squares), v)
 		}
-		basis[k] = v
-		var sum, moment float64
-		for t, value := range v {
-			sum += r.roots[t] * value
-			moment += r.roots[t] * value * float64(t)
-			s.sums[(t+1)*s.vectors+k], s.moments[(t+1)*s.vectors+k] = sum, moment
-		}
+		s.sumHinges(k, v, r.roots)
 	}
 	s.squares += r.leastSquares
-	for t, w := range r.weights {
-		at, m := float64(t), s.masses[t]
-		s.masses[t+1] = [3]float64{m[0] + w, m[1] + w*at, m[2] + w*at*at}
-	}
+	clear(s.taken)
 	for _, ramp := range ramps {
 		for t := max(0, ramp.first-1); t <= min(n-1, ramp.first+1); t++ {
 			s.taken[t] = true
 		}
 	}
-	return s
+	return find(s)
+}
+
+// resized returns a slice of some length, whose elements are left over from its last use.
+func resized[T any](buffer []T, length int) []T { return slices.Grow(buffer[:0], length)[:length] }
+
+// sumHinges fills in those of the k-th vector. Whitened, a hinge is 1 in its first period, and then rises by 1 - rho.
+func (s *scan) sumHinges(k int, v, roots []float64) {
+	hinges, vectors, slope := s.hinges[k:], s.vectors, 1-s.rho
+	hinges[len(v)*vectors] = 0
+	var tail, tails float64
+	for t := len(v) - 1; t >= 0; t-- {
+		tails += tail
+		tail += roots[t] * v[t]
+		hinges[t*vectors] = tail + slope*tails
+	}
 }
 
 // margin is how near to an edge a ramp may lie. One there is too short to tell, but would distort the others.
 const margin = 2
 
-// gain is by how much a ramp lowers the sum of squares, or 0 if it is not allowed. Whitened, the ramp is
-// a + b·t while it rises, and 1 - rho afterwards.
-func (s *scan) gain(first, last int) float64 {
-	if first < margin || last < first || last >= s.n || (first+last)/2 > s.n-margin || s.taken[first] {
-		return 0
+// strongest returns, of the allowed ramps of one length that begin at even strides, the one that lowers the sum of
+// squares most. Whitened and times its length, a ramp is a + b·t while it rises, and a constant afterwards.
+func (s *scan) strongest(length, from, to, stride int) (best candidate) {
+	if from < margin || length < 1 {
+		return best
 	}
-	after, length := 1-s.rho, float64(last-first+1)
-	b := after / length
-	a := 1/length - b*float64(first)
-	from, to := s.masses[first], s.masses[last+1]
-	norm := a*a*(to[0]-from[0]) + 2*a*b*(to[1]-from[1]) + b*b*(to[2]-from[2]) + after*after*(s.masses[s.n][0]-to[0])
-	row := func(of []float64, t int) []float64 { return of[t*s.vectors:][:s.vectors] }
-	sumsFrom, sumsTo, sumsAll := row(s.sums, first), row(s.sums, last+1), row(s.sums, s.n)
-	momentsFrom, momentsTo := row(s.moments, first), row(s.moments, last+1)
-	left, product := norm, 0.0
-	for k := range sumsFrom {
-		left -= product * product // the last product is that with the residuals
-		product = a*(sumsTo[k]-sumsFrom[k]) + b*(momentsTo[k]-momentsFrom[k]) + after*(sumsAll[k]-sumsTo[k])
+	to = min(to, s.n-length, s.n-margin-(length-1)/2)
+	hinges, vectors, masses := s.hinges, s.vectors, s.masses
+	b, total := 1-s.rho, masses[s.n].weights
+	afterwards := b * float64(length)
+	for first := from; first <= to; first += stride {
+		a, before, until := 1-b*float64(first), &masses[first], &masses[first+length]
+		norm := a*a*(until.weights-before.weights) + 2*a*b*(until.moments-before.moments) +
+			b*b*(until.squares-before.squares) + afterwards*afterwards*(total-until.weights)
+		rising, ending := hinges[first*vectors:][:vectors], hinges[(first+length)*vectors:][:vectors]
+		left, squared := norm, 0.0
+		for k, hinge := range rising {
+			left -= squared // the last product is that with the residuals
+			product := hinge - ending[k]
+			squared = product * product
+		}
+		if squared > best.gain*left && left > 1e-7*norm && !s.taken[first] {
+			best = candidate{first: first, last: first + length - 1, gain: squared / left}
+		}
 	}
-	if left <= 1e-7*norm {
-		return 0
-	}
-	return product * product / left
+	return best
 }
 
-// candidate is a ramp with its gain, and with the deviance that it saves beyond its [shapeCost].
+// candidate is a ramp with its gain, by which it lowers the sum of squares, and with the deviance that it saves
+// beyond its [shapeCost]. One that is not allowed has no gain.
 type candidate struct {
 	first, last int
 	gain, saved float64
 }
 
 func (s *scan) try(best *candidate, first, last int) (improved bool) {
-	gain := s.gain(first, last)
-	if gain == 0 || gain <= best.gain && last-first >= best.last-best.first { // no better, and no cheaper
+	return s.offer(best, s.strongest(last-first+1, first, first, 1))
+}
+
+func (s *scan) offer(best *candidate, c candidate) (improved bool) {
+	if c.gain == 0 || c.gain <= best.gain && c.last-c.first >= best.last-best.first { // no better, and no cheaper
 		return false
 	}
-	saved := -float64(s.n)*math.Log(max(1-gain/s.squares, 1e-12)) - shapeCost(first, last, s.n)
-	if improved = best.gain == 0 || saved > best.saved; improved {
-		*best = candidate{first, last, gain, saved}
+	c.saved = -float64(s.n)*math.Log(max(1-c.gain/s.squares, 1e-12)) - shapeCost(c.first, c.last, s.n)
+	if improved = best.gain == 0 || c.saved > best.saved; improved {
+		*best = c
 	}
 	return improved
 }
@@ -111,22 +133,22 @@ func (s *scan) best() candidate {
 		s.try(&bend, first, s.n-1)
 	}
 	for length := 4; length < s.n; length *= 2 {
-		for first := margin; first+length <= s.n; first += max(2, length/3) {
-			s.try(&slide, first, first+length-1)
+		stride, ongoing := max(2, length/3), s.n-length
+		s.offer(&slide, s.strongest(length, margin, ongoing-1, stride))
+		if (ongoing-margin)%stride == 0 { // its shape costs less, so its gain alone does not rank it
+			s.try(&slide, ongoing, s.n-1)
 		}
 	}
 	s.refine(&bend, [][2]int{{-1, 0}, {1, 0}})
 	s.refine(&slide, [][2]int{{-1, 0}, {1, 0}, {0, -1}, {0, 1}, {-1, 1}, {1, -1}, {-1, -1}, {1, 1}})
 	best := s.bestStep()
-	s.try(&best, bend.first, bend.last)
-	s.try(&best, slide.first, slide.last)
+	s.offer(&best, bend)
+	s.offer(&best, slide)
 	return best
 }
 
 func (s *scan) bestStep() (step candidate) {
-	for first := margin; first < s.n; first++ {
-		s.try(&step, first, first)
-	}
+	s.offer(&step, s.strongest(1, margin, s.n, 1))
 	return step
 }
 

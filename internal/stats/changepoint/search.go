@@ -13,15 +13,6 @@ type search struct {
 	result fit
 }
 
-// rebuild returns another design's ramps for this one.
-func (d design) rebuild(ramps []ramp) []ramp {
-	rebuilt := make([]ramp, len(ramps))
-	for i, r := range ramps {
-		rebuilt[i] = d.ramp(r.first, r.last)
-	}
-	return rebuilt
-}
-
 // newSearch adds ramps generously, and then drops those that the others make needless.
 func newSearch(r regression, limits Limits) *search {
 	s := &search{regression: r, limits: limits, result: r.fit(nil)}
@@ -29,10 +20,9 @@ func newSearch(r regression, limits Limits) *search {
 	if s.prune(); len(s.ramps) == 0 {
 		return s
 	}
-	const trend = 1
-	if s.products(s.ramps).solve(trend).deviance-s.result.deviance < math.Log(float64(len(s.times))) {
+	if s.products(s.ramps).solve(trendColumn).deviance-s.result.deviance < math.Log(float64(len(s.times))) {
 		flat := *s
-		flat.fixed = s.fixed[:trend]
+		flat.fixed = s.fixed[:trendColumn]
 		flat.result = flat.fit(flat.ramps)
 		flat.moveAll()
 		s.ramps, s.result = flat.ramps, s.fit(flat.ramps)
@@ -48,9 +38,9 @@ func newSearch(r regression, limits Limits) *search {
 func (s *search) cost() float64 { return 2 * (s.limits.Evidence + math.Log(float64(len(s.times))/3)) }
 
 func (s *search) penalized(ramps []ramp, f fit) float64 {
-	total := f.deviance
+	total, cost := f.deviance, s.cost()
 	for _, r := range ramps {
-		total += s.cost() + shapeCost(r.first, r.last, len(s.times))
+		total += cost + shapeCost(r.first, r.last, len(s.times))
 	}
 	return total
 }
@@ -88,7 +78,7 @@ func (s *search) grow() {
 
 // withBest adds to some ramps the best for an autocorrelation, and says where it stands among them.
 func (s *search) withBest(ramps []ramp, rho float64) (more []ramp, result fit, position int) {
-	return s.adding(ramps, s.newScan(ramps, rho).best())
+	return s.adding(ramps, s.bestBeside(ramps, rho))
 }
 
 func (s *search) adding(ramps []ramp, best candidate) (more []ramp, result fit, position int) {
@@ -105,7 +95,12 @@ func (s *search) adding(ramps []ramp, best candidate) (more []ramp, result fit, 
 
 // move puts the best ramp in the place of one, which was chosen before the later ones were known.
 func (s *search) move(i int) {
-	ramps, result, added := s.withBest(slices.Delete(slices.Clone(s.ramps), i, i+1), s.result.rho)
+	others := slices.Delete(slices.Clone(s.ramps), i, i+1)
+	best := s.bestBeside(others, s.result.rho)
+	if best.first == s.ramps[i].first && best.last == s.ramps[i].last {
+		return
+	}
+	ramps, result, added := s.adding(others, best)
 	if added != none && s.penalized(ramps, result) < s.penalized(s.ramps, s.result) {
 		s.ramps, s.result = ramps, result
 	}
@@ -127,7 +122,7 @@ func (s *search) moveAll() {
 func (s *search) untangle(i int) {
 	ramps := slices.Delete(slices.Clone(s.ramps), i, i+2)
 	for range 2 {
-		more, result, added := s.adding(ramps, s.newScan(ramps, s.result.rho).bestStep())
+		more, result, added := s.adding(ramps, s.scanFor((*scan).bestStep, ramps, s.result.rho))
 		if added == none {
 			return
 		}

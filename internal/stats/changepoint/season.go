@@ -103,12 +103,7 @@ func (s season) remove(values, weights []float64) {
 // three times, it takes the one that fits best, if that is better than none by the Hannan-Quinn criterion.
 func FindCycle(s Series) (best Cycle, found bool) {
 	const longest = 400 // a year of days, and a bound on the work
-	var known []int
-	for i, value := range s.Values {
-		if !math.IsNaN(value) {
-			known = append(known, i)
-		}
-	}
+	known := s.known()
 	if len(known) < 2*Fewest {
 		return best, false
 	}

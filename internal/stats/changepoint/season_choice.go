@@ -7,10 +7,10 @@ import (
 
 // searchWithSeasons searches with the seasons that the series shows. A large change can hide a season, whose
 // turns then pass for changes, so any that are found must do better than more of the seasons would.
-func searchWithSeasons(all design, values []float64, limits Limits) *search {
-	variants := all.variants()
+func searchWithSeasons(variants []design, values []float64, limits Limits) *search {
+	all := variants[0]
 	s := newSearch(likeliest(variants, values, nil), limits)
-	fuller := slices.DeleteFunc(variants, func(d design) bool {
+	fuller := slices.DeleteFunc(slices.Clone(variants), func(d design) bool {
 		return d.seasonal <= s.seasonal || len(d.seasons) < len(all.seasons)
 	})
 	if len(s.ramps) > 0 && len(fuller) > 0 {
@@ -22,7 +22,7 @@ func searchWithSeasons(all design, values []float64, limits Limits) *search {
 	return s
 }
 
-// variants are the design with ever fewer of its seasons, and with the longest smooth.
+// variants are the design itself, then with ever fewer of its seasons, and with the longest smooth.
 func (d design) variants() []design {
 	variants := []design{d}
 	for kept := len(d.seasons) - 1; kept >= 0; kept-- {
@@ -38,6 +38,9 @@ func (d design) variants() []design {
 
 // likeliest returns the design whose seasons do most for their cost, beside some ramps.
 func likeliest(designs []design, values []float64, ramps []ramp) (best regression) {
+	if len(designs) == 1 {
+		return designs[0].regress(values)
+	}
 	lowest := math.Inf(1)
 	for i, d := range designs {
 		r := d.regress(values)

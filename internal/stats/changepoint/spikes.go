@@ -66,10 +66,39 @@ func removeUsualMoves(moves []float64, c Cycle) {
 	}
 }
 
-// median sorts its argument.
+// median reorders its argument.
 func median(values []float64) float64 {
-	slices.Sort(values)
-	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+	upper := len(values) / 2
+	selectRank(values, upper)
+	if len(values)%2 == 1 {
+		return values[upper]
+	}
+	return (slices.Max(values[:upper]) + values[upper]) / 2
+}
+
+// selectRank puts in one place the value that sorting would, with none larger before it (Hoare's FIND).
+func selectRank(values []float64, rank int) {
+	for low, high := 0, len(values)-1; low < high; {
+		pivot, i, j := values[rank], low, high
+		for i <= j {
+			for values[i] < pivot {
+				i++
+			}
+			for values[j] > pivot {
+				j--
+			}
+			if i <= j {
+				values[i], values[j] = values[j], values[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < rank {
+			low = i
+		}
+		if rank < i {
+			high = j
+		}
+	}
 }
 
 // winsorizedScale is a root mean square in which no value counts for more than so many times the result.

@@ -16,7 +16,7 @@ func (s *selection) liesIn(c, other *candidate) bool {
 
 func (s *selection) knowsOverlap(a, b *candidate) bool {
 	both, possible := intersection(a.region, b.region)
-	return possible && s.byName[name(both)] != nil
+	return possible && s.listed(both) != nil
 }
 
 // overlap is the share of a change's rows that lie in a region, at most. The rows of both lie in every region that
@@ -29,7 +29,7 @@ func (s *selection) overlap(c *candidate, other *series) float64 {
 	own := c.SizeAt(c.Change)
 	least := min(own, other.SizeAt(c.Change))
 	for _, region := range spanning(both, c.region, other.region) {
-		if known := s.byName[name(region)]; known != nil {
+		if known := s.listed(region); known != nil {
 			least = min(least, known.SizeAt(c.Change))
 		} else if s.isSearched(region) {
 			return 0

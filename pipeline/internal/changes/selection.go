@@ -50,6 +50,8 @@ type selection struct {
 	byName             map[string]*series
 	isSearched         func(cube.Region) bool
 	top                int
+	// degree is the highest of the shortlist's regions.
+	degree int
 }
 
 // pickChanges returns at most top changes that do not repeat one another, the largest first.
@@ -72,6 +74,7 @@ func pickAmong(shortlist []*series, isSearched func(cube.Region) bool, top, leng
 	s := &selection{whole: shortlist[0], byName: map[string]*series{}, isSearched: isSearched, top: top}
 	for _, one := range shortlist {
 		s.byName[name(one.region)] = one
+		s.degree = max(s.degree, len(one.region))
 		for _, change := range one.Changes {
 			if change.Evidence >= one.Limits.Evidence-math.Log(float64(length)) {
 				c := &candidate{series: one, Change: change, amount: one.Amount(change), silence: one.silence()}
@@ -92,6 +95,14 @@ func name(region cube.Region) string {
 	return cube.Region(slices.SortedFunc(slices.Values(region), byDimension)).String()
 }
 
+// listed returns a region's series, or nil if it is not on the shortlist.
+func (s *selection) listed(region cube.Region) *series {
+	if len(region) > s.degree { // most intersections are, and naming them all is dear
+		return nil
+	}
+	return s.byName[name(region)]
+}
+
 // Score is what is left of a change, unless the picks account for half of it.
 func (s *selection) Score(c *candidate) float64 {
 	if c.explained >= 0.5 {
@@ -108,6 +119,7 @@ func (s *selection) Rival(c *candidate) *candidate {
 			continue
 		}
 		switch {
+		case part != nil && s.Score(other) <= s.Score(part): // it could not displace that one
 		case s.liesIn(other, c) && concentrates(other, c):
 			part = s.better(part, other)
 		case s.liesIn(c, other) && extends(other, c):
