@@ -224,7 +224,9 @@ monitor: {cube: sales, state: state, time: sold, metric: sum(revenue), zone: Eur
 `, d.url(), rows))
 		start(t, "monitor", job, "--date=2026-02-07").expect(t, 0, "")
 		inParis, _ := strconv.Atoi(d.exec(t, "SELECT count(*) FROM sales WHERE sold >= '2026-02-08 04:30' AND sold < '2026-02-09 04:30'")) // on the server's clock
-		expect("a monitor's next day", inParis, "* day size paid customer clicks", "monitor", job, "--date=2026-02-08")
+		// It also reads the like days of earlier months and years. The state lacks one of those that have rows.
+		expect("a monitor's next day", inParis+perDay, "* day size paid customer clicks",
+			"monitor", job, "--date=2026-02-08")
 	}
 	computed := `{version: 1, cubes: {sales: {source: "` + d.url() + `", table: sales, dimensions: [city], columns: {due: sold + INTERVAL 1 DAY}}},
 monitor: {cube: sales, state: state, time: due, metric: sum(revenue)}}`
