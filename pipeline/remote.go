@@ -49,7 +49,7 @@ var workersOf = func(o Options, work string) *slicing.Workers {
 }
 
 func newWorkers(o Options, work string, haveDuckDB bool) *slicing.Workers {
-	w := &slicing.Workers{Parts: o.Shards, SharedPaths: o.SharedPaths, Notify: o.Runner.Notify}
+	w := &slicing.Workers{Parts: o.Shards, SharedPaths: o.SharedPaths, Notify: o.Runner.Notify, Sparing: true}
 	if w.Notify == nil {
 		w.Notify = func(string) {}
 	}

@@ -102,8 +102,18 @@ func (e *impact) withUnitsFloor(v verdict, actual float64, s steady) verdict {
 // its totals, if the whole table is as regular. If it is not, they are more like a daily flight, which is an event.
 func (e *impact) hasUnits() bool {
 	const mostLines = 2.5
-	if e.events == nil || !e.regularTable {
-		return e.events != nil
+	if e.events == nil {
+		return false
+	}
+	// One that is seldom open has too few periods to prove that. But it keeps to a timetable, as chance does not.
+	if e.Prior.Points > 0 {
+		counts := e.rowCounts()
+		if len(counts) > fewestOpen && slices.Min(counts) == slices.Max(counts) && counts[0] <= mostLines {
+			return false
+		}
+	}
+	if !e.regularTable {
+		return true
 	}
 	mean, regular := e.rowsPerPeriod()
 	return !regular || mean > mostLines

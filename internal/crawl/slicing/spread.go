@@ -10,6 +10,8 @@ import (
 
 // Workers are a cluster's workers, which may take the scan of files off the launcher.
 type Workers struct {
+	// Sparing gives them no scan of what the launcher has fetched already, as a job would only add its start.
+	Sparing bool
 	// Parts is the least number of parts to aim for.
 	Parts int
 	// SharedPaths says that the workers see the launcher's local paths.

@@ -68,7 +68,7 @@ func (t *Table) Split(ctx context.Context, sql string, workers slicing.Workers) 
 	if err != nil || !p.readsOnly(files) {
 		return slicing.Division{Obstacle: "DuckDB does not name its files as they are listed"}, err
 	}
-	if !t.local && t.holds(p) { // earlier queries have fetched it, so a job would only add its start
+	if workers.Sparing && !t.local && t.holds(p) {
 		return slicing.Division{}, nil
 	}
 	d := division{View: t.view, Blanks: t.blanks(files), Parts: deal(p.needs(files), workers.Parts)}
