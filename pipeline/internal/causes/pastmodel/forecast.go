@@ -24,6 +24,8 @@ type forecast struct {
 	cycle calendar.Cycle
 	// z is the departure in standard errors, which have some degrees of freedom. It is NaN without enough past.
 	z, freedom, standardError float64
+	// widestMiss is the largest shift of the recent comparisons.
+	widestMiss float64
 }
 
 func (f forecast) shift() float64     { return f.move - f.usualMove }
@@ -230,6 +232,11 @@ func (s *Setting) forecast(own, others *view) forecast {
 	now := s.Comparisons[0].Test
 	f := forecast{move: m.moves[0], actual: own.total[now], exposure: own.exposure[now]}
 	f.usualMove, f.cycle = m.usualMove()
+	for c := 1; c <= s.Recent; c++ {
+		if miss := math.Abs(m.moves[c] - m.predict(c)); miss > f.widestMiss {
+			f.widestMiss = miss
+		}
+	}
 	var deviation float64
 	f.expected, deviation = s.expect(own, 0, f.shift())
 	dispersion, freedom := m.dispersion(own)

@@ -102,9 +102,10 @@ func (c Case) Cycle() calendar.Cycle {
 func (c Case) Repeats() bool { return math.Abs(c.shift()) <= math.Abs(c.usualMove)/2 }
 
 // Usual reports whether the past accounts for the move: it is the usual one, or within the usual misses.
-// To begin or to end is never within those.
+// A short past has wide errors, so it must also have missed as far. To begin or to end is never usual.
 func (c Case) Usual() bool {
-	return c.Repeats() || math.Abs(c.z) < usualMisses && math.Abs(c.move) < sevenfold
+	hasMissedSo := math.Abs(c.z) < usualMisses && math.Abs(c.shift()) <= c.widestMiss
+	return c.Repeats() || hasMissedSo && math.Abs(c.move) < sevenfold
 }
 
 // Unusual reports whether the move is clearly not the usual one. It may be neither.

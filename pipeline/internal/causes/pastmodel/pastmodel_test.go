@@ -209,3 +209,11 @@ func TestScreenKeepsTheContract(t *testing.T) {
 	})
 	ramtest.Run(t, Screen{Setting: *setting(t, true), Time: "month"}, byMonth{memcube.CSV(t, csv)}, "shop")
 }
+
+func TestAMoveBeyondAllEarlierOnesIsNotUsual(t *testing.T) {
+	for widest, usual := range map[float64]bool{0.2: false, 0.6: true} {
+		if c := (Case{forecast: forecast{move: 0.5, z: 1.5, widestMiss: widest}}); c.Usual() != usual {
+			t.Errorf("after a miss of %v, usual is %v", widest, c.Usual())
+		}
+	}
+}
