@@ -56,13 +56,13 @@ func loadParquet(ctx context.Context, db *engine.DB, source *sqlstage.Source, re
 func viewOfGroups(ctx context.Context, db *engine.DB, source *sqlstage.Source, groups []*fileGroup,
 	files *footers, options tabular.Options) (_ string, err error) {
 	for _, g := range groups {
-		if !slices.ContainsFunc(g.columns, func(c sqlColumn) bool { return familyOf(c.sqlType) == structFamily }) {
+		if !slices.ContainsFunc(g.columns, func(c engine.Column) bool { return familyOf(c.SQLType) == structFamily }) {
 			continue
 		}
 		if g.from, err = withFields(ctx, db, source, g.from); err != nil {
 			return "", err
 		}
-		if g.columns, err = describe(ctx, db, g.from); err != nil {
+		if g.columns, err = db.Describe(ctx, g.from); err != nil {
 			return "", err
 		}
 	}

@@ -19,29 +19,14 @@ type fileGroup struct {
 	name string
 	// from is the SQL of the group's rows, and columns describes them.
 	from    string
-	columns []sqlColumn
-}
-
-// sqlColumn is a column with DuckDB's name for its type.
-type sqlColumn struct{ name, sqlType string }
-
-func describe(ctx context.Context, db *engine.DB, from string) ([]sqlColumn, error) {
-	described, err := db.Query(ctx, "SELECT column_name, column_type FROM (DESCRIBE FROM "+from+")")
-	if err != nil {
-		return nil, err
-	}
-	columns := make([]sqlColumn, len(described.Rows))
-	for i, row := range described.Rows {
-		columns[i] = sqlColumn{row[0].String(), row[1].String()}
-	}
-	return columns, nil
+	columns []engine.Column
 }
 
 // column finds a column whatever the case of its name.
-func (g *fileGroup) column(name string) (sqlColumn, bool) {
-	i := slices.IndexFunc(g.columns, func(c sqlColumn) bool { return strings.EqualFold(c.name, name) })
+func (g *fileGroup) column(name string) (engine.Column, bool) {
+	i := slices.IndexFunc(g.columns, func(c engine.Column) bool { return strings.EqualFold(c.Name, name) })
 	if i < 0 {
-		return sqlColumn{}, false
+		return engine.Column{}, false
 	}
 	return g.columns[i], true
 }
@@ -55,13 +40,13 @@ func groupBySchema(ctx context.Context, db *engine.DB, read *footers, names []st
 	bySchema, byColumns := map[unique.Handle[string]]*fileGroup{}, map[string]*fileGroup{}
 	for i, file := range files {
 		if bySchema[schemas[i]] == nil {
-			columns, err := describe(ctx, db, plainScan(engine.QuotePath(file)))
+			columns, err := db.Describe(ctx, plainScan(engine.QuotePath(file)))
 			if err != nil {
 				return nil, err
 			}
 			// DuckDB matches columns by name, so their order makes no new group.
-			key := fmt.Sprintf("%q", slices.SortedFunc(slices.Values(columns), func(a, b sqlColumn) int {
-				return strings.Compare(a.name, b.name)
+			key := fmt.Sprintf("%q", slices.SortedFunc(slices.Values(columns), func(a, b engine.Column) int {
+				return strings.Compare(a.Name, b.Name)
 			}))
 			if byColumns[key] == nil {
 				byColumns[key] = &fileGroup{name: names[i], columns: columns}

@@ -31,10 +31,11 @@ func addPartitions(groups []*fileGroup, files, names []string) error {
 			}
 		}
 	}
-	var columns []sqlColumn
+	var columns []engine.Column
 	for _, key := range keys {
-		if !slices.ContainsFunc(columns, func(c sqlColumn) bool { return strings.EqualFold(c.name, key) }) {
-			columns = append(columns, sqlColumn{key, partitionType(values[key], storedFamily(groups, key))})
+		if !slices.ContainsFunc(columns, func(c engine.Column) bool { return strings.EqualFold(c.Name, key) }) {
+			sqlType := partitionType(values[key], storedFamily(groups, key))
+			columns = append(columns, engine.Column{Name: key, SQLType: sqlType})
 		}
 	}
 	for _, g := range groups {
@@ -54,16 +55,16 @@ func partitionKeys(file string) (keys []string) {
 func storedFamily(groups []*fileGroup, name string) family {
 	for _, g := range groups {
 		if c, ok := g.column(name); ok {
-			return familyOf(c.sqlType)
+			return familyOf(c.SQLType)
 		}
 	}
 	return otherFamily
 }
 
-func (g *fileGroup) addFolderColumns(keys []sqlColumn) {
+func (g *fileGroup) addFolderColumns(keys []engine.Column) {
 	const pathColumn = "hocabeam_file"
-	keys = slices.DeleteFunc(slices.Clone(keys), func(key sqlColumn) bool {
-		_, own := g.column(key.name)
+	keys = slices.DeleteFunc(slices.Clone(keys), func(key engine.Column) bool {
+		_, own := g.column(key.Name)
 		return own
 	})
 	if len(keys) == 0 {
@@ -71,18 +72,18 @@ func (g *fileGroup) addFolderColumns(keys []sqlColumn) {
 	}
 	var selected []string
 	for _, c := range g.columns {
-		selected = append(selected, engine.QuoteName(c.name))
+		selected = append(selected, engine.QuoteName(c.Name))
 	}
 	hive, options := g.suitsHive(), "hive_partitioning = true, hive_types_autocast = false"
 	if !hive {
 		options = "hive_partitioning = false, filename = '" + pathColumn + "'"
 	}
 	for _, key := range keys {
-		text := engine.QuoteName(key.name)
+		text := engine.QuoteName(key.Name)
 		if !hive {
-			text = folderValue(pathColumn, key.name)
+			text = folderValue(pathColumn, key.Name)
 		}
-		selected = append(selected, "nullif("+text+", '')::"+key.sqlType+" AS "+engine.QuoteName(key.name))
+		selected = append(selected, "nullif("+text+", '')::"+key.SQLType+" AS "+engine.QuoteName(key.Name))
 	}
 	g.from = fmt.Sprintf("(SELECT %s FROM read_parquet(%s, %s))", strings.Join(selected, ", "), g.List, options)
 	g.columns = append(g.columns, keys...)

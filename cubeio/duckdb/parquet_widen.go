@@ -74,7 +74,7 @@ func familyOf(sqlType string) family {
 
 // storedColumn is a column as one group of files has it.
 type storedColumn struct {
-	sqlColumn
+	engine.Column
 	group *fileGroup
 }
 
@@ -103,7 +103,7 @@ func unite(ctx context.Context, db *engine.DB, source *sqlstage.Source, groups [
 		}
 		values := map[*fileGroup]string{}
 		for _, c := range filled {
-			values[c.group] = convert(engine.QuoteName(c.name), c.sqlType)
+			values[c.group] = convert(engine.QuoteName(c.Name), c.SQLType)
 		}
 		for _, g := range groups {
 			value, ok := values[g]
@@ -128,11 +128,11 @@ func columnsOf(groups []*fileGroup) (names []string, stored [][]storedColumn) {
 	position := map[string]int{}
 	for _, g := range groups {
 		for _, c := range g.columns {
-			i, known := position[strings.ToLower(c.name)]
+			i, known := position[strings.ToLower(c.Name)]
 			if !known {
 				i = len(names)
-				position[strings.ToLower(c.name)] = i
-				names, stored = append(names, c.name), append(stored, nil)
+				position[strings.ToLower(c.Name)] = i
+				names, stored = append(names, c.Name), append(stored, nil)
 			}
 			stored[i] = append(stored[i], storedColumn{c, g})
 		}
@@ -142,8 +142,8 @@ func columnsOf(groups []*fileGroup) (names []string, stored [][]storedColumn) {
 
 // stranger returns the position of a column of another family than the first, or -1.
 func stranger(stored []storedColumn) int {
-	first := familyOf(stored[0].sqlType)
-	return slices.IndexFunc(stored, func(c storedColumn) bool { return familyOf(c.sqlType) != first })
+	first := familyOf(stored[0].SQLType)
+	return slices.IndexFunc(stored, func(c storedColumn) bool { return familyOf(c.SQLType) != first })
 }
 
 // withoutBlanks settles a clash of families in favour of the groups that have values. A writer
@@ -153,7 +153,7 @@ func withoutBlanks(ctx context.Context, db *engine.DB, stored []storedColumn) []
 		return stored
 	}
 	filled := slices.DeleteFunc(slices.Clone(stored), func(c storedColumn) bool {
-		filled := engine.QuoteName(c.name) + " IS NOT NULL"
+		filled := engine.QuoteName(c.Name) + " IS NOT NULL"
 		found, err := db.Query(ctx, "SELECT 1 FROM "+c.group.from+" WHERE "+filled+" LIMIT 1")
 		return err == nil && len(found.Rows) == 0 // a column that cannot be read fails only those who use it
 	})
@@ -170,7 +170,7 @@ type conversion func(value, sqlType string) string
 func widen(name string, stored []storedColumn, asked string) (_ conversion, warning string) {
 	var types []string
 	for _, c := range stored {
-		types = append(types, c.sqlType)
+		types = append(types, c.SQLType)
 	}
 	within := func(families ...family) bool {
 		return !slices.ContainsFunc(types, func(t string) bool { return !slices.Contains(families, familyOf(t)) })
@@ -198,7 +198,7 @@ func widenElements(name string, lists []storedColumn, asked string) (_ conversio
 	elementType := func(listType string) string { return listType[:strings.LastIndex(listType, "[")] }
 	elements := slices.Clone(lists)
 	for i := range elements {
-		elements[i].sqlType = elementType(elements[i].sqlType)
+		elements[i].SQLType = elementType(elements[i].SQLType)
 	}
 	convert, warning := widen(name, elements, asked)
 	return func(value, sqlType string) string {

@@ -95,7 +95,7 @@ func (s *scan) extract(ctx context.Context, db *engine.DB, p part) (*extract, er
 func (s *scan) read(ctx context.Context, db *engine.DB, p part) (path string, err error) {
 	var selected []string
 	for _, c := range p.columns {
-		selected = append(selected, engine.QuoteName(s.columns[c].name)+" AS "+copiedName(c))
+		selected = append(selected, engine.QuoteName(s.columns[c].Name)+" AS "+copiedName(c))
 	}
 	if selected == nil { // the rows are still to be counted
 		selected = []string{"true AS present"}

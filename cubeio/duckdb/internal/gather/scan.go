@@ -30,7 +30,7 @@ type file struct {
 }
 
 type column struct {
-	name, sqlType string
+	engine.Column
 	// ofPath says that the values come from the files' paths.
 	ofPath bool
 }
@@ -54,27 +54,15 @@ func newScan(ctx context.Context, db *engine.DB, view string, group sparse.Group
 		}
 		s.files = append(s.files, file{path, samples[partition]})
 	}
-	stored, err := describe(ctx, db, plainScan(s.files[0].path))
+	stored, err := db.Describe(ctx, plainScan(s.files[0].path))
 	if err != nil {
 		return nil, err
 	}
-	s.columns, err = describe(ctx, db, s.of([]string{s.files[0].path}))
-	for i, c := range s.columns {
-		s.columns[i].ofPath = !slices.Contains(stored, c)
+	all, err := db.Describe(ctx, s.of([]string{s.files[0].path}))
+	for _, c := range all {
+		s.columns = append(s.columns, column{Column: c, ofPath: !slices.Contains(stored, c)})
 	}
 	return s, err
-}
-
-func describe(ctx context.Context, db *engine.DB, from string) ([]column, error) {
-	described, err := db.Query(ctx, "SELECT column_name, column_type FROM (DESCRIBE FROM "+from+")")
-	if err != nil {
-		return nil, err
-	}
-	columns := make([]column, len(described.Rows))
-	for i, row := range described.Rows {
-		columns[i] = column{name: row[0].String(), sqlType: row[1].String()}
-	}
-	return columns, nil
 }
 
 func plainScan(path string) string {
@@ -102,7 +90,7 @@ func (s *scan) partOf(reads *sparse.Reads) (p part) {
 		}
 	}
 	for i, c := range s.columns {
-		if c.ofPath || reads.Columns[strings.ToLower(c.name)] {
+		if c.ofPath || reads.Columns[strings.ToLower(c.Name)] {
 			p.columns = append(p.columns, i)
 		}
 	}
@@ -138,7 +126,7 @@ func (s *scan) rowsFor(ctx context.Context, db *engine.DB, reads *sparse.Reads) 
 		if slices.Contains(held.columns, c) {
 			return copiedName(c)
 		}
-		message := fmt.Sprintf("internal error: column %q was not gathered", s.columns[c].name)
+		message := fmt.Sprintf("internal error: column %q was not gathered", s.columns[c].Name)
 		return "error(" + engine.QuoteString(message) + ")"
 	}
 	return "(SELECT " + s.selected(value) + " FROM " + plainScan(held.path) + ")", nil
@@ -148,7 +136,7 @@ func (s *scan) rowsFor(ctx context.Context, db *engine.DB, reads *sparse.Reads) 
 func (s *scan) selected(value func(column int) string) string {
 	selected := make([]string, len(s.columns))
 	for i, c := range s.columns {
-		selected[i] = fmt.Sprintf("CAST(%s AS %s) AS %s", value(i), c.sqlType, engine.QuoteName(c.name))
+		selected[i] = fmt.Sprintf("CAST(%s AS %s) AS %s", value(i), c.SQLType, engine.QuoteName(c.Name))
 	}
 	return strings.Join(selected, ", ")
 }
