@@ -8,6 +8,7 @@ import (
 
 	"github.com/hocabeam/hocabeam/cube"
 	"github.com/hocabeam/hocabeam/internal/base/fault"
+	"github.com/hocabeam/hocabeam/internal/stats/noise"
 	"github.com/hocabeam/hocabeam/ram"
 )
 
@@ -94,18 +95,12 @@ func (m PseudoLabel) evaluate(_ cube.Region, events *cube.Table, out *ram.Result
 func robustMoments(values []float64) (centre, deviation float64) {
 	const perMedianDeviation, perMeanDeviation = 1.4826, 1.2533 // of a normal distribution
 	distances, total := slices.Clone(values), 0.0
-	centre = median(distances)
+	centre = noise.Median(distances)
 	for i, value := range distances {
 		distances[i] = math.Abs(value - centre)
 		total += distances[i]
 	}
-	return centre, cmp.Or(perMedianDeviation*median(distances), perMeanDeviation*total/float64(len(values)))
-}
-
-// median sorts the values.
-func median(values []float64) float64 {
-	slices.Sort(values)
-	return values[(len(values)-1)/2]/2 + values[len(values)/2]/2
+	return centre, cmp.Or(perMedianDeviation*noise.Median(distances), perMeanDeviation*total/float64(len(values)))
 }
 
 // SoftLabels reads the result of a crawl with [PseudoLabel], or with any model that returns the

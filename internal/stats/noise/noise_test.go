@@ -90,3 +90,18 @@ func TestAmongSiblingsIsStudentsTest(t *testing.T) {
 	p, _ := AmongSiblings(3+2.776*math.Sqrt(2.5*1.2), []float64{1, 2, 3, 4, 5}, 0)
 	near(t, "p", p, 0.05, 1e-4)
 }
+
+func TestMedian(t *testing.T) {
+	for want, values := range map[float64][]float64{
+		2:               {3, 1, 2},
+		2.5:             {4, 1, 3, 2},
+		math.MaxFloat64: {math.MaxFloat64, math.MaxFloat64},
+	} {
+		if got := Median(values); got != want {
+			t.Errorf("the median of %v is %v, want %v", values, got, want)
+		}
+	}
+	if got := Median(nil); !math.IsNaN(got) {
+		t.Errorf("the median of nothing is %v", got)
+	}
+}

@@ -77,7 +77,7 @@ func (m *method) predict(comparison int) float64 {
 
 // typical is the median of some precedents. If the two in the middle disagree, it is the milder one.
 func (m *method) typical(precedents []float64) float64 {
-	middle := median(precedents)
+	middle := noise.Median(precedents)
 	if len(precedents) == 0 {
 		return middle
 	}
@@ -124,7 +124,7 @@ func (m *method) usualMiss() float64 {
 	if len(misses) < FewestRecent {
 		return 0
 	}
-	return median(misses)
+	return noise.Median(misses)
 }
 
 // oddMiss is how many median misses make an odd one: three standard errors, were they normal.
@@ -132,15 +132,6 @@ const oddMiss = noise.Clearly / 0.6745
 
 func (m *method) missedLatest() bool {
 	return m.Recent > 0 && math.Abs(m.moves[1]-m.predict(1)) > oddMiss*m.usualMiss()
-}
-
-// median sorts its argument. It is NaN for none.
-func median(xs []float64) float64 {
-	if len(xs) == 0 {
-		return math.NaN()
-	}
-	slices.Sort(xs)
-	return (xs[(len(xs)-1)/2] + xs[len(xs)/2]) / 2
 }
 
 // latest and smoothed are the levels that a forecast may start from, given those of the baseline.
@@ -151,11 +142,11 @@ func smoothed(levels []float64) float64 {
 	const decay, odd = 0.7, 3
 	var room [8]float64
 	distances := append(room[:0], levels...)
-	centre := median(distances)
+	centre := noise.Median(distances)
 	for i, level := range levels {
 		distances[i] = math.Abs(level - centre)
 	}
-	reach := odd * median(distances)
+	reach := odd * noise.Median(distances)
 	if reach == 0 { // as with rare events, none of which is odd
 		reach = math.Inf(1)
 	}
@@ -211,7 +202,7 @@ func (s *Setting) bestMethod(own, others *view) method {
 		}
 		drift := 0.0
 		if recent := slices.DeleteFunc(slices.Clone(moves[1:1+s.Recent]), math.IsNaN); len(recent) > 0 {
-			drift = median(recent)
+			drift = noise.Median(recent)
 		}
 		for _, m := range []method{{s, moves, 0, 0}, {s, moves, drift, 0}, {s, moves, drift, 0.5},
 			{s, moves, drift, 1}} {
